@@ -1,0 +1,26 @@
+# The flags that every target of the project shares.
+
+option(FENCEPOST_WERROR "Treat compiler warnings as errors" OFF)
+
+function(fencepost_configure_target target)
+  set_target_properties(${target} PROPERTIES
+    CXX_STANDARD 20
+    CXX_STANDARD_REQUIRED ON
+    CXX_EXTENSIONS OFF
+    CXX_VISIBILITY_PRESET hidden
+    VISIBILITY_INLINES_HIDDEN ON
+    POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/runtime ${PROJECT_SOURCE_DIR}/runtime/include)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${FENCEPOST_WERROR}>:-Werror>)
+endfunction()
+
+# One folder of the runtime. Its objects go into libfencepost_rt.so, and tools
+# and unit tests may link them too.
+function(fencepost_add_runtime_part name)
+  add_library(fencepost_${name} OBJECT ${ARGN})
+  fencepost_configure_target(fencepost_${name})
+  target_compile_options(fencepost_${name} PRIVATE -msse4.2 -fno-plt)
+  target_link_libraries(fencepost_rt PRIVATE fencepost_${name})
+endfunction()

@@ -1,0 +1,171 @@
+// The constant tables that the pass emits and the runtime reads.
+
+#ifndef FENCEPOST_ABI_TABLES_H
+#define FENCEPOST_ABI_TABLES_H
+
+#include <cstdint>
+
+namespace fencepost {
+
+/// Changes whenever a table or a hook does.
+inline constexpr uint32_t AbiVersion = 1;
+
+/// The eight bytes before the entry of each instrumented function that can be
+/// called from another module or through a pointer.
+inline constexpr uint64_t FunctionMarker = 0x74736f7065636e46;
+
+enum class Order : uint8_t {
+  Plain,
+  Relaxed,
+  Acquire,
+  Release,
+  AcqRel,
+  SeqCst
+};
+
+constexpr bool acquires(Order O) {
+  return O == Order::Acquire || O >= Order::AcqRel;
+}
+constexpr bool releases(Order O) { return O >= Order::Release; }
+
+enum class SiteKind : uint8_t {
+  Load,
+  Store,
+  Update,
+  CompareExchange,
+  Fence,
+  Range, ///< A copy, fill or clobber.
+  Call,
+  Loop,
+  Locals, ///< A push or pop of the locals whose address is taken.
+  Refusal
+};
+
+enum class UpdateKind : uint8_t {
+  Exchange,
+  Add,
+  Sub,
+  And,
+  Nand,
+  Or,
+  Xor,
+  Max,
+  Min,
+  UMax,
+  UMin,
+  FAdd,
+  FSub,
+  FMax,
+  FMin
+};
+
+/// One level of a source position. Code that was inlined has several.
+struct SourcePosition {
+  const char *File;      ///< As the compiler was given it.
+  const char *Directory; ///< What a relative File is relative to.
+  const char *Function;
+  const SourcePosition *InlinedAt;
+  uint32_t Line;
+  uint16_t Column;
+  bool InSystemHeader;
+};
+
+/// A place where instrumented code calls the runtime or another function.
+struct Site {
+  enum Flag : uint8_t {
+    Volatile = 1,
+    Weak = 2,     ///< A compare-exchange that may fail spuriously.
+    Assembly = 4, ///< Lowered from inline assembly.
+    Probe = 8,    ///< A place for a fence; Size is the probe's number.
+    Variadic = 16 ///< In a function that has variable arguments.
+  };
+
+  const SourcePosition *Where; ///< Never null.
+  /// Call: the symbol of a direct callee. Loop: the source names of the
+  /// variables it carries. Refusal: what is not modelled. Access: the member
+  /// accessed, such as ".next", if known. Otherwise null.
+  const char *Name;
+  /// The slots of the Frame that the rest of the function depends on.
+  const uint16_t *LiveSlots;
+  uint16_t LiveCount;
+  uint16_t Size; ///< Of an access, in bytes.
+  SiteKind Kind;
+  Order Ordering; ///< A Relaxed fence does nothing.
+  Order FailureOrdering;
+  UpdateKind Update;
+  uint8_t Flags;
+};
+
+struct Variable;
+
+/// As much of a source type as it takes to name a part and print a value.
+struct Type {
+  enum Form : uint8_t { Signed, Unsigned, Float, Pointer, Array, Record };
+
+  const Type *Element;     ///< Of an Array.
+  const Variable *Members; ///< Of a Record. They overlap in a union.
+  uint64_t Size;
+  uint32_t MemberCount;
+  Form Kind;
+};
+
+/// A global, a local or a member.
+struct Variable {
+  /// Empty for a member that adds nothing to a name: a base class, an
+  /// anonymous union, the inside of std::atomic or std::array.
+  const char *Name;
+  const Type *Shape; ///< Null if unknown.
+  /// A global's address, or the offset in the record or block of locals.
+  uint64_t Place;
+  uint64_t Size;
+};
+
+/// A function's locals whose address is taken. They live on a stack of the
+/// runtime's, so that the machine stack is private to its thread.
+struct LocalsLayout {
+  const char *Function;
+  const Variable *Locals;
+  uint64_t Count;
+};
+
+/// What one translation unit registers before any constructor runs.
+struct ModuleTable {
+  uint32_t Version; ///< AbiVersion; first in every version.
+  uint32_t SiteCount;
+  const Site *Sites;
+  const Variable *Globals;
+  uint64_t GlobalCount;
+  /// Thread-local variables. Place is the address of a function `void *()`
+  /// that returns the variable's native address.
+  const Variable *ThreadLocals;
+  uint64_t ThreadLocalCount;
+  uint64_t Digest; ///< Of the module's code: the same for the same source.
+};
+
+/// The record of a running function, on the machine stack. Eight-byte slots
+/// follow it, one or more for each value that is live across some site,
+/// written where the value is defined.
+///
+/// A function sets Caller from `__fencepost_frame` on entry and restores that
+/// on return. Before a call it sets At and points `__fencepost_frame` at its
+/// own record. Hooks take both as arguments instead.
+struct Frame {
+  Frame *Caller;
+  const Site *At;
+};
+
+/// The runtime's notes on one run of a loop, on the machine stack.
+struct LoopState {
+  uint64_t Progress;
+  uint32_t Operations;
+  uint32_t Rounds;
+};
+
+struct CompareExchangeResult {
+  uint64_t Old;
+  uint64_t Exchanged;
+};
+
+} // namespace fencepost
+
+#endif

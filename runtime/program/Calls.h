@@ -1,0 +1,179 @@
+// What the program layer offers to the interceptors of library calls.
+//
+// A search copies a thread's machine stack and resumes the copy any number of
+// times, or never. So an interceptor keeps nothing that owns memory, such as a
+// std::string, alive across a call that may switch threads, and keeps what must
+// outlast the call in the program's memory, through the functions here. Tables
+// that only intern values may live in the runtime's own memory.
+//
+// Inside an interceptor, a thread's state is taken to be the call's arguments
+// and the answers it has had since the call began. So an interceptor never
+// loops to wait: it gives an Update a Rule that sleeps.
+
+#ifndef FENCEPOST_PROGRAM_CALLS_H
+#define FENCEPOST_PROGRAM_CALLS_H
+
+#include "program/Operation.h"
+#include "report/Result.h"
+
+#include <optional>
+#include <string_view>
+
+/// Marks a definition that takes the place of a library's.
+#define FENCEPOST_EXPORT extern "C" __attribute__((visibility("default")))
+
+namespace fencepost {
+
+/// False while the runtime itself runs, before the program starts and inside a
+/// RuntimeScope. An interceptor must then pass the call on to the library.
+bool inProgram();
+
+/// Lets an interceptor use the C library and the runtime's heap. No function
+/// below that may switch threads is called within one.
+class RuntimeScope {
+public:
+  RuntimeScope();
+  ~RuntimeScope();
+  RuntimeScope(const RuntimeScope &) = delete;
+  RuntimeScope &operator=(const RuntimeScope &) = delete;
+
+private:
+  bool WasInProgram;
+};
+
+// Scheduled operations. All may switch threads.
+
+/// Runs a Load, Store, Update or Fence. Call names it in traces.
+Answer perform(const Operation &Op, const char *Call);
+/// Explores every value below Count.
+unsigned choose(unsigned Count, const char *Call);
+/// Explores both answers; true is a spurious event.
+bool chooseSpurious(const char *Call);
+
+/// A zeroed eight-byte cell that belongs to Key but is no part of the program's
+/// objects, so it outlives them. Traces name it after Key.
+Address sideCell(const void *Key, unsigned Which = 0);
+
+// Waiting loops. A round that takes and returns a lock has changed nothing.
+
+/// Accompany the Quiet updates that take and return the lock at Cell.
+void hold(Address Cell);
+void release(Address Cell);
+/// Someone can tell whether Cell is held without waiting for it, as trylock
+/// does: taking it is a change after all. Call this before the attempt.
+void notePolled(Address Cell);
+/// The current round of every enclosing loop is not a wait.
+void noteProgress();
+
+// Plain accesses to the program's memory: checked for validity and races, and
+// undone on backtracking. They switch threads if the memory is racy.
+
+Value loadPlain(const void *From, unsigned Size);
+void storePlain(void *To, unsigned Size, Value V);
+/// As memmove. Either side may be on the caller's machine stack.
+void copyPlain(void *To, const void *From, size_t Size);
+void fillPlain(void *To, uint8_t Byte, size_t Size);
+/// Accounts for a read that the caller makes itself; never switches threads.
+/// Returns false if the memory is racy, so that only loadPlain and copyPlain
+/// give the right value.
+bool noteRead(const void *From, size_t Size);
+
+/// The running thread's private records: zeroed at its start, part of its
+/// state, outside race detection. Read and write them with loadPlain and
+/// storePlain. A change to them is a change for a waiting loop.
+void *threadRecords();
+inline constexpr size_t ThreadRecordBytes = 4096;
+/// As threadRecords, for the process. Every access to these is a scheduled
+/// operation, or is ordered by one.
+void *processRecords();
+inline constexpr size_t ProcessRecordBytes = 65536;
+
+// The heap.
+
+/// Zeroed memory from the running thread's arena.
+void *allocate(size_t Size, size_t Alignment = 16);
+/// Fails the execution if Block is not the start of a live allocation.
+void deallocate(void *Block);
+size_t allocationSize(const void *Block);
+bool isProgramMemory(const void *Pointer);
+
+// Threads.
+
+using ThreadRoutine = void *(*)(void *);
+/// The name that the running thread's next child will have.
+ThreadId nextChild();
+/// Starts nextChild(). Entry runs on its fiber and ends in finishThread.
+void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
+                  void *Argument);
+/// Sleeps until Thread has finished.
+void joinThread(ThreadId Thread);
+/// Ends the running thread's locals and the thread itself.
+[[noreturn]] void finishThread();
+/// Ends the process. Other threads are still explored, and may sleep for ever.
+[[noreturn]] void exitProcess();
+ThreadId currentThread();
+/// The program has learnt something that tells Thread from others with the same
+/// routine and argument, such as its identity or its result.
+void noteAsymmetry(ThreadId Thread);
+
+/// Brackets a call from an interceptor back into the program, and states what
+/// the interceptor must remember across it.
+class Callback {
+public:
+  explicit Callback(Value First = 0, Value Second = 0, Value Third = 0);
+  ~Callback();
+  Callback(const Callback &) = delete;
+  Callback &operator=(const Callback &) = delete;
+
+private:
+  Frame Record;
+  std::array<Value, 4> Slots;
+};
+
+// Output.
+
+/// Adds to the program's standard output, which may switch threads. Text must
+/// come from keepText.
+void printOutput(std::string_view Text);
+/// Standard error: shown with a failure, and no part of an outcome.
+void printError(std::string_view Text);
+/// Whether anything reads the output of this execution.
+bool outputMatters();
+/// An interned copy that lives as long as the process.
+std::string_view keepText(std::string_view Text);
+
+// The ends of an execution. Each is placed at the user's current line.
+
+[[noreturn, gnu::format(printf, 2, 3)]] void fail(FailureKind Kind,
+                                                  const char *Format, ...);
+/// The format gives a noun phrase: what it is that is not modelled.
+[[noreturn, gnu::format(printf, 1, 2)]] void refuse(const char *Format, ...);
+/// The format gives a sentence that names the limit.
+[[noreturn, gnu::format(printf, 1, 2)]] void reachLimit(const char *Format,
+                                                        ...);
+
+// What the interceptors provide in turn.
+
+/// How a call into code that is neither instrumented nor intercepted is run.
+enum class ForeignCall : uint8_t {
+  Refused,
+  /// It writes the program's memory only through interceptors, and its state at
+  /// any switch of threads follows from its arguments.
+  Transparent,
+  /// Its writes are found by comparing memory, and checked for races.
+  Compared,
+  /// As Compared, but it uses atomics of its own, so it cannot race.
+  Synchronised
+};
+
+/// Library is the file name of the shared object that defines Symbol, or empty
+/// for uninstrumented code in the executable. Symbol may be empty.
+ForeignCall classifyForeignCall(std::string_view Symbol,
+                                std::string_view Library);
+
+/// Runs on the main thread after main returns: exit, with its handlers.
+[[noreturn]] void exitFromMain(int Status);
+
+} // namespace fencepost
+
+#endif

@@ -1,0 +1,41 @@
+// What searches have learnt about the program, and must assume from the start.
+
+#ifndef FENCEPOST_PROGRAM_FACTS_H
+#define FENCEPOST_PROGRAM_FACTS_H
+
+#include <compare>
+#include <cstdint>
+#include <set>
+#include <vector>
+
+namespace fencepost {
+
+/// A search starts from hopeful assumptions, watches them, and starts again
+/// with a new Fact when one breaks. Facts mean the same in every run of one
+/// binary, wherever it is loaded.
+struct Fact {
+  enum Topic : uint8_t {
+    Racy,       ///< Plain accesses to bytes Detail of word Subject race.
+    Polled,     ///< The lock at Subject is tried as well as waited for.
+    Restored,   ///< Thread Detail stores to Subject again in a waiting loop.
+    Contested,  ///< Another thread writes a Restored cell.
+    Asymmetric, ///< Threads with one routine and argument can be told apart.
+    Child       ///< Thread Detail is child Subject % 2^32 of Subject / 2^32.
+  };
+
+  Topic About;
+  uint64_t Subject;
+  uint64_t Detail;
+
+  auto operator<=>(const Fact &) const = default;
+};
+
+using Facts = std::set<Fact>;
+
+/// The alternative taken at each step of a search, from the start. With the
+/// Facts it was found under, it names one execution.
+using Path = std::vector<uint32_t>;
+
+} // namespace fencepost
+
+#endif

@@ -1,0 +1,84 @@
+// What a thread asks of the search, and the answer it gets.
+
+#ifndef FENCEPOST_PROGRAM_OPERATION_H
+#define FENCEPOST_PROGRAM_OPERATION_H
+
+#include "fencepost/abi/Tables.h"
+#include "support/Ids.h"
+
+namespace fencepost {
+
+enum class OpKind : uint8_t {
+  Load,
+  Store,  ///< Of A.
+  Update, ///< An atomic read, and perhaps a write, as Apply decides.
+  Fence,
+  Create, ///< Of thread A.
+  Join,   ///< Of thread A.
+  Finish,
+  Exit,   ///< The process ends; the thread never finishes.
+  Choose, ///< A value below A. If B is set, all but zero are spurious.
+  Enter,
+  Leave,
+  Noncritical,
+  AtomicBegin,
+  AtomicEnd,
+  // A thread that asks for one of the rest is never resumed by a search.
+  Wait,    ///< A loop has gone round without changing anything.
+  Assumed, ///< An assumption was false.
+  Cut,     ///< A loop reached the bound.
+  Halt     ///< A failure, a refusal or a limit ended the execution.
+};
+
+struct Operation;
+
+/// What an Update makes of one value that it might read.
+struct Effect {
+  enum Action : uint8_t {
+    Sleep, ///< It cannot take this value, and waits for another.
+    Read,
+    Write
+  };
+
+  Action Does = Sleep;
+  /// Allowed, but no progress may depend on it. Never variant zero.
+  bool Spurious = false;
+  bool More = false; ///< The next variant exists too.
+  Value New = 0;
+};
+
+/// A pure function of its arguments. Variants count from zero, and each is
+/// explored. If variant zero sleeps there are no others.
+using Rule = Effect (*)(const Operation &, Value Old, unsigned Variant);
+
+struct Operation {
+  enum Flag : uint8_t {
+    /// Its write is no progress for a waiting loop; see hold() in Calls.h.
+    Quiet = 1,
+    /// Bookkeeping of the runtime's: it orders no other access on any model.
+    Unfenced = 2,
+    Linked = 4,     ///< A load-linked.
+    Conditional = 8 ///< A store-conditional: it writes only if the link holds.
+  };
+
+  OpKind Kind = OpKind::Halt;
+  Order Ordering = Order::Relaxed;
+  Order FailureOrdering = Order::Relaxed; ///< Of an Update that only reads.
+  uint8_t Size = 0;
+  uint8_t Flags = 0;
+  UpdateKind Arithmetic = UpdateKind::Exchange;
+  Address Cell = Address::Null;
+  Value A = 0;
+  Value B = 0;
+  Rule Apply = nullptr;
+};
+
+struct Answer {
+  Value Old = 0;        ///< What was read or chosen.
+  uint32_t Variant = 0; ///< Of an Update.
+  bool Wrote = false;
+};
+
+} // namespace fencepost
+
+#endif

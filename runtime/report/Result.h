@@ -1,0 +1,142 @@
+// What a search found, as plain data.
+
+#ifndef FENCEPOST_REPORT_RESULT_H
+#define FENCEPOST_REPORT_RESULT_H
+
+#include "fencepost/abi/Tables.h"
+#include "support/Ids.h"
+
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace fencepost {
+
+/// Refused: the program reached something that is not modelled.
+enum class Verdict : uint8_t { Verified, Violation, Inconclusive, Refused };
+
+enum class FailureKind : uint8_t {
+  Assertion,
+  MutualExclusion,
+  DataRace,
+  Deadlock,
+  Livelock,
+  Starvation,
+  MemoryError,
+  Misuse,
+  Crash
+};
+
+struct Location {
+  std::string File;
+  std::string Directory; ///< What a relative File is relative to.
+  std::string Function;
+  unsigned Line = 0; ///< Zero if unknown.
+  unsigned Column = 0;
+};
+
+enum class StepKind : uint8_t {
+  Load, ///< Also a compare-exchange that failed.
+  Store,
+  Update,
+  Fence,
+  Flush, ///< The buffered store Source reaches memory.
+  Create,
+  Join,
+  Finish,
+  Choose,
+  Enter,
+  Leave,
+  Noncritical,
+  Doorway,
+  AtomicBegin,
+  AtomicEnd,
+  Free,
+  Blocked, ///< Where a thread sleeps or spins at the end of a deadlock.
+  Failure  ///< Where an assertion, a crash or a misuse stopped a thread.
+};
+
+/// One thing that a thread did.
+struct Step {
+  static constexpr int None = -1;
+
+  unsigned Thread = 0;
+  StepKind Kind = StepKind::Load;
+  /// The library call that this step is part of, such as "pthread_mutex_lock".
+  /// The values of such a step are the runtime's and mean nothing to a user.
+  std::string Call;
+  Location Where;              ///< The innermost position in the user's code.
+  std::vector<Location> Stack; ///< The user's frames, from Where outwards.
+
+  Address Cell = Address::Null;
+  size_t Size = 0;
+  std::string Variable;
+  std::string Read;    ///< What a Load or Update saw, or a Choose chose.
+  std::string Written; ///< What a Store or Update wrote.
+  std::string Initial; ///< What the cell held before the trace's first access.
+  Order Ordering = Order::Plain;
+  bool Volatile = false;
+  bool FailedExchange = false;
+  bool Spurious = false;
+  /// Whether the search chose this step's outcome. Other accesses are plain
+  /// ones that act on memory at once.
+  bool Scheduled = false;
+  /// The step whose write this one read or flushed; None for the first value.
+  int Source = None;
+  /// Orders the writes to a cell as they reach memory.
+  unsigned Coherence = 0;
+  unsigned OtherThread = 0; ///< Of a Create or Join.
+  /// The access's or fence's index in the program's site table. None for a
+  /// library call.
+  int SiteIndex = None;
+  int Probe = None; ///< The number of the probe that a Fence comes from.
+};
+
+/// A failing execution. Each step follows its thread's earlier steps and its
+/// Source. Only the state search gives Flush steps and an order that a machine
+/// could have run. A fence of Relaxed order is a site that was switched off.
+struct Trace {
+  std::vector<Step> Steps;
+  /// The steps that make the failure: both accesses of a race, both entries
+  /// (or the leave and the entry) of a section, each Blocked step, the Failure.
+  std::vector<int> Culprits;
+  int CycleStart = Step::None; ///< The steps from here on repeat for ever.
+  std::optional<unsigned> Starving;
+  std::vector<std::string> ThreadFunctions; ///< By thread.
+  std::string Output;
+};
+
+/// One model's answer.
+struct Result {
+  static constexpr uint64_t Unbounded = UINT64_MAX;
+
+  Model MemoryModel = Model::SC;
+  Engine Search = Engine::Graph;
+  Verdict Answer = Verdict::Inconclusive;
+  FailureKind Kind = FailureKind::Assertion; ///< Of a Violation.
+  /// What failed, which limit cut the search, or what was refused.
+  std::string Message;
+  Location Where; ///< Of what Message speaks of, if it has a place.
+  std::vector<std::string> Notes;
+  bool ImpliedByRc11 = false; ///< Verified without a run of its own.
+  /// Of a Violation on a weak model: whether the program fails under sc too,
+  /// if that was settled. If so, Failing is an execution without reordering.
+  std::optional<bool> FailsUnderSc;
+
+  uint64_t Executions = 0;
+  uint64_t DeadEnds = 0; ///< Partial executions that the graph search dropped.
+  uint64_t States = 0;
+  uint64_t Transitions = 0;
+  uint64_t StateBytes = 0; ///< Held by the visited set.
+  double Seconds = 0;
+
+  Trace Failing;
+  std::string Replay;
+  std::optional<std::set<std::string>> Outcomes;
+  std::optional<uint64_t> Overtaking;
+};
+
+} // namespace fencepost
+
+#endif
