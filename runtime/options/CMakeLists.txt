@@ -1,0 +1,1 @@
+fencepost_add_runtime_part(options Files.cpp Options.cpp Words.cpp)
