@@ -1,0 +1,88 @@
+// Spells a token's bits and their checksum, six bits to a character.
+
+#include "workers/Token.h"
+
+#include "workers/Bits.h"
+
+namespace fencepost {
+namespace {
+
+using workers::BitReader;
+using workers::BitWriter;
+
+constexpr std::string_view Prefix = "fp1-";
+constexpr std::string_view Alphabet =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+constexpr size_t ChecksumBytes = 4;
+
+std::string spell(const std::string &Bytes) {
+  std::string Padded = Bytes + '\0';
+  BitReader In(Padded);
+  std::string Text((8 * Bytes.size() + 5) / 6, '\0');
+  for (char &C : Text)
+    C = Alphabet[In.bits(6)];
+  return Text;
+}
+
+/// Requires that Text is all from the Alphabet.
+std::string unspell(std::string_view Text) {
+  BitWriter Out;
+  for (char C : Text)
+    Out.bits(Alphabet.find(C), 6);
+  return Out.bytes().substr(0, 6 * Text.size() / 8);
+}
+
+bool hasAnyVersion(std::string_view Text) {
+  size_t End = Text.find_first_not_of("0123456789", 2);
+  return Text.starts_with("fp") && End > 2 && End < Text.size() &&
+         Text[End] == '-';
+}
+
+} // namespace
+
+std::string encodeToken(const Token &T) {
+  BitWriter Out;
+  Out.bits(T.Binary, 64);
+  Out.number(raw(T.MemoryModel));
+  Out.number(raw(T.Search));
+  Out.number(T.Flags);
+  Out.number(T.LoopBound);
+  Out.facts(T.Known);
+  Out.path(T.Steps);
+  return std::string(Prefix) +
+         spell(workers::withChecksum(Out.bytes(), ChecksumBytes));
+}
+
+std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
+  auto Refuse = [&](const std::string &Cause) {
+    Error = "the replay token " + Cause;
+    return std::nullopt;
+  };
+  if (!Text.starts_with(Prefix))
+    return Refuse(hasAnyVersion(Text)
+                      ? "is from another version of Fencepost"
+                      : "is damaged: it should start with 'fp1-'");
+  if (size_t Bad = Text.find_first_not_of(Alphabet); Bad < Text.size())
+    return Refuse("is damaged: character " + std::to_string(Bad + 1) +
+                  " cannot be part of a token");
+
+  Text.remove_prefix(Prefix.size());
+  std::string Bytes = unspell(Text);
+  auto Body = workers::withoutChecksum(Bytes, ChecksumBytes);
+  if (!Body || spell(Bytes) != Text)
+    return Refuse("is damaged: its checksum is wrong; was it copied whole?");
+
+  BitReader In(*Body);
+  Token T{.Binary = In.bits(64),
+          .MemoryModel = In.choice(Model::RC11),
+          .Search = In.choice(Engine::States),
+          .Flags = In.number32(),
+          .LoopBound = In.number32(),
+          .Known = In.facts(),
+          .Steps = In.path()};
+  if (!In.complete())
+    return Refuse("is damaged: its content is malformed");
+  return T;
+}
+
+} // namespace fencepost
