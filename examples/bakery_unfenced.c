@@ -1,0 +1,71 @@
+// Lamport's bakery lock, without fences. It is broken on x86.
+//
+// A thread may inspect the others while its own number is still in its store
+// buffer, so two threads can each believe that they are alone. bakery.c is the
+// repair.
+
+#include <assert.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#ifndef THREADS
+#define THREADS 2
+#endif
+#ifndef ROUNDS
+#define ROUNDS 1
+#endif
+
+static atomic_int choosing[THREADS], number[THREADS];
+
+static bool is_ahead(int other, int me, int mine) {
+  int theirs = atomic_load_explicit(&number[other], memory_order_acquire);
+  return theirs != 0 && (theirs < mine || (theirs == mine && other < me));
+}
+
+static void lock(int me) {
+  atomic_store_explicit(&choosing[me], 1, memory_order_relaxed);
+  int mine = 1;
+  for (int other = 0; other < THREADS; other++) {
+    int theirs = atomic_load_explicit(&number[other], memory_order_relaxed);
+    if (theirs >= mine)
+      mine = theirs + 1;
+  }
+  atomic_store_explicit(&number[me], mine, memory_order_release);
+  atomic_store_explicit(&choosing[me], 0, memory_order_release);
+
+  for (int other = 0; other < THREADS; other++) {
+    if (other == me)
+      continue;
+    while (atomic_load_explicit(&choosing[other], memory_order_acquire)) {
+    }
+    while (is_ahead(other, me, mine)) {
+    }
+  }
+}
+
+static void unlock(int me) {
+  atomic_store_explicit(&number[me], 0, memory_order_release);
+}
+
+static int counter;
+
+static void *worker(void *arg) {
+  int me = (int)(intptr_t)arg;
+  for (int round = 0; round < ROUNDS; round++) {
+    lock(me);
+    counter++;
+    unlock(me);
+  }
+  return NULL;
+}
+
+int main(void) {
+  pthread_t threads[THREADS];
+  for (intptr_t i = 0; i < THREADS; i++)
+    pthread_create(&threads[i], NULL, worker, (void *)i);
+  for (int i = 0; i < THREADS; i++)
+    pthread_join(threads[i], NULL);
+  assert(counter == THREADS * ROUNDS);
+}

@@ -1,0 +1,54 @@
+// Dekker's lock for two threads, without fences. It is broken on x86.
+//
+// Each thread raises its flag and then reads the other's. The read may overtake
+// the store, so both can find the other's flag down. dekker.c is the repair.
+
+#include <assert.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdint.h>
+
+#ifndef ROUNDS
+#define ROUNDS 1
+#endif
+
+static atomic_int want[2], turn;
+
+static void lock(int me) {
+  int other = 1 - me;
+  atomic_store_explicit(&want[me], 1, memory_order_relaxed);
+  while (atomic_load_explicit(&want[other], memory_order_acquire)) {
+    if (atomic_load_explicit(&turn, memory_order_relaxed) != me) {
+      atomic_store_explicit(&want[me], 0, memory_order_release);
+      while (atomic_load_explicit(&turn, memory_order_relaxed) != me) {
+      }
+      atomic_store_explicit(&want[me], 1, memory_order_relaxed);
+    }
+  }
+}
+
+static void unlock(int me) {
+  atomic_store_explicit(&turn, 1 - me, memory_order_relaxed);
+  atomic_store_explicit(&want[me], 0, memory_order_release);
+}
+
+static int counter;
+
+static void *worker(void *arg) {
+  int me = (int)(intptr_t)arg;
+  for (int round = 0; round < ROUNDS; round++) {
+    lock(me);
+    counter++;
+    unlock(me);
+  }
+  return NULL;
+}
+
+int main(void) {
+  pthread_t first, second;
+  pthread_create(&first, NULL, worker, (void *)0);
+  pthread_create(&second, NULL, worker, (void *)1);
+  pthread_join(first, NULL);
+  pthread_join(second, NULL);
+  assert(counter == 2 * ROUNDS);
+}
