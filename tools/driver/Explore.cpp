@@ -1,0 +1,64 @@
+// Runs an instrumented binary.
+
+#include "driver/Explore.h"
+
+#include "driver/Toolchain.h"
+#include "options/Files.h"
+
+#include <csignal>
+#include <cstdlib>
+
+namespace fencepost::driver {
+namespace {
+
+Command searchCommand(const Arguments &Words, const Options &Settings) {
+  Command Search{.Words = Words};
+  Search.Environment[OptionsVariable] = formatOptionString(Settings);
+  // The runtime must be the one that reads options as we write them, also if
+  // the installation that the binary names has moved.
+  std::string &Libraries = Search.Environment["LD_LIBRARY_PATH"];
+  Libraries = libraryFolder();
+  if (const char *Inherited = getenv("LD_LIBRARY_PATH");
+      Inherited && *Inherited)
+    Libraries.append(":").append(Inherited);
+  return Search;
+}
+
+} // namespace
+
+ExitCode explore(const Arguments &Words, const Options &Settings,
+                 const Redirection &Streams) {
+  Command Search = searchCommand(Words, Settings);
+  Search.Streams = Streams;
+  Ending End = run(Search);
+  if (End.Signal == 0 && End.Status <= ExitInternal)
+    return static_cast<ExitCode>(End.Status);
+
+  throwIfInterrupted();
+  if (End.Signal == SIGPIPE)
+    throw Interrupted(SIGPIPE);
+  if (End.Signal == SIGKILL)
+    throw Error("the search was killed by " + describeSignal(SIGKILL) +
+                    " and gave no verdict; if the machine ran out of memory, "
+                    "lower --max-memory",
+                ExitInternal);
+  if (End.Signal != 0)
+    throw Error("the search was killed by " + describeSignal(End.Signal) +
+                    " and gave no verdict",
+                ExitInternal);
+  constexpr int LoaderFailure = 127;
+  if (End.Status == LoaderFailure)
+    throw Error("the dynamic loader could not start the program");
+  throw Error("the search ended with status " + std::to_string(End.Status) +
+                  " and gave no verdict",
+              ExitInternal);
+}
+
+void handOverToDebugger(const Arguments &Words, const Options &Settings) {
+  std::string Status;
+  if (!readFile("/proc/self/status", Status) &&
+      Status.find("TracerPid:\t0\n") == std::string::npos)
+    become(searchCommand(Words, Settings));
+}
+
+} // namespace fencepost::driver

@@ -1,0 +1,97 @@
+// The flags that make Clang build a program which explores itself.
+
+#include "driver/Flags.h"
+
+#include "driver/Error.h"
+#include "driver/Toolchain.h"
+
+#include <array>
+#include <climits>
+#include <unistd.h>
+
+namespace fencepost::driver {
+namespace {
+
+const char *objectionTo(const ClangFlag &Flag) {
+  if (Flag.isAnyOf({"-static", "--static", "-static-pie", "-static-libstdc++"}))
+    return "the runtime takes the place of library functions, which needs "
+           "dynamic linking";
+  if (Flag.Name.starts_with("-fsanitize="))
+    return "a sanitizer cannot share a process with the runtime, which finds "
+           "races and memory errors itself";
+  if (Flag.isAnyOf({"-m16", "-m32", "-mx32"}))
+    return "the runtime is for x86-64 only";
+  return nullptr;
+}
+
+} // namespace
+
+Arguments leadingCompileFlags() {
+  // Without -mcx16, a 16-byte atomic would be a call to libatomic.
+  return {"-fpass-plugin=" + pluginPath(),
+          "-D__FENCEPOST__",
+          "-isystem",
+          includeFolder(),
+          "-fPIE",
+          "-mcx16"};
+}
+
+Arguments trailingCompileFlags() {
+  // -Wp comes after every -D, so it also undoes -Wp,-D_FORTIFY_SOURCE.
+  return {"-g", "-gcolumn-info", "-Wp,-U_FORTIFY_SOURCE",
+          "-fno-stack-protector", "-fno-lto"};
+}
+
+Arguments positionIndependence(const ClangLine &Line) {
+  Arguments Remedy;
+  for (const ClangFlag &Flag : Line.Flags) {
+    if (Flag.isAnyOf({"-fno-pic", "-fno-PIC", "-fno-pie", "-fno-PIE"}))
+      Remedy = {"-fPIE"};
+    else if (Flag.isAnyOf({"-fpic", "-fPIC", "-fpie", "-fPIE"}))
+      Remedy.clear();
+  }
+  return Remedy;
+}
+
+std::string fileNameFlag() {
+  // Clang drops from a name what it shares with this folder, unless that is
+  // only the root. Nothing else is shared with "/./some/folder".
+  std::array<char, PATH_MAX> Folder{};
+  if (!getcwd(Folder.data(), Folder.size()))
+    throw Error("the current folder no longer exists");
+  return std::string("-fdebug-compilation-dir=/.") + Folder.data();
+}
+
+Arguments runtimeLinkerArguments() {
+  return {"--push-state",
+          "--no-as-needed",
+          runtimePath(),
+          "--pop-state",
+          "-rpath",
+          libraryFolder(),
+          "-z",
+          "now",
+          "--enable-new-dtags"};
+}
+
+Arguments throughClang(const Arguments &LinkerArguments) {
+  Arguments Flags;
+  for (const std::string &Word : LinkerArguments) {
+    // -Wl splits its value at commas.
+    if (Word.find(',') != std::string::npos)
+      Flags += {"-Xlinker", Word};
+    else if (!Flags.empty() && Flags.back().starts_with("-Wl,"))
+      Flags.back() += "," + Word;
+    else
+      Flags.push_back("-Wl," + Word);
+  }
+  return Flags;
+}
+
+void refuseUnsupported(const ClangLine &Line) {
+  for (const ClangFlag &Flag : Line.Flags)
+    if (const char *Objection = objectionTo(Flag))
+      throw Error(Flag.Name + " is not supported: " + Objection);
+}
+
+} // namespace fencepost::driver

@@ -1,0 +1,78 @@
+// Reads the command line of a command that searches.
+
+#include "driver/Invocation.h"
+
+#include "driver/Error.h"
+#include "options/Files.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace fencepost::driver {
+namespace {
+
+bool takeOwnOption(const std::string &Word, const Arguments &OwnOptions,
+                   Invocation &Into) {
+  std::string Name = Word.substr(0, Word.find('='));
+  std::string Argument = Word.substr(std::min(Name.size() + 1, Word.size()));
+  if (std::ranges::count(OwnOptions, Name + "=")) {
+    if (Argument.empty())
+      throw Error(Name + " needs a value after '='");
+  } else if (!std::ranges::count(OwnOptions, Name)) {
+    return false;
+  } else if (Word != Name) {
+    throw Error(Name + " takes no value");
+  }
+  Into.Own[Name] = Argument;
+  return true;
+}
+
+void takeSearchOption(const std::string &Word, Options &Into) {
+  std::optional<std::string> Message = parseOption(Word, Into);
+  if (Message && !Word.starts_with("--") &&
+      Message->find("did you mean") == std::string::npos)
+    *Message += "; flags for the compiler or the program go after --";
+  throwIf(Message);
+}
+
+void protectInputs(const OutputFile &Output, const Invocation &Call) {
+  for (const std::string &File : Call.Files)
+    if (wouldReplace(Output.Path, File))
+      throw Error(Output.Option + " would overwrite the input '" + File + "'");
+}
+
+} // namespace
+
+void checkOutput(const OutputFile &Output, const Invocation &Call) {
+  if (std::optional<std::string> Message = checkWritable(Output.Path))
+    throw Error(Output.Option + ": " + *Message);
+  protectInputs(Output, Call);
+}
+
+Invocation parseInvocation(const Arguments &Words,
+                           const Arguments &OwnOptions) {
+  Invocation Call;
+  if (const char *Line = getenv(OptionsVariable))
+    if (std::optional<std::string> Message =
+            parseOptionString(Line, Call.Settings))
+      throw Error(std::string(OptionsVariable) + ": " + *Message);
+
+  for (auto Word = Words.begin(); Word != Words.end(); ++Word) {
+    if (*Word == "--") {
+      Call.Rest.assign(Word + 1, Words.end());
+      break;
+    }
+    if (!Word->starts_with('-'))
+      Call.Files.push_back(*Word);
+    else if (!takeOwnOption(*Word, OwnOptions, Call))
+      takeSearchOption(*Word, Call.Settings);
+  }
+  if (Call.Files.empty())
+    throw Error("no input file; see 'fencepost --help'");
+  throwIf(checkOutputFiles(Call.Settings));
+  for (const OutputFile &Output : outputFiles(Call.Settings))
+    protectInputs(Output, Call);
+  return Call;
+}
+
+} // namespace fencepost::driver

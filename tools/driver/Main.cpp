@@ -1,0 +1,33 @@
+// What the main function of each of the programs does.
+
+#include "driver/Main.h"
+
+#include "driver/Error.h"
+
+#include <csignal>
+#include <cstdio>
+
+namespace fencepost::driver {
+
+int runMain(const char *Program, int Count, char **Words,
+            int (*Body)(const Arguments &)) {
+  try {
+    int Status = Body(Arguments(Words + 1, Words + Count));
+    if (fflush(stdout) != 0)
+      throw Error("cannot write to the standard output");
+    return Status;
+  } catch (const Error &Failure) {
+    fprintf(stderr, "%s: error: %s\n", Program, Failure.what());
+    return Failure.Code;
+  } catch (const Interrupted &Stop) {
+    // A shell ends a loop only if the command died of the signal.
+    signal(Stop.Signal, SIG_DFL);
+    raise(Stop.Signal);
+    return ExitInternal;
+  } catch (const std::exception &Failure) {
+    fprintf(stderr, "%s: internal error: %s\n", Program, Failure.what());
+    return ExitInternal;
+  }
+}
+
+} // namespace fencepost::driver

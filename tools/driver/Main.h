@@ -1,0 +1,17 @@
+// What the main function of each of the programs does.
+
+#ifndef FENCEPOST_DRIVER_MAIN_H
+#define FENCEPOST_DRIVER_MAIN_H
+
+#include "driver/Process.h"
+
+namespace fencepost::driver {
+
+/// Calls Body with the arguments after the program's name, and turns what it
+/// throws into a message and an exit code.
+int runMain(const char *Program, int Count, char **Words,
+            int (*Body)(const Arguments &));
+
+} // namespace fencepost::driver
+
+#endif
