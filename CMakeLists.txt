@@ -1,16 +1,28 @@
 cmake_minimum_required(VERSION 3.25)
-project(Fencepost VERSION 0.1.0 LANGUAGES C CXX)
+project(Fencepost VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Explores every schedule and memory reordering of C and C++ lock code")
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  message(FATAL_ERROR "Fencepost runs on x86-64 Linux only.")
+endif()
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
+option(BUILD_TESTING "Build the tests" ON)
+
+# The build tree has the layout of an installation.
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/fencepost)
 
+include(cmake/Llvm.cmake)
 include(cmake/Targets.cmake)
 
-set(FENCEPOST_LLVM_VERSION 19 CACHE STRING "The major version of LLVM and Clang to build for")
-find_package(LLVM REQUIRED CONFIG HINTS /usr/lib/llvm-${FENCEPOST_LLVM_VERSION})
-
 add_subdirectory(runtime)
+add_subdirectory(tools)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(test)
+endif()

@@ -1,6 +1,8 @@
 # The flags that every target of the project shares.
 
 option(FENCEPOST_WERROR "Treat compiler warnings as errors" OFF)
+option(FENCEPOST_SANITIZE
+  "Build for unit tests and fuzzers only, under ASan and UBSan (needs Clang)" OFF)
 
 function(fencepost_configure_target target)
   set_target_properties(${target} PROPERTIES
@@ -14,6 +16,11 @@ function(fencepost_configure_target target)
     ${PROJECT_SOURCE_DIR}/runtime ${PROJECT_SOURCE_DIR}/runtime/include)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${FENCEPOST_WERROR}>:-Werror>)
+  if(FENCEPOST_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
 endfunction()
 
 # One folder of the runtime. Its objects go into libfencepost_rt.so, and tools

@@ -1,0 +1,1 @@
+fencepost_add_fuzzer(options-fuzzer SOURCES OptionsFuzzer.cpp LIBRARIES fencepost_options)

@@ -1,0 +1,8 @@
+find_package(GTest QUIET)
+if(GTest_FOUND)
+  set(FENCEPOST_HAS_GTEST TRUE PARENT_SCOPE)
+  include(GoogleTest)
+  fencepost_add_test_folders()
+else()
+  message(STATUS "No unit tests: they need libgtest-dev")
+endif()
