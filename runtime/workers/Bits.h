@@ -17,6 +17,7 @@ namespace fencepost::workers {
 class BitWriter {
 public:
   void bits(uint64_t Bits, unsigned Width);
+  void flag(bool Flag) { bits(Flag, 1); }
   void number(uint64_t Number);
   void text(std::string_view Text);
   void path(const Path &Steps);

@@ -1,62 +1,205 @@
-// Runs units and adds up their reports.
+// Hands out units, adds up their reports, and saves the search as it goes.
 
 #include "workers/Coordinator.h"
 
+#include "options/Options.h"
+#include "workers/Estimate.h"
 #include "workers/Interrupt.h"
 
 #include <algorithm>
 
 namespace fencepost {
+namespace {
 
 using graph::Ending;
 using graph::UnitReport;
 
-Coordinator::Coordinator(const Options &, const graph::Settings &Search,
-                         const Facts &Known)
-    : Search(Search), Totals{.Known = Known}, Line(Search.MemoryModel) {}
+// All in steps, of which ten million take about a second.
 
-bool Coordinator::finished() const {
-  return Totals.End != Ending::Done || Work.empty();
+/// A search that ends sooner would gain nothing from workers.
+constexpr uint64_t WorthSharing = 300'000;
+/// Between two looks at the progress line and the checkpoint.
+constexpr uint64_t BudgetAlone = 2'000'000;
+constexpr uint64_t LeastSharedBudget = 100'000;
+constexpr uint64_t MostSharedBudget = 10'000'000;
+/// A checkpoint is due after so many steps for each worker, or so much time.
+constexpr uint64_t StepsPerSave = 20'000'000;
+constexpr std::chrono::seconds TimePerSave{5};
+
+void add(UnitReport &Totals, UnitReport &Part) {
+  Totals.Executions += Part.Executions;
+  Totals.DeadEnds += Part.DeadEnds;
+  Totals.Steps += Part.Steps;
+  Totals.Outcomes.merge(Part.Outcomes);
+  if (Part.Cut && !Totals.Cut) {
+    Totals.Cut = true;
+    Totals.Message = Part.Message;
+    Totals.Where = Part.Where;
+  }
+  // The least path is the one that a single process would meet first.
+  if (Part.Deadlock && (!Totals.Deadlock || *Part.Deadlock < *Totals.Deadlock))
+    Totals.Deadlock = Part.Deadlock;
+}
+
+} // namespace
+
+Coordinator::Coordinator(const Options &Given, const graph::Settings &Search,
+                         const Facts &Known)
+    : Search(Search), Jobs(Given.Jobs), Shared(workers::currentRun()),
+      Line(Search.MemoryModel), Totals{.Known = Known} {
+  const workers::SavedSearch *Saved =
+      Shared.Saved ? Shared.Saved->find(Search, Known) : nullptr;
+  if (!Saved)
+    return;
+  Totals = Saved->Totals;
+  Work = {Totals.Remaining, Totals.Postponed};
+  Totals.Remaining.clear();
+  Totals.Postponed.clear();
+}
+
+Coordinator::~Coordinator() {
+  if (!finished())
+    save();
 }
 
 const UnitReport &Coordinator::advance(uint64_t Steps) {
-  constexpr uint64_t Slice = 2'000'000;
-  for (uint64_t Spent = 0; Spent < Steps && !finished();) {
+  bool Shareable = Jobs > 1 || Shared.Ranks > 1;
+  for (uint64_t Before = Spent; Spent - Before < Steps && !finished();) {
     if (interrupted()) {
-      Totals.End = Ending::Limit;
-      Totals.Message = interruptMessage();
-      Totals.Where = {};
+      end({.End = Ending::Limit, .Message = interruptMessage()});
       break;
     }
-    graph::WorkUnit Unit = *Work.take(0);
-    UnitReport Report = graph::explore(Search, Totals.Known, Unit,
-                                       std::min(Slice, Steps - Spent));
-    Spent += std::max<uint64_t>(Report.Steps, 1);
-    if (Report.End == Ending::Learnt) {
-      Totals = {.Known = Report.Known};
-      Work = {};
-      continue;
-    }
-    Totals.Executions += Report.Executions;
-    Totals.DeadEnds += Report.DeadEnds;
-    Totals.Steps += Report.Steps;
-    Totals.Outcomes.merge(Report.Outcomes);
-    if (!Totals.Deadlock)
-      Totals.Deadlock = Report.Deadlock;
-    if (Report.End != Ending::Done || (Report.Cut && !Totals.Cut)) {
-      Totals.Message = Report.Message;
-      Totals.Where = Report.Where;
-    }
-    Totals.Cut |= Report.Cut;
-    Totals.End = Report.End;
-    Totals.Failing = Report.Failing;
-    if (Report.End == Ending::Done)
-      Work.settle(Unit, Report);
-    Line.showExecutions(Totals.Executions, 0);
+    if (Shareable && Spent - SpentAtStart >= WorthSharing)
+      workWithCrew();
+    else
+      workAlone(std::min(Shareable ? WorthSharing : BudgetAlone,
+                         Steps - (Spent - Before)));
+    if (finished())
+      break;
+    if (saveIsDue())
+      save();
+    if (Line.due())
+      Line.showExecutions(Totals.Executions,
+                          static_cast<double>(Totals.Executions) +
+                              workers::estimateExecutions(Search, Totals.Known,
+                                                          Work.outstanding()));
   }
-  if (finished())
-    Line.clear();
   return Totals;
+}
+
+std::optional<Coordinator::Unit>
+Coordinator::take(workers::Frontier::Lane Worker) {
+  return Work.take(Worker, Pending ? &Pending->At : nullptr);
+}
+
+void Coordinator::workAlone(uint64_t Budget) {
+  if (std::optional<Unit> Next = take(0))
+    accept(*Next, graph::explore(Search, Totals.Known, *Next, Budget));
+}
+
+void Coordinator::workWithCrew() {
+  if (!Team)
+    Team.emplace(Jobs, Shared);
+  // A unit is split only when its budget runs out, so at the end of a search
+  // the others may idle for one budget. That is kept to a small part of the
+  // whole, and less still while there are too few units to go round.
+  uint64_t Budget = Work.waiting() < Team->size()
+                        ? LeastSharedBudget
+                        : std::clamp((Spent - SpentAtStart) / 8 / Team->size(),
+                                     LeastSharedBudget, MostSharedBudget);
+  for (unsigned Worker = 0; Worker < Team->size(); ++Worker) {
+    if (!Team->isIdle(Worker))
+      continue;
+    std::optional<Unit> Next = take(Worker);
+    if (!Next)
+      break;
+    Team->assign(Worker, {Search, Totals.Known, *Next, Budget});
+  }
+
+  std::optional<workers::Crew::Delivery> Result = Team->await();
+  if (Result && Result->Report)
+    accept(Result->Unit, std::move(*Result->Report));
+  else if (Result)
+    redo(*Result);
+}
+
+void Coordinator::redo(const workers::Crew::Delivery &Lost) {
+  Work.giveBack(Lost.Unit);
+  // SIGTERM for the whole process group ends the workers too.
+  if (Lost.Death.empty() || interrupted())
+    return;
+  if (!Fatal.insert(Lost.Unit).second) {
+    save();
+    workers::abandonRun(workers::ExitStatus::Internal,
+                        "a second worker " + Lost.Death +
+                            " on the same work; the search is incomplete");
+  }
+  workers::warn("a worker " + Lost.Death + "; its work is done again");
+}
+
+void Coordinator::accept(const Unit &Ran, UnitReport Report) {
+  Spent += std::max<uint64_t>(Report.Steps, 1);
+  if (Report.End == Ending::Learnt) {
+    restart(std::move(Report.Known));
+    return;
+  }
+  if (Report.End == Ending::Violation) {
+    end(std::move(Report));
+    return;
+  }
+
+  // Any other ending waits for the units before it, as one process would have
+  // covered those, and they may hold a violation.
+  if (Report.End == Ending::Done) {
+    add(Totals, Report);
+    Work.settle(Ran, Report);
+  } else if (!Pending || Ran < Pending->At) {
+    Pending = {Ran, std::move(Report)};
+  }
+  if (Pending && !Work.hasBefore(Pending->At))
+    end(std::move(Pending->Report));
+  else if (Work.empty())
+    end({});
+}
+
+void Coordinator::restart(Facts Known) {
+  Team.reset();
+  Totals = {.Known = std::move(Known)};
+  Work = {};
+  Pending.reset();
+  Fatal.clear();
+  SpentAtStart = Spent;
+}
+
+/// Last is saved neither as covered nor in the counts, as its unit is not done.
+void Coordinator::end(UnitReport Last) {
+  Team.reset();
+  save();
+  Line.clear();
+  if (Last.End == Ending::Done)
+    return;
+  add(Totals, Last);
+  Totals.End = Last.End;
+  Totals.Message = std::move(Last.Message);
+  Totals.Where = std::move(Last.Where);
+  Totals.Failing = std::move(Last.Failing);
+}
+
+bool Coordinator::saveIsDue() const {
+  return Shared.Saved &&
+         (Spent - SpentAtSave >= StepsPerSave * (Team ? Team->size() : 1) ||
+          Clock::now() - TimeOfSave >= TimePerSave);
+}
+
+void Coordinator::save() {
+  if (!Shared.Saved)
+    return;
+  workers::SavedSearch Now{Search, Totals};
+  Now.Totals.Remaining = Work.outstanding();
+  Now.Totals.Postponed = Work.issued();
+  Shared.save(std::move(Now));
+  SpentAtSave = Spent;
+  TimeOfSave = Clock::now();
 }
 
 } // namespace fencepost

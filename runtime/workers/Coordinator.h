@@ -4,6 +4,7 @@
 #define FENCEPOST_WORKERS_COORDINATOR_H
 
 #include "graph/Search.h"
+#include "workers/Crew.h"
 #include "workers/Frontier.h"
 #include "workers/Progress.h"
 
@@ -11,10 +12,16 @@ namespace fencepost {
 
 struct Options;
 
-/// May be destroyed at any time, and a run may make any number.
+/// Works alone until the search has proved big, and then through the workers of
+/// --jobs and mpirun. With --checkpoint it resumes the saved search that has
+/// the same settings, so it may be finished from the start. It may be destroyed
+/// at any time, and a run may make any number.
 class Coordinator {
 public:
   Coordinator(const Options &, const graph::Settings &, const Facts &);
+  Coordinator(const Coordinator &) = delete;
+  Coordinator &operator=(const Coordinator &) = delete;
+  ~Coordinator();
 
   /// Explores about Steps more steps, and returns the totals so far. End stays
   /// Done until a unit ends otherwise, and is never Learnt: the search then
@@ -23,13 +30,47 @@ public:
   const graph::UnitReport &advance(uint64_t Steps);
 
   /// Whether nothing is left, or End is no longer Done.
-  bool finished() const;
+  bool finished() const {
+    return Totals.End != graph::Ending::Done || Work.empty();
+  }
 
 private:
+  using Unit = graph::WorkUnit;
+  using Clock = std::chrono::steady_clock;
+
+  /// A unit that ended the search, or will once those before it are covered.
+  struct Stop {
+    Unit At;
+    graph::UnitReport Report;
+  };
+
+  void workAlone(uint64_t Budget);
+  void workWithCrew();
+  std::optional<Unit> take(workers::Frontier::Lane);
+  void redo(const workers::Crew::Delivery &);
+  void accept(const Unit &, graph::UnitReport);
+  void restart(Facts Known);
+  void end(graph::UnitReport Last);
+  bool saveIsDue() const;
+  void save();
+
   graph::Settings Search;
+  unsigned Jobs;
+  workers::Run &Shared;
+  Progress Line;
+
+  /// Until the end, these two cover the tree exactly once.
   graph::UnitReport Totals;
   workers::Frontier Work;
-  Progress Line;
+  std::optional<Stop> Pending;
+
+  std::optional<workers::Crew> Team;
+  std::set<Unit> Fatal; ///< The units on which a worker has died.
+
+  uint64_t Spent = 0; ///< Steps in this process, void ones too.
+  uint64_t SpentAtStart = 0;
+  uint64_t SpentAtSave = 0;
+  Clock::time_point TimeOfSave = Clock::now();
 };
 
 } // namespace fencepost

@@ -1,0 +1,31 @@
+// The graph search's settings, units and reports, as bits.
+
+#ifndef FENCEPOST_WORKERS_MESSAGES_H
+#define FENCEPOST_WORKERS_MESSAGES_H
+
+#include "graph/Search.h"
+#include "workers/Bits.h"
+
+namespace fencepost::workers {
+
+/// The arguments of one call of graph::explore.
+struct Assignment {
+  graph::Settings Search;
+  Facts Known;
+  graph::WorkUnit Unit;
+  uint64_t Budget = 0;
+};
+
+void put(BitWriter &, const graph::Settings &);
+void put(BitWriter &, const std::vector<graph::WorkUnit> &);
+void put(BitWriter &, const graph::UnitReport &);
+void put(BitWriter &, const Assignment &);
+
+graph::Settings readSettings(BitReader &);
+std::vector<graph::WorkUnit> readUnits(BitReader &);
+graph::UnitReport readReport(BitReader &);
+Assignment readAssignment(BitReader &);
+
+} // namespace fencepost::workers
+
+#endif
