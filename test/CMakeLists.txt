@@ -15,6 +15,9 @@ if(NOT FENCEPOST_PYTHON OR NOT FENCEPOST_LIT OR NOT EXISTS ${LLVM_TOOLS_BINARY_D
   return()
 endif()
 
+if(TARGET fencepost_mpi)
+  set(FENCEPOST_HAS_MPI TRUE)
+endif()
 configure_file(lit.site.cfg.py.in lit.site.cfg.py @ONLY)
 file(CONFIGURE OUTPUT lit.in @ONLY CONTENT [[
 #!/bin/sh

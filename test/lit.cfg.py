@@ -10,9 +10,6 @@ from pathlib import Path
 
 import lit.formats
 
-config = globals()["config"]
-lit_config = globals()["lit_config"]
-
 if not hasattr(config, "build_root"):
     lit_config.fatal("name tests by their place in the build: build/test/...")
 
@@ -55,6 +52,8 @@ for name, path in [
 
 features = config.available_features
 features.add("llvm-" + config.llvm_major)
+if config.has_mpi and shutil.which("mpirun"):
+    features.add("mpi")
 if config.has_gtest:
     features.add("gtest")
 if Path("/usr/include/ck_spinlock.h").exists():
