@@ -15,12 +15,15 @@ option(BUILD_TESTING "Build the tests" ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/fencepost)
+# LLVM may be where the dynamic loader does not look.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(cmake/Llvm.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(runtime)
 add_subdirectory(tools)
+add_subdirectory(tools/package)
 
 if(BUILD_TESTING)
   enable_testing()

@@ -1,0 +1,29 @@
+// GoogleTest's main, for a binary that Fencepost explores.
+//
+// GoogleTest only notes a failed expectation and goes on. Fencepost must see it
+// as a failed assertion, or it would call the test verified.
+
+#undef NDEBUG
+#include <cassert>
+#include <gtest/gtest.h>
+
+namespace {
+
+class FailAtOnce : public testing::EmptyTestEventListener {
+  void OnTestPartResult(const testing::TestPartResult &Part) override {
+    if (Part.failed())
+      __assert_fail(Part.summary(), Part.file_name() ? Part.file_name() : "",
+                    Part.line_number(), "");
+  }
+};
+
+} // namespace
+
+int main(int Count, char **Words) {
+  testing::InitGoogleTest(&Count, Words);
+  testing::UnitTest &Tests = *testing::UnitTest::GetInstance();
+  Tests.listeners().Append(new FailAtOnce);
+  int Status = RUN_ALL_TESTS();
+  assert(Tests.test_to_run_count() > 0 && "the filter matches no test");
+  return Status;
+}
