@@ -40,6 +40,10 @@ bool hasAnyVersion(std::string_view Text) {
 
 } // namespace
 
+std::string workers::sealToken(const std::string &Content) {
+  return std::string(Prefix) + spell(withChecksum(Content, ChecksumBytes));
+}
+
 std::string encodeToken(const Token &T) {
   BitWriter Out;
   Out.bits(T.Binary, 64);
@@ -49,8 +53,7 @@ std::string encodeToken(const Token &T) {
   Out.number(T.LoopBound);
   Out.facts(T.Known);
   Out.path(T.Steps);
-  return std::string(Prefix) +
-         spell(workers::withChecksum(Out.bytes(), ChecksumBytes));
+  return workers::sealToken(Out.bytes());
 }
 
 std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {

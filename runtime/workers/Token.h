@@ -31,6 +31,11 @@ std::string encodeToken(const Token &);
 /// wrote. Whether the token fits this binary is for the caller to check.
 std::optional<Token> decodeToken(std::string_view Text, std::string &Error);
 
+namespace workers {
+/// Gives any bytes a token's version, checksum and spelling.
+std::string sealToken(const std::string &Content);
+} // namespace workers
+
 } // namespace fencepost
 
 #endif
