@@ -107,6 +107,41 @@ struct Trace {
   std::string Output;
 };
 
+/// The reachable states of a small program, as a textbook draws them.
+struct StateDiagram {
+  /// Where one thread is, in one state.
+  struct Place {
+    enum Phase : uint8_t { Absent, Running, Resting, Inside, Finished };
+
+    Phase Is = Absent;
+    Location Where;
+    std::vector<std::string> Buffer; ///< Such as "x = 1", the oldest first.
+  };
+
+  struct Node {
+    std::vector<Place> Places;       ///< One for each of Threads.
+    std::vector<std::string> Values; ///< One for each of Variables.
+    std::string Failure;             ///< What is wrong here, if anything is.
+    bool Continues = false;          ///< Some of its steps are left out.
+  };
+
+  struct Arc {
+    unsigned From = 0;
+    unsigned To = 0;
+    unsigned Thread = 0;
+    std::string Action;
+    bool OnPath = false;  ///< Part of the way to the failure.
+    bool OnCycle = false; ///< Part of the endless run that is the failure.
+  };
+
+  std::vector<unsigned> Threads;
+  std::vector<std::string> Variables;
+  std::vector<Node> Nodes; ///< The first is the start.
+  std::vector<Arc> Arcs;
+  /// Says what is left out, if these are not all the states.
+  std::string Omission;
+};
+
 /// One model's answer.
 struct Result {
   static constexpr uint64_t Unbounded = UINT64_MAX;
@@ -135,6 +170,7 @@ struct Result {
   std::string Replay;
   std::optional<std::set<std::string>> Outcomes;
   std::optional<uint64_t> Overtaking;
+  std::optional<StateDiagram> Diagram;
 };
 
 } // namespace fencepost

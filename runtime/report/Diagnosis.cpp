@@ -1,0 +1,341 @@
+// Says why an execution failed, and what would have kept it from failing.
+//
+// An execution needs a reordering exactly if it has a cycle in program order,
+// reads-from, coherence and from-read (Shasha and Snir, 1988). A model allows
+// the cycle because it does not keep some of its program-order segments in
+// order, and those are the findings. A race needs no cycle: its findings are
+// the gaps in a path along which one access could have happened before the
+// other.
+
+#include "report/Diagnosis.h"
+
+#include "report/Sources.h"
+#include "report/Wording.h"
+
+#include <algorithm>
+
+namespace fencepost::report {
+namespace {
+
+bool isSingle(const Segment &S) { return S.First == S.Last; }
+
+bool isCausal(Relation R) {
+  return R == Relation::ReadsFrom || R == Relation::ThreadOrder;
+}
+
+/// Folds each segment of one step into the link that passes through it, as an
+/// update continues a release sequence. The ends of a path that is Open stay.
+std::vector<Segment> withoutSingles(std::vector<Segment> Path, bool Open) {
+  if (!Open)
+    std::ranges::rotate(Path, std::ranges::find_if_not(Path, isSingle));
+  std::vector<Segment> Kept;
+  for (const Segment &S : Path) {
+    if (Kept.empty() || !isSingle(S) || (Open && &S == &Path.back()))
+      Kept.push_back(S);
+    else if (!isCausal(S.Exit))
+      Kept.back().Exit = S.Exit;
+  }
+  return Kept;
+}
+
+class Examiner {
+public:
+  Examiner(const Execution &E, const Schedule &S, bool SingleFile)
+      : Graph(E), Plan(S), MemoryModel(E.result().MemoryModel),
+        OneFile(SingleFile) {}
+
+  Diagnosis run(std::optional<bool> FailsUnderSc) && {
+    if (MemoryModel != Model::SC)
+      examine(FailsUnderSc);
+    if (MemoryModel == Model::SC || FailsUnderSc.value_or(false))
+      Answer.Reason = Cause::Algorithm;
+    Answer.Summary = summary(FailsUnderSc) + spuriousEvent();
+    std::set<std::string> Given;
+    for (Finding &F : Answer.Findings)
+      F.Repeats = !Given.insert(F.Advice).second;
+    return std::move(Answer);
+  }
+
+private:
+  std::string place(int I) const {
+    const Location &Where = Graph[I].Where;
+    if (Where.Line == 0)
+      return "an unknown line";
+    return OneFile ? "line " + std::to_string(Where.Line) : placeOf(Where);
+  }
+  std::string noun(int I) const { return nounOf(Graph[I]) + " at " + place(I); }
+  std::string owner(int I) const { return threadName(Graph[I].Thread) + "'s "; }
+
+  bool isInterleaving() const {
+    return std::ranges::find(Plan.Delayed, true) == Plan.Delayed.end();
+  }
+
+  /// Whether the failure is that two threads' steps are not ordered.
+  bool isRace() const {
+    const std::vector<int> &Culprits = Graph.culprits();
+    const FailureKind Kind = Graph.result().Kind;
+    return Culprits.size() == 2 && !Graph.bothInside() &&
+           Graph[Culprits[0]].Thread != Graph[Culprits[1]].Thread &&
+           (Kind == FailureKind::DataRace ||
+            Kind == FailureKind::MutualExclusion ||
+            (Kind == FailureKind::MemoryError && MemoryModel == Model::RC11));
+  }
+
+  void examine(std::optional<bool> FailsUnderSc) {
+    const bool DataRace = Graph.result().Kind == FailureKind::DataRace;
+    if (isRace()) {
+      const int A = Graph.culprits()[0];
+      const int B = Graph.culprits()[1];
+      const bool Volatile = Graph[A].Volatile || Graph[B].Volatile;
+      // A use after free is wrong however well it is ordered.
+      if (Graph[A].Kind != StepKind::Free)
+        addGaps(withoutSingles(findSynchronisation(Graph, A, B), true));
+      if (!Answer.Findings.empty()) {
+        Answer.Reason = Cause::MissingSynchronisation;
+        return;
+      }
+      if (DataRace && (Volatile || !addReorderings())) {
+        const bool Protocol = Volatile || FailsUnderSc == false;
+        Answer.Reason = Protocol ? Cause::NotAtomic : Cause::Algorithm;
+        if (Protocol || !FailsUnderSc)
+          addNotAtomic(A, B, Volatile);
+        return;
+      }
+    }
+    if (Answer.Findings.empty() && !addReorderings() && isInterleaving() &&
+        FailsUnderSc != false)
+      Answer.Reason = Cause::Algorithm;
+  }
+
+  /// Whether a step strictly inside S passes Test.
+  template <typename Predicate>
+  bool anyInside(const Segment &S, Predicate Test) const {
+    const std::vector<int> &Steps = Graph.threads()[Graph[S.First].Thread];
+    for (auto I = std::ranges::upper_bound(Steps, S.First);
+         I != Steps.end() && *I < S.Last; ++I)
+      if (Test(Graph[*I]))
+        return true;
+    return false;
+  }
+
+  bool hasFence(const Segment &S, bool (*Suffices)(Order)) const {
+    return anyInside(S, [&](const Step &F) {
+      return F.Kind == StepKind::Fence && Suffices(F.Ordering);
+    });
+  }
+
+  bool isDrained(const Segment &S) const {
+    return drainsBuffer(Graph[S.Last]) || anyInside(S, drainsBuffer);
+  }
+
+  /// Whether the write that ends S publishes the start of S.
+  bool isReleased(const Segment &S) const {
+    if (MemoryModel != Model::RC11 &&
+        (MemoryModel == Model::TSO || isDrained(S)))
+      return true;
+    return releases(Graph[S.Last].Ordering) || hasFence(S, releases);
+  }
+
+  bool isAcquired(const Segment &S) const {
+    return MemoryModel != Model::RC11 || acquires(Graph[S.First].Ordering) ||
+           hasFence(S, acquires);
+  }
+
+  /// How to give access I the order Wanted, which is release or acquire.
+  std::string strengthen(int I, Order Wanted) const {
+    const Step &S = Graph[I];
+    const bool Release = Wanted == Order::Release;
+    const std::string Fence =
+        Release ? "a release fence before " : "an acquire fence after ";
+    if (S.Ordering == Order::Plain || S.Volatile || !S.Call.empty())
+      return "Put " + Fence + place(I) + ".";
+    std::string Name = Release ? "release" : "acquire";
+    if (S.Kind == StepKind::Update && S.Ordering != Order::Relaxed)
+      Name = "acq_rel";
+    return "Give the " +
+           std::string(S.FailedExchange ? "failure of the exchange"
+                       : isWrite(S)     ? (isRead(S) ? "update" : "store")
+                                        : "load") +
+           " at " + place(I) + " " + Name + " order, or put " + Fence + "it.";
+  }
+
+  void add(FindingKind Kind, const Segment &S, std::string Text,
+           std::string Advice) {
+    Answer.Findings.push_back({Kind, S.First, S.Last,
+                               capitalised(std::move(Text)),
+                               std::move(Advice)});
+  }
+
+  /// Each reads-from on Path needs a release before it and an acquire after.
+  void addGaps(const std::vector<Segment> &Path) {
+    for (size_t K = 0; K + 1 < Path.size(); ++K) {
+      const Segment &From = Path[K];
+      const Segment &To = Path[K + 1];
+      if (From.Exit != Relation::ReadsFrom)
+        continue;
+      if (!isReleased(From))
+        add(FindingKind::Release, From,
+            owner(From.Last) + noun(From.Last) + " is not a release, so " +
+                threadName(Graph[To.First].Thread) +
+                " can see it without being ordered after " +
+                (isSingle(From) ? "it" : "the " + noun(From.First)) + ".",
+            strengthen(From.Last, Order::Release));
+      if (!isAcquired(To))
+        add(FindingKind::Acquire, To,
+            owner(To.First) + noun(To.First) + " is not an acquire, so its " +
+                noun(To.Last) + " is not ordered after what " +
+                threadName(Graph[From.Last].Thread) + " did.",
+            strengthen(To.First, Order::Acquire));
+    }
+  }
+
+  void addNotAtomic(int A, int B, bool Volatile) {
+    const std::string &Name = Graph[Graph[A].Variable.empty() ? B : A].Variable;
+    add(FindingKind::NotAtomic, {A, B},
+        "nothing orders " + owner(A) + noun(A) + " and " + owner(B) + noun(B) +
+            (Volatile ? ", and volatile does not make them atomic." : "."),
+        Volatile
+            ? "Make " + Name +
+                  " atomic. To see what the hardware does with it as it "
+                  "is, use --model=tso or --volatile=relaxed."
+            : "If threads signal through " + Name +
+                  ", make it atomic; otherwise hold one lock around both.");
+  }
+
+  /// When step I takes effect for every thread.
+  ptrdiff_t timeOf(int I) const {
+    return std::ranges::find_if(Plan.Moves,
+                                [&](const Move &M) {
+                                  return M.StepIndex == I &&
+                                         M.Lands == Plan.Delayed[I];
+                                }) -
+           Plan.Moves.begin();
+  }
+
+  bool isOvertaken(const Segment &S) const {
+    return timeOf(S.First) > timeOf(S.Last);
+  }
+
+  std::string fullFence(const Segment &S) const {
+    if (sameLine(Graph[S.First].Where, Graph[S.Last].Where))
+      return "Put a seq_cst fence between them, within " + place(S.Last) + ".";
+    return "Put a seq_cst fence between them, just before " + place(S.Last) +
+           ".";
+  }
+
+  void addBuffered(const Segment &S) {
+    const Step &First = Graph[S.First];
+    const Step &Last = Graph[S.Last];
+    if (First.Kind != StepKind::Store || drainsBuffer(First) ||
+        !isAccess(Last) || (isRead(Last) ? isDrained(S) : isReleased(S)))
+      return;
+    std::string Text = owner(S.First) + noun(S.First) +
+                       " can be overtaken by its " + noun(S.Last) + ".";
+    if (isOvertaken(S))
+      Text = "the " + noun(S.First) + " was still in " + owner(S.First) +
+             "buffer when " +
+             (isRead(Last)
+                  ? "it loaded " + Last.Variable + " at " + place(S.Last) + "."
+                  : "its later " + noun(S.Last) + " reached memory.");
+    add(FindingKind::Reordered, S, std::move(Text),
+        isRead(Last) ? fullFence(S) : strengthen(S.Last, Order::Release));
+  }
+
+  /// Only seq_cst forbids a cycle with several links that are not reads-from.
+  void addUnfenced(const std::vector<Segment> &Segments) {
+    const auto IsSeqCst = [](Order O) { return O == Order::SeqCst; };
+    for (const bool TrustAccesses : {true, false}) {
+      for (const Segment &S : Segments) {
+        if (hasFence(S, IsSeqCst) ||
+            (TrustAccesses && IsSeqCst(Graph[S.First].Ordering) &&
+             IsSeqCst(Graph[S.Last].Ordering)))
+          continue;
+        add(FindingKind::Reordered, S,
+            owner(S.First) + noun(S.First) + " can take effect after its " +
+                noun(S.Last) + "; release and acquire do not prevent that.",
+            fullFence(S));
+      }
+      if (!Answer.Findings.empty())
+        return;
+    }
+  }
+
+  bool addReorderings() {
+    Answer.Cycle = findCycle(Graph, Plan);
+    if (Answer.Cycle.empty())
+      return false;
+    Answer.Reason = Cause::Reordering;
+    std::vector<Segment> Segments = withoutSingles(Answer.Cycle, false);
+    const auto IsGap = [](const Segment &S) { return !isCausal(S.Exit); };
+    if (MemoryModel == Model::RC11 &&
+        std::ranges::count_if(Segments, IsGap) == 1) {
+      std::ranges::rotate(Segments, std::ranges::find_if(Segments, IsGap) + 1);
+      addGaps(Segments);
+      return true;
+    }
+    // Coherence orders one thread's accesses to one cell.
+    std::erase_if(Segments, [&](const Segment &S) {
+      return Graph[S.First].Cell == Graph[S.Last].Cell;
+    });
+    std::ranges::sort(Segments, {}, [&](const Segment &S) {
+      return std::pair(!isOvertaken(S), Graph[S.First].Thread);
+    });
+    if (MemoryModel == Model::RC11)
+      addUnfenced(Segments);
+    else
+      for (const Segment &S : Segments)
+        addBuffered(S);
+    return true;
+  }
+
+  std::string summary(std::optional<bool> FailsUnderSc) const {
+    const std::string UnderSc =
+        FailsUnderSc == false ? "Nothing fails under sc. " : "";
+    switch (Answer.Reason) {
+    case Cause::Algorithm:
+      if (MemoryModel == Model::SC ||
+          (isInterleaving() && Answer.Findings.empty()))
+        return "This needs no reordering: the algorithm is wrong, and no fence "
+               "will help.";
+      if (!FailsUnderSc)
+        return "This race needs no reordering, and no fence will help.";
+      return "The program fails under sc too, where nothing is reordered: the "
+             "algorithm is wrong, and no fence will make it right.";
+    case Cause::Reordering:
+      return UnderSc + "This failure needs a reordering.";
+    case Cause::MissingSynchronisation:
+      return UnderSc + "One thread hands over to the other, but without the "
+                       "release and acquire that carry its accesses along.";
+    case Cause::NotAtomic:
+      return UnderSc + "The threads share a variable that is not atomic, and "
+                       "no fence will mend that.";
+    case Cause::Unknown:
+      break;
+    }
+    return UnderSc + "No single pair of accesses was found to blame.";
+  }
+
+  std::string spuriousEvent() const {
+    for (const int I : Graph.steps())
+      if (Graph[I].Spurious)
+        return " The " + noun(I) +
+               (Graph[I].Call.empty() ? " fails" : " returns") +
+               " spuriously, as it may.";
+    return {};
+  }
+
+  const Execution &Graph;
+  const Schedule &Plan;
+  Model MemoryModel;
+  bool OneFile;
+  Diagnosis Answer;
+};
+
+} // namespace
+
+Diagnosis diagnose(const Execution &E, const Schedule &S,
+                   std::optional<bool> FailsUnderSc, bool OneFile) {
+  return Examiner(E, S, OneFile).run(FailsUnderSc);
+}
+
+} // namespace fencepost::report

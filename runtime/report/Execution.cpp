@@ -1,0 +1,188 @@
+// The part of a failing trace that its culprits depend on, as a graph.
+
+#include "report/Execution.h"
+
+#include <algorithm>
+#include <map>
+
+namespace fencepost::report {
+namespace {
+
+bool isEvent(const Step &S) {
+  return S.Kind != StepKind::Flush &&
+         (S.Kind != StepKind::Fence || S.Ordering > Order::Relaxed);
+}
+
+bool overlapInPart(const std::vector<Step> &Steps) {
+  std::set<std::pair<Address, size_t>> Cells;
+  for (const Step &S : Steps)
+    if (isAccess(S) && S.Scheduled)
+      Cells.emplace(S.Cell, S.Size);
+  return std::ranges::adjacent_find(Cells, [](const auto &A, const auto &B) {
+           return B.first < A.first + A.second;
+         }) != Cells.end();
+}
+
+} // namespace
+
+bool drainsBuffer(const Step &S) {
+  // A library call's relaxed updates are the runtime's own bookkeeping.
+  const bool Bookkeeping = !S.Call.empty() && S.Ordering <= Order::Relaxed;
+  switch (S.Kind) {
+  case StepKind::Load:
+    return S.FailedExchange && !Bookkeeping;
+  case StepKind::Update:
+    return !Bookkeeping;
+  case StepKind::Store:
+  case StepKind::Fence:
+    return S.Ordering == Order::SeqCst;
+  case StepKind::Create:
+  case StepKind::Finish:
+  case StepKind::AtomicBegin:
+  case StepKind::AtomicEnd:
+    return true;
+  default:
+    return false;
+  }
+}
+
+Execution::Execution(const Result &R)
+    : Outcome(R), Culprits(R.Failing.Culprits), Causes(size()), Edges(size()),
+      MixedSizes(overlapInPart(R.Failing.Steps)) {
+  std::ranges::sort(Culprits);
+  findCauses();
+  preferTwoEntries();
+  const std::vector<bool> Needed =
+      needsEveryStep() ? std::vector<bool>(size(), true) : closureOf(Culprits);
+  for (int I = 0; I < size(); ++I) {
+    if (!Needed[I] || !isEvent((*this)[I]))
+      continue;
+    Kept.push_back(I);
+    Threads[(*this)[I].Thread].push_back(I);
+    for (const Edge &Cause : Causes[I])
+      Edges[Cause.From].push_back(Cause);
+  }
+  addCoherence();
+}
+
+bool Execution::isCulprit(int I) const {
+  return std::ranges::binary_search(Culprits, I);
+}
+
+bool Execution::bothInside() const {
+  return Culprits.size() == 2 && std::ranges::all_of(Culprits, [&](int I) {
+           return (*this)[I].Kind == StepKind::Enter;
+         });
+}
+
+void Execution::findCauses() {
+  unsigned ThreadCount = 0;
+  for (const Step &S : trace().Steps)
+    ThreadCount = std::max({ThreadCount, S.Thread + 1, S.OtherThread + 1});
+  Threads.resize(ThreadCount);
+  // A thread's latest step, or else its creation.
+  std::vector<int> Latest(ThreadCount, Step::None);
+  for (int I = 0; I < size(); ++I) {
+    const Step &S = (*this)[I];
+    if (!isEvent(S))
+      continue;
+    const auto Follow = [&](int Earlier) {
+      if (Earlier != Step::None)
+        Causes[I].push_back({Earlier, I,
+                             (*this)[Earlier].Thread == S.Thread
+                                 ? Relation::ProgramOrder
+                                 : Relation::ThreadOrder});
+    };
+    Follow(Latest[S.Thread]);
+    if (S.Kind == StepKind::Join)
+      Follow(Latest[S.OtherThread]);
+    if (S.Source != Step::None)
+      Causes[I].push_back({S.Source, I, Relation::ReadsFrom});
+    Latest[S.Thread] = I;
+    if (S.Kind == StepKind::Create)
+      Latest[S.OtherThread] = I;
+  }
+}
+
+std::vector<bool> Execution::closureOf(const std::vector<int> &Roots) const {
+  std::vector<bool> Needed(size());
+  for (const int Root : Roots)
+    Needed[Root] = true;
+  for (int I = size(); I-- > 0;)
+    if (Needed[I])
+      for (const Edge &Cause : Causes[I])
+        Needed[Cause.From] = true;
+  return Needed;
+}
+
+void Execution::preferTwoEntries() {
+  if (Outcome.Kind != FailureKind::MutualExclusion || Culprits.size() != 2 ||
+      MixedSizes)
+    return;
+  const bool LeaveFirst = (*this)[Culprits[0]].Kind == StepKind::Leave;
+  const int Leave = Culprits[LeaveFirst ? 0 : 1];
+  const int Entry = Culprits[LeaveFirst ? 1 : 0];
+  if ((*this)[Leave].Kind != StepKind::Leave || closureOf({Entry})[Leave])
+    return;
+  for (int I = Leave; I-- > 0;) {
+    const Step &S = (*this)[I];
+    if (S.Kind == StepKind::Enter && S.Thread == (*this)[Leave].Thread &&
+        S.Cell == (*this)[Leave].Cell) {
+      Culprits = {std::min(I, Entry), std::max(I, Entry)};
+      return;
+    }
+  }
+}
+
+// A failure of progress is a claim about every thread. A lone culprit of a
+// memory error or a misuse may depend on a step that it did not read from.
+bool Execution::needsEveryStep() const {
+  if (Culprits.empty() || MixedSizes)
+    return true;
+  switch (Outcome.Kind) {
+  case FailureKind::Deadlock:
+  case FailureKind::Livelock:
+  case FailureKind::Starvation:
+    return true;
+  case FailureKind::MemoryError:
+  case FailureKind::Misuse:
+    return Culprits.size() == 1;
+  default:
+    return false;
+  }
+}
+
+void Execution::addCoherence() {
+  std::map<Address, std::vector<int>> Writes;
+  for (const int I : Kept)
+    if (isWrite((*this)[I]))
+      Writes[(*this)[I].Cell].push_back(I);
+
+  // Accesses that were not scheduled took effect in the trace's order.
+  const auto Add = [&](int From, int To, Relation Kind) {
+    if (From < To || ((*this)[From].Scheduled && (*this)[To].Scheduled))
+      Edges[From].push_back({From, To, Kind});
+  };
+  std::vector<int> NextWrite(size(), Step::None);
+  for (auto &[Cell, List] : Writes) {
+    std::ranges::sort(
+        List, {}, [&](int I) { return std::pair((*this)[I].Coherence, I); });
+    for (size_t K = 1; K < List.size(); ++K) {
+      NextWrite[List[K - 1]] = List[K];
+      Add(List[K - 1], List[K], Relation::Coherence);
+    }
+  }
+  for (const int I : Kept) {
+    const Step &S = (*this)[I];
+    const auto List = Writes.find(S.Cell);
+    if (S.Kind != StepKind::Load || List == Writes.end())
+      continue;
+    const bool FromCell =
+        S.Source != Step::None && (*this)[S.Source].Cell == S.Cell;
+    const int Missed = FromCell ? NextWrite[S.Source] : List->second.front();
+    if (Missed != Step::None && (FromCell || Missed > S.Source))
+      Add(I, Missed, Relation::FromRead);
+  }
+}
+
+} // namespace fencepost::report

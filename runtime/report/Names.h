@@ -1,0 +1,50 @@
+// The names that reports give to verdicts, failures, steps and orders.
+
+#ifndef FENCEPOST_REPORT_NAMES_H
+#define FENCEPOST_REPORT_NAMES_H
+
+#include "report/Result.h"
+
+namespace fencepost::report {
+
+using fencepost::nameOf;
+
+constexpr const char *nameOf(Verdict V) {
+  return std::array{"verified", "violation", "inconclusive", "refused"}[raw(V)];
+}
+
+constexpr const char *nameOf(FailureKind K) {
+  return std::array{"assertion",    "mutual-exclusion", "data-race",
+                    "deadlock",     "livelock",         "starvation",
+                    "memory-error", "misuse",           "crash"}[raw(K)];
+}
+
+/// As a heading.
+constexpr const char *titleOf(FailureKind K) {
+  return std::array{"Failed assertion",
+                    "Broken mutual exclusion",
+                    "Data race",
+                    "Deadlock",
+                    "Livelock",
+                    "Starvation",
+                    "Memory error",
+                    "Misuse",
+                    "Crash"}[raw(K)];
+}
+
+constexpr const char *nameOf(StepKind K) {
+  return std::array{"load",    "store",        "update",     "fence",
+                    "flush",   "create",       "join",       "finish",
+                    "choose",  "enter",        "leave",      "noncritical",
+                    "doorway", "atomic-begin", "atomic-end", "free",
+                    "blocked", "failure"}[raw(K)];
+}
+
+constexpr const char *spellingOf(Order O) {
+  return std::array{"plain",   "relaxed", "acquire",
+                    "release", "acq_rel", "seq_cst"}[raw(O)];
+}
+
+} // namespace fencepost::report
+
+#endif

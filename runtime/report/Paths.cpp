@@ -1,0 +1,105 @@
+// Finds the cycles and synchronisation paths that explain a failure.
+
+#include "report/Paths.h"
+
+#include <algorithm>
+#include <queue>
+
+namespace fencepost::report {
+namespace {
+
+struct Route {
+  std::vector<Edge> Edges;
+  uint64_t Length = UINT64_MAX;
+};
+
+/// A change of thread outweighs any distance within one. Among changes,
+/// reads-from is the lightest, the more so if it nearly synchronises.
+std::optional<uint64_t> weightOf(const Execution &E, const Edge &Link,
+                                 bool OnlyCausal) {
+  constexpr uint64_t Lack = uint64_t{1} << 24;
+  constexpr uint64_t Change = 16 * Lack;
+  const Step &From = E[Link.From];
+  const Step &To = E[Link.To];
+  if (Link.Kind == Relation::ProgramOrder)
+    return 1;
+  if (Link.Kind == Relation::ThreadOrder)
+    return Change;
+  if (From.Thread == To.Thread || !From.Scheduled || !To.Scheduled)
+    return std::nullopt;
+  if (Link.Kind == Relation::ReadsFrom)
+    return Change + (releases(From.Ordering) ? 0 : Lack) +
+           (acquires(To.Ordering) ? 0 : Lack);
+  return OnlyCausal ? std::nullopt : std::optional(Change + (3 * Lack));
+}
+
+/// Dijkstra's algorithm. The route has an edge, even if From is To.
+Route shortestRoute(const Execution &E, int From, int To, bool OnlyCausal) {
+  std::vector<uint64_t> Distance(E.size(), UINT64_MAX);
+  std::vector<const Edge *> Arrival(E.size());
+  using Entry = std::pair<uint64_t, int>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> Queue;
+  Queue.emplace(0, From);
+  while (!Queue.empty() && Queue.top().first < Distance[To]) {
+    const auto [Length, I] = Queue.top();
+    Queue.pop();
+    for (const Edge &Out : E.edgesFrom(I)) {
+      const std::optional<uint64_t> Weight = weightOf(E, Out, OnlyCausal);
+      if (!Weight || Length + *Weight >= Distance[Out.To])
+        continue;
+      Distance[Out.To] = Length + *Weight;
+      Arrival[Out.To] = &Out;
+      Queue.emplace(Distance[Out.To], Out.To);
+    }
+  }
+  Route Found{.Length = Distance[To]};
+  for (const Edge *In = Arrival[To]; In != nullptr;
+       In = In->From == From ? nullptr : Arrival[In->From])
+    Found.Edges.push_back(*In);
+  std::ranges::reverse(Found.Edges);
+  return Found;
+}
+
+std::vector<Segment> segmentsOf(const std::vector<Edge> &Edges) {
+  if (Edges.empty())
+    return {};
+  std::vector<Segment> Segments{{Edges.front().From, Edges.front().From}};
+  for (const Edge &Link : Edges) {
+    if (Link.Kind == Relation::ProgramOrder) {
+      Segments.back().Last = Link.To;
+    } else {
+      Segments.back().Exit = Link.Kind;
+      Segments.push_back({Link.To, Link.To});
+    }
+  }
+  return Segments;
+}
+
+} // namespace
+
+// A schedule breaks each cycle at a delayed write, so those are enough to start
+// from.
+std::vector<Segment> findCycle(const Execution &E, const Schedule &Order) {
+  constexpr int MostStarts = 64;
+  int Starts = 0;
+  Route Best;
+  for (const int I : E.steps()) {
+    if (!Order.Delayed[I] || !E[I].Scheduled || ++Starts > MostStarts)
+      continue;
+    Route Other = shortestRoute(E, I, I, false);
+    if (Other.Length < Best.Length)
+      Best = std::move(Other);
+  }
+  std::vector<Segment> Cycle = segmentsOf(Best.Edges);
+  if (!Cycle.empty()) {
+    Cycle.front().First = Cycle.back().First;
+    Cycle.pop_back();
+  }
+  return Cycle;
+}
+
+std::vector<Segment> findSynchronisation(const Execution &E, int From, int To) {
+  return segmentsOf(shortestRoute(E, From, To, true).Edges);
+}
+
+} // namespace fencepost::report

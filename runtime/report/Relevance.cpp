@@ -1,0 +1,202 @@
+// Decides which steps of an execution a reader needs to see.
+
+#include "report/Relevance.h"
+
+#include "report/Sources.h"
+
+#include <algorithm>
+#include <map>
+#include <ranges>
+#include <utility>
+
+namespace fencepost::report {
+namespace {
+
+/// How a cell is used once threads exist.
+struct Usage {
+  std::set<unsigned> Threads;
+  bool Written = false;
+  bool Blamed = false; ///< The failure is about it.
+};
+
+class Selector {
+public:
+  explicit Selector(const Execution &E) : Graph(E), Shown(E.size()) {
+    const auto &Steps = E.trace().Steps;
+    const auto Create = std::ranges::find(Steps, StepKind::Create, &Step::Kind);
+    if (Create != Steps.end())
+      SetUpEnd = static_cast<int>(Create - Steps.begin());
+    for (const Step &S : Steps | std::views::drop(SetUpEnd)) {
+      if (!isAccess(S))
+        continue;
+      Cells[S.Cell].Threads.insert(S.Thread);
+      Cells[S.Cell].Written |= isWrite(S);
+    }
+  }
+
+  std::vector<bool> run() {
+    for (const int Culprit : Graph.culprits())
+      blame(Culprit);
+    for (const int I : Graph.steps())
+      if (I >= SetUpEnd && matters(I))
+        Shown[I] = true;
+    for (const std::vector<int> &Thread : Graph.threads())
+      hideRepeats(Thread);
+    hideWaitingJoiners();
+    for (const std::vector<int> &Thread : Graph.threads())
+      if (anyShown(Thread))
+        showLifeEvents(Thread);
+    return std::move(Shown);
+  }
+
+private:
+  bool anyShown(const std::vector<int> &Steps) const {
+    return std::ranges::any_of(Steps, [&](int I) { return Shown[I]; });
+  }
+
+  /// Shows a culprit, and what the line of a failure or a spin read last.
+  void blame(int Culprit) {
+    const Step &C = Graph[Culprit];
+    Shown[Culprit] = true;
+    Cells[C.Cell].Blamed = true;
+    if (C.Kind != StepKind::Failure && C.Kind != StepKind::Blocked)
+      return;
+    constexpr int MostReads = 4;
+    int Reads = 0;
+    for (const int I : Graph.threads()[C.Thread] | std::views::reverse) {
+      const Step &S = Graph[I];
+      if (I >= Culprit)
+        continue;
+      if (!C.Call.empty() && C.Kind == StepKind::Blocked)
+        break;
+      if (!sameLine(S.Where, C.Where) || !isRead(S) || ++Reads > MostReads)
+        break;
+      Shown[I] = true;
+      Cells[S.Cell].Blamed = true;
+    }
+  }
+
+  bool accessMatters(int I) {
+    const Step &S = Graph[I];
+    const Usage &Use = Cells[S.Cell];
+    const bool Shared = Use.Threads.size() > 1;
+    if (!S.Scheduled)
+      return Use.Blamed && Shared;
+    // A flag that nobody has set yet is still part of the protocol.
+    return Shared || !Use.Written || Use.Blamed || S.Spurious ||
+           Graph.inCycle(I);
+  }
+
+  bool matters(int I) {
+    const Step &S = Graph[I];
+    switch (S.Kind) {
+    case StepKind::Load:
+    case StepKind::Store:
+    case StepKind::Update:
+      return accessMatters(I);
+    case StepKind::Free:
+      return Graph.result().Kind == FailureKind::MemoryError && freesBlamed(S);
+    case StepKind::Noncritical:
+      return Graph.isEndless() || I == Graph.threads()[S.Thread].back();
+    case StepKind::Create:
+    case StepKind::Join:
+    case StepKind::Finish:
+    case StepKind::Doorway:
+      return false;
+    default:
+      return true;
+    }
+  }
+
+  bool freesBlamed(const Step &Free) const {
+    return std::ranges::any_of(Graph.culprits(), [&](int I) {
+      const Address Cell = Graph[I].Cell;
+      return Cell == Address::Null || Cell == Free.Cell ||
+             (Free.Cell < Cell && Cell < Free.Cell + Free.Size);
+    });
+  }
+
+  bool changesNothing(int I) const {
+    const Step &S = Graph[I];
+    return S.Kind == StepKind::Load || S.Kind == StepKind::Fence ||
+           (S.Kind == StepKind::Update && S.Read == S.Written);
+  }
+
+  bool repeats(int Earlier, int Later) const {
+    const Step &A = Graph[Earlier];
+    const Step &B = Graph[Later];
+    return A.Kind == B.Kind && A.SiteIndex == B.SiteIndex && A.Cell == B.Cell &&
+           A.Read == B.Read && sameLine(A.Where, B.Where) &&
+           Graph.inCycle(Earlier) == Graph.inCycle(Later);
+  }
+
+  /// Of rounds that change nothing and see the same values, keeps the last.
+  void hideRepeats(const std::vector<int> &Thread) {
+    constexpr size_t LongestRound = 32;
+    std::vector<int> Idle; // The shown steps since the last change.
+    for (const int I : Thread) {
+      if (!Shown[I])
+        continue;
+      if (!changesNothing(I) || Graph.isCulprit(I)) {
+        Idle.clear();
+        continue;
+      }
+      Idle.push_back(I);
+      const size_t Longest = std::min(Idle.size() / 2, LongestRound);
+      for (ptrdiff_t N = 1; std::cmp_less_equal(N, Longest); ++N) {
+        const auto Last = Idle.end() - N;
+        if (!std::equal(Last - N, Last, Last,
+                        [&](int A, int B) { return repeats(A, B); }))
+          continue;
+        std::for_each(Last - N, Last, [&](int Old) { Shown[Old] = false; });
+        Idle.erase(Last - N, Last);
+        break;
+      }
+    }
+  }
+
+  /// A thread that only waits to join stuck threads is no part of a deadlock.
+  void hideWaitingJoiners() {
+    const auto Joins = [&](int I) {
+      return Graph[I].Kind == StepKind::Blocked &&
+             Graph[I].Call.find("join") != std::string::npos;
+    };
+    if (std::ranges::all_of(Graph.culprits(), Joins))
+      return;
+    for (const int I : Graph.culprits() | std::views::filter(Joins)) {
+      Shown[I] = false;
+      Shown[I] = anyShown(Graph.threads()[Graph[I].Thread]);
+    }
+  }
+
+  /// Shows a creation after a shown step, a join before one, and the end of a
+  /// thread that others go on waiting for.
+  void showLifeEvents(const std::vector<int> &Thread) {
+    const auto IsShown = [&](int I) { return bool{Shown[I]}; };
+    const int First = *std::ranges::find_if(Thread, IsShown);
+    const int Last = *std::find_if(Thread.rbegin(), Thread.rend(), IsShown);
+    const bool Stuck =
+        Graph.isEndless() || Graph.result().Kind == FailureKind::Deadlock;
+    for (const int I : Thread) {
+      const Step &S = Graph[I];
+      if (S.Kind == StepKind::Finish)
+        Shown[I] = Stuck;
+      else if ((S.Kind == StepKind::Create && I > First) ||
+               (S.Kind == StepKind::Join && I < Last))
+        Shown[I] = anyShown(Graph.threads()[S.OtherThread]);
+    }
+  }
+
+  const Execution &Graph;
+  std::vector<bool> Shown;
+  std::map<Address, Usage> Cells;
+  int SetUpEnd = 0;
+};
+
+} // namespace
+
+std::vector<bool> relevantSteps(const Execution &E) {
+  return Selector(E).run();
+}
+
+} // namespace fencepost::report

@@ -1,0 +1,124 @@
+// Gathers the results of one run with their explanations.
+
+#include "report/Report.h"
+
+#include "report/Names.h"
+#include "report/Wording.h"
+
+#include <algorithm>
+#include <cstdio>
+
+namespace fencepost::report {
+namespace {
+
+/// What the run of sc says of the program, if there was one and it can say.
+std::optional<bool> verdictOfSc(const std::vector<Result> &Results) {
+  const auto Sc = std::ranges::find(Results, Model::SC, &Result::MemoryModel);
+  if (Sc == Results.end() || Sc->Answer > Verdict::Violation)
+    return std::nullopt;
+  return Sc->Answer == Verdict::Violation;
+}
+
+/// Gives each remark once, after the models that make it unless all do.
+std::vector<std::string> remarksOf(const std::vector<Entry> &Entries) {
+  struct Remark {
+    std::string Text;
+    std::string Models;
+    size_t Count = 0;
+  };
+  std::vector<Remark> Distinct;
+  const auto Add = [&](const Result &R, const std::string &Text) {
+    auto Known = std::ranges::find(Distinct, Text, &Remark::Text);
+    if (Known == Distinct.end())
+      Known = Distinct.insert(Known, {Text});
+    extend(Known->Models, ", ", nameOf(R.MemoryModel));
+    ++Known->Count;
+  };
+  for (const Entry &E : Entries) {
+    if (E.Found->Answer == Verdict::Inconclusive && !E.Found->Message.empty())
+      Add(*E.Found, "inconclusive: " + placedMessage(*E.Found));
+    for (const std::string &Note : E.Found->Notes)
+      Add(*E.Found, "note: " + Note);
+  }
+  std::vector<std::string> Remarks;
+  Remarks.reserve(Distinct.size() + 1);
+  for (const Remark &R : Distinct)
+    Remarks.push_back(R.Count >= Entries.size() ? R.Text
+                                                : R.Models + ": " + R.Text);
+  if (!Entries.empty() && Entries.back().Found->MemoryModel != Model::RC11)
+    Remarks.emplace_back(
+        "note: data races were not checked; only rc11 checks them");
+  return Remarks;
+}
+
+} // namespace
+
+Report::Report(const std::vector<Result> &Results) {
+  const std::optional<bool> Sc = verdictOfSc(Results);
+  for (const Result &R : Results) {
+    if (R.Answer == Verdict::Refused)
+      Refusals.push_back(&R);
+    else if (R.Answer == Verdict::Violation)
+      Entries.push_back({&R, explain(R, R.FailsUnderSc ? R.FailsUnderSc : Sc)});
+    else
+      Entries.push_back({&R});
+  }
+  std::ranges::sort(Entries, {},
+                    [](const Entry &E) { return E.Found->MemoryModel; });
+  Remarks = remarksOf(Entries);
+}
+
+const Entry *Report::featured() const {
+  const auto First = std::ranges::find_if(
+      Entries, [](const Entry &E) { return E.Story.has_value(); });
+  return First == Entries.end() ? nullptr : &*First;
+}
+
+const Result *Report::withDiagram() const {
+  if (const Entry *Failure = featured(); Failure && Failure->Found->Diagram)
+    return Failure->Found;
+  for (const Entry &E : Entries)
+    if (E.Found->Diagram)
+      return E.Found;
+  return nullptr;
+}
+
+std::string detailOf(const Entry &E) {
+  const Result &R = *E.Found;
+  std::string Text;
+  if (E.Story) {
+    Text = nameOf(R.Kind);
+    if (E.Story->Where.Line != 0)
+      Text += " at " + placeOf(E.Story->Where);
+  }
+  if (R.Overtaking)
+    extend(Text, ", ",
+           *R.Overtaking == Result::Unbounded
+               ? "overtaking unbounded"
+               : "overtaking " + std::to_string(*R.Overtaking));
+  return Text;
+}
+
+std::string effortOf(const Result &R) {
+  if (R.ImpliedByRc11)
+    return "implied by rc11";
+  return R.Search == Engine::States ? counted(R.States, "state")
+                                    : counted(R.Executions, "execution");
+}
+
+std::string durationOf(const Result &R) {
+  if (R.ImpliedByRc11)
+    return {};
+  std::array<char, 32> Text{};
+  std::snprintf(Text.data(), Text.size(), "%.*f s", R.Seconds < 10 ? 3 : 1,
+                R.Seconds);
+  return Text.data();
+}
+
+std::string placedMessage(const Result &R) {
+  if (R.Where.Line == 0)
+    return R.Message;
+  return R.Where.File + ":" + std::to_string(R.Where.Line) + ": " + R.Message;
+}
+
+} // namespace fencepost::report

@@ -1,0 +1,331 @@
+// A failure as the reader sees it: the rows of a table, and a diagnosis.
+
+#include "report/Scenario.h"
+
+#include "report/Relevance.h"
+#include "report/Sources.h"
+#include "report/Wording.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+namespace fencepost::report {
+namespace {
+
+std::string stepName(int Row) { return "step " + std::to_string(Row + 1); }
+
+bool showsValues(const Step &S) { return isAccess(S) && S.Call.empty(); }
+
+/// Whether Later begins another call from the line that made First, as in a
+/// loop over several locks, and does not go on with that one.
+bool startsAgain(const Step &First, const Step &Later) {
+  return First.Kind == Later.Kind && First.Ordering == Later.Ordering &&
+         First.Read == Later.Read && First.Written == Later.Written &&
+         First.Variable != Later.Variable;
+}
+
+/// Plays the schedule, and writes a row for each shown move.
+class Narrator {
+public:
+  Narrator(const Execution &E, const Schedule &S, const std::vector<bool> &V,
+           Scenario &Into)
+      : Graph(E), Plan(S), Shown(V), Story(Into), Landed(E.size()) {}
+
+  void run() {
+    Story.RowOf.assign(Graph.size(), Step::None);
+    // A write to part of a variable would leave its column out of date.
+    if (!Graph.hasMixedSizes())
+      chooseColumns();
+    for (const Move &M : Plan.Moves) {
+      const int Before = static_cast<int>(Story.Rows.size());
+      if (M.InCycle && Story.CycleStart == Step::None)
+        Story.CycleStart = Before;
+      if (M.Lands)
+        land(M.StepIndex);
+      else
+        make(M.StepIndex);
+    }
+    if (!Graph.isEndless() && Graph.result().Kind != FailureKind::Deadlock)
+      dropLateFlushes();
+    else if (Graph.isEndless())
+      noteResting();
+  }
+
+private:
+  struct CellState {
+    int Column = Step::None;
+    int Newest = Step::None; ///< The last in coherence of the writes so far.
+    bool Seen = false;       ///< Some row has accessed it.
+    std::string Displayed;
+  };
+
+  void chooseColumns() {
+    std::map<std::pair<std::string, Address>, const Step *> ByName;
+    for (const int I : Graph.steps()) {
+      const Step &S = Graph[I];
+      if (Shown[I] && showsValues(S) && !(S.Read + S.Written).empty())
+        ByName.try_emplace({S.Variable, S.Cell}, &S);
+    }
+    for (const auto &[Key, S] : ByName) {
+      Cells[S->Cell] = {.Column = static_cast<int>(Story.Variables.size())};
+      Story.Variables.push_back({S->Variable, S->Initial});
+    }
+  }
+
+  /// A hidden update that changed nothing stands for the write before it.
+  int rowOfWrite(int I) const {
+    while (I != Step::None && Story.RowOf[I] == Step::None &&
+           Graph[I].Kind == StepKind::Update)
+      I = Graph[I].Source;
+    return I == Step::None ? Step::None : Story.RowOf[I];
+  }
+
+  bool isNewer(int Write, int Than) const {
+    return Than == Step::None || std::pair(Graph[Write].Coherence, Write) >
+                                     std::pair(Graph[Than].Coherence, Than);
+  }
+
+  /// Whether step I only adds to the last row.
+  bool continuesRow(int I) const {
+    if (Story.Rows.empty() ||
+        std::cmp_equal(Story.CycleStart, Story.Rows.size()))
+      return false;
+    const Step &S = Graph[I];
+    const Row &Last = Story.Rows.back();
+    const Step &Before = Graph[Last.StepIndex];
+    if (Last.Kind == StepKind::Flush || Last.Buffered ||
+        Before.Thread != S.Thread || S.Kind == StepKind::Create)
+      return false;
+    if (S.Kind == StepKind::Join)
+      return Before.Kind == StepKind::Join && S.OtherThread != 0;
+    return !S.Call.empty() && Before.Call == S.Call &&
+           sameLine(Before.Where, S.Where) && !startsAgain(Before, S);
+  }
+
+  Row &rowFor(int I) {
+    const Step &S = Graph[I];
+    const std::string Text = actionOf(S, Graph.result().Kind);
+    if (!continuesRow(I)) {
+      Story.Rows.push_back({.StepIndex = I, .Kind = S.Kind, .Text = Text});
+    } else if (Row &Last = Story.Rows.back(); S.Kind == StepKind::Join) {
+      Last.Text += ", " + std::to_string(S.OtherThread);
+    } else if (Graph.isCulprit(I) || Last.Text == S.Call) {
+      Last = {.StepIndex = I, .Kind = S.Kind, .Text = Text, .Note = Last.Note};
+    }
+    Story.RowOf[I] = static_cast<int>(Story.Rows.size()) - 1;
+    return Story.Rows.back();
+  }
+
+  void describeRead(int I, Row &R) {
+    const Step &S = Graph[I];
+    R.SourceRow = rowOfWrite(S.Source);
+    const bool Own =
+        S.Source != Step::None && Graph[S.Source].Thread == S.Thread;
+    if (Own && Plan.HasBuffers && Plan.Delayed[S.Source] && !Landed[S.Source]) {
+      R.Note = "from own buffer";
+      return;
+    }
+    const int Newest = Cells[S.Cell].Newest;
+    if (Newest != Step::None && Newest != S.Source && isNewer(Newest, S.Source))
+      R.MissedRow = rowOfWrite(Newest);
+    if (R.MissedRow == R.SourceRow)
+      R.MissedRow = Step::None;
+    if (R.MissedRow != Step::None)
+      R.Note = "stale: " +
+               (R.SourceRow == Step::None ? "initial" : stepName(R.SourceRow)) +
+               ", not " + stepName(R.MissedRow);
+    else if (R.SourceRow != Step::None && !Own)
+      R.Note = "from " + stepName(R.SourceRow);
+  }
+
+  /// Write I reaches memory. R is its row, if it has one.
+  void store(int I, Row *R) {
+    const Step &S = Graph[I];
+    CellState &Cell = Cells[S.Cell];
+    if (Cell.Column == Step::None || S.Written.empty() || !S.Call.empty())
+      return;
+    if (!Cell.Seen) {
+      Story.Variables[Cell.Column].Initial = S.Written;
+    } else if (R != nullptr && Cell.Displayed != S.Written) {
+      Cell.Displayed = S.Written;
+      R->Memory = S.Written;
+    }
+  }
+
+  void describeWrite(int I, Row *R) {
+    int &Newest = Cells[Graph[I].Cell].Newest;
+    const bool Buffered = Plan.HasBuffers && Plan.Delayed[I];
+    if (R != nullptr && Buffered) {
+      R->Buffered = true;
+      R->Note = "buffered";
+    } else if (!Buffered && (Plan.HasBuffers || isNewer(I, Newest))) {
+      store(I, R);
+    } else if (R != nullptr && rowOfWrite(Newest) != Step::None) {
+      R->Note = "overwritten by " + stepName(rowOfWrite(Newest));
+    }
+    if (isNewer(I, Newest))
+      Newest = I;
+  }
+
+  void placeInColumn(const Step &S, Row &R) {
+    CellState &Cell = Cells[S.Cell];
+    R.Column = Cell.Column;
+    if (Cell.Column == Step::None || std::exchange(Cell.Seen, true))
+      return;
+    std::string &Initial = Story.Variables[Cell.Column].Initial;
+    if (isRead(S) && !S.Read.empty())
+      Initial = S.Read;
+    Cell.Displayed = Initial;
+  }
+
+  void make(int I) {
+    const Step &S = Graph[I];
+    Row *R = Shown[I] ? &rowFor(I) : nullptr;
+    if (R != nullptr) {
+      R->Culprit |= Graph.isCulprit(I);
+      if (showsValues(S))
+        placeInColumn(S, *R);
+      if (showsValues(S) && isRead(S))
+        describeRead(I, *R);
+      if (S.Spurious)
+        R->Note = "spurious";
+    }
+    if (isWrite(S))
+      describeWrite(I, R);
+  }
+
+  void land(int I) {
+    Landed[I] = true;
+    if (!Plan.HasBuffers)
+      return;
+    const int StoreRow = Story.RowOf[I];
+    if (StoreRow == Step::None) {
+      store(I, nullptr);
+    } else if (std::cmp_equal(StoreRow + 1, Story.Rows.size()) &&
+               StoreRow + 1 != Story.CycleStart) {
+      Story.Rows.back().Buffered = false;
+      Story.Rows.back().Note.clear();
+      store(I, &Story.Rows.back());
+    } else {
+      Step Flush = Graph[I];
+      Flush.Kind = StepKind::Flush;
+      Story.Rows.push_back({.StepIndex = I,
+                            .Kind = StepKind::Flush,
+                            .Text = actionOf(Flush, Graph.result().Kind),
+                            .Note = stepName(StoreRow) + " reaches memory",
+                            .SourceRow = StoreRow,
+                            .Column = Story.Rows[StoreRow].Column});
+      store(I, &Story.Rows.back());
+    }
+  }
+
+  /// No row can tell whether a store was flushed after the last access.
+  void dropLateFlushes() {
+    std::vector<Row> &Rows = Story.Rows;
+    size_t Tail = Rows.size();
+    while (Tail > 0 && (Rows[Tail - 1].Kind == StepKind::Flush ||
+                        Rows[Tail - 1].Kind == StepKind::Enter ||
+                        Rows[Tail - 1].Kind == StepKind::Failure))
+      --Tail;
+    size_t Count = Tail;
+    for (size_t K = Tail; K < Rows.size(); ++K) {
+      if (Rows[K].Kind == StepKind::Flush)
+        continue;
+      std::ranges::replace(Story.RowOf, static_cast<int>(K),
+                           static_cast<int>(Count));
+      std::swap(Rows[Count++], Rows[K]);
+    }
+    Rows.resize(Count);
+  }
+
+  void noteResting() {
+    for (const std::vector<int> &Thread : Graph.threads()) {
+      if (Thread.empty() || Graph.inCycle(Thread.back()))
+        continue;
+      const int Last = Story.RowOf[Thread.back()];
+      if (Last != Step::None && Story.Rows[Last].Kind == StepKind::Noncritical)
+        Story.Rows[Last].Note = "rests for ever";
+    }
+  }
+
+  const Execution &Graph;
+  const Schedule &Plan;
+  const std::vector<bool> &Shown;
+  Scenario &Story;
+  std::vector<bool> Landed;
+  std::map<Address, CellState> Cells;
+};
+
+bool inOneFile(const Execution &E, const std::vector<bool> &Shown) {
+  std::set<std::string> Files;
+  for (const int I : E.steps())
+    if (Shown[I] && E[I].Where.Line != 0)
+      Files.insert(pathOf(E[I].Where));
+  return Files.size() <= 1;
+}
+
+/// Returns whether that showed anything new.
+bool showBlamed(const Diagnosis &Why, std::vector<bool> &Shown) {
+  bool Changed = false;
+  const auto Show = [&](int I) {
+    Changed |= !Shown[I];
+    Shown[I] = true;
+  };
+  for (const Finding &F : Why.Findings) {
+    Show(F.First);
+    Show(F.Second);
+  }
+  for (const Segment &S : Why.Cycle) {
+    Show(S.First);
+    Show(S.Last);
+  }
+  return Changed;
+}
+
+void setHeadline(const Execution &E, Scenario &Story) {
+  Story.Headline = E.result().Message;
+  Story.Where = E.result().Where;
+  if (Story.Where.Line == 0 && !E.culprits().empty())
+    Story.Where = E[E.culprits().back()].Where;
+  if (!E.bothInside())
+    return;
+  const auto [A, B] =
+      std::minmax(E[E.culprits()[0]].Thread, E[E.culprits()[1]].Thread);
+  if (A != B)
+    Story.Headline = threadName(A) + " and " + threadName(B) +
+                     " are in the critical section together";
+}
+
+} // namespace
+
+Scenario explain(const Result &R, std::optional<bool> FailsUnderSc) {
+  const Execution Graph(R);
+  std::vector<bool> Shown = relevantSteps(Graph);
+  const Schedule Plan = schedule(Graph, Shown);
+
+  Scenario Story{.HasBuffers = Plan.HasBuffers};
+  do {
+    Story.OneFile = inOneFile(Graph, Shown);
+    Story.Why = diagnose(Graph, Plan, FailsUnderSc, Story.OneFile);
+  } while (showBlamed(Story.Why, Shown));
+  setHeadline(Graph, Story);
+  Narrator(Graph, Plan, Shown, Story).run();
+
+  for (const Finding &F : Story.Why.Findings)
+    for (const int I : {F.First, F.Second})
+      Story.Rows[Story.RowOf[I]].Blamed = true;
+  std::set<unsigned> Threads;
+  for (const Row &Line : Story.Rows)
+    Threads.insert(Graph[Line.StepIndex].Thread);
+  Story.Threads.assign(Threads.begin(), Threads.end());
+  return Story;
+}
+
+std::string cycleCaption(const Trace &T) {
+  return "these steps repeat for ever" +
+         (T.Starving ? ", and " + threadName(*T.Starving) + " never enters"
+                     : "");
+}
+
+} // namespace fencepost::report

@@ -1,0 +1,55 @@
+// A failure as the reader sees it: the rows of a table, and a diagnosis.
+
+#ifndef FENCEPOST_REPORT_SCENARIO_H
+#define FENCEPOST_REPORT_SCENARIO_H
+
+#include "report/Diagnosis.h"
+
+namespace fencepost::report {
+
+/// A step, several steps of one library call, or the flush of a store.
+struct Row {
+  int StepIndex = Step::None; ///< In the trace. Of a flush, that of its store.
+  StepKind Kind = StepKind::Load;
+  std::string Text;
+  std::string Note; ///< Counts rows from one.
+  /// The row whose write this one read or flushed; None for the first value.
+  int SourceRow = Step::None;
+  /// Of a stale read: the row of a newer write, made earlier, that it missed.
+  int MissedRow = Step::None;
+  int Column = Step::None; ///< Of the variable that it accesses.
+  /// What that variable holds in memory afterwards, if that has changed.
+  std::optional<std::string> Memory;
+  bool Buffered = false; ///< A store that waits for a flush row, or for ever.
+  bool Culprit = false;
+  bool Blamed = false; ///< A finding names it.
+};
+
+struct SharedVariable {
+  std::string Name;
+  std::string Initial; ///< After the set-up that the rows leave out.
+};
+
+struct Scenario {
+  std::string Headline; ///< What failed, as a clause.
+  Location Where;
+  std::vector<unsigned> Threads; ///< Those that have a row, in order.
+  std::vector<SharedVariable> Variables;
+  std::vector<Row> Rows;
+  int CycleStart = Step::None; ///< The rows from here on repeat for ever.
+  std::vector<int> RowOf;      ///< By index in the trace; None if hidden.
+  bool HasBuffers = false;
+  bool OneFile = true; ///< Every row's line is in the same file.
+  Diagnosis Why;
+};
+
+/// Reduces, orders and diagnoses a violation's trace. FailsUnderSc may know
+/// more than the result does, from another model's run.
+Scenario explain(const Result &, std::optional<bool> FailsUnderSc);
+
+/// The sentence that introduces the cycle of an endless failure.
+std::string cycleCaption(const Trace &);
+
+} // namespace fencepost::report
+
+#endif

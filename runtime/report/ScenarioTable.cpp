@@ -1,0 +1,200 @@
+// Draws a scenario for a terminal, as textbooks do.
+
+#include "report/ScenarioTable.h"
+
+#include "report/Escape.h"
+#include "report/Grid.h"
+#include "report/Wording.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+namespace fencepost::report {
+namespace {
+
+constexpr size_t Indent = 2;
+
+/// Of a long scenario: the start, the end, and what leads up to a marked row.
+std::vector<bool> tellingRows(const Scenario &Story) {
+  constexpr size_t MostRows = 60;
+  constexpr size_t Head = 8;
+  constexpr size_t Tail = 30;
+  constexpr size_t Lead = 3;
+  const size_t Count = Story.Rows.size();
+  std::vector<bool> Drawn(Count, Count <= MostRows);
+  for (size_t K = 0; K < Count; ++K) {
+    const Row &R = Story.Rows[K];
+    if (K < Head || K + Tail >= Count || R.Culprit || R.Blamed ||
+        std::cmp_equal(K, Story.CycleStart))
+      for (size_t Near = K - std::min(K, Lead); Near <= K; ++Near)
+        Drawn[Near] = true;
+  }
+  return Drawn;
+}
+
+/// The variables that change, the most used of them if there are over Most.
+std::vector<size_t> chooseVariables(const Scenario &Story, size_t Most) {
+  std::vector<size_t> Score(Story.Variables.size());
+  std::vector<size_t> Chosen;
+  for (const Row &R : Story.Rows) {
+    if (R.Column == Step::None)
+      continue;
+    Score[R.Column] += R.Culprit || R.Blamed ? Story.Rows.size() : 1;
+    if ((R.Memory || R.Buffered) && !std::ranges::count(Chosen, R.Column))
+      Chosen.push_back(R.Column);
+  }
+  std::ranges::sort(Chosen, std::greater<>(), [&](size_t Column) {
+    return std::pair(Score[Column], Column);
+  });
+  Chosen.resize(std::min(Chosen.size(), Most));
+  std::ranges::sort(Chosen);
+  return Chosen;
+}
+
+Ink inkOf(const Row &R) {
+  if (R.Culprit)
+    return Ink::Red;
+  if (R.Blamed)
+    return Ink::Yellow;
+  return R.Kind == StepKind::Flush ? Ink::Dim : Ink::Plain;
+}
+
+const char *markOf(const Row &R) {
+  if (R.Culprit)
+    return "! ";
+  return R.Blamed ? "* " : "";
+}
+
+class Table {
+public:
+  Table(const Trace &T, const Scenario &S)
+      : Failing(T), Story(S), Drawn(tellingRows(S)) {}
+
+  Grid scenario(bool Lanes, size_t MostVariables) const {
+    constexpr size_t TitleWidth = 28;
+    constexpr size_t ValueWidth = 20;
+    const std::vector<size_t> Columns = chooseVariables(Story, MostVariables);
+    std::vector<Grid::Cell> Head{{}, {"line", Ink::Bold}};
+    if (Lanes)
+      for (const unsigned Thread : Story.Threads)
+        Head.push_back(
+            {shorten(threadTitle(Failing, Thread), TitleWidth), Ink::Bold});
+    else
+      Head.insert(Head.end(), {{"thread", Ink::Bold}, {"action", Ink::Bold}});
+
+    std::vector<Grid::Cell> Values(Head.size());
+    const size_t FirstValue = Head.size();
+    for (const size_t Column : Columns) {
+      const SharedVariable &V = Story.Variables[Column];
+      Head.push_back({shorten(V.Name, ValueWidth), Ink::Bold});
+      Values.push_back({shorten(V.Initial, ValueWidth), Ink::Dim});
+    }
+    Grid G;
+    G.addRow(Head);
+    if (!Columns.empty())
+      G.addRow(Values);
+
+    for (size_t K = 0; K < Story.Rows.size(); ++K) {
+      const Row &R = Story.Rows[K];
+      std::vector<Grid::Cell> Cells = Values;
+      const auto Column = std::ranges::find(Columns, R.Column);
+      if (R.Memory && Column != Columns.end()) {
+        const size_t At = FirstValue + (Column - Columns.begin());
+        Values[At].Text = shorten(*R.Memory, ValueWidth);
+        Cells[At] = {Values[At].Text, Ink::Bold};
+      }
+      addCaptions(G, K);
+      if (Drawn[K])
+        G.addRow(fill(std::move(Cells), K, Lanes));
+    }
+    return G;
+  }
+
+  Grid listing(SourceFiles &Sources, size_t Width) const {
+    std::map<std::tuple<std::string, unsigned>, const Location *> Lines;
+    for (size_t K = 0; K < Story.Rows.size(); ++K) {
+      const Step &S = Failing.Steps[Story.Rows[K].StepIndex];
+      if (Drawn[K] && S.Kind != StepKind::Join && S.Kind != StepKind::Finish &&
+          S.Kind != StepKind::Create)
+        Lines.try_emplace({pathOf(S.Where), S.Where.Line}, &S.Where);
+    }
+    Grid G;
+    for (const auto &[Key, Where] : Lines) {
+      const std::string_view Text = Sources.trimmedLine(*Where);
+      const std::string Place = printable(placeOf(*Where));
+      constexpr size_t LeastRoom = 40;
+      const size_t Taken = std::min(Width, displayWidth(Place) + (3 * Indent));
+      if (!Text.empty())
+        G.addRow({{Place, Ink::Dim},
+                  {shorten(Text, std::max(Width - Taken, LeastRoom))}});
+    }
+    return G;
+  }
+
+private:
+  void addCaptions(Grid &G, size_t K) const {
+    if (K > 0 && !Drawn[K] && Drawn[K - 1]) {
+      const auto From = Drawn.begin() + static_cast<ptrdiff_t>(K);
+      G.addCaption(
+          {"... " + counted(std::find(From, Drawn.end(), true) - From, "step") +
+               "; --json and --html have them all ...",
+           Ink::Dim});
+    }
+    if (std::cmp_equal(K, Story.CycleStart))
+      G.addCaption({"--- " + cycleCaption(Failing) + " ---", Ink::Red});
+  }
+
+  std::vector<Grid::Cell> fill(std::vector<Grid::Cell> Cells, size_t K,
+                               bool Lanes) const {
+    constexpr size_t ActionWidth = 60;
+    const Row &R = Story.Rows[K];
+    const Step &S = Failing.Steps[R.StepIndex];
+    Cells[0] = {markOf(R) + std::to_string(K + 1), inkOf(R), true};
+    if (S.Where.Line != 0 && R.Kind != StepKind::Flush)
+      Cells[1] = {Story.OneFile ? std::to_string(S.Where.Line)
+                                : printable(placeOf(S.Where)),
+                  Ink::Dim, Story.OneFile};
+    size_t Lane =
+        std::ranges::find(Story.Threads, S.Thread) - Story.Threads.begin();
+    if (!Lanes) {
+      Cells[2] = {S.Thread == 0 ? "main" : std::to_string(S.Thread)};
+      Lane = 1;
+    }
+    Cells[2 + Lane] = {shorten(R.Text, ActionWidth), inkOf(R)};
+    const bool Weak = R.Buffered || R.MissedRow != Step::None;
+    Cells.push_back({R.Note, Weak ? Ink::Yellow : Ink::Dim});
+    return Cells;
+  }
+
+  const Trace &Failing;
+  const Scenario &Story;
+  std::vector<bool> Drawn;
+};
+
+Grid bestFit(const Table &T, size_t Width) {
+  constexpr size_t MostVariables = 8;
+  constexpr size_t LeastVariables = 3;
+  for (const bool Lanes : {true, false})
+    for (size_t Count = MostVariables; Count >= LeastVariables; --Count)
+      if (Grid G = T.scenario(Lanes, Count); Indent + G.width() <= Width)
+        return G;
+  return T.scenario(false, LeastVariables);
+}
+
+} // namespace
+
+std::string renderScenarioTable(const Trace &Failing, const Scenario &Story,
+                                SourceFiles &Sources, const Terminal &Term) {
+  if (Story.Rows.empty())
+    return {};
+  const Table T(Failing, Story);
+  std::string Text = bestFit(T, Term.Width).render(Indent, Term.Colour);
+  if (std::cmp_equal(Story.CycleStart, Story.Rows.size()))
+    Text += "  --- nothing more happens ---\n";
+  const std::string Listing =
+      T.listing(Sources, Term.Width).render(Indent, Term.Colour);
+  return Listing.empty() ? Text : Text + "\n" + Listing;
+}
+
+} // namespace fencepost::report

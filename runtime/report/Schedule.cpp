@@ -1,0 +1,336 @@
+// Puts an execution in the order that is easiest to follow.
+//
+// A write that may be delayed has two nodes: it is made, and it lands. The
+// memory model's rules are edges between nodes, and a schedule is a topological
+// order. A greedy walk finds one; each of its free choices is then tried the
+// other ways, for as long as a budget lasts.
+
+#include "report/Schedule.h"
+
+#include <algorithm>
+#include <compare>
+#include <utility>
+
+namespace fencepost::report {
+namespace {
+
+bool endsTrace(const Step &S) {
+  return S.Kind == StepKind::Blocked || S.Kind == StepKind::Failure;
+}
+
+bool entersBuffer(const Step &S) {
+  return S.Kind == StepKind::Store && S.Scheduled && !drainsBuffer(S);
+}
+
+/// What must come before what.
+class Constraints {
+public:
+  Constraints(const Execution &E, bool Buffers)
+      : Graph(E), Successors(2 * static_cast<size_t>(E.size())),
+        Predecessors(Successors.size()), Delayable(E.size()),
+        BlockStart(E.size(), Step::None) {
+    for (const std::vector<int> &Thread : E.threads())
+      classify(Thread, Buffers);
+    for (const int I : E.steps()) {
+      if (Delayable[I])
+        add(made(I), landed(I));
+      for (const Edge &Out : E.edgesFrom(I))
+        addEdge(Out, Buffers);
+    }
+    if (Buffers)
+      for (const std::vector<int> &Thread : E.threads())
+        addBufferRules(Thread);
+  }
+
+  static int made(int I) { return 2 * I; }
+  int landed(int I) const { return made(I) + (Delayable[I] ? 1 : 0); }
+  static int stepOf(int Node) { return Node / 2; }
+  bool delayable(int I) const { return Delayable[I]; }
+  const std::vector<int> &successors(int Node) const {
+    return Successors[Node];
+  }
+  const std::vector<unsigned> &predecessorCounts() const {
+    return Predecessors;
+  }
+
+private:
+  void classify(const std::vector<int> &Thread, bool Buffers) {
+    int Begin = Step::None;
+    for (const int I : Thread) {
+      const Step &S = Graph[I];
+      if (S.Kind == StepKind::AtomicBegin && Begin == Step::None)
+        Begin = I;
+      if (S.Kind == StepKind::AtomicEnd)
+        Begin = Step::None;
+      BlockStart[I] = Begin;
+      Delayable[I] =
+          Begin == Step::None && (Buffers ? entersBuffer(S) : isWrite(S));
+    }
+  }
+
+  void add(int From, int To) {
+    // What an atomic block waits for, it waits for before it begins.
+    const int Begin = BlockStart[stepOf(To)];
+    if (Begin != Step::None &&
+        Graph[stepOf(From)].Thread != Graph[Begin].Thread)
+      To = made(Begin);
+    Successors[From].push_back(To);
+    ++Predecessors[To];
+  }
+
+  void addEdge(const Edge &E, bool Buffers) {
+    if (E.Kind == Relation::Coherence)
+      add(landed(E.From), landed(E.To));
+    else if (E.Kind == Relation::FromRead)
+      add(made(E.From), landed(E.To));
+    else if (E.Kind == Relation::ReadsFrom && Buffers &&
+             Graph[E.From].Thread != Graph[E.To].Thread)
+      add(landed(E.From), made(E.To));
+    else
+      add(made(E.From), made(E.To));
+  }
+
+  /// tso is pso with every store a release.
+  void addBufferRules(const std::vector<int> &Thread) {
+    const bool Fifo = Graph.result().MemoryModel == Model::TSO;
+    std::vector<int> Open;   // Once these have landed, the buffer is empty.
+    std::vector<int> Fenced; // These land before any later store.
+    for (const int I : Thread) {
+      const Step &S = Graph[I];
+      if (drainsBuffer(S)) {
+        for (const int Earlier : Open)
+          add(landed(Earlier), made(I));
+        Open.clear();
+        Fenced.clear();
+      } else if (S.Kind == StepKind::Fence && releases(S.Ordering)) {
+        Fenced = Open;
+      } else if (Delayable[I]) {
+        const bool InOrder = Fifo || releases(S.Ordering);
+        for (const int Earlier : InOrder ? Open : Fenced)
+          add(landed(Earlier), landed(I));
+        if (InOrder)
+          Open.clear();
+        Open.push_back(I);
+      }
+    }
+  }
+
+  const Execution &Graph;
+  std::vector<std::vector<int>> Successors;
+  std::vector<unsigned> Predecessors;
+  std::vector<bool> Delayable;
+  std::vector<int> BlockStart;
+};
+
+struct Cost {
+  size_t Delays = 0;
+  size_t Switches = 0;
+  size_t Stay = 0; ///< The delayed writes, summed over the shown steps.
+
+  auto operator<=>(const Cost &) const = default;
+};
+
+struct Attempt {
+  Schedule Order;
+  Cost Price;
+  std::vector<size_t> Options; ///< How many there were at each free choice.
+  bool Complete = false;
+};
+
+/// One greedy pass. Writes land as soon as they can, hidden steps run as soon
+/// as they can, a thread runs for as long as it can, and a write is delayed
+/// only if no thread can go on otherwise.
+class Walk {
+public:
+  Walk(const Execution &E, const Constraints &C, const std::vector<bool> &S)
+      : Graph(E), Rules(C), Shown(S), Waiting(C.predecessorCounts()),
+        Position(E.threads().size()) {
+    Outcome.Order.Delayed.resize(E.size());
+  }
+
+  /// Choices holds the option to take at each free choice; then the first.
+  Attempt run(const std::vector<size_t> &Choices) && {
+    if (Graph.isEndless())
+      runBefore(Graph.trace().CycleStart, Choices);
+    runBefore(Graph.size(), Choices);
+    for (const int I : Graph.steps())
+      if (endsTrace(Graph[I]) && nextStep(Graph[I].Thread) == I)
+        take(I);
+    Outcome.Complete = Taken == Graph.steps().size();
+    return std::move(Outcome);
+  }
+
+private:
+  int nextStep(size_t Thread) const {
+    const std::vector<int> &Steps = Graph.threads()[Thread];
+    return Position[Thread] < Steps.size() ? Steps[Position[Thread]]
+                                           : Step::None;
+  }
+
+  bool enabled(int I) const {
+    return I != Step::None && I < Limit && Waiting[Constraints::made(I)] == 0 &&
+           !endsTrace(Graph[I]);
+  }
+
+  bool needsDelay(int I) const {
+    return Rules.delayable(I) && Waiting[Rules.landed(I)] > 1;
+  }
+
+  bool runsFreely(int I) const { return enabled(I) && !needsDelay(I); }
+
+  void runHiddenSteps() {
+    for (size_t Before = SIZE_MAX; std::exchange(Before, Taken) != Taken;)
+      for (size_t T = 0; T < Position.size(); ++T)
+        while (runsFreely(nextStep(T)) && !Shown[nextStep(T)])
+          take(nextStep(T));
+  }
+
+  /// The next steps worth taking, the current thread's first.
+  std::vector<int> candidates() const {
+    if (Current && runsFreely(nextStep(*Current)))
+      return {nextStep(*Current)};
+    std::vector<int> Free;
+    std::vector<int> Costly;
+    for (size_t K = 0; K < Position.size(); ++K) {
+      const int I = nextStep((Current.value_or(0) + K) % Position.size());
+      if (enabled(I))
+        (needsDelay(I) ? Costly : Free).push_back(I);
+    }
+    return Free.empty() ? Costly : Free;
+  }
+
+  void runBefore(int End, const std::vector<size_t> &Choices) {
+    Limit = End;
+    for (;;) {
+      runHiddenSteps();
+      const std::vector<int> Steps = candidates();
+      if (Steps.empty())
+        return;
+      size_t Choice = 0;
+      if (Steps.size() > 1) {
+        if (Outcome.Options.size() < Choices.size())
+          Choice = Choices[Outcome.Options.size()];
+        Outcome.Options.push_back(Steps.size());
+      }
+      take(Steps[Choice]);
+    }
+  }
+
+  void take(int I) {
+    const unsigned Thread = Graph[I].Thread;
+    if (Shown[I]) {
+      Outcome.Price.Switches += Current != Thread ? 1 : 0;
+      Outcome.Price.Stay += Pending;
+      Current = Thread;
+    }
+    if (needsDelay(I)) {
+      Outcome.Order.Delayed[I] = true;
+      ++Outcome.Price.Delays;
+      ++Pending;
+    }
+    ++Position[Thread];
+    ++Taken;
+    Outcome.Order.Moves.push_back({I, false, Graph.inCycle(I)});
+    complete(Constraints::made(I));
+  }
+
+  void complete(int First) {
+    std::vector<int> Done{First};
+    for (size_t K = 0; K < Done.size(); ++K) {
+      for (const int Node : Rules.successors(Done[K])) {
+        const int I = Constraints::stepOf(Node);
+        if (--Waiting[Node] > 0 || Node == Constraints::made(I))
+          continue;
+        Done.push_back(Node);
+        if (Outcome.Order.Delayed[I]) {
+          Outcome.Order.Moves.push_back(
+              {I, true, Graph.inCycle(Constraints::stepOf(First))});
+          --Pending;
+        }
+      }
+    }
+  }
+
+  const Execution &Graph;
+  const Constraints &Rules;
+  const std::vector<bool> &Shown;
+  std::vector<unsigned> Waiting;
+  std::vector<size_t> Position;
+  std::optional<unsigned> Current; ///< The thread of the last shown step.
+  int Limit = 0;
+  size_t Taken = 0;
+  size_t Pending = 0;
+  Attempt Outcome;
+};
+
+std::optional<Schedule> search(const Execution &E,
+                               const std::vector<bool> &Shown, bool Buffers) {
+  const Constraints Rules(E, Buffers);
+  std::vector<size_t> Choices;
+  Attempt Best = Walk(E, Rules, Shown).run(Choices);
+  if (!Best.Complete)
+    return std::nullopt;
+
+  constexpr size_t StepBudget = 200'000;
+  size_t Walks = StepBudget / (E.trace().Steps.size() + 1);
+  while (Choices.size() < Best.Options.size() && Walks > 0) {
+    const size_t Count = Best.Options[Choices.size()];
+    size_t Winner = 0;
+    Choices.push_back(0);
+    for (; Walks > 0 && ++Choices.back() < Count; --Walks) {
+      Attempt Other = Walk(E, Rules, Shown).run(Choices);
+      if (Other.Complete && Other.Price < Best.Price) {
+        Best = std::move(Other);
+        Winner = Choices.back();
+      }
+    }
+    Choices.back() = Winner;
+  }
+  Best.Order.HasBuffers = Buffers;
+  return std::move(Best.Order);
+}
+
+/// The trace's own order. A store whose flush comes before any other access is
+/// not delayed.
+Schedule asGiven(const Execution &E, bool Buffers) {
+  Schedule Order{.Delayed = std::vector<bool>(E.size()), .HasBuffers = Buffers};
+  int LastAccess = Step::None;
+  for (int I = 0; I < E.size(); ++I) {
+    const Step &S = E[I];
+    if (S.Kind == StepKind::Flush && S.Source == LastAccess &&
+        E.inCycle(I) == E.inCycle(S.Source)) {
+      Order.Delayed[S.Source] = false;
+    } else if (S.Kind == StepKind::Flush) {
+      Order.Moves.push_back({S.Source, true, E.inCycle(I)});
+      LastAccess = Step::None;
+    } else if (std::ranges::binary_search(E.steps(), I)) {
+      Order.Moves.push_back({I, false, E.inCycle(I)});
+      Order.Delayed[I] = Buffers && entersBuffer(S);
+      if (isAccess(S) && S.Scheduled)
+        LastAccess = I;
+    }
+  }
+  return Order;
+}
+
+} // namespace
+
+Schedule schedule(const Execution &E, const std::vector<bool> &Shown) {
+  const Result &R = E.result();
+  const bool Buffers =
+      (R.MemoryModel == Model::TSO || R.MemoryModel == Model::PSO) &&
+      !R.FailsUnderSc.value_or(false);
+  const bool HasFlushes =
+      std::ranges::count(E.trace().Steps, StepKind::Flush, &Step::Kind) > 0;
+  // Moving a flush across the start of a cycle could keep it from closing.
+  if (E.hasMixedSizes() || (E.isEndless() && HasFlushes))
+    return asGiven(E, Buffers && R.Search == Engine::States);
+  std::optional<Schedule> Order;
+  if (Buffers)
+    Order = search(E, Shown, true);
+  if (!Order)
+    Order = search(E, Shown, false);
+  return Order ? std::move(*Order) : asGiven(E, false);
+}
+
+} // namespace fencepost::report

@@ -1,0 +1,35 @@
+// Puts an execution in the order that is easiest to follow.
+
+#ifndef FENCEPOST_REPORT_SCHEDULE_H
+#define FENCEPOST_REPORT_SCHEDULE_H
+
+#include "report/Execution.h"
+
+namespace fencepost::report {
+
+struct Move {
+  int StepIndex;
+  /// The write, made by an earlier move, now becomes visible to every thread.
+  bool Lands = false;
+  bool InCycle = false;
+};
+
+struct Schedule {
+  /// Every kept step once, and a landing for some of the delayed ones.
+  std::vector<Move> Moves;
+  /// By index in the trace: the writes that do not land as they are made. If
+  /// there are none, the moves are a sequentially consistent interleaving.
+  std::vector<bool> Delayed;
+  /// The moves are a run of the tso or pso machine, in which a delayed write
+  /// waits in a buffer. Otherwise some threads may see it before it lands.
+  bool HasBuffers = false;
+};
+
+/// Aims at the fewest delayed writes, then the fewest switches between shown
+/// steps, then the shortest delays. It delays none if the execution allows
+/// that. A cycle's steps stay after the rest.
+Schedule schedule(const Execution &, const std::vector<bool> &Shown);
+
+} // namespace fencepost::report
+
+#endif

@@ -1,0 +1,179 @@
+// Renders the report that a terminal shows.
+
+#include "report/Escape.h"
+#include "report/Grid.h"
+#include "report/Names.h"
+#include "report/Report.h"
+#include "report/ScenarioTable.h"
+#include "report/Wording.h"
+
+#include <algorithm>
+
+namespace fencepost::report {
+namespace {
+
+constexpr size_t Indent = 2;
+
+class Writer {
+public:
+  Writer(const Report &R, const Terminal &T) : Run(R), Term(T) {}
+
+  std::string run() && {
+    writeModels();
+    writeOutcomes();
+    if (const Entry *Failure = Run.featured()) {
+      writeFailure(*Failure->Found, *Failure->Story);
+      writeOtherFailures(*Failure);
+      writeTokens();
+    }
+    return std::move(Text);
+  }
+
+private:
+  std::string bold(const std::string &Words) const {
+    return paint(Words, Ink::Bold, Term.Colour);
+  }
+
+  std::string paragraph(const std::string &Words) const {
+    constexpr size_t ProseWidth = 100;
+    return wrap(printable(Words), Indent, std::min(Term.Width, ProseWidth));
+  }
+
+  void writeModels() {
+    constexpr std::array Inks{Ink::Green, Ink::Red, Ink::Yellow};
+    Grid G;
+    for (const Entry &E : Run.Entries)
+      G.addRow({{nameOf(E.Found->MemoryModel), Ink::Bold},
+                {nameOf(E.Found->Answer), Inks[raw(E.Found->Answer)]},
+                {printable(detailOf(E))},
+                {effortOf(*E.Found), Ink::Dim},
+                {durationOf(*E.Found), Ink::Dim, true}});
+    for (const Result *R : Run.Refusals)
+      if (!Run.Entries.empty())
+        G.addRow({{nameOf(R->MemoryModel), Ink::Bold}, {"refused", Ink::Red}});
+    Text += G.render(0, Term.Colour);
+    for (const std::string &Remark : Run.Remarks)
+      Text += printable(Remark) + "\n";
+  }
+
+  /// Neighbouring models with the same outcomes share a list.
+  void writeOutcomes() {
+    std::string Models;
+    for (auto E = Run.Entries.begin(); E != Run.Entries.end(); ++E) {
+      const auto &Outcomes = E->Found->Outcomes;
+      if (!Outcomes)
+        continue;
+      extend(Models, ", ", nameOf(E->Found->MemoryModel));
+      if (E + 1 != Run.Entries.end() && E[1].Found->Outcomes == Outcomes)
+        continue;
+      Text += "\n" +
+              bold(counted(Outcomes->size(), "outcome") + " under " + Models) +
+              "\n";
+      Models.clear();
+      for (std::string_view Outcome : *Outcomes) {
+        if (Outcome.ends_with('\n'))
+          Outcome.remove_suffix(1);
+        Text += "  " + (Outcome.empty() ? "(no output)" : printable(Outcome));
+        Text += '\n';
+      }
+    }
+  }
+
+  void writeOutput(std::string_view Output) {
+    constexpr size_t MostLines = 20;
+    std::vector<std::string_view> Lines;
+    while (!Output.empty()) {
+      Lines.push_back(Output.substr(0, Output.find('\n')));
+      Output.remove_prefix(std::min(Lines.back().size() + 1, Output.size()));
+    }
+    if (Lines.empty())
+      return;
+    const size_t Skipped = Lines.size() - std::min(Lines.size(), MostLines);
+    Text += "\n" + bold("Output") + "\n";
+    if (Skipped > 0)
+      Text += "  ... " + counted(Skipped, "line") + "; --json has them ...\n";
+    for (size_t K = Skipped; K < Lines.size(); ++K)
+      Text += "  " + printable(Lines[K]) + "\n";
+  }
+
+  /// The callers of each culprit, which its line alone does not tell.
+  void writeStacks(const Result &R, const Scenario &Story) {
+    constexpr size_t MostFrames = 6;
+    for (size_t K = 0; K < Story.Rows.size(); ++K) {
+      const Step &S = R.Failing.Steps[Story.Rows[K].StepIndex];
+      if (!Story.Rows[K].Culprit || S.Stack.size() < 2)
+        continue;
+      std::string Frames;
+      for (size_t F = 0; F < std::min(S.Stack.size(), MostFrames); ++F)
+        extend(Frames, ", from ",
+               S.Stack[F].Function + " (" + placeOf(S.Stack[F]) + ")");
+      Text += paint("  step " + std::to_string(K + 1) + " is in " +
+                        printable(Frames),
+                    Ink::Dim, Term.Colour) +
+              "\n";
+    }
+  }
+
+  void writeFailure(const Result &R, const Scenario &Story) {
+    Text +=
+        "\n" +
+        paint(std::string(titleOf(R.Kind)) + " under " + nameOf(R.MemoryModel),
+              Ink::Red, Term.Colour) +
+        bold(Story.Headline.empty() ? "" : ": " + printable(Story.Headline)) +
+        "\n\n";
+    Text += renderScenarioTable(R.Failing, Story, Run.Sources, Term);
+    writeStacks(R, Story);
+    writeOutput(R.Failing.Output);
+    Text += "\n" + bold("Diagnosis") + "\n" + paragraph(Story.Why.Summary);
+    for (const Finding &F : Story.Why.Findings)
+      if (!F.Repeats)
+        Text += paragraph(F.Text) + advice(F);
+  }
+
+  std::string advice(const Finding &F) const {
+    std::string Lines = paragraph(F.Advice);
+    Lines.pop_back();
+    return paint(Lines, Ink::Green, Term.Colour) + "\n";
+  }
+
+  /// Adds what the weaker models' failures teach beyond the featured one.
+  void writeOtherFailures(const Entry &Featured) {
+    if (Featured.Story->Why.Reason == Cause::Algorithm)
+      return;
+    std::set<std::string> Given;
+    for (const Entry &E : Run.Entries) {
+      if (!E.Story)
+        continue;
+      std::string More;
+      for (const Finding &F : E.Story->Why.Findings)
+        if (Given.insert(F.Advice).second && &E != &Featured)
+          More += paragraph(F.Text) + advice(F);
+      if (!More.empty())
+        Text +=
+            bold(std::string("Also, under ") + nameOf(E.Found->MemoryModel)) +
+            "\n" + More;
+    }
+  }
+
+  void writeTokens() {
+    Grid G;
+    for (const Entry &E : Run.Entries)
+      if (E.Story && !E.Found->Replay.empty())
+        G.addRow({{nameOf(E.Found->MemoryModel)},
+                  {"--replay=" + printable(E.Found->Replay)}});
+    if (G.width() > 0)
+      Text += "\n" + bold("Replay") + "\n" + G.render(Indent, Term.Colour);
+  }
+
+  const Report &Run;
+  const Terminal &Term;
+  std::string Text;
+};
+
+} // namespace
+
+std::string renderText(const Report &Run, const Terminal &Term) {
+  return Writer(Run, Term).run();
+}
+
+} // namespace fencepost::report

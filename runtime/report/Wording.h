@@ -1,0 +1,29 @@
+// The phrases that speak of threads and steps.
+
+#ifndef FENCEPOST_REPORT_WORDING_H
+#define FENCEPOST_REPORT_WORDING_H
+
+#include "report/Result.h"
+
+#include <string_view>
+
+namespace fencepost::report {
+
+/// "the main thread" or "thread 2".
+std::string threadName(unsigned Thread);
+/// For the head of a column: "main" or "thread 2 (worker)".
+std::string threadTitle(const Trace &, unsigned Thread);
+/// A step as a line of a scenario: "store want[0] = 1".
+std::string actionOf(const Step &, FailureKind);
+/// A step as a noun: "store to want[0]".
+std::string nounOf(const Step &);
+/// "1 state" or "12,345 states".
+std::string counted(uint64_t Count, std::string_view Noun);
+std::string capitalised(std::string Text);
+/// Adds Item to a list, with Separator before all but the first.
+void extend(std::string &List, std::string_view Separator,
+            std::string_view Item);
+
+} // namespace fencepost::report
+
+#endif
