@@ -51,8 +51,11 @@ public:
       Answer.Reason = Cause::Algorithm;
     Answer.Summary = summary(FailsUnderSc) + spuriousEvent();
     std::set<std::string> Given;
-    for (Finding &F : Answer.Findings)
+    for (Finding &F : Answer.Findings) {
       F.Repeats = !Given.insert(F.Advice).second;
+      F.Overtaken =
+          F.Kind != FindingKind::NotAtomic && isOvertaken({F.First, F.Second});
+    }
     return std::move(Answer);
   }
 

@@ -36,6 +36,8 @@ struct Finding {
   /// An earlier finding has the same advice, as for two threads in one
   /// function.
   bool Repeats = false;
+  /// The schedule has Second take effect before First. Other pairs could be.
+  bool Overtaken = false;
 };
 
 /// Following all the advice rules out this execution, though perhaps not

@@ -122,6 +122,7 @@ Json diagnosisJson(const Scenario &Story) {
          {"steps", {Story.RowOf[F.First], Story.RowOf[F.Second]}},
          {"execution_steps", {F.First, F.Second}}});
     setFlag(Findings.back(), "repeats", F.Repeats);
+    setFlag(Findings.back(), "overtaken", F.Overtaken);
   }
   return {{"cause", spellingOf(Story.Why.Reason)},
           {"summary", toUtf8(Story.Why.Summary)},
