@@ -1,0 +1,16 @@
+// What runs when a thread or the process ends.
+
+#ifndef FENCEPOST_INTERCEPTORS_EXIT_H
+#define FENCEPOST_INTERCEPTORS_EXIT_H
+
+namespace fencepost {
+
+/// Destroys the running thread's thread-local objects, the newest first.
+void destroyThreadLocals();
+
+/// Runs the destructors of the running thread's thread-specific data.
+void destroySpecifics();
+
+} // namespace fencepost
+
+#endif

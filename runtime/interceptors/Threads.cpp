@@ -1,0 +1,221 @@
+// Creating, naming, joining and detaching threads: POSIX, C11 and std::thread.
+
+#include "interceptors/Threads.h"
+
+#include "interceptors/Clock.h"
+#include "interceptors/Exit.h"
+#include "interceptors/Interceptor.h"
+#include "interceptors/Libraries.h"
+
+#include <pthread.h>
+#include <threads.h>
+
+namespace fencepost {
+namespace {
+
+using Entry = void (*)(ThreadRoutine, void *);
+
+/// Handles look like the aligned addresses that they are in the C library.
+constexpr pthread_t FirstHandle = 0x7ead0000;
+constexpr pthread_t HandleStep = 0x100;
+
+pthread_t handleOf(ThreadId Thread) {
+  return FirstHandle + raw(Thread) * HandleStep;
+}
+
+ThreadId threadOf(pthread_t Handle, const char *Call) {
+  pthread_t Offset = Handle - FirstHandle;
+  if (Offset % HandleStep != 0 || Offset / HandleStep >= MaxThreads)
+    fail(FailureKind::Misuse, "%s on a value that names no thread", Call);
+  return static_cast<ThreadId>(Offset / HandleStep);
+}
+
+ThreadDescriptor &descriptorOf(ThreadId Thread) {
+  return thisProcess().Threads[Thread];
+}
+
+void claim(ThreadId Thread, ThreadDescriptor::Claim How, const char *Call) {
+  auto *Claimed = &descriptorOf(Thread).Claimed;
+  ThreadDescriptor::Claim Earlier = load(Claimed);
+  if (Earlier != ThreadDescriptor::Joinable)
+    fail(FailureKind::Misuse, "%s on a thread that was already %s", Call,
+         Earlier == ThreadDescriptor::Joined ? "joined" : "detached");
+  store(Claimed, How);
+}
+
+void beginThread() {
+  catchUpWith(load(&descriptorOf(currentThread()).Started));
+}
+
+void runPosixThread(ThreadRoutine Routine, void *Argument) {
+  beginThread();
+  endThread(callBack(0, Routine, Argument));
+}
+
+void runC11Thread(ThreadRoutine Routine, void *Argument) {
+  beginThread();
+  auto Start =
+      reinterpret_cast<thrd_start_t>(reinterpret_cast<void *>(Routine));
+  intptr_t Result = callBack(0, Start, Argument);
+  endThread(pointerTo(Address{static_cast<uintptr_t>(Result)}));
+}
+
+/// std::thread::_State, as the Itanium C++ ABI lays it out.
+struct StdThreadState {
+  struct Methods {
+    void (*Destroy)(StdThreadState *);
+    void (*Delete)(StdThreadState *);
+    ThreadRoutine Run;
+  };
+
+  const Methods *Table;
+};
+
+void runStdThread(ThreadRoutine Run, void *Argument) {
+  beginThread();
+  auto *State = static_cast<StdThreadState *>(Argument);
+  callBack(valueOf(State), Run, State);
+  callBack(0, load(&State->Table)->Delete, State);
+  endThread(nullptr);
+}
+
+void startThread(pthread_t *Handle, Entry Run, ThreadRoutine Routine,
+                 void *Argument) {
+  if (!Routine)
+    fail(FailureKind::Crash, "a thread is started at a null function");
+  if (!isInstrumented(reinterpret_cast<const void *>(Routine)))
+    refuse("a thread that starts in code compiled without Fencepost");
+  ThreadId Child = nextChild();
+  store(Handle, handleOf(Child));
+  if (Nanoseconds Now = timeToPassOn())
+    store(&descriptorOf(Child).Started, Now);
+  createThread(Run, Routine, Argument);
+}
+
+/// Returns an error number.
+int join(pthread_t Handle, const char *Call) {
+  ThreadId Thread = threadOf(Handle, Call);
+  if (Thread == currentThread())
+    return EDEADLK;
+  claim(Thread, ThreadDescriptor::Joined, Call);
+  joinThread(Thread);
+  catchUpWith(load(&descriptorOf(Thread).Finished));
+  return 0;
+}
+
+void *resultOf(pthread_t Handle) {
+  ThreadId Thread = threadOf(Handle, "pthread_join");
+  noteAsymmetry(Thread);
+  return load(&descriptorOf(Thread).Result);
+}
+
+void throwSystemError(int Error) {
+  callBack(0, FENCEPOST_REAL(void(int), _ZSt20__throw_system_errori), Error);
+}
+
+} // namespace
+
+void endThread(void *Result) {
+  ThreadDescriptor &Own = descriptorOf(currentThread());
+  if (Result)
+    store(&Own.Result, Result);
+  destroyThreadLocals();
+  destroySpecifics();
+  if (Nanoseconds Now = timeToPassOn())
+    store(&Own.Finished, Now);
+  finishThread();
+}
+
+pid_t kernelThreadId() {
+  noteAsymmetry(currentThread());
+  return ProcessId + raw(currentThread());
+}
+
+FENCEPOST_INTERPOSE(int, pthread_create,
+                    (pthread_t * Handle, const pthread_attr_t *Attributes,
+                     ThreadRoutine Routine, void *Argument),
+                    (Handle, Attributes, Routine, Argument)) {
+  if (Attributes) {
+    pthread_attr_t Copy = load(Attributes);
+    int State = 0;
+    pthread_attr_getdetachstate(&Copy, &State);
+    if (State == PTHREAD_CREATE_DETACHED)
+      claim(nextChild(), ThreadDescriptor::Detached, "pthread_create");
+  }
+  startThread(Handle, runPosixThread, Routine, Argument);
+  return 0;
+}
+
+FENCEPOST_INTERPOSE(int, pthread_join, (pthread_t Handle, void **Result),
+                    (Handle, Result)) {
+  int Error = join(Handle, "pthread_join");
+  if (!Error && Result)
+    store(Result, resultOf(Handle));
+  return Error;
+}
+
+FENCEPOST_INTERPOSE(int, pthread_detach, (pthread_t Handle), (Handle)) {
+  claim(threadOf(Handle, "pthread_detach"), ThreadDescriptor::Detached,
+        "pthread_detach");
+  return 0;
+}
+
+FENCEPOST_INTERPOSE(pthread_t, pthread_self, (), ()) {
+  noteAsymmetry(currentThread());
+  return handleOf(currentThread());
+}
+
+FENCEPOST_INTERPOSE(pid_t, gettid, (), ()) { return kernelThreadId(); }
+FENCEPOST_INTERPOSE(pid_t, getpid, (), ()) { return ProcessId; }
+
+FENCEPOST_INTERPOSE(int, thrd_create,
+                    (thrd_t * Handle, ThreadRoutine Routine, void *Argument),
+                    (Handle, Routine, Argument)) {
+  startThread(Handle, runC11Thread, Routine, Argument);
+  return thrd_success;
+}
+
+FENCEPOST_WRAP(int, thrd_join, (thrd_t Handle, int *Result), (Handle, Result)) {
+  if (join(Handle, "thrd_join"))
+    return thrd_error;
+  if (Result)
+    store(Result, static_cast<int>(valueOf(resultOf(Handle))));
+  return thrd_success;
+}
+
+FENCEPOST_WRAP(int, thrd_detach, (thrd_t Handle), (Handle)) {
+  return model_pthread_detach(Handle);
+}
+
+FENCEPOST_WRAP(thrd_t, thrd_current, (), ()) { return model_pthread_self(); }
+
+// std::thread::_M_start_thread(unique_ptr<_State>, void (*)()). A std::thread
+// is its handle.
+FENCEPOST_WRAP(
+    void,
+    _ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE,
+    (pthread_t * Thread, StdThreadState **Owner, void *Unused),
+    (Thread, Owner, Unused)) {
+  StdThreadState *State = load(Owner);
+  store(Owner, nullptr);
+  startThread(Thread, runStdThread, load(&State->Table)->Run, State);
+}
+
+FENCEPOST_WRAP(void, _ZNSt6thread6_StateD2Ev, (void *State), (State)) {}
+
+FENCEPOST_WRAP(void, _ZNSt6thread4joinEv, (pthread_t * Thread), (Thread)) {
+  pthread_t Handle = load(Thread);
+  if (int Error = Handle ? join(Handle, "std::thread::join") : EINVAL)
+    throwSystemError(Error);
+  store(Thread, 0);
+}
+
+FENCEPOST_WRAP(void, _ZNSt6thread6detachEv, (pthread_t * Thread), (Thread)) {
+  pthread_t Handle = load(Thread);
+  if (!Handle)
+    throwSystemError(EINVAL);
+  model_pthread_detach(Handle);
+  store(Thread, 0);
+}
+
+} // namespace fencepost
