@@ -21,6 +21,7 @@ set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 include(cmake/Llvm.cmake)
 include(cmake/Targets.cmake)
 
+add_subdirectory(lib)
 add_subdirectory(runtime)
 add_subdirectory(tools)
 add_subdirectory(tools/package)

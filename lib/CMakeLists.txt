@@ -1,0 +1,27 @@
+# The pass plugin. It links no LLVM library: the compiler that loads it has one.
+
+add_library(FencepostPass MODULE
+  Plugin.cpp
+  Marks.cpp
+  normalise/Attributes.cpp
+  normalise/Backoff.cpp
+  normalise/Builtins.cpp
+  normalise/Cycles.cpp
+  normalise/Normalise.cpp
+  normalise/Simplify.cpp
+  instrument/Accesses.cpp
+  instrument/Frames.cpp
+  instrument/Instrument.cpp
+  instrument/Locals.cpp
+  instrument/Loops.cpp
+  tables/Digest.cpp
+  tables/SiteTable.cpp
+  tables/VariableTable.cpp)
+fencepost_configure_target(FencepostPass)
+set_target_properties(FencepostPass PROPERTIES PREFIX "")
+target_include_directories(FencepostPass PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(FencepostPass SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_compile_definitions(FencepostPass PRIVATE
+  FENCEPOST_PLUGIN_VERSION="${PROJECT_VERSION}")
+target_compile_options(FencepostPass PRIVATE -fno-exceptions -fno-rtti)
+target_link_libraries(FencepostPass PRIVATE ${CMAKE_DL_LIBS})

@@ -1,0 +1,104 @@
+// Keeps the pass's notes as metadata and attributes.
+
+#include "Marks.h"
+
+#include "llvm/ADT/SmallString.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Support/Path.h"
+
+#include <array>
+
+using namespace llvm;
+
+namespace fencepost {
+
+static constexpr StringLiteral InstrumentedAttribute = "fencepost-instrumented";
+
+static StringRef metadataName(Mark Which) {
+  static constexpr std::array<StringLiteral, 4> Names = {
+      "fencepost.volatile", "fencepost.assembly", "fencepost.member",
+      "fencepost.refusal"};
+  return Names[static_cast<size_t>(Which)];
+}
+
+void setMark(Instruction &I, Mark Which, StringRef Text) {
+  LLVMContext &Context = I.getContext();
+  I.setMetadata(metadataName(Which),
+                MDNode::get(Context, MDString::get(Context, Text)));
+}
+
+bool hasMark(const Instruction &I, Mark Which) {
+  return I.hasMetadataOtherThanDebugLoc() && I.getMetadata(metadataName(Which));
+}
+
+StringRef markText(const Instruction &I, Mark Which) {
+  if (!hasMark(I, Which))
+    return {};
+  return cast<MDString>(I.getMetadata(metadataName(Which))->getOperand(0))
+      ->getString();
+}
+
+void refuseBefore(Instruction &I, const Twine &What) {
+  IRBuilder<> B(&I);
+  CallInst *Call = B.CreateCall(
+      I.getModule()->getOrInsertFunction("fencepost.refusal", B.getVoidTy()));
+  Call->setDoesNotThrow();
+  setMark(*Call, Mark::Refusal, What.str());
+}
+
+void refuseInstead(Instruction &I, const Twine &What) {
+  refuseBefore(I, What);
+  replaceAndErase(I);
+}
+
+void replaceAndErase(Instruction &I, Value *Result) {
+  if (!I.use_empty())
+    I.replaceAllUsesWith(Result ? Result : Constant::getNullValue(I.getType()));
+  if (I.isTerminator()) {
+    for (unsigned K = 1; K < I.getNumSuccessors(); ++K)
+      I.getSuccessor(K)->removePredecessor(I.getParent(), true);
+    IRBuilder<>(&I).CreateBr(I.getSuccessor(0));
+  }
+  I.eraseFromParent();
+}
+
+void setInstrumented(Function &F) { F.addFnAttr(InstrumentedAttribute); }
+
+bool isInstrumented(const Function &F) {
+  return F.hasFnAttribute(InstrumentedAttribute);
+}
+
+bool needsInstrumenting(const Function &F) {
+  return !F.isDeclaration() && !isInstrumented(F);
+}
+
+StringRef libraryCallee(const CallBase &Call) {
+  const auto *Callee = dyn_cast<Function>(Call.getCalledOperand());
+  return Callee && Callee->isDeclaration() ? Callee->getName() : "";
+}
+
+bool isSystemHeader(const DIFile *File) {
+  if (!File)
+    return false;
+  SmallString<256> Path;
+  if (!sys::path::is_absolute(File->getFilename()))
+    Path = File->getDirectory();
+  sys::path::append(Path, File->getFilename());
+  sys::path::remove_dots(Path, /*remove_dot_dot=*/true);
+  if (sys::path::filename(Path) == "fencepost.h")
+    return true;
+  // A compiler started as /bin/clang reaches /usr through a symbolic link.
+  StringRef Rest = Path;
+  if (!Rest.consume_front("/usr/local"))
+    Rest.consume_front("/usr");
+  return Rest.starts_with("/include/") || Rest.starts_with("/lib/") ||
+         Rest.starts_with("/lib64/");
+}
+
+bool isInSystemHeader(const Function &F) {
+  return F.getSubprogram() && isSystemHeader(F.getSubprogram()->getFile());
+}
+
+} // namespace fencepost

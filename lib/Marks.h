@@ -1,0 +1,54 @@
+// The notes that one stage of the pass leaves in the IR for a later one.
+
+#ifndef FENCEPOST_LIB_MARKS_H
+#define FENCEPOST_LIB_MARKS_H
+
+#include "llvm/ADT/StringRef.h"
+#include "llvm/ADT/Twine.h"
+
+namespace llvm {
+class CallBase;
+class DIFile;
+class Function;
+class Instruction;
+class Value;
+} // namespace llvm
+
+namespace fencepost {
+
+enum class Mark : uint8_t {
+  /// Volatile in the source. Until it is instrumented, an access's own
+  /// volatile bit only shields it from LLVM's utilities.
+  Volatile,
+  Assembly, ///< Lowered from inline assembly.
+  Member,   ///< The text is the member that an access names.
+  Refusal   ///< The text is what a placeholder call stands for.
+};
+
+void setMark(llvm::Instruction &I, Mark Which, llvm::StringRef Text = "");
+bool hasMark(const llvm::Instruction &I, Mark Which);
+/// Empty if the mark is absent.
+llvm::StringRef markText(const llvm::Instruction &I, Mark Which);
+
+/// Inserts a placeholder that becomes a refusal of What, a noun phrase.
+void refuseBefore(llvm::Instruction &I, const llvm::Twine &What);
+/// As refuseBefore, and erases I.
+void refuseInstead(llvm::Instruction &I, const llvm::Twine &What);
+/// Erases I, which may be an invoke or asm goto, as if it had completed with
+/// Result, or else with zero.
+void replaceAndErase(llvm::Instruction &I, llvm::Value *Result = nullptr);
+
+void setInstrumented(llvm::Function &F);
+bool isInstrumented(const llvm::Function &F);
+bool needsInstrumenting(const llvm::Function &F);
+
+/// The callee's name if Call goes straight to a function that the module does
+/// not define; otherwise empty.
+llvm::StringRef libraryCallee(const llvm::CallBase &Call);
+bool isSystemHeader(const llvm::DIFile *File);
+/// False if F has no debug information.
+bool isInSystemHeader(const llvm::Function &F);
+
+} // namespace fencepost
+
+#endif

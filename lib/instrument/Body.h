@@ -1,0 +1,71 @@
+// One function while it is being instrumented.
+
+#ifndef FENCEPOST_LIB_INSTRUMENT_BODY_H
+#define FENCEPOST_LIB_INSTRUMENT_BODY_H
+
+#include "tables/Abi.h"
+#include "tables/SiteTable.h"
+#include "tables/VariableTable.h"
+
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/ValueHandle.h"
+
+namespace fencepost {
+
+/// A call during which the thread may be suspended.
+struct PlacedSite {
+  llvm::CallBase *Call;
+  SiteIndex Index;
+  /// Values that count as live here even if nothing later uses them.
+  llvm::SmallVector<llvm::WeakTrackingVH, 3> Needs;
+};
+
+class Body {
+public:
+  Body(llvm::Function &F, SiteTable &Table, VariableTable &Variables)
+      : F(F), M(*F.getParent()), Table(Table), Variables(Variables) {}
+
+  /// Room on the machine stack, which no other thread can see.
+  llvm::AllocaInst *temporary(llvm::Type *Shape, const llvm::Twine &Name);
+  /// The function's Frame; addFrame gives it its final size.
+  llvm::AllocaInst *frame();
+  SiteIndex addSite(SiteInfo Info, const llvm::DebugLoc &Where);
+  /// Calls Hook with the frame, a new site and Arguments, of which integers
+  /// are widened.
+  llvm::CallInst *callHook(llvm::IRBuilder<> &B, llvm::FunctionCallee Hook,
+                           const SiteInfo &Info,
+                           llvm::ArrayRef<llvm::Value *> Arguments,
+                           llvm::ArrayRef<llvm::Value *> Needs = {});
+  /// The address of `__fencepost_frame`.
+  llvm::Constant *currentFrame();
+
+  llvm::Function &F;
+  llvm::Module &M;
+  SiteTable &Table;
+  VariableTable &Variables;
+  std::vector<PlacedSite> Sites;
+
+private:
+  llvm::AllocaInst *Record = nullptr;
+};
+
+/// The bits of V in 64-bit integers or pointers, without any padding.
+llvm::SmallVector<llvm::Value *, 2> toWords(llvm::IRBuilder<> &B,
+                                            llvm::Value *V);
+/// The last point at which Block's function still runs, or null if the block
+/// does not leave the function.
+llvm::Instruction *exitPoint(llvm::BasicBlock &Block);
+
+// The stages, in their order.
+
+/// Moves every alloca to the runtime's stack of locals.
+void moveLocals(Body &Code);
+void instrumentLoops(Body &Code);
+/// Replaces or precedes each of Original, the function's own instructions.
+void instrumentAccesses(Body &Code, llvm::ArrayRef<llvm::WeakVH> Original);
+/// Links the frame, and gives a slot to each value that is live at a site.
+void addFrame(Body &Code);
+
+} // namespace fencepost
+
+#endif

@@ -1,0 +1,132 @@
+// Moves the locals that need an address to the runtime's stack of locals.
+
+#include "Marks.h"
+#include "instrument/Body.h"
+
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Transforms/Utils/PromoteMemToReg.h"
+
+using namespace llvm;
+
+namespace fencepost {
+
+static Value *height(Body &Code, IRBuilder<> &B) {
+  return B.CreateCall(Hooks::hook_height(Code.M), {}, "height");
+}
+
+static Value *push(Body &Code, IRBuilder<> &B, Constant *Layout, Value *Size,
+                   Align Alignment) {
+  return Code.callHook(B, Hooks::hook_push(Code.M), {SiteKind::Locals},
+                       {Layout, Size, B.getInt64(Alignment.value())}, Size);
+}
+
+static void pop(Body &Code, IRBuilder<> &B, Value *Height) {
+  Code.callHook(B, Hooks::hook_pop(Code.M), {SiteKind::Locals}, Height, Height);
+}
+
+/// Pushes one block for all of Locals.
+static void pushFixed(Body &Code, IRBuilder<> &B,
+                      ArrayRef<AllocaInst *> Locals) {
+  SmallVector<PlacedLocal, 8> Placed;
+  uint64_t End = 0;
+  Align Alignment;
+  for (AllocaInst *Local : Locals) {
+    uint64_t Size =
+        Code.M.getDataLayout().getTypeAllocSize(Local->getAllocatedType()) *
+        cast<ConstantInt>(Local->getArraySize())->getZExtValue();
+    Placed.push_back({Local, alignTo(End, Local->getAlign()), Size});
+    End = Placed.back().Offset + std::max<uint64_t>(Size, 1);
+    Alignment = std::max(Alignment, Local->getAlign());
+  }
+  Value *Block = push(Code, B, Code.Variables.layout(Code.F, Placed),
+                      B.getInt64(End), Alignment);
+  for (const PlacedLocal &Each : Placed)
+    Each.Local->replaceAllUsesWith(
+        B.CreateConstGEP1_64(B.getInt8Ty(), Block, Each.Offset));
+}
+
+/// Handles a variable-length array, or the start or end of its scope.
+static Value *resize(Body &Code, IRBuilder<> &B, Instruction &I) {
+  if (auto *Local = dyn_cast<AllocaInst>(&I)) {
+    Value *Size =
+        B.CreateMul(B.CreateZExtOrTrunc(Local->getArraySize(), B.getInt64Ty()),
+                    B.getInt64(Code.M.getDataLayout().getTypeAllocSize(
+                        Local->getAllocatedType())));
+    return push(Code, B, Constant::getNullValue(B.getPtrTy()), Size,
+                Local->getAlign());
+  }
+  if (cast<IntrinsicInst>(I).getIntrinsicID() == Intrinsic::stacksave)
+    return height(Code, B);
+  pop(Code, B, I.getOperand(0));
+  return nullptr;
+}
+
+/// Whether the program ends at this landing pad, as in a noexcept function.
+static bool terminates(const LandingPadInst &Pad) {
+  for (const Instruction &I : *Pad.getParent())
+    if (const auto *Call = dyn_cast<CallBase>(&I))
+      return Call->getCalledOperand()->getName() == "__clang_call_terminate";
+  return false;
+}
+
+void moveLocals(Body &Code) {
+  SmallVector<AllocaInst *, 8> Fixed;
+  SmallVector<Instruction *, 4> Resizes;
+  SmallVector<LandingPadInst *, 4> Pads;
+  for (Instruction &I : instructions(Code.F)) {
+    auto *Local = dyn_cast<AllocaInst>(&I);
+    auto *Call = dyn_cast<IntrinsicInst>(&I);
+    if (Local && Local->isStaticAlloca())
+      Fixed.push_back(Local);
+    else if (Local || (Call && is_contained({Intrinsic::stacksave,
+                                             Intrinsic::stackrestore},
+                                            Call->getIntrinsicID())))
+      Resizes.push_back(&I);
+    else if (auto *Pad = dyn_cast<LandingPadInst>(&I); Pad && !terminates(*Pad))
+      Pads.push_back(Pad);
+  }
+  bool HasLocals = !Fixed.empty() || !Resizes.empty();
+  if (!HasLocals && Pads.empty())
+    return;
+
+  BasicBlock &Entry = Code.F.getEntryBlock();
+  IRBuilder<> B(&Entry, Entry.begin());
+  B.SetCurrentDebugLocation({});
+  Value *OnEntry = height(Code, B);
+  if (!Fixed.empty())
+    pushFixed(Code, B, Fixed);
+
+  // The height that a landing pad returns to.
+  AllocaInst *Own = nullptr;
+  if (!Pads.empty()) {
+    Own = Code.temporary(B.getPtrTy(), "own");
+    B.CreateStore(Fixed.empty() ? OnEntry : height(Code, B), Own);
+  }
+  for (Instruction *I : Resizes) {
+    B.SetInsertPoint(I);
+    Value *Result = resize(Code, B, *I);
+    if (Own)
+      B.CreateStore(height(Code, B), Own);
+    replaceAndErase(*I, Result);
+  }
+  for (LandingPadInst *Pad : Pads) {
+    B.SetInsertPoint(Pad->getNextNode());
+    pop(Code, B, B.CreateLoad(B.getPtrTy(), Own));
+  }
+  for (BasicBlock &Block : Code.F)
+    if (Instruction *Exit = exitPoint(Block); Exit && HasLocals) {
+      B.SetInsertPoint(Exit);
+      pop(Code, B, OnEntry);
+    }
+
+  for (AllocaInst *Local : Fixed)
+    Local->eraseFromParent();
+  if (Own) {
+    DominatorTree Dominators(Code.F);
+    PromoteMemToReg(Own, Dominators);
+  }
+}
+
+} // namespace fencepost

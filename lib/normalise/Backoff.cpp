@@ -1,0 +1,250 @@
+// Slices back-off out of waiting loops.
+//
+// With pauses and yields gone, a back-off counter decides nothing, but it would
+// still make each round of a wait differ from the last. This is dead-code
+// elimination by control dependence (Cytron et al., TOPLAS 1991, section 7.1),
+// in which going round a loop that may not end counts as an effect.
+
+#include "Marks.h"
+#include "normalise/Cycles.h"
+#include "normalise/Normalise.h"
+
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/PostDominators.h"
+#include "llvm/Analysis/ScalarEvolution.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Transforms/Utils/Local.h"
+
+using namespace llvm;
+
+namespace fencepost {
+
+/// `void (seconds, nanoseconds)`
+static constexpr StringLiteral SleepByValue = "fencepost.sleep";
+
+void abstractSleeps(Function &F) {
+  // sleep_for reads the result only to retry after a signal, and there is none.
+  bool IgnoresResult = F.getName().starts_with("_ZNSt11this_thread9sleep_forI");
+  SmallVector<CallBase *, 2> Sleeps;
+  for (Instruction &I : instructions(F))
+    if (auto *Call = dyn_cast<CallBase>(&I))
+      if ((libraryCallee(*Call) == "nanosleep" ||
+           libraryCallee(*Call) == "thrd_sleep") &&
+          Call->arg_size() == 2 && isa<AllocaInst>(Call->getArgOperand(0)) &&
+          (Call->use_empty() || IgnoresResult))
+        Sleeps.push_back(Call);
+
+  for (CallBase *Call : Sleeps) {
+    IRBuilder<> B(Call);
+    Type *Word = B.getInt64Ty();
+    Value *Time = Call->getArgOperand(0);
+    Value *Seconds = B.CreateLoad(Word, Time);
+    Value *Rest = B.CreateLoad(Word, B.CreateConstGEP1_32(Word, Time, 1));
+    B.CreateCall(F.getParent()->getOrInsertFunction(SleepByValue, B.getVoidTy(),
+                                                    Word, Word),
+                 {Seconds, Rest})
+        ->setDoesNotThrow();
+    replaceAndErase(*Call);
+  }
+}
+
+void restoreSleeps(Module &M) {
+  Function *Placeholder = M.getFunction(SleepByValue);
+  if (!Placeholder)
+    return;
+  for (User *U : make_early_inc_range(Placeholder->users())) {
+    auto *Call = cast<CallInst>(U);
+    BasicBlock &Entry = Call->getFunction()->getEntryBlock();
+    IRBuilder<> B(&Entry, Entry.begin());
+    Type *Word = B.getInt64Ty();
+    Value *Time = B.CreateAlloca(ArrayType::get(Word, 2));
+    B.SetInsertPoint(Call);
+    for (unsigned K = 0; K < 2; ++K)
+      B.CreateStore(Call->getArgOperand(K),
+                    B.CreateConstGEP1_32(Word, Time, K));
+    B.CreateCall(M.getOrInsertFunction("nanosleep", B.getInt32Ty(),
+                                       B.getPtrTy(), B.getPtrTy()),
+                 {Time, Constant::getNullValue(B.getPtrTy())});
+    Call->eraseFromParent();
+  }
+  Placeholder->eraseFromParent();
+}
+
+static bool isSleep(const Instruction &I) {
+  const auto *Call = dyn_cast<CallInst>(&I);
+  if (!Call || !Call->use_empty())
+    return false;
+  StringRef Name = libraryCallee(*Call);
+  return Name == SleepByValue || Name == "usleep" || Name == "sleep";
+}
+
+/// Accesses that must stay are volatile here, and so count.
+static bool hasEffect(const Instruction &I) {
+  if (I.isTerminator())
+    return !isa<BranchInst, SwitchInst>(I);
+  return I.mayHaveSideEffects() || I.isEHPad();
+}
+
+namespace {
+
+class Slice {
+public:
+  Slice(Function &F, ArrayRef<SimpleLoop> Endless);
+
+  /// Keeps Root and all that it depends on.
+  void keep(Instruction &Root) { collect(Root, Kept); }
+  /// As keep, unless that alone would keep a value that a loop carries.
+  void keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops);
+  /// Returns whether a branch went.
+  bool deleteTheRest();
+
+private:
+  /// A block is a member if it matters whether control reaches it.
+  using Members = SmallPtrSet<Value *, 32>;
+
+  void collect(Instruction &Root, Members &Into);
+
+  Function &F;
+  Members Kept;
+  /// The branches that decide whether a block runs.
+  DenseMap<BasicBlock *, SmallVector<Instruction *, 2>> Deciders;
+  /// Where the ways out of a block meet again; null if they need not.
+  DenseMap<BasicBlock *, BasicBlock *> Joins;
+};
+
+} // namespace
+
+Slice::Slice(Function &F, ArrayRef<SimpleLoop> Endless) : F(F) {
+  // Nothing after a loop that may not end is sure to run. While post-dominators
+  // are found, an edge from its latch out of the function says so.
+  IRBuilder<> B(BasicBlock::Create(F.getContext(), "", &F));
+  BasicBlock *Never = B.CreateUnreachable()->getParent();
+  SmallVector<Instruction *, 4> Jumps;
+  for (const SimpleLoop &Loop : Endless) {
+    Jumps.push_back(Loop.Latch->getTerminator());
+    Jumps.back()->removeFromParent();
+    BranchInst::Create(Loop.Header, Never, B.getTrue(), Loop.Latch);
+  }
+
+  PostDominatorTree Tree(F);
+  for (BasicBlock &Block : F) {
+    if (succ_size(&Block) < 2)
+      continue;
+    DomTreeNode *Join = Tree.getNode(&Block)->getIDom();
+    Joins[&Block] = Join->getBlock();
+    for (BasicBlock *Next : successors(&Block))
+      for (DomTreeNode *Node = Tree.getNode(Next); Node && Node != Join;
+           Node = Node->getIDom())
+        Deciders[Node->getBlock()].push_back(Block.getTerminator());
+  }
+
+  for (auto [Loop, Jump] : zip(Endless, Jumps)) {
+    Instruction *StandIn = Loop.Latch->getTerminator();
+    for (auto &[Block, Branches] : Deciders)
+      std::replace(Branches.begin(), Branches.end(), StandIn, Jump);
+    Jump->insertInto(Loop.Latch, Loop.Latch->end());
+    StandIn->eraseFromParent();
+  }
+  Never->eraseFromParent();
+  for (Instruction *Jump : Jumps)
+    keep(*Jump);
+}
+
+void Slice::collect(Instruction &Root, Members &Into) {
+  SmallVector<Value *, 32> Work;
+  auto Add = [&](Value *V) {
+    if (!Kept.contains(V) && Into.insert(V).second)
+      Work.push_back(V);
+  };
+  Add(&Root);
+  while (!Work.empty()) {
+    Value *V = Work.pop_back_val();
+    if (auto *Block = dyn_cast<BasicBlock>(V)) {
+      if (auto Found = Deciders.find(Block); Found != Deciders.end())
+        for_each(Found->second, Add);
+      continue;
+    }
+    auto *I = cast<Instruction>(V);
+    Add(I->getParent());
+    for (Value *Operand : I->operands())
+      if (isa<Instruction>(Operand))
+        Add(Operand);
+    if (auto *Phi = dyn_cast<PHINode>(I))
+      for (BasicBlock *From : Phi->blocks())
+        Add(From->getTerminator());
+  }
+}
+
+void Slice::keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops) {
+  Members Extra;
+  collect(Root, Extra);
+  for (const SimpleLoop &Loop : Loops)
+    for (PHINode &Carried : Loop.Header->phis())
+      if (Extra.contains(&Carried))
+        return;
+  Kept.insert(Extra.begin(), Extra.end());
+}
+
+bool Slice::deleteTheRest() {
+  bool Rerouted = false;
+  SmallVector<Instruction *, 16> Dead;
+  for (Instruction &I : instructions(F))
+    if (!Kept.contains(&I) && (!I.isTerminator() || I.getNumSuccessors() > 1))
+      Dead.push_back(&I);
+  for (Instruction *I : reverse(Dead)) {
+    if (!I->isTerminator()) {
+      salvageDebugInfo(*I);
+      continue;
+    }
+    // No phi that stays depends on this branch, so none needs mending.
+    IRBuilder<>(I).CreateBr(Joins.lookup(I->getParent()));
+    Rerouted = true;
+  }
+  for (Instruction *I : Dead)
+    I->dropAllReferences();
+  for (Instruction *I : Dead)
+    I->eraseFromParent();
+  if (Rerouted)
+    removeUnreachableBlocks(F);
+  return Rerouted;
+}
+
+bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
+  if (F.size() == 1)
+    return false;
+  SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
+  Analyses.invalidate(F, PreservedAnalyses::none());
+
+  SmallVector<SimpleLoop, 4> Endless;
+  SmallVector<BasicBlock *, 2> Idle;
+  for (const SimpleLoop &Shape : Loops) {
+    Loop *L = Analyses.getResult<LoopAnalysis>(F).getLoopFor(Shape.Header);
+    bool Quiet = none_of(L->blocks(), [](BasicBlock *Block) {
+      return any_of(*Block, hasEffect);
+    });
+    if (Quiet && L->hasNoExitBlocks())
+      Idle.push_back(Shape.Header);
+    if (!Quiet ||
+        isa<SCEVCouldNotCompute>(Analyses.getResult<ScalarEvolutionAnalysis>(F)
+                                     .getSymbolicMaxBackedgeTakenCount(L)))
+      Endless.push_back(Shape);
+  }
+  Analyses.invalidate(F, PreservedAnalyses::none());
+
+  Slice Needed(F, Endless);
+  // A loop that only counts, for ever, is not waiting for anything.
+  for (BasicBlock *Header : Idle)
+    for (PHINode &Carried : Header->phis())
+      Needed.keep(Carried);
+  for (Instruction &I : instructions(F))
+    if (hasEffect(I) && !isSleep(I))
+      Needed.keep(I);
+  for (Instruction &I : instructions(F))
+    if (isSleep(I))
+      Needed.keepUnlessCounting(I, Loops);
+  return Needed.deleteTheRest();
+}
+
+} // namespace fencepost

@@ -1,0 +1,145 @@
+// Rewrites intrinsics and the compiler's support calls as plain instructions.
+
+#include "Marks.h"
+#include "normalise/Normalise.h"
+
+#include "llvm/ADT/StringSwitch.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/IntrinsicsX86.h"
+#include "llvm/Transforms/Utils/LowerAtomic.h"
+
+using namespace llvm;
+
+namespace fencepost {
+
+static void replaceByFence(Instruction &I, AtomicOrdering Ordering) {
+  setMark(*IRBuilder<>(&I).CreateFence(Ordering), Mark::Assembly);
+  I.eraseFromParent();
+}
+
+static void lowerIntrinsic(IntrinsicInst &Call) {
+  constexpr uint64_t VaListBytes = 24;
+  switch (Call.getIntrinsicID()) {
+  case Intrinsic::assume:
+  case Intrinsic::donothing:
+  case Intrinsic::experimental_noalias_scope_decl:
+  case Intrinsic::invariant_end:
+  case Intrinsic::invariant_start:
+  case Intrinsic::is_constant:
+  case Intrinsic::lifetime_end:
+  case Intrinsic::lifetime_start:
+  case Intrinsic::prefetch:
+  case Intrinsic::sideeffect:
+  case Intrinsic::vaend:
+  case Intrinsic::var_annotation:
+  case Intrinsic::x86_sse2_pause:
+    return replaceAndErase(Call);
+  case Intrinsic::annotation:
+  case Intrinsic::expect:
+  case Intrinsic::expect_with_probability:
+  case Intrinsic::launder_invariant_group:
+  case Intrinsic::ptr_annotation:
+  case Intrinsic::strip_invariant_group:
+  // Instrumentation looks the address up again at each use.
+  case Intrinsic::threadlocal_address:
+    return replaceAndErase(Call, Call.getArgOperand(0));
+  case Intrinsic::objectsize: {
+    bool Minimum = cast<ConstantInt>(Call.getArgOperand(1))->isOne();
+    return replaceAndErase(
+        Call, Minimum ? nullptr : Constant::getAllOnesValue(Call.getType()));
+  }
+  case Intrinsic::vacopy:
+    IRBuilder<>(&Call).CreateMemCpy(Call.getArgOperand(0), Align(),
+                                    Call.getArgOperand(1), Align(),
+                                    VaListBytes);
+    return replaceAndErase(Call);
+  case Intrinsic::x86_sse2_mfence:
+    return replaceByFence(Call, AtomicOrdering::SequentiallyConsistent);
+  case Intrinsic::x86_sse2_lfence:
+    return replaceByFence(Call, AtomicOrdering::Acquire);
+  case Intrinsic::x86_sse_sfence:
+    return replaceByFence(Call, AtomicOrdering::Release);
+  default:
+    return;
+  }
+}
+
+static void lowerLibraryCall(CallBase &Call, StringRef Name) {
+  if (Name == "sched_yield" || Name == "thrd_yield" || Name == "pthread_yield")
+    return replaceAndErase(Call);
+
+  bool Copies = Name == "memcpy" || Name == "memmove";
+  if ((!Copies && Name != "memset") || Call.arg_size() != 3)
+    return;
+  Value *To = Call.getArgOperand(0);
+  Value *From = Call.getArgOperand(1);
+  Value *Size = Call.getArgOperand(2);
+  if (!To->getType()->isPointerTy() || !Size->getType()->isIntegerTy() ||
+      (!Call.use_empty() && Call.getType() != To->getType()))
+    return;
+  IRBuilder<> B(&Call);
+  if (Copies && From->getType()->isPointerTy())
+    B.CreateMemMove(To, Align(), From, Align(), Size);
+  else if (!Copies && From->getType()->isIntegerTy())
+    B.CreateMemSet(To, B.CreateZExtOrTrunc(From, B.getInt8Ty()), Size, Align());
+  else
+    return;
+  replaceAndErase(Call, To);
+}
+
+static bool runtimeComputes(const AtomicRMWInst &Update) {
+  if (Update.getOperation() > AtomicRMWInst::FMin)
+    return false;
+  return !Update.isFloatingPointOperation() || Update.getType()->isFloatTy() ||
+         Update.getType()->isDoubleTy();
+}
+
+/// The other updates become the loop that the code generator would emit.
+static void expandUpdate(AtomicRMWInst &Update) {
+  BasicBlock *Before = Update.getParent();
+  BasicBlock *After = Before->splitBasicBlock(&Update);
+  auto *Retry =
+      BasicBlock::Create(Update.getContext(), "", After->getParent(), After);
+  Before->getTerminator()->setSuccessor(0, Retry);
+
+  IRBuilder<> B(Retry);
+  B.SetCurrentDebugLocation(Update.getDebugLoc());
+  Value *Cell = Update.getPointerOperand();
+  Type *Bits =
+      B.getIntNTy(Update.getDataLayout().getTypeSizeInBits(Update.getType()));
+  LoadInst *Seen = B.CreateAlignedLoad(Bits, Cell, Update.getAlign());
+  Seen->setAtomic(AtomicOrdering::Monotonic);
+  Value *Old = B.CreateBitCast(Seen, Update.getType());
+  Value *New = buildAtomicRMWValue(Update.getOperation(), B, Old,
+                                   Update.getValOperand());
+  Value *Attempt = B.CreateAtomicCmpXchg(
+      Cell, Seen, B.CreateBitCast(New, Bits), Update.getAlign(),
+      Update.getOrdering(), AtomicOrdering::Monotonic);
+  B.CreateCondBr(B.CreateExtractValue(Attempt, 1), After, Retry);
+  replaceAndErase(Update, Old);
+}
+
+void lowerBuiltins(Function &F) {
+  SmallVector<Instruction *, 32> Candidates;
+  for (Instruction &I : instructions(F))
+    if (isa<CallBase, FenceInst, AtomicRMWInst>(I))
+      Candidates.push_back(&I);
+
+  for (Instruction *I : Candidates) {
+    if (auto *Intrinsic = dyn_cast<IntrinsicInst>(I)) {
+      lowerIntrinsic(*Intrinsic);
+    } else if (auto *Call = dyn_cast<CallBase>(I)) {
+      lowerLibraryCall(*Call, libraryCallee(*Call));
+    } else if (auto *Update = dyn_cast<AtomicRMWInst>(I)) {
+      if (!runtimeComputes(*Update))
+        expandUpdate(*Update);
+    } else if (cast<FenceInst>(I)->getSyncScopeID() ==
+               SyncScope::SingleThread) {
+      I->eraseFromParent();
+    }
+  }
+}
+
+} // namespace fencepost

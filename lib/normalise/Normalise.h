@@ -1,0 +1,35 @@
+// Brings a module into one form, whatever the optimisation level, without
+// losing any access that another thread could observe.
+
+#ifndef FENCEPOST_LIB_NORMALISE_NORMALISE_H
+#define FENCEPOST_LIB_NORMALISE_NORMALISE_H
+
+#include "llvm/IR/PassManager.h"
+
+namespace fencepost {
+
+/// Afterwards every cycle is a natural loop, no value is undefined, and each
+/// remaining alloca needs an address.
+void normalise(llvm::Module &M, llvm::ModuleAnalysisManager &Analyses);
+
+// The steps, in their order.
+
+/// Drops the promises that would let an optimiser remove or merge effects.
+void stripAssumptions(llvm::Function &F);
+/// Rewrites intrinsics and library calls as the accesses they stand for, and
+/// deletes those that mean nothing to a memory model.
+void lowerBuiltins(llvm::Function &F);
+/// Promotes private locals and folds constants.
+void simplify(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
+/// Deletes whatever decides no access, call, result or termination. Returns
+/// whether it changed a branch.
+bool sliceBackoff(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
+
+/// Passes nanosleep its duration by value, so that slicing can follow it.
+void abstractSleeps(llvm::Function &F);
+/// Undoes abstractSleeps, once nothing more will be inlined.
+void restoreSleeps(llvm::Module &M);
+
+} // namespace fencepost
+
+#endif

@@ -1,0 +1,240 @@
+// Turns private locals into SSA values and folds constants, while every access
+// to other memory stays exactly as written.
+//
+// LLVM's utilities may delete, move or split an access unless it is volatile.
+// So each round first makes volatile precisely the accesses that must stay.
+
+#include "Marks.h"
+#include "normalise/Normalise.h"
+
+#include "llvm/ADT/PostOrderIterator.h"
+#include "llvm/Analysis/InstructionSimplify.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Transforms/Scalar/SROA.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Local.h"
+#include "llvm/Transforms/Utils/PromoteMemToReg.h"
+#include "llvm/Transforms/Utils/SSAUpdater.h"
+
+using namespace llvm;
+
+namespace fencepost {
+
+using Allocas = SmallVector<AllocaInst *, 16>;
+
+/// The longest copy, in bytes, that is worth keeping in registers.
+static constexpr uint64_t ShortCopy = 64;
+
+/// Whether only plain accesses of this function can reach Local. An atomic one
+/// counts against it, since it may order other accesses.
+static bool isPrivate(AllocaInst &Local) {
+  SmallVector<Instruction *, 8> Pointers{&Local};
+  SmallPtrSet<Instruction *, 8> Seen;
+  while (!Pointers.empty())
+    for (Use &U : Pointers.pop_back_val()->uses()) {
+      auto *User = cast<Instruction>(U.getUser());
+      if (isa<GetElementPtrInst, PHINode, SelectInst>(User)) {
+        if (Seen.insert(User).second)
+          Pointers.push_back(User);
+        continue;
+      }
+      bool Accesses = isa<LoadInst, MemIntrinsic>(User) ||
+                      (isa<StoreInst>(User) &&
+                       U.getOperandNo() == StoreInst::getPointerOperandIndex());
+      if (!Accesses || User->isAtomic())
+        return false;
+    }
+  return true;
+}
+
+static Allocas privateLocals(Function &F) {
+  Allocas Found;
+  for (Instruction &I : F.getEntryBlock())
+    if (auto *Local = dyn_cast<AllocaInst>(&I))
+      if (Local->isStaticAlloca() && isPrivate(*Local))
+        Found.push_back(Local);
+  return Found;
+}
+
+namespace {
+
+/// Sets the volatile bit of exactly the accesses that must stay.
+class Shield {
+public:
+  explicit Shield(const Allocas &Locals)
+      : Private(Locals.begin(), Locals.end()) {}
+
+  void apply(Instruction &I) {
+    if (auto *Load = dyn_cast<LoadInst>(&I))
+      Load->setVolatile(!isUnobservable(Load->getPointerOperand(), I));
+    else if (auto *Store = dyn_cast<StoreInst>(&I))
+      Store->setVolatile(!isUnobservable(Store->getPointerOperand(), I, true));
+    else if (auto *Copy = dyn_cast<MemTransferInst>(&I))
+      applyToCopy(*Copy);
+    else if (auto *Fill = dyn_cast<MemSetInst>(&I))
+      setVolatile(*Fill, !isUnobservable(Fill->getRawDest(), I, true));
+  }
+
+private:
+  static void setVolatile(MemIntrinsic &Call, bool Volatile) {
+    Call.setVolatile(ConstantInt::getBool(Call.getContext(), Volatile));
+  }
+
+  bool isUnobservable(const Value *Pointer, const Instruction &Access,
+                      bool Writes = false) const {
+    if (Access.isAtomic())
+      return false;
+    SmallVector<const Value *, 4> Objects;
+    getUnderlyingObjects(Pointer, Objects);
+    return all_of(Objects, [&](const Value *Object) {
+      const auto *Global = dyn_cast<GlobalVariable>(Object);
+      return Private.contains(Object) ||
+             (Global && Global->isConstant() && !Writes &&
+              !hasMark(Access, Mark::Volatile));
+    });
+  }
+
+  /// A short copy with one private side becomes a load and a store, so that
+  /// this side can be promoted while the other is still accessed whole.
+  void applyToCopy(MemTransferInst &Copy) const {
+    bool ToPrivate = isUnobservable(Copy.getRawDest(), Copy, true);
+    bool FromPrivate = isUnobservable(Copy.getRawSource(), Copy);
+    auto *Length = dyn_cast<ConstantInt>(Copy.getLength());
+    if (ToPrivate == FromPrivate || !Length || Length->isZero() ||
+        Length->getZExtValue() > ShortCopy) {
+      setVolatile(Copy, !ToPrivate || !FromPrivate);
+      return;
+    }
+    IRBuilder<> B(&Copy);
+    LoadInst *Load =
+        B.CreateAlignedLoad(B.getIntNTy(Length->getZExtValue() * 8),
+                            Copy.getRawSource(), Align(), !FromPrivate);
+    StoreInst *Store =
+        B.CreateAlignedStore(Load, Copy.getRawDest(), Align(), !ToPrivate);
+    if (hasMark(Copy, Mark::Volatile))
+      setMark(ToPrivate ? *cast<Instruction>(Load) : *Store, Mark::Volatile);
+    Copy.eraseFromParent();
+  }
+
+  SmallPtrSet<const Value *, 16> Private;
+};
+
+} // namespace
+
+/// Returns whether any local went.
+static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
+  Allocas Private = privateLocals(F);
+  Shield Accesses(Private);
+  for (Instruction &I : make_early_inc_range(instructions(F)))
+    Accesses.apply(I);
+  if (Private.empty())
+    return false;
+
+  Allocas Scalars;
+  copy_if(Private, std::back_inserter(Scalars), isAllocaPromotable);
+  if (!Scalars.empty()) {
+    DominatorTree Dominators(F);
+    PromoteMemToReg(Scalars, Dominators);
+    return true;
+  }
+  Analyses.invalidate(F, PreservedAnalyses::none());
+  SmallVector<WeakVH, 16> Before(Private.begin(), Private.end());
+  SROAPass(SROAOptions::PreserveCFG).run(F, Analyses);
+  return any_of(Before, [](const WeakVH &Local) { return !Local; });
+}
+
+static bool foldInstructions(Function &F) {
+  SimplifyQuery Query = SimplifyQuery(F.getDataLayout()).getWithoutUndef();
+  bool Changed = false;
+  SmallVector<WeakTrackingVH, 16> Dead;
+  for (BasicBlock *Block : ReversePostOrderTraversal<Function *>(&F))
+    for (Instruction &I : *Block) {
+      if (!I.use_empty())
+        if (Value *Simpler = simplifyInstruction(&I, Query)) {
+          I.replaceAllUsesWith(Simpler);
+          Changed = true;
+        }
+      if (isInstructionTriviallyDead(&I))
+        Dead.emplace_back(&I);
+    }
+  return RecursivelyDeleteTriviallyDeadInstructionsPermissive(Dead) || Changed;
+}
+
+/// Whether Block only passes control on, to a place that each predecessor has
+/// already chosen.
+static bool isRelay(BasicBlock &Block) {
+  auto *Switch = dyn_cast<SwitchInst>(Block.getFirstNonPHIIt());
+  auto *Choice = Switch ? dyn_cast<PHINode>(Switch->getCondition()) : nullptr;
+  if (!Choice || Choice->getParent() != &Block ||
+      !all_of(Choice->incoming_values(), IsaPred<ConstantInt>))
+    return false;
+  DominatorTree Dominators(*Block.getParent());
+  return all_of(predecessors(&Block), [&](BasicBlock *From) {
+    return !Dominators.dominates(&Block, From) &&
+           count(predecessors(&Block), From) == 1;
+  });
+}
+
+/// When it optimises, Clang sends every way out of a scope through one relay.
+/// The paths that this seems to allow would keep dead values alive.
+static void bypassRelay(BasicBlock &Relay) {
+  auto *Switch = cast<SwitchInst>(Relay.getTerminator());
+  auto *Choice = cast<PHINode>(Switch->getCondition());
+  SmallVector<BasicBlock *, 4> Bypasses;
+  for (BasicBlock *From : Choice->blocks()) {
+    auto *Case = cast<ConstantInt>(Choice->getIncomingValueForBlock(From));
+    BasicBlock *To = Switch->findCaseValue(Case)->getCaseSuccessor();
+    auto *Bypass =
+        BasicBlock::Create(Relay.getContext(), "", Relay.getParent(), &Relay);
+    BranchInst::Create(To, Bypass)->copyMetadata(*Switch);
+    From->getTerminator()->replaceSuccessorWith(&Relay, Bypass);
+    for (PHINode &Phi : To->phis())
+      Phi.addIncoming(Phi.getIncomingValueForBlock(&Relay), Bypass);
+    Bypasses.push_back(Bypass);
+  }
+  for (BasicBlock *To : successors(&Relay))
+    To->removePredecessor(&Relay, /*KeepOneInputPHIs=*/true);
+  Switch->eraseFromParent();
+
+  for (PHINode &Phi : Relay.phis()) {
+    SSAUpdater Updater;
+    Updater.Initialize(Phi.getType(), Phi.getName());
+    for (BasicBlock *From : Phi.blocks())
+      Updater.AddAvailableValue(Bypasses[Choice->getBasicBlockIndex(From)],
+                                Phi.getIncomingValueForBlock(From));
+    for (Use &U : make_early_inc_range(Phi.uses()))
+      Updater.RewriteUseAfterInsertions(U);
+  }
+  Relay.eraseFromParent();
+}
+
+static bool foldBranches(Function &F) {
+  // This also folds each branch on a constant.
+  bool Changed = removeUnreachableBlocks(F);
+  for (BasicBlock &Block : make_early_inc_range(F)) {
+    if (isRelay(Block)) {
+      bypassRelay(Block);
+      removeUnreachableBlocks(F);
+      return true;
+    }
+    MergeBlockIntoPredecessor(&Block);
+  }
+  return Changed;
+}
+
+void simplify(Function &F, FunctionAnalysisManager &Analyses) {
+  // The bound is only a guard: stopping early loses no soundness.
+  constexpr unsigned MostRounds = 200;
+  bool Changed = true;
+  for (unsigned Round = 0; Changed && Round < MostRounds; ++Round) {
+    Changed = promoteLocals(F, Analyses);
+    Changed |= foldInstructions(F);
+    Changed |= foldBranches(F);
+  }
+}
+
+} // namespace fencepost

@@ -1,0 +1,20 @@
+// Tells one module's code from another's.
+
+#ifndef FENCEPOST_LIB_TABLES_DIGEST_H
+#define FENCEPOST_LIB_TABLES_DIGEST_H
+
+#include <cstdint>
+
+namespace llvm {
+class Module;
+} // namespace llvm
+
+namespace fencepost {
+
+/// Covers instructions and initial values, but not debug information, so the
+/// directory of a build does not matter.
+uint64_t digest(const llvm::Module &M);
+
+} // namespace fencepost
+
+#endif
