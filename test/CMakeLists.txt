@@ -4,6 +4,7 @@ add_custom_target(unit-tests)
 add_custom_target(fuzzers)
 add_subdirectory(unit)
 add_subdirectory(fuzz)
+add_subdirectory(differential)
 
 # Tests import modules from the system's packages, which another Python on PATH
 # would not see.

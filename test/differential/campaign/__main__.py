@@ -1,0 +1,114 @@
+"""Hunts for wrong answers among random programs; see docs/testing.md.
+
+Exits with 1 if any comparison failed.
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from compare import COMPARISONS, disagreement
+from generate import generate
+from reduce import reduce
+from render import render
+from subject import Bench
+
+BATCH = 50
+
+
+def seed_range(text):
+    first, _, end = text.partition("..")
+    return range(int(first), int(end) if end else int(first) + 1)
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(prog="campaign", description=__doc__)
+    parser.add_argument("--build", type=Path, default=Path("build"),
+                        help="the build folder (default: build)")
+    parser.add_argument("--seeds", type=seed_range, default=range(0),
+                        metavar="FIRST[..END]", help="END is not included")
+    parser.add_argument("--only", action="append", choices=COMPARISONS,
+                        help="make just these comparisons")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER",
+                        help="reduce each disagreement, and save it there")
+    parser.add_argument("--stop-after", type=int, metavar="N",
+                        help="stop at the Nth disagreement")
+    parser.add_argument("--runtime", type=Path, metavar="LIBRARY",
+                        help="test this libfencepost_rt.so instead")
+    parser.add_argument("--show", action="store_true",
+                        help="just print the programs as C")
+    parser.add_argument("saved", nargs="*", type=Path, metavar="PROGRAM.json",
+                        help="programs that --keep saved")
+    return parser.parse_args()
+
+
+def batches(arguments):
+    """Lists of programs, with their names."""
+    if arguments.saved:
+        yield [(path.stem, json.loads(path.read_text())["program"])
+               for path in arguments.saved]
+    for start in range(0, len(arguments.seeds), BATCH):
+        yield [(f"seed-{seed}", generate(seed))
+               for seed in arguments.seeds[start:start + BATCH]]
+
+
+def save(folder, name, program, found):
+    folder.mkdir(parents=True, exist_ok=True)
+    about = ": ".join(found)
+    (folder / f"{name}.json").write_text(
+        json.dumps({"about": about, "program": program}) + "\n")
+    (folder / f"{name}.c").write_text(render([program]))
+    print(f"{name}, reduced: {about}", flush=True)
+
+
+def count_verdicts(subject):
+    """Shows that a campaign met every verdict, and was not vacuous."""
+    subject.bench.counts["programs"] += 1
+    subject.bench.counts.update({str(answer)
+                                 for answers in subject.answers.values()
+                                 for answer in answers.values()})
+
+
+def hunt(arguments, bench, scratch):
+    for batch in batches(arguments):
+        names = {id(program): name for name, program in batch}
+        subjects = bench.subjects(program for _, program in batch)
+        bench.counts["too big"] += len(batch) - len(subjects)
+        for subject in subjects:
+            found = disagreement(subject, arguments.only or COMPARISONS)
+            count_verdicts(subject)
+            if not found:
+                continue
+            name = names[id(subject.program)]
+            bench.counts["disagreements"] += 1
+            print(f"{name}: {': '.join(found)}", flush=True)
+            if arguments.keep:
+                save(arguments.keep, name,
+                     *reduce(scratch, subject.program, found))
+            if bench.counts["disagreements"] == arguments.stop_after:
+                return
+
+
+def main():
+    arguments = parse_arguments()
+    if arguments.show:
+        print(render([program for batch in batches(arguments)
+                      for _, program in batch]), end="")
+        return 0
+    with tempfile.TemporaryDirectory() as first, \
+            tempfile.TemporaryDirectory() as second:
+        bench, scratch = (Bench(arguments.build, folder, arguments.runtime)
+                          for folder in (first, second))
+        bench.counts["disagreements"] = 0
+        try:
+            hunt(arguments, bench, scratch)
+        finally:
+            for name, count in sorted(bench.counts.items()):
+                print(f"{name}: {count}")
+    return int(bench.counts["disagreements"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,167 @@
+"""The comparisons. Each yields a sentence for every disagreement it finds."""
+
+from program import find
+from subject import HARDWARE, MODELS, ProductError
+
+
+def differ(one, other):
+    return (f"only the first has {sorted(one - other)[:3]}, only the second "
+            f"{sorted(other - one)[:3]}")
+
+
+def agree(subject, first, second, counts=False):
+    """Two searches of one program."""
+    for model in filter(second.__contains__, first):
+        one, other = first[model], second[model]
+        if subject.restless and "inconclusive" in (one.verdict, other.verdict):
+            continue
+        subject.bench.counts["comparisons"] += 1
+        if one.gravity() != other.gravity():
+            yield f"{model}: {one} against {other}"
+        elif one.verdict != "verified":
+            continue
+        elif one.outcomes != other.outcomes:
+            yield f"{model}: {differ(one.outcomes, other.outcomes)}"
+        elif one.overtaking != other.overtaking:
+            yield f"{model}: overtaking {one.overtaking}, {other.overtaking}"
+        elif counts and one.executions != other.executions:
+            yield f"{model}: {one.executions}, {other.executions} executions"
+
+
+def modelled(subject):
+    """The models on which the oracle knows what this program means."""
+    if subject.endless or subject.mixed_sizes or subject.has("atomic"):
+        return []
+    if subject.has("section", "monitor", "signal", "peek"):
+        return ["sc", "rc11"]
+    return MODELS
+
+
+def obey(subject, answers, counts=False):
+    """A search, and the oracle."""
+    for model in filter(answers.__contains__, modelled(subject)):
+        answer, truth = answers[model], subject.truth[model]
+        expected = "deadlock" if truth.deadlock else "verified"
+        allowed = truth.unsafe or {expected}
+        # The oracle knows neither livelock nor lost wake-ups.
+        if subject.restless:
+            allowed = allowed | {"inconclusive", "livelock", "deadlock"}
+        elif subject.has("monitor") and not truth.unsafe:
+            allowed = allowed | {"deadlock"}
+        subject.bench.counts["comparisons"] += 1
+        outcomes = {" ".join(sorted(each.split())) for each in answer.outcomes}
+        if str(answer) not in allowed:
+            yield (f"{model}: {answer}, but the oracle has {sorted(allowed)} "
+                   f"({answer.message})")
+        elif answer.verdict != "verified":
+            continue
+        elif outcomes != truth.outcomes:
+            yield f"{model}: {differ(outcomes, truth.outcomes)} (the oracle)"
+        elif counts:
+            subject.bench.counts["exact counts"] += 1
+            if answer.executions != truth.executions:
+                yield (f"{model}: {answer.executions} executions, but the "
+                       f"oracle has {truth.executions}")
+
+
+def is_countable(program):
+    """Whether the oracle's graphs are the product's, event for event."""
+    spawns = find(program, "spawn")
+    return not (find(program, "monitor", "signal")
+                or any("tries" not in each for each in find(program, "loop"))
+                or any(find(each["thread"], "print") for each in spawns))
+
+
+def graph(subject, *arguments, **options):
+    if subject.endless or subject.mixed_sizes:
+        return {}
+    return subject.ask("graph", *arguments, **options)
+
+
+def has_twins(subject):
+    return any(each["count"] > 1 for each in find(subject.program, "spawn"))
+
+
+def unreduced_graph(subject):
+    return graph(subject, "--symmetry=off" * has_twins(subject))
+
+
+def graph_and_axioms(subject):
+    return obey(subject, unreduced_graph(subject),
+                counts=is_countable(subject.program))
+
+
+def states_and_axioms(subject):
+    return obey(subject, subject.ask("states"))
+
+
+def engines(subject):
+    return agree(subject, graph(subject), subject.ask("states"))
+
+
+def symmetry(subject):
+    if has_twins(subject):
+        yield from agree(subject, graph(subject), unreduced_graph(subject))
+        yield from agree(subject, subject.ask("states"),
+                         subject.ask("states", "--symmetry=off"))
+
+
+def partial_order(subject):
+    return agree(subject, subject.ask("states"),
+                 subject.ask("states", "--partial-order=off"))
+
+
+def optimisation(subject):
+    yield from agree(subject, graph(subject), graph(subject, level="-O2"),
+                     counts=True)
+    yield from agree(subject, subject.ask("states"),
+                     subject.ask("states", level="-O2"))
+
+
+def jobs(subject):
+    return agree(subject, graph(subject), graph(subject, "--jobs=2"),
+                 counts=True)
+
+
+def defaults(subject):
+    """The search that a user gets, where output is no part of an execution."""
+    if subject.endless:
+        return
+    chosen = subject.ask("auto", outcomes=False)
+    for answers in (graph(subject), subject.ask("states")):
+        for model, answer in answers.items():
+            verdicts = {answer.gravity(), chosen[model].gravity()}
+            subject.bench.counts["comparisons"] += 1
+            if len(verdicts) > 1 and not (subject.restless and
+                                          "inconclusive" in verdicts):
+                yield f"{model}: {chosen[model]} against {answer}"
+
+
+def inclusion(subject):
+    """Each model allows all that a stronger one does."""
+    answers = graph(subject) or subject.ask("states")
+    for strong, weak in zip(HARDWARE, MODELS[1:]):
+        if weak not in answers or answers[weak].verdict != "verified":
+            continue
+        subject.bench.counts["comparisons"] += 1
+        lost = answers[strong].outcomes - answers[weak].outcomes
+        if answers[strong].verdict == "violation":
+            yield f"{strong}: {answers[strong]}, but {weak} verifies"
+        elif lost:
+            yield f"{strong}: {sorted(lost)[:3]}, which {weak} lacks"
+
+
+COMPARISONS = {each.__name__: each for each in [
+    graph_and_axioms, states_and_axioms, engines, symmetry, partial_order,
+    optimisation, jobs, defaults, inclusion]}
+
+
+def disagreement(subject, names=COMPARISONS):
+    """The first comparison that fails and what it found, or None."""
+    for name in names:
+        try:
+            for sentence in COMPARISONS[name](subject):
+                return name, sentence
+        except ProductError as error:
+            return name, f"no verdict: {error}"
+    return None

@@ -1,0 +1,261 @@
+"""Translates a program into the instructions of oracle/Code.h.
+
+Mutexes become acquire and release updates. A critical section is a plain cell
+that holds 1 meanwhile, and a heap block a plain cell that free poisons, so that
+the axioms find their faults as races and failed assertions.
+"""
+
+from program import (ORDERS, WIDTHS, assigned, cleared, digits, disturbances,
+                     mentioned, tally)
+
+OPCODES = ["set", "jump", "round", "again", "assume", "assert", "print",
+           "choose", "fence", "create", "join", "finish", "load", "store",
+           "update"]
+WEAK, BLOCKING, QUIET, LINKED = 1, 2, 4, 8
+
+# Heap blocks follow these.
+PLACES = [None, *WIDTHS, "slot", "mutex0", "mutex1", "section"]
+FAILURES = ["assertion", "mutual-exclusion", "memory-error"]
+FREED = 255
+
+# The program's registers follow these.
+OWN_REGISTERS = ["wrote", "arg", "old", "block"]
+
+OPERATORS = {"==": "=", "!=": "!", "&&": "&", "||": "|"}
+
+
+def register(name):
+    if name in OWN_REGISTERS:
+        return OWN_REGISTERS.index(name)
+    return len(OWN_REGISTERS) + int(name[1:])
+
+
+def register_name(number):
+    return f"r{number - len(OWN_REGISTERS)}"
+
+
+def prefix(tree):
+    if isinstance(tree, int):
+        return f"# {tree}"
+    if isinstance(tree, str):
+        return f"r {register(tree)}"
+    operator, *operands = tree
+    if operator in ("&&", "||"):
+        operands = [["!=", each, 0] for each in operands]
+    return " ".join([OPERATORS.get(operator, operator), *map(prefix, operands)])
+
+
+def truncated(value, var):
+    return ["&", value, 2 ** WIDTHS[var] - 1]
+
+
+class Lowering:
+    def __init__(self, program):
+        self.program = program
+        self.threads = []
+        self.places = len(PLACES)
+        Thread(self, program)
+
+    def text(self):
+        registers = [*OWN_REGISTERS, *mentioned(self.program)]
+        lines = [f"{max(map(register, registers)) + 1} {len(self.threads)}"]
+        for thread in self.threads:
+            lines.append(str(len(thread.code)))
+            lines += [" ".join(map(str, each)) for each in thread.code]
+        return "\n".join(lines) + "\n"
+
+
+class Thread:
+    """One thread's code. Each on_ method adds a statement's instructions."""
+
+    def __init__(self, whole, thread):
+        self.whole = whole
+        self.thread = thread
+        self.code = []
+        self.number = len(whole.threads)
+        whole.threads.append(self)
+        self.block(thread)
+        self.emit("finish", value=digits(thread))
+
+    def emit(self, opcode, target="old", number=0, order="plain",
+             failure="relaxed", var=None, address=0, cond=1, value=0):
+        self.code.append([
+            OPCODES.index(opcode), register(target), number,
+            ORDERS.index(order), ORDERS.index(failure),
+            prefix(PLACES.index(var) if var else address), prefix(cond),
+            prefix(value)])
+
+    def jump_if(self, cond):
+        self.emit("jump", cond=cond)
+        return self.code[-1]
+
+    def land(self, jump):
+        jump[2] = len(self.code)
+
+    def block(self, statements):
+        for each in statements:
+            getattr(self, "on_" + each["op"])(each)
+
+    def on_load(self, s):
+        self.emit("load", s["reg"], order=s["order"], var=s["var"])
+
+    def on_store(self, s):
+        self.emit("store", order=s["order"], var=s["var"],
+                  value=truncated(s["value"], s["var"]))
+
+    def on_fence(self, s):
+        self.emit("fence", order=s["order"])
+
+    def on_update(self, s):
+        value = {"add": ["+", "old", s["value"]], "or": ["|", "old", s["value"]],
+                 "exchange": s["value"]}[s["kind"]]
+        self.emit("update", order=s["order"], var=s["var"],
+                  value=truncated(value, s["var"]))
+        self.emit("set", s.get("reg", "old"), value="old")
+
+    def on_cas(self, s):
+        self.emit("update", number=WEAK * s["weak"], order=s["order"],
+                  failure=s["failure"], var=s["var"],
+                  cond=["==", "old", truncated(s["expected"], s["var"])],
+                  value=truncated(s["value"], s["var"]))
+        self.emit("set", s["ok"], value="wrote")
+        self.emit("set", s["reg"], value="old")
+
+    def on_linked(self, s):
+        self.emit("load", s["reg"], LINKED, s["order"], var=s["var"])
+        self.block(s["body"])
+        self.emit("update", number=LINKED | WEAK, order=s["store"],
+                  var=s["var"], value=truncated(s["value"], s["var"]))
+        self.emit("set", s["ok"], value="wrote")
+
+    def on_set(self, s):
+        self.emit("set", s["reg"], value=s["value"])
+
+    def on_choose(self, s):
+        self.emit("choose", s["reg"], s["count"])
+
+    def on_assume(self, s):
+        self.emit("assume", cond=s["cond"])
+
+    def on_assert(self, s):
+        self.require(s["cond"], "assertion")
+
+    def require(self, cond, failure):
+        self.emit("assert", number=FAILURES.index(failure), cond=cond)
+
+    def on_if(self, s):
+        to_other = self.jump_if(["==", s["cond"], 0])
+        self.block(s["body"])
+        to_end = self.jump_if(1)
+        self.land(to_other)
+        self.block(s.get("other", []))
+        self.land(to_end)
+
+    def on_loop(self, s):
+        exits = []
+        if "tries" not in s:
+            self.emit("set")
+            self.emit("round")
+        for _ in range(s.get("tries", 1)):
+            self.block(s["body"])
+            exits.append(self.jump_if(s["cond"]))
+            for reg in ["old", *cleared(s)]:
+                self.emit("set", reg)
+        if "tries" not in s:
+            self.emit("again", value=disturbances(self.whole.program, s))
+        for jump in exits:
+            self.land(jump)
+
+    def lock(self, s, flags=BLOCKING):
+        self.emit("update", number=QUIET | flags, order="acquire",
+                  var=f"mutex{s['mutex']}", cond=["==", "old", 0], value=1)
+
+    def unlock(self, s):
+        self.emit("update", number=QUIET, order="release",
+                  var=f"mutex{s['mutex']}")
+
+    def on_locked(self, s):
+        self.lock(s, 0 if "reg" in s else BLOCKING)
+        if "reg" in s:
+            self.emit("set", s["reg"], value="wrote")
+        failed = self.jump_if(["==", "wrote", 0])
+        self.block(s["body"])
+        self.unlock(s)
+        self.land(failed)
+
+    def on_monitor(self, s):
+        """A wait may return spuriously, so it has the outcomes of polling."""
+        self.emit("set")
+        self.emit("set", s["reg"])
+        self.emit("round")
+        self.lock(s)
+        self.emit("load", s["reg"], var=s["var"])
+        ready = self.jump_if(s["reg"])
+        self.unlock(s)
+        self.emit("set")
+        held = {"op": "locked", "mutex": s["mutex"], "body": []}
+        self.emit("again",
+                  value=disturbances(self.whole.program, {"body": [held]}))
+        self.land(ready)
+        self.block(s["body"])
+        self.unlock(s)
+
+    def on_signal(self, s):
+        pass
+
+    def on_section(self, s):
+        self.emit("load", var="section")
+        self.require(["==", "old", 0], "mutual-exclusion")
+        self.emit("store", var="section", value=1)
+        self.block(s["body"])
+        self.emit("store", var="section", value=0)
+
+    def on_atomic(self, s):
+        """Not indivisible: this only shows whether the program is small."""
+        self.block(s["body"])
+
+    def read_block(self, s):
+        absent = self.jump_if(["==", "block", 0])
+        self.emit("load", s["reg"], address="block")
+        self.require(["!=", s["reg"], FREED], "memory-error")
+        return absent
+
+    def on_swap(self, s):
+        fresh = 0
+        if s["value"]:
+            fresh = self.whole.places
+            self.whole.places += 1
+            self.emit("store", address=fresh, value=s["value"])
+        self.emit("update", "block", order=s["order"], var="slot", value=fresh)
+        absent = self.read_block(s)
+        self.emit("store", address="block", value=FREED)
+        self.land(absent)
+
+    def on_peek(self, s):
+        self.emit("load", "block", order=s["order"], var="slot")
+        self.land(self.read_block(s))
+
+    def on_tally(self, s):
+        self.on_update(tally(self.thread))
+
+    def on_print(self, s):
+        for reg in assigned(self.thread):
+            self.emit("print", reg)
+
+    def on_spawn(self, s):
+        children = [Thread(self.whole, s["thread"]) for _ in range(s["count"])]
+        for index, child in enumerate(children):
+            self.emit("create", number=child.number,
+                      value=index if s.get("numbered") else 0)
+            self.block(s.get("between", []) * (index == 0))
+        self.block(s["body"])
+        for index in s["joins"]:
+            self.emit("join", number=children[index].number)
+            if "reg" in s:
+                self.emit("set", s["reg"],
+                          value=["+", ["*", s["reg"], 1000], "old"])
+            self.block(s.get("late", []) * (index == s["joins"][0]))
+
+
+def lower(program):
+    return Lowering(program).text()

@@ -1,0 +1,227 @@
+"""Writes programs as one C file, whose argument selects the one to run."""
+
+from program import assigned, cleared, digits, mentioned, tally
+
+PRELUDE = """\
+#include <assert.h>
+#include <fencepost.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+unsigned x, y, z, d, e, p0, p1, lock, *slot;
+unsigned long w, sum;
+union {
+  struct {
+    unsigned char a, b;
+  };
+  unsigned short ab;
+} pair;
+pthread_mutex_t mutex[2] = {PTHREAD_MUTEX_INITIALIZER,
+                            PTHREAD_MUTEX_INITIALIZER};
+pthread_cond_t cond[2] = {PTHREAD_COND_INITIALIZER, PTHREAD_COND_INITIALIZER};
+"""
+
+UPDATES = {"add": "__atomic_fetch_add", "or": "__atomic_fetch_or",
+           "exchange": "__atomic_exchange_n"}
+
+
+def expression(tree):
+    if isinstance(tree, list):
+        return f"({expression(tree[1])} {tree[0]} {expression(tree[2])})"
+    return "(unsigned long)arg" if tree == "arg" else str(tree)
+
+
+def order(name):
+    return f"__ATOMIC_{name.upper()}"
+
+
+def place(statement):
+    var = statement["var"]
+    return f"pair.{var}" if var in ("a", "b", "ab") else var
+
+
+def indent(lines):
+    return ["  " + line for line in lines]
+
+
+def braces(head, lines):
+    return [f"{head} {{".strip(), *indent(lines), "}"]
+
+
+class Function:
+    """One thread's routine. Each on_ method gives a statement's lines."""
+
+    def __init__(self, functions, thread):
+        self.functions = functions
+        self.thread = thread
+        self.spawns = 0
+
+    def define(self, returns):
+        """Adds the routine to the file, and returns its name."""
+        lines = [f"unsigned long {reg} = 0;"
+                 for reg in sorted(mentioned(self.thread))]
+        lines += self.block(self.thread)
+        result = expression(digits(self.thread)) if returns else "0"
+        name = f"routine{len(self.functions)}"
+        self.functions.append("\n".join(braces(
+            f"static void *{name}(void *arg)",
+            lines + [f"return (void *){result};"])))
+        return name
+
+    def block(self, statements):
+        return [line for each in statements
+                for line in getattr(self, "on_" + each["op"])(each)]
+
+    def on_load(self, s):
+        if s["order"] == "plain":
+            return [f"{s['reg']} = {place(s)};"]
+        return [f"{s['reg']} = __atomic_load_n(&{place(s)}, "
+                f"{order(s['order'])});"]
+
+    def on_store(self, s):
+        value = expression(s["value"])
+        if s["order"] == "plain":
+            return [f"{place(s)} = {value};"]
+        return [f"__atomic_store_n(&{place(s)}, {value}, {order(s['order'])});"]
+
+    def on_fence(self, s):
+        return [f"__atomic_thread_fence({order(s['order'])});"]
+
+    def on_update(self, s):
+        target = f"{s['reg']} = " if "reg" in s else ""
+        return [f"{target}{UPDATES[s['kind']]}(&{place(s)}, "
+                f"{expression(s['value'])}, {order(s['order'])});"]
+
+    def on_cas(self, s):
+        return braces("", [
+            f"__typeof__({place(s)}) seen = {expression(s['expected'])};",
+            f"{s['ok']} = __atomic_compare_exchange_n(&{place(s)}, &seen, "
+            f"{expression(s['value'])}, {int(s['weak'])}, {order(s['order'])}, "
+            f"{order(s['failure'])});",
+            f"{s['reg']} = seen;"])
+
+    def on_linked(self, s):
+        cell = f"(int *)&{place(s)}"
+        return [f"{s['reg']} = fencepost_load_linked({cell}, "
+                f"{order(s['order'])});",
+                *self.block(s["body"]),
+                f"{s['ok']} = fencepost_store_conditional({cell}, "
+                f"{expression(s['value'])}, {order(s['store'])});"]
+
+    def on_set(self, s):
+        return [f"{s['reg']} = {expression(s['value'])};"]
+
+    def on_choose(self, s):
+        return [f"{s['reg']} = fencepost_choose({s['count']});"]
+
+    def on_assume(self, s):
+        return [f"fencepost_assume({expression(s['cond'])});"]
+
+    def on_assert(self, s):
+        return [f"assert({expression(s['cond'])});"]
+
+    def on_if(self, s):
+        lines = braces(f"if ({expression(s['cond'])})", self.block(s["body"]))
+        if s.get("other"):
+            lines[-1:] = braces("} else", self.block(s["other"]))
+        return lines
+
+    def on_loop(self, s):
+        head = "for (;;)"
+        if "tries" in s:
+            head = f"for (int round = 0; round < {s['tries']}; round++)"
+        return braces(head, [
+            *self.block(s["body"]), f"if ({expression(s['cond'])})", "  break;",
+            *(f"{reg} = 0;" for reg in cleared(s))])
+
+    def on_forever(self, s):
+        return braces("for (;;)", self.block(s["body"]))
+
+    def on_locked(self, s):
+        mutex = f"&mutex[{s['mutex']}]"
+        rest = [*self.block(s["body"]), f"pthread_mutex_unlock({mutex});"]
+        if "reg" in s:
+            return braces(f"if (({s['reg']} = !pthread_mutex_trylock({mutex})))",
+                          rest)
+        return [f"pthread_mutex_lock({mutex});", *rest]
+
+    def on_monitor(self, s):
+        mutex = f"&mutex[{s['mutex']}]"
+        return [f"pthread_mutex_lock({mutex});",
+                f"while (!({s['reg']} = {place(s)}))",
+                f"  pthread_cond_wait(&cond[{s['mutex']}], {mutex});",
+                *self.block(s["body"]), f"pthread_mutex_unlock({mutex});"]
+
+    def on_signal(self, s):
+        call = "broadcast" if s["all"] else "signal"
+        return [f"pthread_cond_{call}(&cond[{s['mutex']}]);"]
+
+    def on_section(self, s):
+        return ["fencepost_enter(0);", *self.block(s["body"]),
+                "fencepost_leave(0);"]
+
+    def on_atomic(self, s):
+        return ["fencepost_atomic_begin();", *self.block(s["body"]),
+                "fencepost_atomic_end();"]
+
+    def on_marker(self, s):
+        return [f"fencepost_{s['name']}();"]
+
+    def on_swap(self, s):
+        fresh = ["unsigned *block = 0;"]
+        if s["value"]:
+            fresh = ["unsigned *block = malloc(sizeof *block);",
+                     f"*block = {expression(s['value'])};"]
+        return braces("", [
+            *fresh,
+            f"block = __atomic_exchange_n(&slot, block, {order(s['order'])});",
+            *braces("if (block)", [f"{s['reg']} = *block;", "free(block);"])])
+
+    def on_peek(self, s):
+        return braces("", [
+            f"unsigned *block = __atomic_load_n(&slot, {order(s['order'])});",
+            "if (block)", f"  {s['reg']} = *block;"])
+
+    def on_tally(self, s):
+        return self.on_update(tally(self.thread))
+
+    def on_print(self, s):
+        regs = assigned(self.thread)
+        text = " ".join(f"{reg}=%lu" for reg in regs)
+        return [f'printf("{text}\\n"{"".join(", " + reg for reg in regs)});']
+
+    def on_spawn(self, s):
+        routine = Function(self.functions, s["thread"]).define("reg" in s)
+        self.spawns += 1
+        ids = f"threads{self.spawns}"
+        lines = [f"pthread_t {ids}[{s['count']}];"]
+        for index in range(s["count"]):
+            argument = index if s.get("numbered") else 0
+            lines.append(f"pthread_create(&{ids}[{index}], 0, {routine}, "
+                         f"(void *){argument});")
+            lines += self.block(s.get("between", []) * (index == 0))
+        lines += self.block(s["body"])
+        for index in s["joins"]:
+            if "reg" in s:
+                lines += braces("", [
+                    "void *result;", f"pthread_join({ids}[{index}], &result);",
+                    f"{s['reg']} = {s['reg']} * 1000 + (unsigned long)result;"])
+            else:
+                lines.append(f"pthread_join({ids}[{index}], 0);")
+            lines += self.block(s.get("late", []) * (index == s["joins"][0]))
+        return lines
+
+
+def render(programs):
+    """The first program runs if there is no argument."""
+    functions = []
+    names = [Function(functions, each).define(False) for each in programs]
+    if len(names) == 1:
+        main = [f"{names[0]}(0);"]
+    else:
+        main = [f"static void *(*const programs[])(void *) = "
+                f"{{{', '.join(names)}}};",
+                "programs[argc > 1 ? atoi(argv[1]) : 0](0);"]
+    functions.append("\n".join(braces("int main(int argc, char **argv)", main)))
+    return "\n\n".join([PRELUDE.strip(), *functions]) + "\n"
