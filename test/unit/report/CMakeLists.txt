@@ -1,0 +1,3 @@
+fencepost_add_unit_test(report-test
+  SOURCES DiagnosisTest.cpp EscapeTest.cpp ScenarioTest.cpp ScheduleTest.cpp
+  LIBRARIES fencepost_report fencepost_options)

@@ -1,0 +1,151 @@
+// What a reduced trace keeps, hides and folds.
+
+#include "TraceBuilder.h"
+
+#include <gtest/gtest.h>
+
+namespace fencepost::report {
+namespace {
+
+constexpr int Initial = TraceBuilder::Initial;
+
+TEST(Scenario, ShowsBothThreadsInsideWithOneStoreBuffered) {
+  TraceBuilder T(Model::TSO, FailureKind::MutualExclusion);
+  T.store(1, "a", 1);
+  T.store(2, "b", 1);
+  T.fence(1, Order::Relaxed);
+  T.load(1, "b", Initial);
+  T.load(2, "a", Initial);
+  T.add(1, StepKind::Enter);
+  const int Leave = T.add(1, StepKind::Leave);
+  T.store(1, "a", 0);
+  const Scenario S = T.blame({Leave, T.add(2, StepKind::Enter)});
+  EXPECT_EQ(T.rows(S), "1 store a = 1 (buffered)\n"
+                       "1 load b: 0\n"
+                       "1 enter critical section\n"
+                       "2 store b = 1\n"
+                       "2 load a: 0 (stale: initial, not step 1)\n"
+                       "2 enter critical section\n");
+  EXPECT_EQ(S.Headline,
+            "thread 1 and thread 2 are in the critical section together");
+  EXPECT_FALSE(S.Rows[0].Memory);
+  EXPECT_EQ(S.Rows[3].Memory, "1");
+}
+
+TEST(Scenario, BuffersOnlyTheStoreOfTheThreadWithoutAFence) {
+  TraceBuilder T(Model::TSO, FailureKind::MutualExclusion);
+  T.store(1, "a", 1);
+  T.fence(1, Order::SeqCst);
+  T.load(1, "b", Initial);
+  T.store(2, "b", 1);
+  T.load(2, "a", Initial);
+  const Scenario S =
+      T.blame({T.add(1, StepKind::Enter), T.add(2, StepKind::Enter)});
+  EXPECT_EQ(T.rows(S), "2 store b = 1 (buffered)\n"
+                       "2 load a: 0\n"
+                       "2 enter critical section\n"
+                       "1 store a = 1\n"
+                       "1 seq_cst fence\n"
+                       "1 load b: 0 (stale: initial, not step 1)\n"
+                       "1 enter critical section\n");
+}
+
+TEST(Scenario, DropsTheBufferingThatAMachineOrderDidNotNeed) {
+  TraceBuilder T(Model::TSO, FailureKind::Assertion);
+  T.Built.Search = Engine::States;
+  const int Store = T.store(1, "x", 1);
+  T.load(2, "x", Initial);
+  T.load(1, "y", Initial);
+  T.flush(Store);
+  T.load(2, "x", Store);
+  const Scenario S = T.blame({T.add(2, StepKind::Failure)});
+  EXPECT_EQ(T.rows(S), "2 load x: 0\n"
+                       "1 store x = 1\n"
+                       "2 load x: 1 (from step 2)\n"
+                       "2 assertion fails\n");
+}
+
+TEST(Scenario, HidesSetUpPrivateMemoryAndUnrelatedThreads) {
+  TraceBuilder T(Model::SC, FailureKind::Assertion);
+  const int SetUp = T.store(0, "x", 7, Order::Plain);
+  for (unsigned Child = 1; Child <= 3; ++Child)
+    T.relate(0, StepKind::Create, Child);
+  T.load(3, "x", SetUp);
+  T.load(1, "mine", T.store(1, "mine", 1, Order::Plain), Order::Plain);
+  T.store(1, "statistics", 1);
+  T.load(2, "x", T.store(1, "x", 8));
+  const Scenario S = T.blame({T.add(2, StepKind::Failure)});
+  EXPECT_EQ(T.rows(S), "1 store x = 8\n"
+                       "2 load x: 8 (from step 1)\n"
+                       "2 assertion fails\n");
+  ASSERT_EQ(S.Variables.size(), 1U);
+  EXPECT_EQ(S.Variables[0].Initial, "7");
+}
+
+TEST(Scenario, KeepsOneRoundOfASpinAndEndsWithTheStuckThreads) {
+  TraceBuilder T(Model::SC, FailureKind::Deadlock);
+  T.relate(0, StepKind::Create, 1);
+  T.relate(0, StepKind::Create, 2);
+  const int Joining = T.relate(0, StepKind::Blocked, 1);
+  T[Joining].Call = "pthread_join";
+  const int A = T.store(2, "a", 1);
+  for (int Round = 0; Round < 3; ++Round) {
+    T[T.load(1, "a", A)].Where.Line = 50;
+    T[T.load(1, "b", Initial)].Where.Line = 51;
+  }
+  const int Spinning = T.add(1, StepKind::Blocked);
+  T.add(2, StepKind::Finish);
+  EXPECT_EQ(T.rows(T.blame({Joining, Spinning})), "2 store a = 1\n"
+                                                  "2 finish\n"
+                                                  "1 load a: 1 (from step 1)\n"
+                                                  "1 load b: 0\n"
+                                                  "1 spin for ever\n");
+}
+
+TEST(Scenario, FoldsOneCallButNotTwo) {
+  TraceBuilder T(Model::SC, FailureKind::Assertion);
+  const int First = T.update(1, "m[0]", Initial, 1, Order::Acquire);
+  const int Check = T.load(1, "m[0]", First);
+  const int Second = T.update(1, "m[1]", Initial, 1, Order::Acquire);
+  for (const int I : {First, Check, Second, T.load(2, "m[0]", First),
+                      T.load(2, "m[1]", Second)}) {
+    T[I].Call = "lock";
+    T[I].Where.Line = 9;
+  }
+  const Scenario S = T.blame({T.add(1, StepKind::Failure)});
+  EXPECT_EQ(T.rows(S), "1 lock(m[0])\n1 lock(m[1])\n1 assertion fails\n");
+  EXPECT_TRUE(S.Variables.empty());
+}
+
+TEST(Scenario, DoesNotSplitAnAtomicBlock) {
+  TraceBuilder T(Model::SC, FailureKind::Deadlock);
+  T.load(2, "y", Initial);
+  T.add(1, StepKind::AtomicBegin);
+  T.load(1, "x", Initial);
+  T.store(1, "y", 1);
+  T.add(1, StepKind::AtomicEnd);
+  EXPECT_EQ(T.rows(T.blame({})), "2 load y: 0\n"
+                                 "1 begin atomic step\n"
+                                 "1 load x: 0\n"
+                                 "1 store y = 1\n"
+                                 "1 end atomic step\n");
+}
+
+TEST(Scenario, KeepsACycleAfterTheWayIn) {
+  TraceBuilder T(Model::SC, FailureKind::Starvation);
+  T.add(1, StepKind::Noncritical);
+  T.add(2, StepKind::Noncritical);
+  T.add(3, StepKind::Noncritical);
+  T.Built.Failing.CycleStart = T.load(1, "turn", Initial);
+  T.Built.Failing.Starving = 1;
+  const Scenario S = T.blame({});
+  EXPECT_EQ(S.CycleStart, 3);
+  EXPECT_TRUE(T.rows(S).ends_with("1 load turn: 0\n"));
+  EXPECT_NE(T.rows(S).find("2 non-critical section (rests for ever)"),
+            std::string::npos);
+  EXPECT_EQ(cycleCaption(T.Built.Failing),
+            "these steps repeat for ever, and thread 1 never enters");
+}
+
+} // namespace
+} // namespace fencepost::report
