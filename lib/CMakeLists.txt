@@ -3,10 +3,15 @@
 add_library(FencepostPass MODULE
   Plugin.cpp
   Marks.cpp
+  assembly/Lower.cpp
+  assembly/Machine.cpp
+  assembly/Parser.cpp
+  normalise/AtomicCalls.cpp
   normalise/Attributes.cpp
   normalise/Backoff.cpp
   normalise/Builtins.cpp
   normalise/Cycles.cpp
+  normalise/Members.cpp
   normalise/Normalise.cpp
   normalise/Simplify.cpp
   instrument/Accesses.cpp

@@ -153,6 +153,8 @@ static void registerAtStart(Module &M, Constant *Table) {
       Function::Create(FunctionType::get(B.getVoidTy(), false),
                        GlobalValue::InternalLinkage, "fencepost.register", M);
   Constructor->setDoesNotThrow();
+  // By this the runtime tells it from the program's own constructors.
+  Constructor->setPrefixData(B.getInt64(FunctionMarker + 1));
   setInstrumented(*Constructor);
   B.SetInsertPoint(BasicBlock::Create(M.getContext(), "", Constructor));
   B.CreateCall(Hooks::hook_register(M), Table);

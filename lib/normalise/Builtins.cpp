@@ -1,9 +1,9 @@
 // Rewrites intrinsics and the compiler's support calls as plain instructions.
 
 #include "Marks.h"
+#include "assembly/Lower.h"
 #include "normalise/Normalise.h"
 
-#include "llvm/ADT/StringSwitch.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -131,7 +131,10 @@ void lowerBuiltins(Function &F) {
     if (auto *Intrinsic = dyn_cast<IntrinsicInst>(I)) {
       lowerIntrinsic(*Intrinsic);
     } else if (auto *Call = dyn_cast<CallBase>(I)) {
-      lowerLibraryCall(*Call, libraryCallee(*Call));
+      if (Call->isInlineAsm())
+        assembly::lower(*Call);
+      else if (!lowerAtomicCall(*Call))
+        lowerLibraryCall(*Call, libraryCallee(*Call));
     } else if (auto *Update = dyn_cast<AtomicRMWInst>(I)) {
       if (!runtimeComputes(*Update))
         expandUpdate(*Update);

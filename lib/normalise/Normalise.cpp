@@ -134,6 +134,7 @@ void Normaliser::visit(Function &F) {
   refuseNakedBody(F);
   shortenLibrarySpin(F);
   copyMemoryArguments(F);
+  markMemberAddresses(F);
   expandComputedGotos(F);
   lowerBuiltins(F);
   abstractSleeps(F);
@@ -141,6 +142,7 @@ void Normaliser::visit(Function &F) {
   // A second round takes the calls that the first has made direct.
   for (unsigned Round = 0; Round < 2 && inlineCallees(F); ++Round)
     simplify(F, Analyses);
+  markMemberAccesses(F);
   makeReducible(F);
   if (sliceBackoff(F, Analyses))
     simplify(F, Analyses);

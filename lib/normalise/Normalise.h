@@ -6,6 +6,10 @@
 
 #include "llvm/IR/PassManager.h"
 
+namespace llvm {
+class CallBase;
+} // namespace llvm
+
 namespace fencepost {
 
 /// Afterwards every cycle is a natural loop, no value is undefined, and each
@@ -19,6 +23,13 @@ void stripAssumptions(llvm::Function &F);
 /// Rewrites intrinsics and library calls as the accesses they stand for, and
 /// deletes those that mean nothing to a memory model.
 void lowerBuiltins(llvm::Function &F);
+/// Returns false, and does nothing, unless Call is of an atomic library
+/// function.
+bool lowerAtomicCall(llvm::CallBase &Call);
+/// Marks each address of a member, while locals still have their source types.
+void markMemberAddresses(llvm::Function &F);
+/// Passes those marks on to the accesses.
+void markMemberAccesses(llvm::Function &F);
 /// Promotes private locals and folds constants.
 void simplify(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
 /// Deletes whatever decides no access, call, result or termination. Returns

@@ -153,7 +153,8 @@ static bool foldInstructions(Function &F) {
   SmallVector<WeakTrackingVH, 16> Dead;
   for (BasicBlock *Block : ReversePostOrderTraversal<Function *>(&F))
     for (Instruction &I : *Block) {
-      if (!I.use_empty())
+      // The address of a first member equals its object's, but says more.
+      if (!I.use_empty() && !hasMark(I, Mark::Member))
         if (Value *Simpler = simplifyInstruction(&I, Query)) {
           I.replaceAllUsesWith(Simpler);
           Changed = true;

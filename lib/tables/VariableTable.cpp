@@ -4,6 +4,7 @@
 
 #include "Marks.h"
 #include "tables/Abi.h"
+#include "tables/SourceTypes.h"
 
 #include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/Demangle/Demangle.h"
@@ -13,18 +14,6 @@
 using namespace llvm;
 
 namespace fencepost {
-
-const DIType *underlyingType(const DIType *Source) {
-  while (const auto *Derived = dyn_cast_or_null<DIDerivedType>(Source)) {
-    if (!is_contained({dwarf::DW_TAG_typedef, dwarf::DW_TAG_const_type,
-                       dwarf::DW_TAG_volatile_type, dwarf::DW_TAG_atomic_type,
-                       dwarf::DW_TAG_restrict_type},
-                      Derived->getTag()))
-      break;
-    Source = Derived->getBaseType();
-  }
-  return Source;
-}
 
 static uint64_t sizeOf(const DIType *Source) {
   Source = underlyingType(Source);
@@ -92,14 +81,7 @@ static bool isWrapper(const DICompositeType &Record) {
 Constant *VariableTable::record(const DICompositeType &Source) {
   if (Source.isForwardDecl())
     return nullptr;
-  SmallVector<const DIDerivedType *, 8> Parts;
-  for (const DINode *Element : Source.getElements())
-    if (const auto *Part = dyn_cast<DIDerivedType>(Element))
-      if ((Part->getTag() == dwarf::DW_TAG_member ||
-           Part->getTag() == dwarf::DW_TAG_inheritance) &&
-          !Part->isStaticMember() && !Part->isBitField() && !Part->isVirtual())
-        Parts.push_back(Part);
-
+  SmallVector<const DIDerivedType *, 8> Parts = storedParts(Source);
   bool Unnamed = Parts.size() == 1 && isWrapper(Source);
   if (Unnamed && sizeOf(Parts[0]->getBaseType()) == sizeOf(&Source))
     return type(Parts[0]->getBaseType());
@@ -170,10 +152,7 @@ static Function *emitLocator(GlobalVariable &Global) {
 VariableList VariableTable::globals(ArrayRef<GlobalVariable *> Globals) {
   SmallVector<Constant *, 16> Rows;
   for (GlobalVariable *Global : Globals) {
-    SmallVector<DIGlobalVariableExpression *, 1> Sources;
-    Global->getDebugInfo(Sources);
-    const DIVariable *Source =
-        Sources.empty() ? nullptr : Sources.front()->getVariable();
+    const DIVariable *Source = sourceOf(*Global);
     Constant *Place = Global;
     if (Global->isThreadLocal())
       Place = emitLocator(*Global);

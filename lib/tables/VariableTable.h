@@ -52,9 +52,6 @@ private:
   llvm::DenseMap<const llvm::DIType *, llvm::Constant *> Types;
 };
 
-/// Source without its typedefs and qualifiers.
-const llvm::DIType *underlyingType(const llvm::DIType *Source);
-
 } // namespace fencepost
 
 #endif

@@ -1,0 +1,78 @@
+// The registers, flags and operands of one inline assembly statement, as IR.
+
+#ifndef FENCEPOST_LIB_ASSEMBLY_MACHINE_H
+#define FENCEPOST_LIB_ASSEMBLY_MACHINE_H
+
+#include "assembly/Parser.h"
+
+#include "llvm/IR/IRBuilder.h"
+
+#include <array>
+
+namespace fencepost::assembly {
+
+enum class Flag : uint8_t { Carry, Zero, Sign, Overflow };
+
+/// Each register and flag is a local, which normalisation then promotes.
+///
+/// A request that cannot be met clears modelled() and yields harmless IR, so
+/// callers check once, at the end.
+class Machine {
+public:
+  /// Emits the code that puts Call's inputs in their places.
+  Machine(llvm::CallInst &Call, llvm::IRBuilder<> &B);
+  /// Emits the code that collects the outputs, and returns Call's result.
+  llvm::Value *finish();
+
+  /// The address that Place stands for, or null if it is not in memory.
+  llvm::Value *address(const Operand &Place);
+  /// The size of the register that Place stands for, or zero.
+  unsigned registerSize(const Operand &Place);
+  llvm::Value *read(const Operand &Place, unsigned Size);
+  void write(const Operand &Place, llvm::Value *New);
+  /// An x86 load, which acquires.
+  llvm::Value *load(llvm::Value *Cell, unsigned Size);
+  /// An x86 store, which releases.
+  void store(llvm::Value *Cell, llvm::Value *New);
+
+  void setFlag(Flag Which, llvm::Value *Bit);
+  llvm::Value *test(Condition When);
+
+  bool modelled() const { return Modelled; }
+  void giveUp() { Modelled = false; }
+
+private:
+  /// Where an operand of the statement is. At most one of the first three is
+  /// set, and none if the operand is of a kind that is not modelled.
+  struct Binding {
+    llvm::AllocaInst *Register = nullptr;
+    llvm::Value *Address = nullptr;
+    std::optional<Condition> FromFlags;
+    llvm::Type *Shape = nullptr;
+    bool IsOutput = false;
+    /// Where an output goes, if not into the call's result.
+    llvm::Value *Destination = nullptr;
+    /// The input that shares an output's place.
+    llvm::Value *Tied = nullptr;
+  };
+
+  llvm::AllocaInst *makeLocal(llvm::Type *Shape);
+  llvm::AllocaInst *claim(llvm::StringRef Constraint);
+  void bind(Binding &Slot, llvm::ArrayRef<std::string> Codes,
+            llvm::Value *Argument, bool Indirect);
+  const Binding *operandOf(const Operand &Place);
+  llvm::AllocaInst *registerOf(const Operand &Place);
+  llvm::Value *valueOf(const Binding &Output);
+
+  llvm::CallInst &Call;
+  llvm::IRBuilder<> &B;
+  std::vector<Binding> Operands;
+  /// Only those that a constraint names: others belong to the compiler.
+  std::array<llvm::AllocaInst *, RegisterCount> Registers{};
+  std::array<llvm::AllocaInst *, 4> Flags{};
+  bool Modelled = true;
+};
+
+} // namespace fencepost::assembly
+
+#endif
