@@ -47,6 +47,10 @@ Coordinator::Coordinator(const Options &Given, const graph::Settings &Search,
                          const Facts &Known)
     : Search(Search), Jobs(Given.Jobs), Shared(workers::currentRun()),
       Line(Search.MemoryModel), Totals{.Known = Known} {
+  // Only this process's own steps mark sites as reached.
+  if (!Given.ReachedFile.empty())
+    return;
+  Shareable = Jobs > 1 || Shared.Ranks > 1;
   const workers::SavedSearch *Saved =
       Shared.Saved ? Shared.Saved->find(Search, Known) : nullptr;
   if (!Saved)
@@ -63,7 +67,6 @@ Coordinator::~Coordinator() {
 }
 
 const UnitReport &Coordinator::advance(uint64_t Steps) {
-  bool Shareable = Jobs > 1 || Shared.Ranks > 1;
   for (uint64_t Before = Spent; Spent - Before < Steps && !finished();) {
     if (interrupted()) {
       end({.End = Ending::Limit, .Message = interruptMessage()});

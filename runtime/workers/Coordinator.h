@@ -56,6 +56,7 @@ private:
 
   graph::Settings Search;
   unsigned Jobs;
+  bool Shareable = false;
   workers::Run &Shared;
   Progress Line;
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <sys/syscall.h>
 #include <sys/time.h>
 
 namespace fencepost {
@@ -14,9 +15,14 @@ double Timeout = 0;
 
 /// It may run in the midst of the user's program, where library calls are
 /// modelled, so it makes none.
-void noteSignal(int Signal) {
-  if (!interrupted())
+void noteSignal(int Signal, siginfo_t *Info, void *) {
+  if (!interrupted()) {
     detail::StopSignal = Signal;
+  } else if (Signal == SIGINT && Info->si_code == SI_KERNEL) {
+    // Ctrl-C at the terminal, although a stop was asked for already. Signals
+    // from other processes do not count, as wrappers often send two.
+    asm volatile("syscall" : : "a"(SYS_exit_group), "D"(128 + SIGINT));
+  }
 }
 
 itimerval timerFor(double Seconds) {
@@ -34,8 +40,8 @@ void watchForInterrupts(double TimeoutSeconds) {
   detail::StopSignal = 0;
 
   struct sigaction Action = {};
-  Action.sa_handler = noteSignal;
-  Action.sa_flags = SA_RESTART | SA_ONSTACK;
+  Action.sa_sigaction = noteSignal;
+  Action.sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK;
   sigemptyset(&Action.sa_mask);
   for (int Signal : {SIGINT, SIGTERM, SIGALRM}) {
     sigaddset(&Action.sa_mask, Signal);

@@ -14,7 +14,8 @@ inline volatile std::sig_atomic_t StopSignal = 0;
 } // namespace detail
 
 /// Starts the clock, unless TimeoutSeconds is zero, and forgets any earlier
-/// interrupt. Takes over SIGINT, SIGTERM and SIGALRM.
+/// interrupt. Takes over SIGINT, SIGTERM and SIGALRM. A second Ctrl-C ends the
+/// process at once.
 void watchForInterrupts(double TimeoutSeconds);
 
 inline bool interrupted() { return detail::StopSignal != 0; }

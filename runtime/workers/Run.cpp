@@ -54,8 +54,9 @@ uint64_t runtimeDigest() {
 /// Leaves out what is known to be harmless, so that a new option counts.
 std::string optionsThatMatter(Options Given) {
   Options Default;
-  for (auto File : {&Options::JsonFile, &Options::HtmlFile, &Options::SarifFile,
-                    &Options::DotFile, &Options::Checkpoint})
+  for (auto File :
+       {&Options::JsonFile, &Options::HtmlFile, &Options::SarifFile,
+        &Options::DotFile, &Options::ReachedFile, &Options::Checkpoint})
     Given.*File = Default.*File;
   Given.Diagnose = Default.Diagnose;
   Given.Timeout = Default.Timeout;

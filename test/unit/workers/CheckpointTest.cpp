@@ -143,6 +143,19 @@ TEST_F(Resuming, ASearchThatMustAssumeMoreStartsAfresh) {
   EXPECT_FALSE(Coordinator(Given, Search, {{Fact::Racy, 8, 1}}).finished());
 }
 
+TEST_F(Resuming, ListingTheReachedSitesTakesEveryStepInThisProcess) {
+  searchALittle();
+  Given.ReachedFile = "reached.json";
+  Given.Jobs = 2;
+  std::set<Path> Here;
+  fakeTree().AtLeaf = [&](const Path &Leaf, UnitReport &) {
+    Here.insert(Leaf);
+  };
+  startRun();
+  expectWhole(searchToTheEnd());
+  EXPECT_EQ(Here.size(), Leaves.size());
+}
+
 TEST_F(Resuming, AnotherBinaryOrOtherOptionsAreRefused) {
   searchALittle();
   EXPECT_PRED_FORMAT2(IsSubstring, "from another binary", refusal(Binary + 1));

@@ -1,0 +1,31 @@
+/* Prints the first two of THREADS threads to take a lock. With -DBUG it fails
+ * in one order alone, far from the first and from the last to be explored. */
+#include <assert.h>
+#include <pthread.h>
+#include <stdint.h>
+#include <stdio.h>
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static int order[THREADS], taken;
+
+static void *take(void *number) {
+  pthread_mutex_lock(&mutex);
+  order[taken++] = (int)(intptr_t)number;
+  pthread_mutex_unlock(&mutex);
+  return 0;
+}
+
+int main(void) {
+  pthread_t threads[THREADS];
+  for (intptr_t i = 0; i < THREADS; ++i)
+    pthread_create(&threads[i], 0, take, (void *)i);
+  int rotated = 0;
+  for (int i = 0; i < THREADS; ++i)
+    pthread_join(threads[i], 0);
+  for (int i = 0; i < THREADS; ++i)
+    rotated += order[i] == (i + THREADS / 2) % THREADS;
+#ifdef BUG
+  assert(rotated < THREADS);
+#endif
+  printf("%d %d\n", order[0], order[1]);
+}
