@@ -1,4 +1,5 @@
 add_subdirectory(driver)
+add_subdirectory(repair)
 
 # The programs start for every file that is compiled, so they load no library
 # but libc.

@@ -1,0 +1,119 @@
+// Tests which orders remove the classic weak executions, model by model.
+
+#include "repair/Execution.h"
+
+#include <gtest/gtest.h>
+
+using namespace fencepost;
+using namespace fencepost::repair;
+
+namespace {
+
+constexpr Strength Acquire{Order::Acquire};
+constexpr Strength Release{Order::Release};
+constexpr Strength AcqRel{Order::AcqRel};
+constexpr Strength SeqCst{Order::SeqCst};
+constexpr Address X{8};
+constexpr Address Y{16};
+
+Step step(unsigned Thread, StepKind Kind, Address Cell = Address::Null,
+          int Source = Step::None) {
+  return {.Thread = Thread,
+          .Kind = Kind,
+          .Cell = Cell,
+          .Size = 4,
+          .Ordering = Order::Relaxed,
+          .Scheduled = true,
+          .Source = Source};
+}
+
+/// A step's site is its index.
+Result violation(Model M, std::vector<Step> Steps,
+                 FailureKind Kind = FailureKind::Assertion,
+                 std::vector<int> Culprits = {}) {
+  for (int I = 0; I < std::ssize(Steps); ++I)
+    Steps[I].SiteIndex = I;
+  return {.MemoryModel = M,
+          .Kind = Kind,
+          .Failing = {std::move(Steps), std::move(Culprits)}};
+}
+
+bool survives(const Result &Found, const Overrides &Orders) {
+  return Execution::from(Found).value().survives(Orders);
+}
+
+Result storeBuffering(Model M) {
+  using enum StepKind;
+  return violation(M, {step(1, Store, X), step(1, Fence), step(1, Load, Y),
+                       step(2, Store, Y), step(2, Fence), step(2, Load, X)});
+}
+
+Result messagePassing(Model M) {
+  using enum StepKind;
+  return violation(M, {step(1, Store, X), step(1, Fence), step(1, Store, Y),
+                       step(2, Load, Y, 2), step(2, Fence), step(2, Load, X)});
+}
+
+TEST(Execution, StoreBufferingNeedsSeqCstOnBothSides) {
+  EXPECT_FALSE(survives(storeBuffering(Model::SC), {}));
+  for (Model M : {Model::TSO, Model::PSO, Model::RC11}) {
+    Result Found = storeBuffering(M);
+    EXPECT_TRUE(survives(Found, {{1, SeqCst}, {4, AcqRel}}));
+    EXPECT_FALSE(survives(Found, {{1, SeqCst}, {4, SeqCst}}));
+    EXPECT_EQ(survives(Found, {{0, SeqCst}, {3, SeqCst}}), M == Model::RC11);
+    EXPECT_FALSE(survives(Found, {{0, SeqCst}, {2, SeqCst}, {4, SeqCst}}));
+  }
+}
+
+TEST(Execution, MessagePassingNeedsLessOnHardware) {
+  EXPECT_FALSE(survives(messagePassing(Model::TSO), {}));
+  EXPECT_TRUE(
+      survives(messagePassing(Model::PSO), {{0, Release}, {1, Acquire}}));
+  for (unsigned Writer : {1, 2}) {
+    EXPECT_FALSE(survives(messagePassing(Model::PSO), {{Writer, Release}}));
+    Result Found = messagePassing(Model::RC11);
+    EXPECT_TRUE(survives(Found, {{Writer, Release}, {5, Acquire}}));
+    EXPECT_FALSE(survives(Found, {{Writer, Release}, {3, Acquire}}));
+    EXPECT_FALSE(survives(Found, {{Writer, Release}, {4, Acquire}}));
+  }
+}
+
+TEST(Execution, AReleaseSequenceOrdersARace) {
+  using enum StepKind;
+  Result Race =
+      violation(Model::RC11,
+                {step(1, Store, X), step(1, Store, Y), step(2, Update, Y, 1),
+                 step(3, Load, Y, 2), step(3, Load, X)},
+                FailureKind::DataRace, {0, 4});
+  std::vector<Step> &Steps = Race.Failing.Steps;
+  Steps[0].Scheduled = Steps[4].Scheduled = false;
+  Steps[2].Coherence = 1;
+  EXPECT_TRUE(survives(Race, {{2, SeqCst}, {3, Acquire}}));
+  EXPECT_FALSE(survives(Race, {{1, Release}, {3, Acquire}}));
+  Steps[3].FailedExchange = true;
+  EXPECT_TRUE(survives(Race, {{1, Release}, {3, Acquire}}));
+  EXPECT_FALSE(
+      survives(Race, {{1, Release}, {3, {Order::Acquire, Order::Acquire}}}));
+}
+
+TEST(Execution, AHandOverOnPsoNeedsARelease) {
+  using enum StepKind;
+  Result Found = violation(Model::PSO,
+                           {step(1, Leave), step(1, Fence), step(1, Store, X),
+                            step(2, Load, X, 2), step(2, Enter)},
+                           FailureKind::MutualExclusion, {0, 4});
+  EXPECT_TRUE(survives(Found, {{1, Acquire}, {3, SeqCst}}));
+  EXPECT_FALSE(survives(Found, {{1, Release}}));
+  EXPECT_FALSE(survives(Found, {{2, Release}}));
+}
+
+TEST(Execution, DeclinesCyclesAndMixedSizes) {
+  Result Cycle = storeBuffering(Model::TSO);
+  Cycle.Failing.CycleStart = 2;
+  EXPECT_FALSE(Execution::from(Cycle));
+  Result Mixed = storeBuffering(Model::TSO);
+  Mixed.Failing.Steps[0].Size = 8;
+  EXPECT_FALSE(Execution::from(Mixed));
+}
+
+} // namespace

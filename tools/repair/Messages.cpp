@@ -1,0 +1,101 @@
+// The wording that fix and relax share.
+
+#include "repair/Messages.h"
+
+#include <array>
+#include <climits>
+#include <cstdio>
+#include <unistd.h>
+
+namespace fencepost::repair {
+namespace {
+
+std::string messageOf(const Result &Found) {
+  std::string Text = Found.Message;
+  if (Found.Where.Line != 0)
+    Text +=
+        " (" + Found.Where.File + ':' + std::to_string(Found.Where.Line) + ')';
+  return Text;
+}
+
+} // namespace
+
+void say(const std::string &Line) {
+  // Names and messages come from the user's program, and stay text.
+  std::string Safe = Line;
+  for (char &C : Safe)
+    if (static_cast<unsigned char>(C) < ' ' || C == '\x7f')
+      C = ' ';
+  fprintf(stderr, "%s\n", Safe.c_str());
+}
+
+void sayAt(SourcePoint Where, const std::string &Line) {
+  auto [File, Offset] = Where;
+  say(shortName(*File) + ':' + std::to_string(lineOf(File->Text, Offset)) +
+      ": " + Line);
+}
+
+std::string shortName(const SourceFile &File) {
+  std::array<char, PATH_MAX> Buffer{};
+  if (!getcwd(Buffer.data(), Buffer.size()))
+    return File.Path;
+  std::string Folder = Buffer.data();
+  if (!Folder.ends_with('/'))
+    Folder += '/';
+  return File.Path.starts_with(Folder) ? File.Path.substr(Folder.size())
+                                       : File.Path;
+}
+
+std::string listOf(const std::vector<std::string> &Items) {
+  std::string List;
+  for (const std::string &Item : Items) {
+    if (&Item != &Items.front())
+      List += &Item == &Items.back() ? " and " : ", ";
+    List += Item;
+  }
+  return List;
+}
+
+std::string countOf(size_t Count, const std::string &Noun) {
+  return std::to_string(Count) + ' ' + Noun + (Count == 1 ? "" : "s");
+}
+
+std::string describe(const std::vector<Model> &Models) {
+  std::vector<std::string> Names;
+  Names.reserve(Models.size());
+  for (Model M : Models)
+    Names.emplace_back(nameOf(M));
+  return listOf(Names);
+}
+
+std::string describe(Strength Orders) {
+  std::string Text(spell(Orders.Ordering));
+  if (Orders.Failure != Order::Relaxed)
+    Text.append("/").append(spell(Orders.Failure));
+  return Text;
+}
+
+std::string describe(SiteKind Kind, Strength Orders) {
+  constexpr std::array Names = {" load", " store", " read-modify-write",
+                                " compare-exchange", " fence"};
+  return describe(Orders) + Names.at(raw(Kind));
+}
+
+std::string describe(const Result &Violation) {
+  return std::string("fails under ") + nameOf(Violation.MemoryModel) + ": " +
+         messageOf(Violation);
+}
+
+void sayStanding(const std::string &Name, const Standing &Found) {
+  if (!Found.Verified.empty())
+    say(Name + " is verified under " + describe(Found.Verified) + ".");
+  for (const Result &Cut : Found.Inconclusive)
+    say(Name + " is not verified under " + nameOf(Cut.MemoryModel) +
+        ". No failure was found, but the search is inconclusive: " +
+        messageOf(Cut));
+  if (Found.isVerified() && Found.Verified.back() != Model::RC11)
+    say("Without rc11, data races and the compiler's reorderings were not "
+        "checked.");
+}
+
+} // namespace fencepost::repair

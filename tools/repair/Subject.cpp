@@ -1,0 +1,230 @@
+// Builds the user's program, with or without edits, and explores it.
+
+#include "repair/Subject.h"
+
+#include "driver/Build.h"
+#include "driver/ClangLine.h"
+#include "driver/Explore.h"
+#include "options/Files.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <ranges>
+#include <utility>
+
+namespace fencepost::repair {
+
+using driver::Arguments;
+using driver::Error;
+using driver::operator+=;
+
+namespace {
+
+// A lambda with a probe in it may still be evaluated at compile time.
+constexpr std::string_view ProbeHeader = R"(
+#if defined(__cplusplus)
+extern "C" void __fencepost_probe(int) throw();
+#define __FENCEPOST_PROBE(n) \
+  (__builtin_is_constant_evaluated() ? (void)0 : __fencepost_probe(n))
+#elif !defined(__ASSEMBLER__)
+void __fencepost_probe(int);
+#define __FENCEPOST_PROBE(n) __fencepost_probe(n)
+#endif
+)";
+
+std::string contentOf(const std::string &Path) {
+  std::string Content;
+  if (std::optional<std::string> Fault = readFile(Path, Content))
+    throw Error(*Fault, driver::ExitInternal);
+  return Content;
+}
+
+bool isSource(const std::string &File, const Arguments &Flags) {
+  driver::Language Kind = driver::languageOf(File);
+  if (Kind != driver::Language::Binary)
+    Kind = driver::ClangLine(Flags).forcedLanguage().value_or(Kind);
+  return Kind == driver::Language::C || Kind == driver::Language::Cxx;
+}
+
+} // namespace
+
+const Sources &Subject::sources() {
+  if (Parsed)
+    return *Parsed;
+  Parsed.emplace();
+  for (const std::string &File : driver::inputsOf({Call.Files, Call.Rest})) {
+    if (!isSource(File, Call.Rest))
+      continue;
+    Arguments Command = driver::compilerCommand(File, Call.Rest);
+    std::erase_if(Command, [](const std::string &Word) {
+      return Word.starts_with("-fpass-plugin=");
+    });
+    if (std::optional<std::string> Fault = Parsed->parse(File, Command))
+      throw Error("'" + File + "' compiles, but libclang rejects it: " + *Fault,
+                  driver::ExitInternal);
+  }
+  if (Parsed->units().empty())
+    throw Error("no input is C or C++ source, so there is no text to change");
+  return *Parsed;
+}
+
+Binary Subject::buildOriginal() {
+  return {driver::buildProgram({Call.Files, Call.Rest}, Space)};
+}
+
+std::optional<Binary> Subject::build(const Edits &Changes, Arguments Flags) {
+  std::string Name = "edited" + std::to_string(++Builds);
+  unsigned Copies = 0;
+  for (const SourceFile &File : sources().files()) {
+    Edits Own = editsOf(File, Changes);
+    if (Own.empty())
+      continue;
+    if (File.Path.find(';') != std::string::npos)
+      throw Error("the compiler cannot be given an edited copy of '" +
+                  File.Path + "', as its path has a semicolon");
+    std::string Copy = Space.path(Name + "-" + std::to_string(++Copies));
+    driver::throwIf(writeFileAtomically(Copy, applyEdits(File.Text, Own)));
+    Flags += {"-Xclang", "-remap-file", "-Xclang", File.Path + ";" + Copy};
+  }
+  std::string Log = Space.path("compiler.log");
+  driver::throwIf(writeFileAtomically(Log, ""));
+  try {
+    Arguments All = Call.Rest;
+    return Binary{
+        driver::buildProgram({Call.Files, All += Flags, Log}, Space, Name),
+        Changes};
+  } catch (const Error &Fault) {
+    if (Fault.Code != driver::ExitUsage)
+      throw;
+    return std::nullopt;
+  }
+}
+
+std::string Subject::compilerMessages() const {
+  return contentOf(Space.path("compiler.log"));
+}
+
+std::optional<Binary> Subject::buildEdited(const Edits &Changes) {
+  return build(Changes, {});
+}
+
+Binary Subject::buildProbed(const std::vector<Place> &Places) {
+  std::string Header = Space.path("probe.h");
+  driver::throwIf(writeFileAtomically(Header, ProbeHeader));
+  // Where the compiler takes no probe it would take no fence either, so the
+  // places on the lines that it objects to are left out.
+  std::vector<bool> Rejected(Places.size());
+  for (bool Fewer = true; std::exchange(Fewer, false);) {
+    Edits Probes;
+    for (size_t N = 0; N < Places.size(); ++N)
+      if (!Rejected[N])
+        std::ranges::move(
+            Place::filled(Places[N].Inline,
+                          "__FENCEPOST_PROBE(" + std::to_string(N) + ")"),
+            std::back_inserter(Probes));
+    if (std::optional<Binary> Built = build(Probes, {"-w", "-include", Header}))
+      return *Built;
+    std::string Messages = compilerMessages();
+    for (size_t N = 0; N < Places.size(); ++N) {
+      const SourceFile &File = *Places[N].File;
+      std::string Line = File.Path.substr(File.Path.rfind('/') + 1) + ':' +
+                         std::to_string(lineOf(File.Text, Places[N].Offset)) +
+                         ':';
+      if (!Rejected[N] && Messages.find(Line) != std::string::npos)
+        Rejected[N] = Fewer = true;
+    }
+  }
+  throw Error("the copy with places for fences does not build:\n" +
+                  compilerMessages(),
+              driver::ExitInternal);
+}
+
+std::string Subject::run(const Binary &Program, const Options &Settings,
+                         const std::string &Report) {
+  std::string Log = Space.path("search.log");
+  std::remove(Report.c_str());
+  std::remove(Log.c_str());
+  driver::ExitCode Code = driver::explore({Program.Path}, Settings, {Log, Log});
+  driver::throwIfInterrupted();
+  if (Code == driver::ExitUsage || Code == driver::ExitInternal) {
+    fputs(contentOf(Log).c_str(), stderr);
+    throw Error("the program cannot be checked, so nothing was changed", Code);
+  }
+  return contentOf(Report);
+}
+
+std::vector<LocatedSite> Subject::sitesOf(const Binary &Program) {
+  struct Copy {
+    const SourceFile *File = nullptr;
+    Edits Applied;
+    std::string Text;
+  };
+  Options Settings;
+  Settings.SitesFile = Space.path("sites.json");
+  std::map<std::string, Copy> Copies;
+  std::vector<LocatedSite> Sites;
+  for (SiteEntry &Entry :
+       readSites(run(Program, Settings, Settings.SitesFile))) {
+    const Location &Where = Entry.Where;
+    std::string Path = Where.File.starts_with('/') || Where.Directory.empty()
+                           ? Where.File
+                           : Where.Directory + '/' + Where.File;
+    auto [Found, IsNew] = Copies.try_emplace(Path);
+    Copy &Compiled = Found->second;
+    if (IsNew && (Compiled.File = sources().find(Path))) {
+      Compiled.Applied = editsOf(*Compiled.File, Program.Applied);
+      Compiled.Text = applyEdits(Compiled.File->Text, Compiled.Applied);
+    }
+    SourcePoint Point;
+    if (auto Offset = offsetOf(Compiled.Text, Where.Line, Where.Column))
+      Point = {Compiled.File, offsetBeforeEdits(*Offset, Compiled.Applied)};
+    Sites.push_back({std::move(Entry), Point});
+  }
+  return Sites;
+}
+
+Result Subject::explore(const Binary &Program, Model MemoryModel,
+                        const Overrides &Orders, Options Settings) {
+  Settings.Models = {MemoryModel};
+  Settings.Diagnose = false;
+  Settings.JsonFile = Space.path("result.json");
+  for (auto [Site, Given] : Orders)
+    Settings.Overrides.push_back({Site, Given.Ordering, Given.Failure});
+  return readResult(run(Program, Settings, Settings.JsonFile), MemoryModel);
+}
+
+Result Subject::explore(const Binary &Program, Model MemoryModel,
+                        const Overrides &Orders) {
+  return explore(Program, MemoryModel, Orders, Call.Settings);
+}
+
+Standing Subject::check(const Binary &Program, const Overrides &Orders,
+                        std::set<unsigned> *Reached) {
+  Standing Found;
+  for (Model MemoryModel : std::views::reverse(Call.Settings.Models)) {
+    if (!Found.Verified.empty()) {
+      Found.Verified.insert(Found.Verified.begin(), MemoryModel);
+      continue;
+    }
+    Options Settings = Call.Settings;
+    bool Records = Reached && Found.Inconclusive.empty();
+    if (Records) {
+      Settings.ReachedFile = Space.path("reached.json");
+      Settings.Jobs = 1;
+    }
+    Result Answer = explore(Program, MemoryModel, Orders, Settings);
+    if (Answer.Answer == Verdict::Violation) {
+      Found.Violation = std::move(Answer);
+      break;
+    }
+    if (Records)
+      *Reached = readReached(contentOf(Settings.ReachedFile));
+    if (Answer.Answer == Verdict::Verified)
+      Found.Verified = {MemoryModel};
+    else
+      Found.Inconclusive.push_back(std::move(Answer));
+  }
+  return Found;
+}
+
+} // namespace fencepost::repair

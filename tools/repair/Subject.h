@@ -1,0 +1,75 @@
+// Builds the user's program, with or without edits, and explores it.
+
+#ifndef FENCEPOST_REPAIR_SUBJECT_H
+#define FENCEPOST_REPAIR_SUBJECT_H
+
+#include "driver/Invocation.h"
+#include "driver/Workspace.h"
+#include "repair/Execution.h"
+#include "repair/Reports.h"
+#include "repair/Sources.h"
+
+namespace fencepost::repair {
+
+struct Binary {
+  std::string Path;
+  Edits Applied; ///< What its sources differ by from the user's.
+};
+
+/// A site, and where it is in the user's unedited text. The file is null if it
+/// is in none of them.
+struct LocatedSite : SiteEntry {
+  SourcePoint Point;
+};
+
+/// What became of each model that was asked for.
+struct Standing {
+  std::optional<Result> Violation; ///< Under the weakest model that fails.
+  std::vector<Result> Inconclusive;
+  std::vector<Model> Verified;
+
+  bool isVerified() const { return !Violation && Inconclusive.empty(); }
+};
+
+/// Every member throws driver::Error for bad input and for what is not
+/// modelled.
+class Subject {
+public:
+  explicit Subject(driver::Invocation Call) : Call(std::move(Call)) {}
+
+  const driver::Invocation &invocation() const { return Call; }
+  /// Parses them the first time.
+  const Sources &sources();
+
+  /// Shows the compiler's messages.
+  Binary buildOriginal();
+  /// The compiler reads edited copies under the names of the user's files.
+  /// Nothing if they do not build; compilerMessages() then says why.
+  std::optional<Binary> buildEdited(const Edits &);
+  /// With probe number N, switched off, at Places[N].
+  Binary buildProbed(const std::vector<Place> &Places);
+  std::string compilerMessages() const;
+
+  std::vector<LocatedSite> sitesOf(const Binary &);
+
+  Result explore(const Binary &, Model, const Overrides & = {});
+  /// Under the user's models, from the weakest until one settles the rest.
+  /// Reached, if given, receives the sites that ran under the weakest.
+  Standing check(const Binary &, const Overrides & = {},
+                 std::set<unsigned> *Reached = nullptr);
+
+private:
+  std::optional<Binary> build(const Edits &, driver::Arguments Flags);
+  /// Returns what the binary wrote to Report.
+  std::string run(const Binary &, const Options &, const std::string &Report);
+  Result explore(const Binary &, Model, const Overrides &, Options);
+
+  driver::Invocation Call;
+  driver::Workspace Space;
+  std::optional<Sources> Parsed;
+  unsigned Builds = 0;
+};
+
+} // namespace fencepost::repair
+
+#endif
