@@ -1,11 +1,14 @@
 # The pass plugin. It links no LLVM library: the compiler that loads it has one.
 
+add_library(fencepost_assembly_parser OBJECT assembly/Parser.cpp)
+fencepost_configure_target(fencepost_assembly_parser)
+target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+
 add_library(FencepostPass MODULE
   Plugin.cpp
   Marks.cpp
   assembly/Lower.cpp
   assembly/Machine.cpp
-  assembly/Parser.cpp
   normalise/AtomicCalls.cpp
   normalise/Attributes.cpp
   normalise/Backoff.cpp
@@ -24,9 +27,8 @@ add_library(FencepostPass MODULE
   tables/VariableTable.cpp)
 fencepost_configure_target(FencepostPass)
 set_target_properties(FencepostPass PROPERTIES PREFIX "")
-target_include_directories(FencepostPass PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(FencepostPass SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(FencepostPass PRIVATE
   FENCEPOST_PLUGIN_VERSION="${PROJECT_VERSION}")
 target_compile_options(FencepostPass PRIVATE -fno-exceptions -fno-rtti)
-target_link_libraries(FencepostPass PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(FencepostPass PRIVATE fencepost_assembly_parser ${CMAKE_DL_LIBS})

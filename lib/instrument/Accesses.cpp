@@ -85,8 +85,7 @@ static bool runsNatively(const IntrinsicInst &Call) {
   case Intrinsic::thread_pointer:
     return false;
   default:
-    return isa<ConstrainedFPIntrinsic>(Call) ||
-           (Call.doesNotAccessMemory() && !Call.mayHaveSideEffects());
+    return isa<ConstrainedFPIntrinsic>(Call) || Call.doesNotAccessMemory();
   }
 }
 

@@ -7,7 +7,7 @@
 #include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InstIterator.h"
-#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Instructions.h"
 
 using namespace llvm;
 
@@ -101,11 +101,9 @@ void stripAssumptions(Function &F) {
     stripLoopProperties(I);
     if (I.isVolatile())
       setMark(I, Mark::Volatile);
-    if (auto *Call = dyn_cast<CallBase>(&I); Call && !isa<IntrinsicInst>(I))
+    if (auto *Call = dyn_cast<CallBase>(&I))
       Call->setAttributes(
           strip(Context, Call->getAttributes(), Call->arg_size()));
-    else if (Call)
-      Call->setAttributes({});
   }
 }
 

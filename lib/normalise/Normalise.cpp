@@ -45,7 +45,7 @@ private:
 } // namespace
 
 static bool isWorthInlining(Function &F) {
-  if (F.isInterposable() || !isInlineViable(F).isSuccess())
+  if (F.isInterposable() || F.doesNotReturn() || !isInlineViable(F).isSuccess())
     return false;
   if (F.hasFnAttribute(Attribute::AlwaysInline))
     return true;

@@ -56,7 +56,7 @@ def site(match):
         words.append(UPDATES[update])
     if size:
         words.append(str(size))
-    if kind <= KINDS.index("fence"):
+    if kind <= KINDS.index("range"):
         words.append(ORDERS[order])
     if KINDS[kind] == "cmpxchg":
         words.append(ORDERS[failure])
@@ -87,8 +87,9 @@ for line in lines:
     if re.match(r"!|@fencepost\.|\s*#dbg|;|source_filename", line):
         continue
     line = re.sub(r",? !dbg !\d+", "", line)
+    line = line.replace(" nonnull", "")
     print(re.sub(r"ptr getelementptr [a-z ]*\(i8, ptr @fencepost\.sites, "
-                 r"i64 (\d+)\)|ptr (?:nonnull )?@fencepost\.sites", site, line))
+                 r"i64 (\d+)\)|ptr @fencepost\.sites", site, line))
 for table in tables:
     if kind := re.match(r"@fencepost\.(variables|locals)", table):
         for entry in rows(table):

@@ -1,0 +1,35 @@
+// Feeds the assembly parser any text, and checks what lowering relies on.
+
+#include "assembly/Parser.h"
+
+#include <cstdlib>
+
+using namespace fencepost::assembly;
+
+static bool isSound(const Name &Named) {
+  return Named.Size <= 8 && (Named.IsOperand || Named.Number < RegisterCount);
+}
+
+static bool isSound(const Statement &S, size_t Count) {
+  for (const Operand &Place : S.Operands) {
+    const auto *Named = std::get_if<Name>(&Place);
+    const auto *Indirect = std::get_if<Memory>(&Place);
+    if ((Named && !isSound(*Named)) ||
+        (Indirect && (!isSound(Indirect->Base) ||
+                      !isSound(Indirect->Index.value_or(Name())))))
+      return false;
+  }
+  if (S.Does == Opcode::Jump)
+    return S.Target <= Count;
+  return S.Size <= 16 && (S.Does > Opcode::Set || !S.Operands.empty());
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t *Data, size_t Size) {
+  Parsed Code = parse({reinterpret_cast<const char *>(Data), Size});
+  if (!Code.Unknown.empty() && !Code.Statements.empty())
+    std::abort();
+  for (const Statement &S : Code.Statements)
+    if (!isSound(S, Code.Statements.size()))
+      std::abort();
+  return 0;
+}

@@ -1,0 +1,2 @@
+fencepost_add_unit_test(assembly-tests
+  SOURCES ParserTest.cpp LIBRARIES fencepost_assembly_parser)
