@@ -3,7 +3,6 @@
 #include "workers/Coordinator.h"
 
 #include "options/Options.h"
-#include "workers/Estimate.h"
 #include "workers/Interrupt.h"
 
 #include <algorithm>
@@ -67,7 +66,8 @@ Coordinator::~Coordinator() {
 }
 
 const UnitReport &Coordinator::advance(uint64_t Steps) {
-  for (uint64_t Before = Spent; Spent - Before < Steps && !finished();) {
+  Granted += std::min(Steps, UINT64_MAX - Granted);
+  while (!finished() && (Spent < Granted || interrupted())) {
     if (interrupted()) {
       end({.End = Ending::Limit, .Message = interruptMessage()});
       break;
@@ -75,17 +75,15 @@ const UnitReport &Coordinator::advance(uint64_t Steps) {
     if (Shareable && Spent - SpentAtStart >= WorthSharing)
       workWithCrew();
     else
-      workAlone(std::min(Shareable ? WorthSharing : BudgetAlone,
-                         Steps - (Spent - Before)));
+      workAlone(
+          std::min(Shareable ? WorthSharing : BudgetAlone, Granted - Spent));
     if (finished())
       break;
     if (saveIsDue())
       save();
     if (Line.due())
       Line.showExecutions(Totals.Executions,
-                          static_cast<double>(Totals.Executions) +
-                              workers::estimateExecutions(Search, Totals.Known,
-                                                          Work.outstanding()));
+                          Whole.refine(Search, Totals, Work));
   }
   return Totals;
 }
@@ -171,6 +169,7 @@ void Coordinator::restart(Facts Known) {
   Work = {};
   Pending.reset();
   Fatal.clear();
+  Whole = {};
   SpentAtStart = Spent;
 }
 

@@ -5,6 +5,7 @@
 
 #include "graph/Search.h"
 #include "workers/Crew.h"
+#include "workers/Estimate.h"
 #include "workers/Frontier.h"
 #include "workers/Progress.h"
 
@@ -23,7 +24,8 @@ public:
   Coordinator &operator=(const Coordinator &) = delete;
   ~Coordinator();
 
-  /// Explores about Steps more steps, and returns the totals so far. End stays
+  /// Explores about Steps more steps, and returns the totals so far. What
+  /// one call takes too much is taken off the next. End stays
   /// Done until a unit ends otherwise, and is never Learnt: the search then
   /// starts again by itself, with new facts and counts. An interrupt that
   /// leaves work undone is a Limit, with interruptMessage().
@@ -59,6 +61,7 @@ private:
   bool Shareable = false;
   workers::Run &Shared;
   Progress Line;
+  workers::Estimator Whole;
 
   /// Until the end, these two cover the tree exactly once.
   graph::UnitReport Totals;
@@ -68,7 +71,8 @@ private:
   std::optional<workers::Crew> Team;
   std::set<Unit> Fatal; ///< The units on which a worker has died.
 
-  uint64_t Spent = 0; ///< Steps in this process, void ones too.
+  uint64_t Granted = 0; ///< By all calls of advance.
+  uint64_t Spent = 0;   ///< Steps in this process, void ones too.
   uint64_t SpentAtStart = 0;
   uint64_t SpentAtSave = 0;
   Clock::time_point TimeOfSave = Clock::now();

@@ -1,16 +1,38 @@
-// Guesses how much of a graph search is left.
+// Guesses how many executions a graph search will have in the end.
 
 #ifndef FENCEPOST_WORKERS_ESTIMATE_H
 #define FENCEPOST_WORKERS_ESTIMATE_H
 
-#include "graph/Search.h"
+#include "workers/Frontier.h"
 
 namespace fencepost::workers {
 
-/// About how many executions the units hold. It explores a little of each, and
-/// keeps nothing of what it finds.
-double estimateExecutions(const graph::Settings &, const Facts &,
-                          const std::vector<graph::WorkUnit> &);
+/// Chen's stratified sampling (SIAM J. Computing, 1992) over the tree of units,
+/// with a stratum for each depth. A pass probes one unit of the shallowest
+/// stratum for all of that stratum, and files what remains of it in turn.
+/// Nothing that a probe finds enters the search.
+class Estimator {
+public:
+  /// Probes for a fixed number of steps. Gives zero until a pass is complete.
+  double refine(const graph::Settings &, const graph::UnitReport &Totals,
+                const Frontier &);
+
+private:
+  struct Stratum {
+    graph::WorkUnit Sample;
+    double Units = 0; ///< How many it stands for.
+  };
+
+  void file(const graph::WorkUnit &, double Units);
+  /// Gives the steps that it took.
+  uint64_t probe(const graph::Settings &, const Facts &);
+
+  std::map<size_t, Stratum> Strata;
+  double ThisPass = 0;
+  double Mean = 0;
+  unsigned Passes = 0;
+  uint64_t Draws = 0;
+};
 
 } // namespace fencepost::workers
 
