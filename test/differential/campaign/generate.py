@@ -20,6 +20,7 @@ FEATURES = {
     "wait_exchanging": 2, "retry": 2, "spin_lock": 3, "flag_lock": 2,
     "mutex": 4, "trylock": 2, "poll": 2, "monitor": 2, "heap": 2, "nested": 2,
     "atomic": 2, "linked": 2, "choose": 1, "assume": 1, "check": 2, "print": 1,
+    "rank": 1, "wait_twice": 2,
 }
 
 
@@ -179,6 +180,12 @@ class Generator:
         return [op("loop", body=first + second,
                    cond=[self.pick(["&&", "||", "||"]), left, right])]
 
+    def wait_twice(self):
+        inner = self.wait()
+        load, cond = self.awaited()
+        return [op("loop", body=self.pick([inner + load, load + inner]),
+                   cond=cond)]
+
     def wait_remembering(self):
         load, cond = self.awaited()
         memory = self.register()
@@ -189,9 +196,10 @@ class Generator:
 
     def wait_storing(self):
         var = self.variable()
-        body = self.store(var, value=self.pick([1, 2]))
+        order = "plain" if self.chance(0.15) else None
+        body = self.store(var, order, self.pick([1, 2]))
         if self.chance(0.3):
-            body += self.store(var, value=0)
+            body += self.store(var, order, 0)
         load, cond = self.awaited()
         return [op("loop", cond=cond,
                    body=self.pick([body + load, load + body]))]
@@ -244,8 +252,11 @@ class Generator:
         if self.chance(0.25):
             look = self.load("lock", "relaxed")
             free = ["==", look[0]["reg"], 0]
-            body = look + [op("if", cond=free, body=body)]
-            cond = ["&&", free, cond]
+            if self.chance(0.5):
+                body = [op("loop", body=look, cond=free)] + body
+            else:
+                body = look + [op("if", cond=free, body=body)]
+                cond = ["&&", free, cond]
         self.wanted += [self.spin_lock] * self.chance(0.5)
         return [op("loop", body=body, cond=cond)] + \
             (inside or self.critical()) + \
@@ -293,11 +304,30 @@ class Generator:
     def monitor(self):
         self.wanted.append(self.notify)
         body = self.store("p0", "plain", 0) if self.chance(0.3) else []
+        before = []
+        if self.chance(0.4):
+            # Only a thread that gets in during the wait sees the 1.
+            before = self.store("p1", "plain", 1)
+            body += self.store("p1", "plain", 0)
+            self.wanted.append(lambda: [
+                op("locked", mutex=0, body=self.load("p1", "plain"))])
         return [op("monitor", mutex=0, var="p0", reg=self.register(),
-                   body=body)]
+                   yields=self.chance(0.3), before=before, body=body)]
 
     def atomic(self):
-        return [op("atomic", body=self.access() + self.access())]
+        if self.chance(0.2):
+            load, cond = self.awaited()
+            body = load + [op("if", cond=cond, body=self.store())]
+            return [op("loop", body=[op("atomic", body=body)], cond=cond)]
+        body = []
+        for _ in range(self.pick([1, 2, 2, 3])):
+            body += self.pick([self.access] * 4 + [self.update, self.plain])()
+            if self.readable and self.chance(0.2):
+                body[-1:] = [op("if", cond=self.test(), body=body[-1:])]
+        return [op("atomic", body=body)]
+
+    def rank(self):
+        return [op("rank", reg=self.register(), heap=self.chance(0.5))]
 
     def heap(self):
         if self.chance(0.15):

@@ -8,13 +8,13 @@ the axioms find their faults as races and failed assertions.
 from program import (ORDERS, WIDTHS, assigned, cleared, digits, disturbances,
                      mentioned, tally)
 
-OPCODES = ["set", "jump", "round", "again", "assume", "assert", "print",
-           "choose", "fence", "create", "join", "finish", "load", "store",
-           "update"]
+OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
+           "print", "choose", "fence", "create", "join", "finish", "load",
+           "store", "update"]
 WEAK, BLOCKING, QUIET, LINKED = 1, 2, 4, 8
 
 # Heap blocks follow these.
-PLACES = [None, *WIDTHS, "slot", "mutex0", "mutex1", "section"]
+PLACES = [None, *WIDTHS, "slot", "owner", "mutex0", "mutex1", "section"]
 FAILURES = ["assertion", "mutual-exclusion", "memory-error"]
 FREED = 255
 
@@ -165,6 +165,8 @@ class Thread:
             self.emit("again", value=disturbances(self.whole.program, s))
         for jump in exits:
             self.land(jump)
+        if "tries" not in s:
+            self.emit("leave")
 
     def lock(self, s, flags=BLOCKING):
         self.emit("update", number=QUIET | flags, order="acquire",
@@ -185,8 +187,12 @@ class Thread:
 
     def on_monitor(self, s):
         """A wait may return spuriously, so it has the outcomes of polling."""
+        self.lock(s)
+        self.block(s["before"])
+        self.emit("load", s["reg"], var=s["var"])
+        at_once = self.jump_if(s["reg"])
+        self.unlock(s)
         self.emit("set")
-        self.emit("set", s["reg"])
         self.emit("round")
         self.lock(s)
         self.emit("load", s["reg"], var=s["var"])
@@ -197,6 +203,8 @@ class Thread:
         self.emit("again",
                   value=disturbances(self.whole.program, {"body": [held]}))
         self.land(ready)
+        self.emit("leave")
+        self.land(at_once)
         self.block(s["body"])
         self.unlock(s)
 
@@ -234,6 +242,10 @@ class Thread:
     def on_peek(self, s):
         self.emit("load", "block", order=s["order"], var="slot")
         self.land(self.read_block(s))
+
+    def on_rank(self, s):
+        """The order of addresses is not known: this only shows the size."""
+        self.emit("update", s["reg"], order="relaxed", var="owner", value=1)
 
     def on_tally(self, s):
         self.on_update(tally(self.thread))

@@ -18,7 +18,8 @@ whose "op" says what it does with its other fields:
             it assigns, but those in keep, is zeroed as it goes round
   forever   body
   locked    body under mutex; with a reg, a trylock that puts its success there
-  monitor   under mutex: sleep on its condition until var is not zero, then body
+  monitor   under mutex: `before`; sleep on its condition, or if `yields` just
+            unlock and lock, until var is not zero; then body
   signal    the condition of mutex, or broadcast it if `all`
   section   body between fencepost_enter and fencepost_leave
   atomic    body as an atomic block
@@ -26,6 +27,8 @@ whose "op" says what it does with its other fields:
   swap      exchange the pointer `slot` for a new block that holds value, or for
             null if that is 0; read the old block into reg, and free it
   peek      read the block that `slot` points to into reg
+  rank      exchange `owner` for the address of a local, or of a new block if
+            `heap`; reg = whether the old address is lower
   tally     add a digest of the thread's registers to `sum`
   print     the thread's registers
   spawn     count threads that run `thread`, with `between` after the first is
@@ -43,7 +46,7 @@ ORDERS = ["plain", "relaxed", "acquire", "release", "acq_rel", "seq_cst"]
 WIDTHS = {"x": 32, "y": 32, "z": 32, "w": 64, "a": 8, "b": 8, "ab": 16,
           "d": 32, "e": 32, "p0": 32, "p1": 32, "lock": 32, "sum": 64}
 
-BLOCKS = ["between", "body", "other", "late"]
+BLOCKS = ["before", "between", "body", "other", "late"]
 
 
 def walk(block, into_threads=True):

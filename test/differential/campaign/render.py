@@ -9,7 +9,7 @@ PRELUDE = """\
 #include <stdio.h>
 #include <stdlib.h>
 
-unsigned x, y, z, d, e, p0, p1, lock, *slot;
+unsigned x, y, z, d, e, p0, p1, lock, *slot, *owner;
 unsigned long w, sum;
 union {
   struct {
@@ -148,10 +148,13 @@ class Function:
 
     def on_monitor(self, s):
         mutex = f"&mutex[{s['mutex']}]"
-        return [f"pthread_mutex_lock({mutex});",
-                f"while (!({s['reg']} = {place(s)}))",
-                f"  pthread_cond_wait(&cond[{s['mutex']}], {mutex});",
-                *self.block(s["body"]), f"pthread_mutex_unlock({mutex});"]
+        lock, unlock = (f"pthread_mutex_{name}({mutex});"
+                        for name in ("lock", "unlock"))
+        wait = f"pthread_cond_wait(&cond[{s['mutex']}], {mutex});"
+        return [lock, *self.block(s["before"]),
+                *braces(f"while (!({s['reg']} = {place(s)}))",
+                        [unlock, lock] if s["yields"] else [wait]),
+                *self.block(s["body"]), unlock]
 
     def on_signal(self, s):
         call = "broadcast" if s["all"] else "signal"
@@ -182,6 +185,14 @@ class Function:
         return braces("", [
             f"unsigned *block = __atomic_load_n(&slot, {order(s['order'])});",
             "if (block)", f"  {s['reg']} = *block;"])
+
+    def on_rank(self, s):
+        mine = "malloc(sizeof *mine)" if s["heap"] else "&(unsigned){0}"
+        return braces("", [
+            f"unsigned *mine = {mine};",
+            "unsigned *old = __atomic_exchange_n(&owner, mine, "
+            "__ATOMIC_RELAXED);",
+            f"{s['reg']} = old && (unsigned long)old < (unsigned long)mine;"])
 
     def on_tally(self, s):
         return self.on_update(tally(self.thread))

@@ -28,8 +28,9 @@ struct Expression {
 enum class Opcode : uint8_t {
   Set,    ///< Target = Value.
   Jump,   ///< To instruction Number, if Condition.
-  Round,  ///< A loop's round begins.
+  Round,  ///< A loop begins.
   Again,  ///< Back to Round. Value rounds that change nothing are let through.
+  Leave,  ///< The loop ends.
   Assume, ///< Of Condition.
   Assert, ///< Of Condition; Number names the failure.
   Print,  ///< Register Target.

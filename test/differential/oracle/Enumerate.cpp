@@ -11,6 +11,16 @@
 namespace oracle {
 namespace {
 
+/// The current round of a loop.
+struct Round {
+  size_t Start = 0; ///< Its first instruction.
+  Registers Values; ///< As they were there.
+  size_t EventsBefore = 0;
+  uint64_t IdleBefore = 0; ///< How many earlier rounds changed nothing.
+  bool Changed = false;
+  bool Spurious = false;
+};
+
 struct Thread {
   enum Status : uint8_t {
     Unborn,
@@ -24,16 +34,9 @@ struct Thread {
   size_t Next = 0;
   Registers Values;
   std::string Choices;
-  int Last = None; ///< Its latest event.
-  int Link = None; ///< Its latest load-linked.
-
-  // The current round of a loop.
-  Registers ValuesAtRound;
-  size_t RoundInstruction = 0;
-  size_t EventsBeforeRound = 0;
-  uint64_t IdleRounds = 0;
-  bool Changed = false;
-  bool Spurious = false;
+  int Last = None;           ///< Its latest event.
+  int Link = None;           ///< Its latest load-linked.
+  std::vector<Round> Rounds; ///< Of the loops that it is in, outermost first.
 };
 
 struct State {
@@ -128,12 +131,15 @@ private:
   AllFindings Found;
 };
 
-void endRound(Thread &T, uint64_t IdleRoundsAllowed) {
-  T.Values[WroteRegister] = T.ValuesAtRound[WroteRegister];
-  if (!T.Changed && T.Values == T.ValuesAtRound &&
-      ++T.IdleRounds > IdleRoundsAllowed)
+void repeatRound(Thread &T, uint64_t IdleAllowed, size_t Events) {
+  Round &R = T.Rounds.back();
+  T.Values[WroteRegister] = R.Values[WroteRegister];
+  R.IdleBefore += !R.Changed && T.Values == R.Values;
+  if (R.IdleBefore > IdleAllowed)
     T.Is = Thread::Spinning;
-  T.Next = T.RoundInstruction;
+  else
+    R = {R.Start, T.Values, Events, R.IdleBefore};
+  T.Next = R.Start;
 }
 
 /// Runs the instructions that make no event.
@@ -143,7 +149,7 @@ void Enumerator::runLocally(State &S, int T) {
     const Instruction &I = nextOf(S, T);
     bool Holds = I.Condition.evaluate(Self.Values);
     uint64_t Value = I.Value.evaluate(Self.Values);
-    size_t Here = Self.Next++;
+    ++Self.Next;
     switch (I.Does) {
     case Opcode::Set:
       Self.Values[I.Target] = Value;
@@ -152,15 +158,13 @@ void Enumerator::runLocally(State &S, int T) {
       Self.Next = Holds ? I.Number : Self.Next;
       break;
     case Opcode::Round:
-      if (Self.RoundInstruction != Here)
-        Self.IdleRounds = 0;
-      Self.RoundInstruction = Here;
-      Self.ValuesAtRound = Self.Values;
-      Self.EventsBeforeRound = S.Events.size();
-      Self.Changed = Self.Spurious = false;
+      Self.Rounds.push_back({Self.Next, Self.Values, S.Events.size()});
       break;
     case Opcode::Again:
-      endRound(Self, Value);
+      repeatRound(Self, Value, S.Events.size());
+      break;
+    case Opcode::Leave:
+      Self.Rounds.pop_back();
       break;
     case Opcode::Print:
       S.Printed.emplace(I.Target, Self.Values[I.Target]);
@@ -297,7 +301,8 @@ void Enumerator::read(const State &S, int T) {
       Wrote.insertWrite(Write);
       Wrote.Threads[T].Values[WroteRegister] = 1;
       if (Write.Value != Read.Value && !(I.Number & Instruction::Quiet))
-        Wrote.Threads[T].Changed = true;
+        for (Round &R : Wrote.Threads[T].Rounds)
+          R.Changed = true;
       visit(std::move(Wrote), T);
     }
     if (Succeeds ? I.Number & Instruction::Weak
@@ -305,7 +310,8 @@ void Enumerator::read(const State &S, int T) {
       Read.Ordering = I.FailureOrdering;
       Next.append(Read);
       Self.Values[WroteRegister] = 0;
-      Self.Spurious |= Succeeds || Linked;
+      for (Round &R : Self.Rounds)
+        R.Spurious |= Succeeds || Linked;
       visit(std::move(Next), T);
     }
   }
@@ -328,22 +334,22 @@ bool Enumerator::isStuck(const State &S, int T) const {
   // The next round is the same again if memory still holds what this one began
   // by reading, and already holds what it ended by writing.
   std::set<int> Read, Written;
-  std::vector<Event> Round;
-  std::copy_if(S.Events.begin() + Self.EventsBeforeRound, S.Events.end(),
-               std::back_inserter(Round),
+  std::vector<Event> Own;
+  std::copy_if(S.Events.begin() + Self.Rounds.back().EventsBefore,
+               S.Events.end(), std::back_inserter(Own),
                [&](const Event &E) { return E.Thread == T; });
-  for (const Event &E : Round) {
+  for (const Event &E : Own) {
     if (E.Is == Event::Write)
       Written.insert(E.Place);
     else if (E.Is == Event::Read && !Written.contains(E.Place) &&
              E.Value != S.newest(E.Place))
       return false;
   }
-  for (auto E = Round.rbegin(); E != Round.rend(); ++E)
+  for (auto E = Own.rbegin(); E != Own.rend(); ++E)
     if (E->Is == Event::Write && Written.erase(E->Place) &&
         E->Value != S.newest(E->Place))
       return false;
-  return !Self.Spurious;
+  return !Self.Rounds.back().Spurious;
 }
 
 /// Records the execution if it has ended. Once main has finished, a thread that
