@@ -35,8 +35,6 @@ def parse_arguments():
                         help="reduce each disagreement, and save it there")
     parser.add_argument("--stop-after", type=int, metavar="N",
                         help="stop at the Nth disagreement")
-    parser.add_argument("--runtime", type=Path, metavar="LIBRARY",
-                        help="test this libfencepost_rt.so instead")
     parser.add_argument("--show", action="store_true",
                         help="just print the programs as C")
     parser.add_argument("saved", nargs="*", type=Path, metavar="PROGRAM.json",
@@ -99,7 +97,7 @@ def main():
         return 0
     with tempfile.TemporaryDirectory() as first, \
             tempfile.TemporaryDirectory() as second:
-        bench, scratch = (Bench(arguments.build, folder, arguments.runtime)
+        bench, scratch = (Bench(arguments.build, folder)
                           for folder in (first, second))
         bench.counts["disagreements"] = 0
         try:

@@ -4,6 +4,7 @@ import collections
 import dataclasses
 import json
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -75,13 +76,10 @@ def read_truth(found):
 class Bench:
     """A build of Fencepost, a folder to work in, and a tally of the work."""
 
-    def __init__(self, build, folder, runtime=None):
+    def __init__(self, build, folder):
         self.build = Path(build)
         self.folder = Path(folder)
         self.counts = collections.Counter()
-        self.environment = dict(os.environ)
-        if runtime:
-            self.environment["LD_PRELOAD"] = str(runtime)
 
     def subjects(self, programs):
         """Those programs that are small enough, to be compiled together."""
@@ -170,15 +168,16 @@ class Subject:
     def run(self, level, options):
         report = self.bench.folder / "report.json"
         report.unlink(missing_ok=True)
-        run = subprocess.run(
-            ["prlimit", f"--cpu={HANG_SECONDS}", self.batch.binary(level),
-             str(self.index)],
-            env={**self.bench.environment,
+        run = subprocess.Popen(
+            [self.batch.binary(level), str(self.index)],
+            env={**os.environ,
                  "FENCEPOST_OPTIONS": f"{options} --json='{report}'"},
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        resource.prlimit(run.pid, resource.RLIMIT_CPU, (HANG_SECONDS,) * 2)
+        output = run.communicate()[0]
         if run.returncode not in (0, 1, 3):
             raise ProductError(f"{level} {options}: exit {run.returncode}: "
-                               f"{run.stdout[-400:]}")
+                               f"{output[-400:]}")
         results = json.loads(report.read_text())["results"]
         self.bench.counts["searches"] += len(results)
         return {each["model"]: Answer(
