@@ -62,6 +62,7 @@ void release(Address Cell);
 /// Someone can tell whether Cell is held without waiting for it, as trylock
 /// does: taking it is a change after all. Call this before the attempt.
 void notePolled(Address Cell);
+bool isPolled(Address Cell);
 /// The current round of every enclosing loop is not a wait.
 void noteProgress();
 
@@ -124,6 +125,9 @@ public:
   ~Callback();
   Callback(const Callback &) = delete;
   Callback &operator=(const Callback &) = delete;
+
+  /// Precedes a call of a function that may be uninstrumented.
+  void announce(const void *Callee);
 
 private:
   Frame Record;

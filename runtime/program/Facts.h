@@ -20,6 +20,7 @@ struct Fact {
     Restored,   ///< Thread Detail stores to Subject again in a waiting loop.
     Contested,  ///< Another thread writes a Restored cell.
     Asymmetric, ///< Threads with one routine and argument can be told apart.
+    Endless,    ///< The loop at site Subject looks endless.
     Child       ///< Thread Detail is child Subject % 2^32 of Subject / 2^32.
   };
 

@@ -74,9 +74,17 @@ struct Operation {
 };
 
 struct Answer {
+  /// What a write means to a waiting loop.
+  enum Significance : uint8_t {
+    None,
+    Restore, ///< It repeats the thread's own last store to the cell.
+    Visible
+  };
+
   Value Old = 0;        ///< What was read or chosen.
   uint32_t Variant = 0; ///< Of an Update.
   bool Wrote = false;
+  Significance Change = None;
 };
 
 } // namespace fencepost

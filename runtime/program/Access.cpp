@@ -1,0 +1,255 @@
+// Plain and scheduled accesses: validity, race checks and the trail.
+
+#include "program/Access.h"
+
+#include "program/Races.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+
+#include <algorithm>
+#include <bit>
+#include <cerrno>
+
+namespace fencepost {
+namespace {
+
+/// Whether an address without a shadow is private to the running thread.
+bool isPrivate(Address A) {
+  auto Holds = [A](const Region &R) { return R.contains(A); };
+  return isOnOwnMachineStack(A) || A == addressOf(&errno) ||
+         std::ranges::any_of(TheMemory.Loaded.LibraryThreadLocals, Holds);
+}
+
+/// Checks an access to an address without a shadow, and says whether it is part
+/// of the state that a search restores.
+bool checkElsewhere(Address A, size_t Size, bool Write) {
+  if (isPrivate(A))
+    return false;
+  if (TheMemory.isWritableElsewhere(A))
+    return true;
+  if (Write || raw(A) < 4096)
+    failInvalidAccess(A, Size, Write);
+  return false;
+}
+
+inline void checkAlive(const Shadow &S, Address A, size_t Size, bool Write) {
+  if (arena::contains(A) && (maskOf(A, Size) & ~S.Life) && !arena::isRecord(A))
+      [[unlikely]]
+    failInvalidAccess(A, Size, Write);
+}
+
+/// Checks a plain access within one word, unless it has to be scheduled.
+inline bool watch(Shadow &S, Address A, size_t Size, bool Write) {
+  checkAlive(S, A, Size, Write);
+  ByteMask Bytes = maskOf(A, Size);
+  if (S.Racy & Bytes) [[unlikely]]
+    return false;
+  TheTurn.UsedMemory = true;
+  if (arena::isRecord(A))
+    return true;
+  TheTurn.Exposed |= A - Now.FreshLocals >= arena::LocalsBytes;
+  watchPlain(S, wordOf(A), Bytes, Write ? AccessKind::Write : AccessKind::Read);
+  return true;
+}
+
+Value schedulePlain(OpKind Kind, Address A, size_t Size, Value V) {
+  Now.Self->Next = {.Kind = Kind,
+                    .Ordering = Order::Plain,
+                    .Size = static_cast<uint8_t>(Size),
+                    .Cell = A,
+                    .A = V};
+  return performNext(false).Old;
+}
+
+void writeWord(Address A, size_t Size, Value V) {
+  Address Word = wordOf(A);
+  Value Old = loadBytes(Word, 8);
+  storeBytes(A, Size, V);
+  Value New = loadBytes(Word, 8);
+  if (New == Old)
+    return;
+  Now.Self->Changes += fingerprint(Word, New) - fingerprint(Word, Old);
+  TheTurn.ChangedValue |= !arena::isLocal(A) && !arena::isRecord(A);
+}
+
+// A piece lies within one word.
+
+inline Value loadPiece(Address A, size_t Size) {
+  Shadow *S = TheMemory.shadowOf(A);
+  if (!S) [[unlikely]] {
+    TheTurn.UsedMemory |= checkElsewhere(A, Size, false);
+    return loadBytes(A, Size);
+  }
+  if (Now.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
+    recordPlain(StepKind::Load, A, Size, loadBytes(A, Size));
+  if (!watch(*S, A, Size, false))
+    return schedulePlain(OpKind::Load, A, Size, 0);
+  return loadBytes(A, Size);
+}
+
+inline void storePiece(Address A, size_t Size, Value V) {
+  Shadow *S = TheMemory.shadowOf(A);
+  if (!S) [[unlikely]] {
+    if (!checkElsewhere(A, Size, true))
+      return storeBytes(A, Size, V);
+    TheTurn.UsedMemory = true;
+    if (loadBytes(A, Size) != V)
+      TheMemory.Undo.save(pointerTo(wordOf(A)));
+    return writeWord(A, Size, V);
+  }
+  if (Now.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
+    recordPlain(StepKind::Store, A, Size, V);
+  if (watch(*S, A, Size, true))
+    overwrite(*S, A, Size, V);
+  else
+    schedulePlain(OpKind::Store, A, Size, V);
+}
+
+/// The size of the next piece of a range: racy bytes go apart from the others,
+/// in aligned powers of two.
+size_t pieceAt(Address A, size_t Size) {
+  size_t Offset = raw(A) & 7;
+  Size = std::min(Size, 8 - Offset);
+  const Shadow *S = TheMemory.shadowOf(A);
+  if (!S || !S->Racy)
+    return Size;
+  auto Racy = static_cast<ByteMask>(S->Racy >> Offset);
+  if (!(Racy & 1))
+    return std::min<size_t>(Size, std::countr_zero(Racy));
+  Size = std::bit_floor(std::min<size_t>(Size, std::countr_one(Racy)));
+  return Offset ? std::min(Size, Offset & -Offset) : Size;
+}
+
+Value truncated(Value V, size_t Size) {
+  return Size < 8 ? V & ((Value{1} << (8 * Size)) - 1) : V;
+}
+
+void watchCell(const Operation &Op, bool Write, int32_t Epoch) {
+  forEachPiece(Op.Cell, Op.Size, [&](Address A, size_t Size) {
+    Shadow *S = TheMemory.shadowOf(A);
+    if (!S)
+      return;
+    checkAlive(*S, A, Size, Write);
+    watchAtomic(*S, wordOf(A), maskOf(A, Size),
+                Write ? AccessKind::Write : AccessKind::Read, Epoch);
+  });
+}
+
+} // namespace
+
+void overwrite(Shadow &S, Address A, size_t Size, Value V) {
+  TheMemory.save(S, wordOf(A));
+  writeWord(A, Size, V);
+}
+
+const Answer &performNext(bool AlwaysWrites, const char *Call) {
+  const Operation &Op = Now.Self->Next;
+  bool Writes = AlwaysWrites || Op.Kind == OpKind::Store;
+  if (!TheMemory.shadowOf(Op.Cell)) [[unlikely]] {
+    checkElsewhere(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
+    // A wild pointer must fault here, not in the search.
+    (void)*pointerTo<volatile char>(Op.Cell);
+  }
+
+  if (Now.Mode.Search == Engine::States) {
+    const Answer &Reply = yield(Call);
+    if (TheTurn.CellIsDead)
+      failInvalidAccess(Op.Cell, Op.Size, Writes);
+    accountFor(Op, Reply);
+    return Reply;
+  }
+
+  // The access is checked before it is scheduled: one that waits, or is
+  // postponed, could have taken place by now.
+  if (Now.Recording) [[unlikely]]
+    recordRequest(*Now.Self, Call);
+  watchCell(Op, Writes, TheTurn.Epoch);
+  const Answer &Reply = yield(Call);
+  if (Reply.Wrote && !Writes) {
+    watchCell(Op, true, TheTurn.Epoch - 1);
+    TheTurn.Exposed = true;
+  }
+  accountFor(Op, Reply);
+  return Reply;
+}
+
+Answer perform(const Operation &Op, const char *Call) {
+  Now.Self->Next = Op;
+  return Op.Kind == OpKind::Fence ? yield(Call) : performNext(false, Call);
+}
+
+Value loadPlain(const void *From, unsigned Size) {
+  Address A = addressOf(From);
+  size_t First = 8 - (raw(A) & 7);
+  if (Size <= First) [[likely]]
+    return loadPiece(A, Size);
+  Value V = 0;
+  copyPlain(&V, From, Size);
+  return V;
+}
+
+void storePlain(void *To, unsigned Size, Value V) {
+  Address A = addressOf(To);
+  if (Size <= 8 - (raw(A) & 7)) [[likely]]
+    return storePiece(A, Size, truncated(V, Size));
+  copyPlain(To, &V, Size);
+}
+
+void copyPlain(void *ToPointer, const void *FromPointer, size_t Size) {
+  Address To = addressOf(ToPointer), From = addressOf(FromPointer);
+  if (To - From < Size && To != From) {
+    // The source's end would be overwritten before it is read.
+    size_t Gap = To - From;
+    while (Size) {
+      size_t Chunk = std::min(Gap, Size);
+      Size -= Chunk;
+      copyPlain(pointerTo(To + Size), pointerTo(From + Size), Chunk);
+    }
+    return;
+  }
+  for (size_t Done = 0; Done < Size;) {
+    size_t Piece = pieceAt(From + Done, Size - Done);
+    while (size_t Smaller = pieceAt(To + Done, Piece)) {
+      Smaller = pieceAt(From + Done, Smaller);
+      if (Smaller == Piece)
+        break;
+      Piece = Smaller;
+    }
+    storePiece(To + Done, Piece, loadPiece(From + Done, Piece));
+    Done += Piece;
+  }
+}
+
+void fillPlain(void *To, uint8_t Byte, size_t Size) {
+  for (size_t Done = 0; Done < Size;) {
+    Address A = addressOf(To) + Done;
+    size_t Piece = pieceAt(A, Size - Done);
+    storePiece(A, Piece, truncated(Byte * 0x0101010101010101UL, Piece));
+    Done += Piece;
+  }
+}
+
+bool noteRead(const void *From, size_t Size) {
+  bool Current = true;
+  forEachPiece(addressOf(From), Size, [&](Address A, size_t Piece) {
+    const Shadow *S = TheMemory.shadowOf(A);
+    if (S && (S->Racy & maskOf(A, Piece)))
+      Current = false;
+    else
+      loadPiece(A, Piece);
+  });
+  return Current;
+}
+
+void noteClobber(Address Start, size_t Size) {
+  forEachPiece(Start, Size, [](Address A, size_t Piece) {
+    Shadow *S = TheMemory.shadowOf(A);
+    if (!S)
+      return;
+    if (!watch(*S, A, Piece, true))
+      refuse("a list of variable arguments in memory that has a data race");
+    TheMemory.save(*S, wordOf(A));
+  });
+}
+
+} // namespace fencepost

@@ -1,0 +1,216 @@
+// Classifies callees, and mirrors memory around the uninstrumented ones.
+
+#include "program/Foreign.h"
+
+#include "program/Hooks.h"
+#include "program/Races.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+
+#include <cxxabi.h>
+#include <dlfcn.h>
+#include <unordered_map>
+#include <unordered_set>
+
+namespace fencepost {
+namespace {
+
+struct Callee {
+  const void *Target = nullptr;
+  ForeignCall How = ForeignCall::Refused;
+  const char *Name = nullptr;
+};
+
+std::unordered_map<const void *, Callee> Callees;
+std::array<Callee, 256> Recent;
+/// The sites that have ever called code that is compared.
+std::unordered_set<const Site *> ForeignSites;
+
+struct {
+  std::vector<Region> Regions;
+  std::vector<uint64_t> Words;
+  std::vector<Trail::Entry> Differences;
+  Trail::Mark Taken;
+  bool Synchronised;
+} Mirror;
+
+std::string_view readable(const char *Symbol) {
+  if (!*Symbol)
+    return "an uninstrumented function";
+  char *Plain = std::string_view(Symbol).starts_with("_Z")
+                    ? abi::__cxa_demangle(Symbol, nullptr, nullptr, nullptr)
+                    : nullptr;
+  std::string_view Kept = keepText(Plain ? Plain : Symbol);
+  std::free(Plain);
+  return Kept;
+}
+
+Callee classify(const void *Target, const char *Symbol) {
+  const Image &Loaded = TheMemory.Loaded;
+  Address A = addressOf(Target);
+  bool InExecutable = Loaded.Executable.contains(A);
+  if (Loaded.Runtime.contains(A) ||
+      (InExecutable && loadBytes(Address{raw(A) - 8}, 8) == FunctionMarker))
+    return {Target, ForeignCall::Transparent};
+
+  Dl_info Info{};
+  if (!dladdr(Target, &Info))
+    fail(FailureKind::MemoryError, "call through a %s pointer",
+         raw(A) < 4096 ? "null" : "wild");
+  if (!Symbol)
+    Symbol = Info.dli_sname ? Info.dli_sname : "";
+  std::string_view Library = InExecutable ? "" : Info.dli_fname;
+  Library = Library.substr(Library.rfind('/') + 1);
+  return {Target, classifyForeignCall(Symbol, Library),
+          readable(Symbol).data()};
+}
+
+const Callee &calleeAt(const void *Target, const Site &S) {
+  Callee &Slot = Recent[raw(addressOf(Target)) / 16 % Recent.size()];
+  if (Slot.Target != Target || !Target) [[unlikely]] {
+    RuntimeScope Scope;
+    auto Found = Callees.find(Target);
+    if (Found == Callees.end())
+      Found = Callees.emplace(Target, classify(Target, S.Name)).first;
+    Slot = Found->second;
+  }
+  return Slot;
+}
+
+/// Memory that comes to life later is put on the trail as it does.
+void takeMirror() {
+  RuntimeScope Scope;
+  const Image &Loaded = TheMemory.Loaded;
+  Mirror.Regions = Loaded.LibraryData;
+  Mirror.Regions.push_back(Loaded.Data);
+  for (const Thread *T : TheThreads) {
+    if (!T)
+      continue;
+    const Extent &Used = extentOf(T->Id);
+    Mirror.Regions.push_back({arena::locals(T->Id), Used.Locals});
+    Mirror.Regions.push_back({arena::heap(T->Id), Used.Heap});
+    if (size_t Size = Loaded.ThreadLocals.Size)
+      Mirror.Regions.push_back({arena::threadLocals(T->Id), (Size | 7) + 8193});
+  }
+  Mirror.Words.clear();
+  for (const Region &R : Mirror.Regions)
+    Mirror.Words.insert(Mirror.Words.end(), pointerTo<uint64_t>(R.Start),
+                        pointerTo<uint64_t>(R.end()));
+  Mirror.Taken = TheMemory.Undo.mark();
+  Mirror.Synchronised = false;
+  Now.Mirrored = true;
+  TheTurn.UsedMemory = TheTurn.Exposed = true;
+}
+
+void findDifferences() {
+  RuntimeScope Scope;
+  Now.Mirrored = Now.CalledForeign = false;
+  Mirror.Differences.clear();
+  const uint64_t *Old = Mirror.Words.data();
+  for (const Region &R : Mirror.Regions) {
+    auto *New = pointerTo<uint64_t>(R.Start);
+    for (size_t Left = R.Size / 8; Left;) {
+      size_t Count = std::min<size_t>(Left, 128);
+      if (std::memcmp(Old, New, 8 * Count) != 0)
+        for (size_t I = 0; I < Count; ++I)
+          if (Old[I] != New[I])
+            Mirror.Differences.push_back({&New[I], Old[I]});
+      Old += Count;
+      New += Count;
+      Left -= Count;
+    }
+  }
+  TheMemory.Undo.insert(Mirror.Taken, Mirror.Differences);
+}
+
+void checkDifference(Address Word, uint64_t Old, uint64_t New) {
+  Shadow *S = TheMemory.shadowOf(Word);
+  if (!S || Mirror.Synchronised)
+    return;
+  ByteMask Bytes = 0;
+  for (unsigned I = 0; I < 8; ++I)
+    Bytes |= ((Old ^ New) >> (8 * I) & 0xff) ? 1U << I : 0;
+  bool Instrumented = S->SavedAt == TheMemory.Step;
+  if (arena::contains(Word) && (Bytes & ~S->Life)) {
+    if (Instrumented)
+      return;
+    failInvalidAccess(Word, 8, true);
+  }
+  if (Now.Recording && !Instrumented)
+    recordPlain(StepKind::Store, Word, 8, New);
+  if (!(S->Racy & Bytes))
+    watchPlain(*S, Word, Bytes, AccessKind::Write);
+  else if (!Instrumented)
+    refuse("a data race inside a library's own code (--model=rc11 shows it)");
+}
+
+bool isRunning(const Frame *Call, const Site *At, const Frame *Top) {
+  // Frames lie at rising addresses towards the root.
+  while (Top && Top < Call)
+    Top = Top->Caller;
+  return Top == Call && Call->At == At;
+}
+
+} // namespace
+
+void resumeForeignCall(Thread &T) {
+  if (isRunning(T.ForeignFrame, T.ForeignSite, __fencepost_frame))
+    takeMirror();
+  else
+    T.ForeignFrame = nullptr;
+}
+
+void compareWithMirror() {
+  findDifferences();
+  for (const Trail::Entry &Difference : Mirror.Differences) {
+    Address Word = addressOf(Difference.Word);
+    uint64_t New = loadBytes(Word, 8);
+    // Instrumented writes show here too, so these terms must not cancel theirs.
+    Now.Self->Changes +=
+        fingerprint(Word + 1, New) - fingerprint(Word + 1, Difference.Old);
+    checkDifference(Word, Difference.Old, New);
+  }
+}
+
+void catchUpWithForeignCalls() {
+  compareWithMirror();
+  if (Now.Self->ForeignFrame)
+    resumeForeignCall(*Now.Self);
+}
+
+void abandonMirror() { findDifferences(); }
+
+bool callsForeignCode(const Frame &F) { return ForeignSites.contains(F.At); }
+
+bool beginCall(Frame *F, const Site *S, const void *Target) {
+  Thread &Self = *Now.Self;
+  arriveAt(F, S);
+  Self.History = 0;
+  const Callee &Called = calleeAt(Target, *S);
+  if (Called.How == ForeignCall::Transparent) [[likely]]
+    return false;
+  if (Called.How == ForeignCall::Refused)
+    refuse("a call of %s", Called.Name);
+
+  if (Now.Mode.Search == Engine::States) {
+    RuntimeScope Scope;
+    ForeignSites.insert(S);
+  }
+  if (!Self.ForeignFrame ||
+      !isRunning(Self.ForeignFrame, Self.ForeignSite, F)) {
+    Self.ForeignFrame = F;
+    Self.ForeignSite = S;
+  }
+  if (!Now.Mirrored)
+    takeMirror();
+  Now.CalledForeign = true;
+  Mirror.Synchronised |= Called.How == ForeignCall::Synchronised;
+  return true;
+}
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+void __fencepost_call(Frame *F, const Site *S, void *Target) {
+  beginCall(F, S, Target);
+}
+
+} // namespace fencepost

@@ -1,0 +1,104 @@
+// The ways in which a running thread ends an execution, crashes included.
+
+#include "program/Knowledge.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+#include "program/Tables.h"
+
+#include <csignal>
+#include <cstdarg>
+#include <cstdlib>
+#include <fcntl.h>
+
+namespace fencepost {
+namespace {
+
+Halt Last;
+
+std::string format(const char *Format, va_list Arguments) {
+  char *Text = nullptr;
+  if (vasprintf(&Text, Format, Arguments) < 0)
+    internalError("out of memory");
+  std::string Copy = Text;
+  std::free(Text);
+  return Copy;
+}
+
+/// Runs on its own stack, which the search simply leaves.
+void onCrash(int Signal, siginfo_t *Info, void *) {
+  Now.InProgram = false;
+  if (!Now.Self)
+    internalError(sigdescr_np(Signal));
+  Address At = addressOf(Info->si_addr);
+  if (Signal == SIGSEGV && isMachineStackGuard(At))
+    fail(FailureKind::MemoryError, "stack overflow");
+  if (Signal == SIGSEGV || Signal == SIGBUS)
+    fail(FailureKind::MemoryError, "access through a %s pointer",
+         Info->si_code != SI_KERNEL && raw(At) < 4096 ? "null" : "wild");
+  fail(FailureKind::Crash, "%s",
+       Signal == SIGFPE ? "division by zero or overflow in a division"
+                        : "a trap or an illegal instruction");
+}
+
+} // namespace
+
+const Halt &lastHalt() { return Last; }
+
+void stopAtFailures() {
+  std::array<char, 1024> Status{};
+  int File = open("/proc/self/status", O_RDONLY);
+  if (File < 0)
+    return;
+  bool Read = read(File, Status.data(), Status.size() - 1) > 0;
+  close(File);
+  Now.Debugging = Read && std::strstr(Status.data(), "TracerPid:") &&
+                  !std::strstr(Status.data(), "TracerPid:\t0");
+}
+
+void prepareHalt(Halt::Reason Why, FailureKind Kind, std::string Message) {
+  Last = {Why, Kind, std::move(Message), userLocation(__fencepost_frame)};
+  if (Why == Halt::Failure && Now.Recording)
+    recordFailure(*Now.Self);
+}
+
+// Each leaves the program for good, so it needs no RuntimeScope.
+#define FENCEPOST_HALT_WITH(Why, Kind, Suffix)                                 \
+  Now.InProgram = false;                                                       \
+  va_list Arguments;                                                           \
+  va_start(Arguments, Format);                                                 \
+  prepareHalt(Why, Kind, format(Format, Arguments) + (Suffix));                \
+  va_end(Arguments);                                                           \
+  halt()
+
+void fail(FailureKind Kind, const char *Format, ...) {
+  FENCEPOST_HALT_WITH(Halt::Failure, Kind, "");
+}
+
+void refuse(const char *Format, ...) {
+  FENCEPOST_HALT_WITH(Halt::Refusal, {}, " is not modelled");
+}
+
+void reachLimit(const char *Format, ...) {
+  FENCEPOST_HALT_WITH(Halt::Limit, {}, "");
+}
+
+void learnAndRestart(const Fact &New) {
+  Now.InProgram = false;
+  learn(New);
+  prepareHalt(Halt::Learnt, {}, "");
+  halt();
+}
+
+void watchForCrashes() {
+  constexpr size_t Bytes = arena::Megabyte;
+  stack_t Stack{.ss_sp = reserve(Bytes), .ss_size = Bytes};
+  sigaltstack(&Stack, nullptr);
+  struct sigaction Action = {};
+  Action.sa_sigaction = onCrash;
+  // The handler never returns, so the signal must not be left blocked.
+  Action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
+  for (int Signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP})
+    sigaction(Signal, &Action, nullptr);
+}
+
+} // namespace fencepost

@@ -1,0 +1,149 @@
+// The hooks of accesses and fences.
+
+#include "program/Hooks.h"
+
+#include "program/Access.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+#include "program/Tables.h"
+
+#include <algorithm>
+
+namespace fencepost {
+namespace {
+
+/// The order with which an access is scheduled, or Plain.
+inline Order orderAt(const Site &S) {
+  if (S.Ordering == Order::Plain && (S.Flags & Site::Volatile) &&
+      Now.VolatileIsRelaxed && Now.Mode.MemoryModel == Model::RC11)
+    return Order::Relaxed;
+  return S.Ordering;
+}
+
+inline const Answer &access(const Site &S, OpKind Kind, Order Ordering,
+                            void *Cell, Value A = 0, Value B = 0,
+                            Rule Apply = nullptr) {
+  Now.Self->Next = {.Kind = Kind,
+                    .Ordering = Ordering,
+                    .FailureOrdering = S.FailureOrdering,
+                    .Size = static_cast<uint8_t>(S.Size),
+                    .Arithmetic = S.Update,
+                    .Cell = addressOf(Cell),
+                    .A = A,
+                    .B = B,
+                    .Apply = Apply};
+  return performNext(Apply == applyArithmetic);
+}
+
+inline const Answer &exchange(const Site &S, void *Cell, Value Expected,
+                              Value Desired) {
+  return access(S, OpKind::Update, S.Ordering, Cell, Expected, Desired,
+                S.Flags & Site::Weak ? applyWeakExchange : applyStrongExchange);
+}
+
+/// The pieces of a range are told apart by the answers so far.
+inline void beginRange(Frame *F, const Site *S) {
+  arriveAt(F, S);
+  Now.Self->History = 0;
+  if (Now.Reached) [[unlikely]]
+    Now.Reached[indexOfSite(S)] = true;
+}
+
+} // namespace
+
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
+
+uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
+  beginRange(F, S);
+  Order Ordering = orderAt(*S);
+  if (Ordering == Order::Plain)
+    return loadPlain(Cell, S->Size);
+  return access(*S, OpKind::Load, Ordering, Cell).Old;
+}
+
+void __fencepost_store(Frame *F, const Site *S, void *Cell, uint64_t V) {
+  beginRange(F, S);
+  Order Ordering = orderAt(*S);
+  if (Ordering == Order::Plain)
+    storePlain(Cell, S->Size, V);
+  else
+    access(*S, OpKind::Store, Ordering, Cell, V);
+}
+
+uint64_t __fencepost_update(Frame *F, const Site *S, void *Cell,
+                            uint64_t Operand) {
+  beginRange(F, S);
+  return access(*S, OpKind::Update, S->Ordering, Cell, Operand, 0,
+                applyArithmetic)
+      .Old;
+}
+
+CompareExchangeResult __fencepost_compare_exchange(Frame *F, const Site *S,
+                                                   void *Cell,
+                                                   uint64_t Expected,
+                                                   uint64_t Desired) {
+  beginRange(F, S);
+  const Answer &Reply = exchange(*S, Cell, Expected, Desired);
+  return {Reply.Old, Reply.Wrote};
+}
+
+uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
+  beginRange(F, S);
+  auto *Words = static_cast<uint64_t *>(Operands);
+  if (S->Kind == SiteKind::Update && S->Update >= UpdateKind::FAdd)
+    refuse("16-byte floating-point atomic arithmetic");
+  Value First = S->Kind == SiteKind::Load ? 0 : packWide(Words[0], Words[1]);
+  Answer Reply;
+  if (S->Kind == SiteKind::CompareExchange)
+    Reply = exchange(*S, Cell, First, packWide(Words[2], Words[3]));
+  else if (S->Kind == SiteKind::Update)
+    Reply = access(*S, OpKind::Update, S->Ordering, Cell, First, 0,
+                   applyArithmetic);
+  else
+    Reply = access(*S, S->Kind == SiteKind::Load ? OpKind::Load : OpKind::Store,
+                   S->Ordering, Cell, First);
+  std::ranges::copy(unpackWide(Reply.Old), Words);
+  return Reply.Wrote;
+}
+
+void __fencepost_fence(Frame *F, const Site *S) {
+  beginRange(F, S);
+  Model M = Now.Mode.MemoryModel;
+  bool Matters = M == Model::RC11 ? S->Ordering > Order::Relaxed
+                 : M == Model::PSO
+                     ? releases(S->Ordering)
+                     : M == Model::TSO && S->Ordering == Order::SeqCst;
+  if (!Matters) {
+    if (Now.Recording)
+      recordMarker(StepKind::Fence, Address::Null);
+    return;
+  }
+  Now.Self->Next = {.Kind = OpKind::Fence, .Ordering = S->Ordering};
+  yield();
+}
+
+void __fencepost_copy(Frame *F, const Site *S, void *To, void *From,
+                      uint64_t Size) {
+  beginRange(F, S);
+  copyPlain(To, From, Size);
+}
+
+void __fencepost_fill(Frame *F, const Site *S, void *To, uint64_t Byte,
+                      uint64_t Size) {
+  beginRange(F, S);
+  fillPlain(To, Byte, Size);
+}
+
+void __fencepost_clobber(Frame *F, const Site *S, void *At, uint64_t Size) {
+  arriveAt(F, S);
+  noteClobber(addressOf(At), Size);
+}
+
+void __fencepost_refuse(Frame *F, const Site *S) {
+  arriveAt(F, S);
+  refuse("%s", S->Name);
+}
+
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
+
+} // namespace fencepost

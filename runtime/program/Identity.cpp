@@ -1,0 +1,54 @@
+// A suspended thread's identity: the values that its future depends on.
+
+#include "program/Foreign.h"
+#include "program/Running.h"
+
+namespace fencepost {
+namespace {
+
+void addRange(std::vector<uint64_t> &Words, const void *From, const void *To) {
+  Words.insert(Words.end(), static_cast<const uint64_t *>(From),
+               static_cast<const uint64_t *>(To));
+}
+
+} // namespace
+
+void identify(const Thread &T, std::vector<uint64_t> &Words) {
+  const Operation &Op = T.Next;
+  Words.push_back(raw(T.Id) | raw(Op.Kind) << 8 | raw(Op.Ordering) << 16 |
+                  uint64_t{Op.Size} << 24 | uint64_t{Op.Flags} << 32 |
+                  uint64_t{raw(T.Stage)} << 40 | uint64_t{T.AtomicDepth} << 48);
+  if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit ||
+      Op.Kind == OpKind::Assumed)
+    return;
+  if (Op.Kind == OpKind::Wait) {
+    Words.push_back(raw(addressOf(T.Top->At)));
+    return;
+  }
+  Words.insert(Words.end(),
+               {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
+                raw(T.LocalsTop), raw(T.HeapTop),
+                uint64_t{T.History} << 32 | T.Children,
+                static_cast<uint64_t>(T.Errno)});
+  Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
+  std::span<const char> Whole = snapshotOf(T);
+  addRange(Words, &T + 1, Whole.data() + Whole.size());
+
+  // No table says what is live in a list of variable arguments, or in library
+  // code that has called back, so the machine stack stands for them.
+  const void *Inner = nullptr;
+  for (const Frame *F = T.Top; F; Inner = F, F = F->Caller) {
+    const Site &At = *F->At;
+    Words.push_back(raw(addressOf(&At)));
+    const auto *Slots = reinterpret_cast<const uint64_t *>(F + 1);
+    for (uint16_t Slot : std::span(At.LiveSlots, At.LiveCount))
+      Words.push_back(Slots[Slot]);
+    if (At.Flags & Site::Variadic)
+      addRange(Words, Inner ? Inner : T.Context,
+               F->Caller ? static_cast<const void *>(F->Caller) : &T);
+    if (Inner && callsForeignCode(*F))
+      addRange(Words, T.Context, F);
+  }
+}
+
+} // namespace fencepost

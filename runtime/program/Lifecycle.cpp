@@ -1,0 +1,101 @@
+// Creating, joining and ending threads, as the interceptors ask.
+
+#include "program/Foreign.h"
+#include "program/Knowledge.h"
+#include "program/Running.h"
+
+namespace fencepost {
+
+ThreadId currentThread() { return Now.Self->Id; }
+
+ThreadId nextChild() {
+  const Thread &Self = *Now.Self;
+  if (auto Name = nameOfChild(Self.Id, Self.Children))
+    return *Name;
+  if (auto Naming = nameChild(Self.Id, Self.Children))
+    learnAndRestart(*Naming);
+  reachLimit("the program creates more threads than the limit of %u",
+             MaxThreads);
+}
+
+void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
+                  void *Argument) {
+  Thread &Self = *Now.Self;
+  ThreadId Child = nextChild();
+  Self.Entry = Entry;
+  Self.Next = {.Kind = OpKind::Create,
+               .Cell = Address{reinterpret_cast<uintptr_t>(Routine)},
+               .A = raw(Child),
+               .B = raw(addressOf(Argument))};
+  yield();
+  ++Self.Children;
+  noteProgress();
+}
+
+void joinThread(ThreadId Other) {
+  request(OpKind::Join, raw(Other));
+  noteProgress();
+}
+
+void finishThread() {
+  if (Now.Self->AtomicDepth)
+    fail(FailureKind::Misuse, "a thread ends inside an atomic block");
+  endThreadMemory();
+  request(OpKind::Finish);
+  internalError("a finished thread was resumed");
+}
+
+void exitProcess() {
+  request(OpKind::Exit);
+  internalError("a thread was resumed after exit");
+}
+
+void noteAsymmetry(ThreadId Which) {
+  if (Now.Mode.Search != Engine::Graph || TheSymmetry.Distinct[Which])
+    return;
+  TheMemory.Undo.set(TheSymmetry.Distinct[Which], uint64_t{1});
+  TheSymmetry.Changed = true;
+}
+
+unsigned choose(unsigned Count, const char *Call) {
+  if (Count == 0)
+    request(OpKind::Assumed);
+  if (Count == 1)
+    return 0;
+  // A loop that ends by choice is not waiting for anybody.
+  noteProgress();
+  return request(OpKind::Choose, Count, 0, Call);
+}
+
+bool chooseSpurious(const char *Call) {
+  return request(OpKind::Choose, 2, 1, Call);
+}
+
+namespace {
+constexpr SourcePosition InRuntime{"", "", "", nullptr, 0, 0, true};
+constexpr std::array<uint16_t, 4> CallbackSlots{0, 1, 2, 3};
+constexpr Site CallbackSite{.Where = &InRuntime,
+                            .LiveSlots = CallbackSlots.data(),
+                            .LiveCount = CallbackSlots.size(),
+                            .Kind = SiteKind::Call};
+constexpr Site ForeignCallbackSite = CallbackSite;
+} // namespace
+
+Callback::Callback(Value First, Value Second, Value Third)
+    : Record{__fencepost_frame, &CallbackSite},
+      Slots{First, Second, Third, Now.Self->History} {
+  __fencepost_frame = &Record;
+}
+
+void Callback::announce(const void *Callee) {
+  if (beginCall(&Record, &ForeignCallbackSite, Callee))
+    return;
+  Record.At = &CallbackSite;
+}
+
+Callback::~Callback() {
+  __fencepost_frame = Record.Caller;
+  Now.Self->History = Slots[3];
+}
+
+} // namespace fencepost

@@ -1,0 +1,184 @@
+// Recognises waiting loops as they run, and bounds the other loops.
+//
+// A round is a wait if it ends with the values it began with and has changed
+// nothing that another thread could see. Removing such a round from a
+// consistent execution leaves a consistent execution with the same results.
+
+#include "program/Foreign.h"
+#include "program/Hooks.h"
+#include "program/Knowledge.h"
+#include "program/Running.h"
+#include "program/Tables.h"
+#include "workers/Interrupt.h"
+
+#include <unordered_map>
+
+namespace fencepost {
+namespace {
+
+/// A loop looks endless after this many rounds that carry the same values, or
+/// this many of any kind. The cost of a wrong guess is only a restart.
+constexpr uint32_t EndlessRepeats = 24;
+constexpr uint32_t EndlessRounds = 20000;
+
+constexpr uint64_t ProgressUnit = 0x9e3779b97f4a7c15;
+
+uint64_t progressOf(const Thread &T) { return T.Progress + T.Changes; }
+
+void beginRound(LoopState &Loop, const Thread &Self) {
+  Loop.Progress = progressOf(Self);
+  Loop.Operations = Self.Operations;
+  Loop.Restores = Self.Restores;
+}
+
+/// Runs now and then within a long step.
+[[gnu::noinline]] void checkLocalLimits(const Site &S, const LoopState &Loop) {
+  Now.InProgram = false;
+  if (interrupted())
+    reachLimit("%s", keepText(interruptMessage()).data());
+  // The blame goes to a loop that has itself run long, not to one inside it.
+  if ((Now.LocalRounds > Now.LocalRoundLimit && Loop.LocalRounds > 4096) ||
+      Now.LocalRounds > 2 * Now.LocalRoundLimit ||
+      TheMemory.Undo.bytes() > Trail::Limit)
+    reachLimit("%s ran on without touching anything shared, and may never "
+               "end; --loop-bound above %lu raises the limit",
+               keepText(describeLoop(S, __fencepost_frame)).data(),
+               Now.LocalRoundLimit);
+  Now.InProgram = true;
+}
+
+[[gnu::noinline]] void boundLoop(const Site &S, const LoopState &Loop) {
+  const RunMode &Mode = Now.Mode;
+  if (Mode.BoundAllLoops) {
+    if (Loop.Rounds > Mode.LoopBound)
+      request(OpKind::Cut);
+    return;
+  }
+  Fact Endless{Fact::Endless, static_cast<uint64_t>(indexOfSite(&S)), 0};
+  if (!knows(Endless)) {
+    if (Loop.Repeats > EndlessRepeats || Loop.Rounds > EndlessRounds)
+      learnAndRestart(Endless);
+  } else if (!Mode.LoopBound) {
+    Now.InProgram = false;
+    prepareHalt(Halt::Endless, {}, describeLoop(S, __fencepost_frame));
+    halt();
+  } else if (Loop.Rounds >= Mode.LoopBound) {
+    request(OpKind::Cut);
+  }
+}
+
+struct BusyLoop {
+  uint64_t Rounds = 0;
+  std::string Description;
+};
+std::unordered_map<const Site *, BusyLoop> BusyLoops;
+
+void noteBusyLoop(const Site &S) {
+  RuntimeScope Scope;
+  BusyLoop &Loop = BusyLoops[&S];
+  if (Loop.Rounds++ == 0)
+    Loop.Description = describeLoop(S, __fencepost_frame);
+}
+
+/// A store of the value that the thread itself stored last changes nothing, as
+/// long as no other thread's store can come between the two.
+void accountForRestore(Thread &Self, Address Cell) {
+  if (knows({Fact::Contested, subjectOf(Cell), 0})) {
+    noteProgress();
+  } else if (!knows({Fact::Restored, subjectOf(Cell), raw(Self.Id)})) {
+    ++Self.Restores;
+    Self.Restored = Cell;
+  }
+}
+
+} // namespace
+
+std::string busiestLoop(uint64_t AtLeast) {
+  BusyLoop Most{AtLeast};
+  for (const auto &[At, Loop] : BusyLoops)
+    if (Loop.Rounds >= Most.Rounds)
+      Most = Loop;
+  return Most.Description;
+}
+
+void forgetBusyLoops() { BusyLoops.clear(); }
+
+void noteProgress() { Now.Self->Progress += ProgressUnit; }
+
+void accountFor(const Operation &Op, const Answer &Reply) {
+  if (Op.Kind == OpKind::Load || (Op.Flags & Operation::Quiet))
+    return;
+  if (Reply.Change == Answer::Visible)
+    noteProgress();
+  else if (Reply.Change == Answer::Restore)
+    accountForRestore(*Now.Self, Op.Cell);
+}
+
+bool isPolled(Address Cell) {
+  return knowsAbout(Fact::Polled) && knows({Fact::Polled, subjectOf(Cell), 0});
+}
+
+void hold(Address Cell) {
+  Now.Self->Progress += isPolled(Cell) ? ProgressUnit : fingerprint(Cell, 0);
+}
+
+void release(Address Cell) {
+  Thread &Self = *Now.Self;
+  Self.Progress += isPolled(Cell) ? ProgressUnit : -fingerprint(Cell, 0);
+  // The next holder sees what was written, even if it is written back later.
+  if (Self.Changes != Self.ChangesAtRelease)
+    noteProgress();
+  Self.ChangesAtRelease = Self.Changes;
+}
+
+void notePolled(Address Cell) {
+  if (!isPolled(Cell))
+    learnAndRestart({Fact::Polled, subjectOf(Cell), 0});
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
+
+void __fencepost_loop_enter(LoopState *Loop) {
+  if (Now.CalledForeign) [[unlikely]]
+    catchUpWithForeignCalls();
+  *Loop = {};
+  beginRound(*Loop, *Now.Self);
+}
+
+void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
+                             uint64_t Same) {
+  arriveAt(F, S);
+  Thread &Self = *Now.Self;
+  if (Now.CalledForeign) [[unlikely]]
+    catchUpWithForeignCalls();
+  bool Local = Loop->Operations == Self.Operations;
+  bool Graph = Now.Mode.Search == Engine::Graph;
+
+  // The state search finds the other waits by itself, as cycles.
+  if (Same && Loop->Progress == progressOf(Self) && (Graph || Local)) {
+    if (Loop->Restores != Self.Restores && !Now.Mode.Sampling)
+      learnAndRestart({Fact::Restored, subjectOf(Self.Restored), raw(Self.Id)});
+    Self.History = 0;
+    request(OpKind::Wait, Loop->Operations);
+    --Self.Operations;
+  } else if (Local) {
+    ++Loop->LocalRounds;
+    // A prime, so that the check meets every loop of a nest.
+    if (++Now.LocalRounds % 65521 == 0) [[unlikely]]
+      checkLocalLimits(*S, *Loop);
+  } else if (!Graph && !Same) {
+    noteBusyLoop(*S);
+  } else if (Graph && Self.Next.Kind != OpKind::Create &&
+             Self.Next.Kind != OpKind::Join && !Now.Mode.Sampling) {
+    ++Loop->Rounds;
+    Loop->Repeats += Same != 0;
+    if (Now.Mode.LoopBound || Loop->Repeats > EndlessRepeats ||
+        Loop->Rounds > EndlessRounds)
+      boundLoop(*S, *Loop);
+  }
+  beginRound(*Loop, Self);
+}
+
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
+
+} // namespace fencepost

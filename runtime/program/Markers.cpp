@@ -1,0 +1,170 @@
+// The calls of <fencepost.h>.
+
+#include "program/Access.h"
+#include "program/Races.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+#include "program/SideCells.h"
+
+namespace fencepost {
+namespace {
+
+/// Only the state search needs a thread to stop at a marker.
+void passMarker(OpKind Kind, bool Stop) {
+  noteProgress();
+  if (Stop && Now.Mode.Search == Engine::States)
+    request(Kind);
+}
+
+void setPhase(Phase Stage) {
+  if (Now.Mode.TrackPhases)
+    Now.Self->Stage = Stage;
+}
+
+// A section's cell holds the thread inside, plus one, and above that byte how
+// often it has entered. Each change counts as a plain write, so a race on the
+// cell is an entry that is not sure to see what the last holder wrote.
+constexpr Value OneEntry = 256;
+
+Value ownMark() { return raw(currentThread()) + 1; }
+
+void writeSection(Address Cell, Value V) {
+  Shadow &S = *TheMemory.shadowOf(Cell);
+  TheTurn.UsedMemory = true;
+  watchPlain(S, Cell, 0xff, AccessKind::Write);
+  overwrite(S, Cell, 8, V);
+}
+
+Order orderOf(int Standard) {
+  constexpr std::array Orders{Order::Relaxed, Order::Acquire, Order::Acquire,
+                              Order::Release, Order::AcqRel,  Order::SeqCst};
+  if (static_cast<unsigned>(Standard) >= Orders.size())
+    fail(FailureKind::Misuse, "%d is not a memory order", Standard);
+  return Orders[Standard];
+}
+
+Effect applyConditionalStore(const Operation &Op, Value, unsigned Variant) {
+  if (Variant)
+    return {.Does = Effect::Read, .Spurious = true};
+  return {.Does = Effect::Write, .More = true, .New = Op.A};
+}
+
+/// In C's model blocks also synchronise with each other, so that the plain
+/// accesses inside them do not race.
+void orderBlocks(Order Ordering) {
+  if (Now.Mode.MemoryModel == Model::RC11)
+    perform({.Kind = OpKind::Update,
+             .Ordering = Ordering,
+             .Size = 8,
+             .Cell = sideCell(nullptr, SideCellKey::AtomicBlock),
+             .Apply = applyArithmetic},
+            "atomic block");
+}
+
+} // namespace
+
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
+
+FENCEPOST_EXPORT void __fencepost_enter(const void *Lock) {
+  passMarker(OpKind::Enter, Now.Mode.StopAtEnter);
+  Address Cell = sideCell(Lock, SideCellKey::Section);
+  if (Now.Recording)
+    recordMarker(StepKind::Enter, Cell);
+  Value Old = loadBytes(Cell, 8), Holder = Old % OneEntry;
+  if (Holder && Holder != ownMark()) {
+    Now.InProgram = false;
+    Conflict Both{FailureKind::MutualExclusion,      Cell,    0xff,
+                  static_cast<ThreadId>(Holder - 1), nullptr, currentThread()};
+    prepareHalt(Halt::Failure, Both.Kind,
+                Now.Recording ? recordConflict(Both) : "");
+    halt();
+  }
+  writeSection(Cell, (Old | ownMark()) + OneEntry);
+  TheTurn.Entered = true;
+  setPhase(Phase::Critical);
+}
+
+FENCEPOST_EXPORT void __fencepost_leave(const void *Lock) {
+  passMarker(OpKind::Leave, true);
+  Address Cell = sideCell(Lock, SideCellKey::Section);
+  Value Old = loadBytes(Cell, 8);
+  if (Old % OneEntry != ownMark())
+    fail(FailureKind::Misuse,
+         "fencepost_leave by a thread that is not inside the section");
+  if (Now.Recording)
+    recordMarker(StepKind::Leave, Cell);
+  writeSection(Cell, Old < 2 * OneEntry ? 0 : Old - OneEntry);
+  setPhase(Phase::Idle);
+}
+
+FENCEPOST_EXPORT void __fencepost_noncritical() {
+  setPhase(Phase::Idle);
+  passMarker(OpKind::Noncritical, true);
+  if (Now.Recording)
+    recordMarker(StepKind::Noncritical, Address::Null);
+  setPhase(Phase::Trying);
+}
+
+FENCEPOST_EXPORT void __fencepost_doorway() {
+  if (Now.Recording)
+    recordMarker(StepKind::Doorway, Address::Null);
+  setPhase(Phase::PastDoorway);
+}
+
+FENCEPOST_EXPORT void __fencepost_atomic_begin() {
+  if (Now.Self->AtomicDepth == 0) {
+    request(OpKind::AtomicBegin);
+    orderBlocks(Order::Acquire);
+  }
+  ++Now.Self->AtomicDepth;
+}
+
+FENCEPOST_EXPORT void __fencepost_atomic_end() {
+  if (Now.Self->AtomicDepth == 0)
+    fail(FailureKind::Misuse,
+         "fencepost_atomic_end without fencepost_atomic_begin");
+  if (--Now.Self->AtomicDepth == 0) {
+    orderBlocks(Order::Release);
+    request(OpKind::AtomicEnd);
+  }
+}
+
+FENCEPOST_EXPORT int __fencepost_load_linked(int *Cell, int Ordering) {
+  return static_cast<int>(perform({.Kind = OpKind::Load,
+                                   .Ordering = orderOf(Ordering),
+                                   .Size = sizeof *Cell,
+                                   .Flags = Operation::Linked,
+                                   .Cell = addressOf(Cell)},
+                                  nullptr)
+                              .Old);
+}
+
+FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
+                                                    int Ordering) {
+  return perform({.Kind = OpKind::Update,
+                  .Ordering = orderOf(Ordering),
+                  .Size = sizeof *Cell,
+                  .Flags = Operation::Conditional,
+                  .Cell = addressOf(Cell),
+                  .A = static_cast<unsigned>(New),
+                  .Apply = applyConditionalStore},
+                 nullptr)
+      .Wrote;
+}
+
+FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {
+  if (!Condition)
+    request(OpKind::Assumed);
+}
+
+FENCEPOST_EXPORT void __VERIFIER_assume(int Condition) {
+  __fencepost_assume(Condition);
+}
+
+FENCEPOST_EXPORT unsigned __fencepost_choose(unsigned Count) {
+  return choose(Count, nullptr);
+}
+
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
+
+} // namespace fencepost

@@ -1,0 +1,28 @@
+// Reserves the arena and the shadows.
+
+#include "program/Memory.h"
+
+#include <algorithm>
+
+namespace fencepost {
+
+constinit Memory TheMemory;
+
+void Memory::create(char **Arguments) {
+  Loaded = inspectImage(Arguments);
+  reserve(arena::Bytes, pointerTo(arena::Start));
+  auto ShadowFor = [](size_t Bytes) {
+    return static_cast<Shadow *>(reserve((Bytes / 8 + 1) * sizeof(Shadow)));
+  };
+  DataShadow = ShadowFor(Loaded.Data.Size);
+  ArenaShadow = ShadowFor(arena::Bytes);
+  Undo.create();
+}
+
+bool Memory::isWritableElsewhere(Address A) const {
+  auto Holds = [A](const Region &R) { return R.contains(A); };
+  return std::ranges::any_of(Loaded.LibraryData, Holds) ||
+         std::ranges::any_of(Loaded.StartupMemory, Holds);
+}
+
+} // namespace fencepost

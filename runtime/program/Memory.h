@@ -1,0 +1,154 @@
+// The program's memory: its layout, and the shadow of each word.
+
+#ifndef FENCEPOST_PROGRAM_MEMORY_H
+#define FENCEPOST_PROGRAM_MEMORY_H
+
+#include "program/Image.h"
+#include "program/Trail.h"
+
+namespace fencepost {
+
+/// Each thread has a slot of the arena at a fixed address, so that no address
+/// depends on the schedule. One more slot is the process's.
+namespace arena {
+inline constexpr size_t Megabyte = size_t{1} << 20;
+inline constexpr size_t SlotBytes = 128 * Megabyte;
+inline constexpr size_t RecordBytes = 128 * size_t{1024};
+inline constexpr size_t LocalsBytes = 8 * Megabyte;
+inline constexpr size_t HeapBytes = 96 * Megabyte;
+inline constexpr size_t ThreadLocalBytes = 4 * Megabyte;
+inline constexpr Address Start{0x100000000000};
+inline constexpr size_t Bytes = (MaxThreads + 1) * SlotBytes;
+inline constexpr ThreadId Process{MaxThreads};
+
+/// Slots are staggered, or their first words would share a cache set.
+constexpr Address part(ThreadId T, size_t Offset) {
+  return Start + (raw(T) * SlotBytes + Offset + raw(T) * size_t{320});
+}
+constexpr Address records(ThreadId T) { return part(T, 0); }
+constexpr Address threadLocals(ThreadId T) { return part(T, Megabyte); }
+constexpr Address locals(ThreadId T) { return part(T, 8 * Megabyte); }
+constexpr Address heap(ThreadId T) { return part(T, 24 * Megabyte); }
+
+constexpr bool contains(Address A) { return A - Start < Bytes; }
+constexpr ThreadId ownerOf(Address A) {
+  return static_cast<ThreadId>((A - Start) / SlotBytes);
+}
+constexpr bool isRecord(Address A) {
+  return contains(A) && (A - Start) % SlotBytes < RecordBytes;
+}
+constexpr bool isLocal(Address A) {
+  return contains(A) && A - locals(ownerOf(A)) < LocalsBytes;
+}
+constexpr bool isHeap(Address A) {
+  return contains(A) && ownerOf(A) != Process &&
+         A - heap(ownerOf(A)) < HeapBytes;
+}
+} // namespace arena
+
+/// A set of the bytes of one aligned eight-byte word.
+using ByteMask = uint8_t;
+
+constexpr Address wordOf(Address A) { return Address{raw(A) & ~uintptr_t{7}}; }
+/// The bytes of [A, A + Size), which must lie in one word.
+constexpr ByteMask maskOf(Address A, size_t Size) {
+  return static_cast<ByteMask>(((1U << Size) - 1) << (raw(A) & 7));
+}
+
+/// Calls Visit(start, size) for each piece of a range that lies in one word.
+template <typename F> void forEachPiece(Address A, size_t Size, F Visit) {
+  while (Size) {
+    size_t Piece = std::min<size_t>(Size, 8 - (raw(A) & 7));
+    Visit(A, Piece);
+    A = A + Piece;
+    Size -= Piece;
+  }
+}
+
+struct Shadow {
+  /// The bits of Life above the mask of the bytes that may be accessed.
+  static constexpr uint64_t Freed = 1 << 8;
+  static constexpr uint64_t BlockStart = 1 << 9;
+  static constexpr unsigned BlockSizeShift = 16;
+
+  /// Heads of the lists of accesses, or the word's place in a footprint.
+  struct alignas(8) Heads {
+    uint32_t Plain;
+    uint32_t Atomic;
+  } Accesses;
+  uint64_t Life;    ///< Of an arena word. Part of the program's state.
+  uint64_t SavedAt; ///< The step that last put the word on the trail.
+  uint32_t Cells;   ///< For the graph search's use.
+  ByteMask Racy;    ///< Bytes whose plain accesses are scheduled.
+};
+
+struct Memory {
+  Image Loaded;
+  Shadow *DataShadow = nullptr;
+  Shadow *ArenaShadow = nullptr;
+  Trail Undo;
+  uint64_t Step = 0; ///< Counts the times that any thread was resumed.
+
+  void create(char **Arguments);
+
+  /// Null for memory that is neither the executable's data nor the arena.
+  Shadow *shadowOf(Address A) const {
+    if (Loaded.Data.contains(A))
+      return DataShadow + (A - Loaded.Data.Start) / 8;
+    if (arena::contains(A))
+      return ArenaShadow + (A - arena::Start) / 8;
+    return nullptr;
+  }
+
+  /// The word whose low byte says which bytes of A's word may be accessed, or
+  /// null if they all may.
+  uint64_t *lifeOf(Address A) const {
+    return arena::contains(A) && !arena::isRecord(A) ? &shadowOf(A)->Life
+                                                     : nullptr;
+  }
+
+  /// Precedes a running thread's change to a word or to its life.
+  void save(Shadow &S, Address Word) {
+    if (S.SavedAt == Step)
+      return;
+    S.SavedAt = Step;
+    Undo.save(pointerTo(Word));
+    if (arena::contains(Word))
+      Undo.save(&S.Life);
+  }
+
+  /// Whether the program may write to an address that has no shadow.
+  bool isWritableElsewhere(Address A) const;
+};
+
+extern Memory TheMemory;
+
+/// Of at most eight bytes.
+inline Value loadBytes(Address A, size_t Size) {
+  auto Load = [A]<typename T>(T V) {
+    std::memcpy(&V, pointerTo(A), sizeof V);
+    return Value{V};
+  };
+  if (Size == 4)
+    return Load(uint32_t{});
+  if (Size == 8)
+    return Load(uint64_t{});
+  Value V = 0;
+  for (size_t I = 0; I < Size; ++I)
+    V |= Value{pointerTo<uint8_t>(A)[I]} << (8 * I);
+  return V;
+}
+
+inline void storeBytes(Address A, size_t Size, Value V) {
+  if (Size == 4)
+    std::memcpy(pointerTo(A), &V, 4);
+  else if (Size == 8)
+    std::memcpy(pointerTo(A), &V, 8);
+  else
+    for (size_t I = 0; I < Size; ++I)
+      pointerTo<uint8_t>(A)[I] = static_cast<uint8_t>(V >> (8 * I));
+}
+
+} // namespace fencepost
+
+#endif

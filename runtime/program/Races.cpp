@@ -1,0 +1,168 @@
+// The race detector. Each word has lists of the accesses that no later access
+// stands for. The lists share their tails and are never changed in place, so
+// backtracking restores only their heads.
+
+#include "program/Races.h"
+
+#include "program/Knowledge.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+
+namespace fencepost {
+namespace {
+
+struct Record {
+  const Site *At;
+  uint32_t Next;
+  int32_t Epoch;
+  uint8_t Lane;
+  ThreadId By;
+  ByteMask Bytes;
+  AccessKind Kind;
+};
+
+ReservedStack<Record> Records;
+ReservedStack<Touch> Footprint;
+
+[[noreturn, gnu::noinline]] void onRace(const Record &Old, Address Word,
+                                        ByteMask Bytes, AccessKind Kind,
+                                        bool Atomic) {
+  ThreadId Self = Now.Self->Id;
+  // Twins start from one clock, which hides what their parent did in between.
+  if (TheSymmetry.HasTwins[Self] || TheSymmetry.HasTwins[Old.By])
+    learnAndRestart({Fact::Asymmetric, 0, 0});
+
+  FailureKind What = FailureKind::DataRace;
+  bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;
+  if (isSectionCell(Word))
+    What = FailureKind::MutualExclusion;
+  else if (Frees && Old.Epoch > TheTurn.Causes[Old.Lane])
+    What = FailureKind::MemoryError;
+  else if (Now.Mode.MemoryModel != Model::RC11)
+    learnAndRestart({Fact::Racy, subjectOf(Word),
+                     static_cast<ByteMask>(Bytes & Old.Bytes)});
+
+  Now.InProgram = false;
+  Conflict Both{What,   Word,   static_cast<ByteMask>(Bytes & Old.Bytes),
+                Old.By, Old.At, Self};
+  if (Atomic && Kind != AccessKind::Free)
+    Both.SecondIsScheduled = true;
+  prepareHalt(Halt::Failure, What, Now.Recording ? recordConflict(Both) : "");
+  halt();
+}
+
+inline void check(const Record &Old, Address Word, ByteMask Bytes,
+                  AccessKind Kind, bool Atomic) {
+  if (!(Old.Bytes & Bytes) || Old.Lane == TheTurn.Lane ||
+      (Old.Kind == AccessKind::Read && Kind == AccessKind::Read))
+    return;
+  TheTurn.MetOthers = true;
+  if (Old.Epoch <= TheTurn.Clock[Old.Lane]) [[likely]]
+    return;
+  // On hardware a free is in time if the access has been performed at all.
+  bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;
+  if (Frees && Now.Mode.MemoryModel != Model::RC11 &&
+      Old.Epoch <= TheTurn.Causes[Old.Lane])
+    return;
+  onRace(Old, Word, Bytes, Kind, Atomic);
+}
+
+inline uint32_t push(uint32_t Next, ByteMask Bytes, AccessKind Kind,
+                     int32_t Epoch) {
+  const Frame *Top = __fencepost_frame;
+  Records.push({Top ? Top->At : nullptr, Next, Epoch, TheTurn.Lane,
+                Now.Self->Id, Bytes, Kind});
+  return Records.size() - 1;
+}
+
+/// The list without the records that Covered accepts, in any order.
+template <typename F> uint32_t without(uint32_t Head, F Covered) {
+  uint32_t LastCovered = 0;
+  for (uint32_t I = Head; I; I = Records[I].Next)
+    if (Covered(Records[I]))
+      LastCovered = I;
+  if (!LastCovered)
+    return Head;
+  uint32_t Rest = Records[LastCovered].Next;
+  for (uint32_t I = Head; I != LastCovered; I = Records[I].Next) {
+    if (Covered(Records[I]))
+      continue;
+    Records.push(Records[I]);
+    Records.back().Next = Rest;
+    Rest = Records.size() - 1;
+  }
+  return Rest;
+}
+
+void touch(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
+  if (!S.Accesses.Plain) {
+    Footprint.push({Word});
+    S.Accesses.Plain = Footprint.size();
+  }
+  Touch &T = Footprint[S.Accesses.Plain - 1];
+  (Kind == AccessKind::Read    ? T.Read
+   : Kind == AccessKind::Write ? T.Written
+                               : T.Freed) |= Bytes;
+}
+
+} // namespace
+
+void createRaceDetector() {
+  Records.create(size_t{1} << 30);
+  Records.grow(); // Index zero ends a list.
+  Footprint.create(size_t{1} << 28);
+}
+
+size_t raceRecordCount() { return Records.size(); }
+void dropRaceRecords(size_t Count) { Records.truncate(Count); }
+
+void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
+  if (Now.Mode.Search == Engine::States)
+    return touch(S, Word, Bytes, Kind);
+
+  bool Known = false;
+  for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next) {
+    const Record &Old = Records[I];
+    check(Old, Word, Bytes, Kind, false);
+    Known |= Old.Lane == TheTurn.Lane && Old.Epoch == TheTurn.Epoch &&
+             Old.Kind >= Kind && !(Bytes & ~Old.Bytes);
+  }
+  if (Known)
+    return;
+  for (uint32_t I = S.Accesses.Atomic; I; I = Records[I].Next)
+    check(Records[I], Word, Bytes, Kind, false);
+
+  // Whatever races with an access that happens before this write, or with the
+  // thread's own earlier read, races with this access too.
+  auto Covered = [Bytes, Kind](const Record &Old) {
+    return !(Old.Bytes & ~Bytes) &&
+           (Kind != AccessKind::Read ||
+            (Old.Kind == AccessKind::Read && Old.Lane == TheTurn.Lane));
+  };
+  Shadow::Heads New = S.Accesses;
+  if (Kind != AccessKind::Read)
+    New.Atomic = without(New.Atomic, Covered);
+  New.Plain = push(without(New.Plain, Covered), Bytes, Kind, TheTurn.Epoch);
+  TheMemory.Undo.set(S.Accesses, New);
+}
+
+void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
+                 int32_t Epoch) {
+  for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next)
+    check(Records[I], Word, Bytes, Kind, true);
+  TheMemory.Undo.save(&S.Accesses);
+  S.Accesses.Atomic = push(S.Accesses.Atomic, Bytes, Kind, Epoch);
+}
+
+void beginFootprint() { Footprint.truncate(0); }
+
+void endFootprint() {
+  for (const Touch &T : Footprint)
+    TheMemory.shadowOf(T.Word)->Accesses.Plain = 0;
+}
+
+std::span<const Touch> lastFootprint() {
+  return {Footprint.begin(), Footprint.end()};
+}
+
+} // namespace fencepost

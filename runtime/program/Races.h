@@ -1,0 +1,29 @@
+// Watches accesses for conflicts: against vector clocks in the graph search,
+// and by collecting each step's footprint in the state search.
+
+#ifndef FENCEPOST_PROGRAM_RACES_H
+#define FENCEPOST_PROGRAM_RACES_H
+
+#include "program/Memory.h"
+
+namespace fencepost {
+
+enum class AccessKind : uint8_t { Read, Write, Free };
+
+void createRaceDetector();
+
+/// The detector's records are a stack that a search cuts back with the trail.
+size_t raceRecordCount();
+void dropRaceRecords(size_t Count);
+
+/// Each checks an access by the running thread to bytes of one word, and
+/// remembers it. A race ends the execution.
+void watchPlain(Shadow &, Address Word, ByteMask, AccessKind);
+void watchAtomic(Shadow &, Address Word, ByteMask, AccessKind, int32_t Epoch);
+
+void beginFootprint();
+void endFootprint();
+
+} // namespace fencepost
+
+#endif

@@ -1,0 +1,442 @@
+// Builds the Trace of a replayed execution.
+
+#include "program/Recorder.h"
+
+#include "program/Running.h"
+#include "program/Tables.h"
+
+#include <algorithm>
+#include <bit>
+#include <map>
+#include <ranges>
+
+namespace fencepost {
+namespace {
+
+/// Past this many steps, plain accesses that repeat are left out.
+constexpr size_t LongTrace = 20000;
+
+struct Request {
+  Step Asked;
+  const Site *At = nullptr;
+  const Type *Shape = nullptr;
+};
+
+struct Recording {
+  Trace Made;
+  std::vector<const Site *> Sites; ///< By step.
+  std::map<ThreadId, Request> Requests;
+  std::map<Address, std::vector<int>> Coherence;
+  std::map<std::pair<Address, size_t>, std::string> Initial;
+  std::map<Address, std::string> Members; ///< Names of parts of heap objects.
+  std::vector<Block> Blocks;
+  std::map<std::string, unsigned> Allocations;
+  std::map<std::pair<ThreadId, const Site *>, int> LatePlain;
+};
+
+std::optional<Recording> Current;
+
+// NOLINTNEXTLINE(bugprone-unchecked-optional-access)
+Recording &state() { return *Current; }
+std::vector<Step> &steps() { return state().Made.Steps; }
+
+bool overlaps(const Step &S, Address Start, size_t Size) {
+  return S.Cell < Start + Size && Start < S.Cell + S.Size;
+}
+bool writes(const Step &S) {
+  return S.Kind == StepKind::Store || S.Kind == StepKind::Update;
+}
+
+template <typename F> int findLast(F Matches) {
+  int I = static_cast<int>(steps().size());
+  while (--I >= 0 && !Matches(steps()[I], I)) {
+  }
+  return I;
+}
+
+int add(Request R) {
+  steps().push_back(std::move(R.Asked));
+  state().Sites.push_back(R.At);
+  return static_cast<int>(steps().size()) - 1;
+}
+
+/// A step at the running thread's place.
+Request here(StepKind Kind) {
+  const Frame *Top = __fencepost_frame;
+  Request R{{.Thread = raw(currentThread()), .Kind = Kind},
+            Top ? Top->At : nullptr};
+  Step &S = R.Asked;
+  S.Stack = userStack(Top);
+  if (!S.Stack.empty()) {
+    S.Where = S.Stack.front();
+    std::vector<std::string> &Functions = state().Made.ThreadFunctions;
+    Functions.resize(std::max<size_t>(Functions.size(), S.Thread + 1));
+    if (Functions[S.Thread].empty() && S.Stack.back().Line)
+      Functions[S.Thread] = S.Thread ? S.Stack.back().Function : "main";
+  }
+  if (R.At && R.At->Kind <= SiteKind::Range) {
+    S.SiteIndex = indexOfSite(R.At);
+    S.Volatile = R.At->Flags & Site::Volatile;
+    if (R.At->Flags & Site::Probe)
+      S.Probe = R.At->Size;
+  }
+  return R;
+}
+
+void setCell(Request &R, Address Cell, size_t Size, bool IsObject) {
+  CellName Named = nameOfCell(Cell, IsObject ? 0 : Size);
+  R.Asked.Cell = Cell;
+  R.Asked.Size = Size;
+  R.Asked.Variable = Named.Name;
+  R.Shape = Named.Shape;
+  if (IsObject)
+    return;
+  if (Size <= 16 && TheMemory.shadowOf(Cell))
+    state().Initial.try_emplace(
+        {Cell, Size}, formatValue(readCell(Cell, Size), Size, R.Shape));
+  const Block *B = arena::isHeap(Cell) ? blockAt(Cell) : nullptr;
+  if (B && R.At && R.At->Kind < SiteKind::Fence && R.At->Name)
+    state().Members.try_emplace(Cell, B->Name + R.At->Name);
+}
+
+std::optional<StepKind> stepKindOf(OpKind Kind) {
+  switch (Kind) {
+  case OpKind::Load:
+    return StepKind::Load;
+  case OpKind::Store:
+    return StepKind::Store;
+  case OpKind::Update:
+    return StepKind::Update;
+  case OpKind::Fence:
+    return StepKind::Fence;
+  case OpKind::Create:
+    return StepKind::Create;
+  case OpKind::Join:
+    return StepKind::Join;
+  case OpKind::Finish:
+  case OpKind::Exit:
+    return StepKind::Finish;
+  case OpKind::Choose:
+    return StepKind::Choose;
+  case OpKind::AtomicBegin:
+    return StepKind::AtomicBegin;
+  case OpKind::AtomicEnd:
+    return StepKind::AtomicEnd;
+  default:
+    return std::nullopt;
+  }
+}
+
+/// The step of a conflicting access. One that was asked for and never answered
+/// is added, as if it had read what memory holds.
+int findAccess(ThreadId By, const Site *At, const Conflict &C, bool Asked,
+               bool MustWrite) {
+  Address Start = C.Word + std::countr_zero(C.Bytes);
+  size_t Size = std::bit_width(C.Bytes) - std::countr_zero(C.Bytes);
+  auto Matches = [&](const Step &S, const Site *Its) {
+    return S.Thread == raw(By) && S.Kind != StepKind::Flush &&
+           overlaps(S, Start, Size) && (!At || Its == At) &&
+           !(MustWrite && S.Kind == StepKind::Load);
+  };
+  int Found = findLast(
+      [&](const Step &S, int I) { return Matches(S, state().Sites[I]); });
+  auto Waiting = state().Requests.find(By);
+  if (Waiting == state().Requests.end() || (Found >= 0 && !Asked) ||
+      !Matches(Waiting->second.Asked, Waiting->second.At))
+    return Found;
+
+  const Thread &T = *TheThreads[By];
+  Answer Reply{.Old = readCell(T.Next.Cell, T.Next.Size)};
+  Effect Does{.New = T.Next.A};
+  if (T.Next.Apply)
+    Does = T.Next.Apply(T.Next, Reply.Old, 0);
+  Reply.Wrote = T.Next.Kind == OpKind::Store || Does.Does == Effect::Write;
+  int Before = lastWrite(T.Next.Cell);
+  Found = recordOperation(T, Reply, Does, Before);
+  if (Reply.Wrote)
+    placeWrite(Found, Before);
+  return Found;
+}
+
+std::string variableOf(const Step &S) {
+  auto Member = state().Members.find(S.Cell);
+  return Member != state().Members.end() && S.Kind != StepKind::Free &&
+                 S.Call.empty() && S.Size <= 16
+             ? Member->second
+             : S.Variable;
+}
+
+std::string describeAccess(const Step &S) {
+  std::string What = !S.Call.empty()            ? S.Call
+                     : S.Kind == StepKind::Load ? "read"
+                     : S.Kind != StepKind::Free ? "write"
+                     : arena::isHeap(S.Cell)    ? "free"
+                                                : "end of its life";
+  return "the " + What + " by thread " + std::to_string(S.Thread) + " at " +
+         S.Where.File + ":" + std::to_string(S.Where.Line);
+}
+
+std::string describeSection(const Step &First, const Step &Second) {
+  std::string One = std::to_string(First.Thread);
+  std::string Two = std::to_string(Second.Thread);
+  if (First.Kind == StepKind::Enter)
+    return "threads " + One + " and " + Two +
+           " are in the critical section together";
+  return "thread " + Two +
+         " enters the critical section without being sure to see what thread " +
+         One + " wrote inside";
+}
+
+} // namespace
+
+void startRecording() {
+  Current.emplace();
+  Now.Recording = true;
+}
+
+static Trace finishRecording() {
+  Recording &R = state();
+  unsigned Rank = 0;
+  for (const auto &[Cell, Writes] : R.Coherence)
+    for (int Write : Writes)
+      steps()[Write].Coherence = ++Rank;
+  for (Step &S : steps()) {
+    // Stores that are still buffered will reach memory last.
+    if (writes(S) && !S.Coherence)
+      S.Coherence = ++Rank;
+    auto Initial = R.Initial.find({S.Cell, S.Size});
+    if (Initial != R.Initial.end())
+      S.Initial = Initial->second;
+    S.Variable = variableOf(S);
+    if (S.Thread >= R.Made.ThreadFunctions.size())
+      R.Made.ThreadFunctions.resize(S.Thread + 1);
+  }
+  Trace Made = std::move(R.Made);
+  Current.reset();
+  Now.Recording = false;
+  return Made;
+}
+
+Result finishWithFailure(FailureKind Kind, std::string Message) {
+  Result Found{.MemoryModel = Now.Mode.MemoryModel,
+               .Search = Now.Mode.Search,
+               .Answer = Verdict::Violation,
+               .Kind = Kind,
+               .Message = std::move(Message),
+               .Failing = finishRecording()};
+  const Trace &Made = Found.Failing;
+  if (!Made.Culprits.empty())
+    Found.Where =
+        Made.Steps[Kind == FailureKind::Deadlock ? Made.Culprits.front()
+                                                 : Made.Culprits.back()]
+            .Where;
+  return Found;
+}
+
+Result finishWithDeadlock() {
+  return finishWithFailure(FailureKind::Deadlock,
+                           "no unfinished thread can get on");
+}
+
+Result finishWithDivergence() {
+  Result Found = finishWithFailure({}, DivergenceMessage);
+  Found.Answer = Verdict::Refused;
+  Found.Failing = {};
+  return Found;
+}
+
+size_t recordedSteps() { return steps().size(); }
+
+int lastPlainWrite(Address Cell) {
+  return findLast([Cell](const Step &S, int) {
+    return writes(S) && !S.Scheduled && overlaps(S, Cell, 1);
+  });
+}
+
+int lastWrite(Address Cell) {
+  int Best = Step::None;
+  auto &Order = state().Coherence;
+  for (auto I = Order.lower_bound(wordOf(Cell));
+       I != Order.end() && I->first <= Cell; ++I)
+    if (overlaps(steps()[I->second.back()], Cell, 1))
+      Best = std::max(Best, I->second.back());
+  return Best;
+}
+
+void placeWrite(int Write, int After) {
+  std::vector<int> &Order = state().Coherence[steps()[Write].Cell];
+  auto Place = std::ranges::find(Order, After);
+  if (Place != Order.end())
+    ++Place;
+  else // It follows a write of another size, or none.
+    Place = std::ranges::find_if(Order, [After](int I) { return I > After; });
+  Order.insert(Place, Write);
+}
+
+void recordRequest(const Thread &T, const char *Call) {
+  RuntimeScope Scope;
+  const Operation &Op = T.Next;
+  Request R = here(stepKindOf(Op.Kind).value_or(StepKind::Blocked));
+  R.Asked.Scheduled = true;
+  R.Asked.Ordering = Op.Ordering;
+  R.Asked.Call = Call ? Call : "";
+  if (Op.Size)
+    setCell(R, Op.Cell, Op.Size, Call);
+  if (Op.Kind == OpKind::Create || Op.Kind == OpKind::Join)
+    R.Asked.OtherThread = Op.A;
+  state().Requests[T.Id] = std::move(R);
+}
+
+int recordOperation(const Thread &T, const Answer &Reply, const Effect &Does,
+                    int Source) {
+  const Operation &Op = T.Next;
+  Request R = std::move(state().Requests.extract(T.Id).mapped());
+  if (!stepKindOf(Op.Kind))
+    return Step::None;
+  Step &S = R.Asked;
+  S.Spurious = Does.Spurious;
+  if (Op.Kind == OpKind::Choose)
+    S.Read = std::to_string(Reply.Old);
+  if (Op.Kind == OpKind::Load || Op.Kind == OpKind::Update) {
+    S.Read = formatValue(Reply.Old, Op.Size, R.Shape);
+    S.Source = Source;
+  }
+  if (Reply.Wrote) {
+    S.Written = formatValue(Does.New, Op.Size, R.Shape);
+  } else if (Op.Kind == OpKind::Update) {
+    S.Kind = StepKind::Load;
+    S.FailedExchange = true;
+    S.Ordering = Op.FailureOrdering;
+  }
+  return add(std::move(R));
+}
+
+void recordFlush(int Store) {
+  Request R{steps()[Store]};
+  R.Asked.Kind = StepKind::Flush;
+  R.Asked.Source = Store;
+  state().Coherence[R.Asked.Cell].push_back(Store);
+  add(std::move(R));
+}
+
+void recordBlocked(const Thread &T) {
+  Request R = state().Requests[T.Id];
+  if (T.Next.Kind == OpKind::Join)
+    R.Asked.Call = "pthread_join";
+  R.Asked.Kind = StepKind::Blocked;
+  state().Made.Culprits.push_back(add(std::move(R)));
+}
+
+void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
+  if (arena::isRecord(Cell))
+    return;
+  RuntimeScope Scope;
+  if (steps().size() > LongTrace) {
+    const Site *At = __fencepost_frame ? __fencepost_frame->At : nullptr;
+    auto [Like, IsNew] = state().LatePlain.try_emplace(
+        {currentThread(), At}, static_cast<int>(steps().size()));
+    if (!IsNew && steps()[Like->second].Cell == Cell)
+      return;
+    if (!IsNew && steps().size() > 5 * LongTrace)
+      return;
+    Like->second = static_cast<int>(steps().size());
+  }
+  Request R = here(Kind);
+  bool IsAllocation = Kind == StepKind::Store && Size > 8;
+  setCell(R, Cell, Size, Kind == StepKind::Free || IsAllocation);
+  if (Kind == StepKind::Load) {
+    R.Asked.Read = formatValue(V, Size, R.Shape);
+    R.Asked.Source = lastWrite(Cell);
+  } else if (Kind == StepKind::Store) {
+    R.Asked.Written = IsAllocation ? "0" : formatValue(V, Size, R.Shape);
+    state().Coherence[Cell].push_back(static_cast<int>(steps().size()));
+  }
+  add(std::move(R));
+}
+
+void recordMarker(StepKind Kind, Address Cell) {
+  RuntimeScope Scope;
+  Request R = here(Kind);
+  if (Cell != Address::Null)
+    setCell(R, Cell, 8, true);
+  if (Kind == StepKind::Fence)
+    R.Asked.Ordering = R.At->Ordering;
+  add(std::move(R));
+}
+
+void recordOutput(std::string_view Text) {
+  RuntimeScope Scope;
+  state().Made.Output += Text;
+}
+
+void recordDeadAccess(Address A) {
+  int Free = findLast([A](const Step &S, int) {
+    return S.Kind == StepKind::Free && overlaps(S, A, 1);
+  });
+  if (Free >= 0)
+    state().Made.Culprits.push_back(Free);
+}
+
+void recordFailure(const Thread &) {
+  std::vector<int> &Culprits = state().Made.Culprits;
+  if (Culprits.size() < 2)
+    Culprits.push_back(add(here(StepKind::Failure)));
+}
+
+std::string recordConflict(const Conflict &C) {
+  int Second = findAccess(C.Second, nullptr, C, C.SecondIsScheduled, false);
+  bool SecondReads = Second >= 0 && steps()[Second].Kind == StepKind::Load &&
+                     !steps()[Second].FailedExchange;
+  int First = findAccess(C.First, C.FirstSite, C, false, SecondReads);
+  if (First < 0)
+    First = findAccess(C.First, nullptr, C, false, false);
+  if (First < 0 || Second < 0)
+    return "threads " + std::to_string(raw(C.First)) + " and " +
+           std::to_string(raw(C.Second)) + " race on " +
+           nameOfCell(C.Word + std::countr_zero(C.Bytes), 1).Name;
+
+  state().Made.Culprits = {First, Second};
+  const Step &One = steps()[First], &Two = steps()[Second];
+  if (C.Kind == FailureKind::MutualExclusion)
+    return describeSection(One, Two);
+  const Step &Narrow = One.Size < Two.Size ? One : Two;
+  if (C.Kind == FailureKind::DataRace)
+    return "data race on " + variableOf(Narrow) + " between " +
+           describeAccess(One) + " and " + describeAccess(Two);
+  bool OneFrees = One.Kind == StepKind::Free;
+  return std::string(arena::isHeap(C.Word) ? "use after free"
+                                           : "use after return") +
+         " of " + variableOf(Narrow) + ": " +
+         describeAccess(OneFrees ? Two : One) + " can follow " +
+         describeAccess(OneFrees ? One : Two);
+}
+
+void recordBlock(Address Start, size_t Size, const LocalsLayout *Layout) {
+  RuntimeScope Scope;
+  std::vector<Block> &Blocks = state().Blocks;
+  // A loop of calls would otherwise leave a block for each.
+  if (!Blocks.empty() && Blocks.back().Start == Start)
+    Blocks.pop_back();
+  std::string Name;
+  if (!Layout) {
+    Location Where = userLocation(__fencepost_frame);
+    Name = (arena::isHeap(Start) ? "heap@" : "stack@") +
+           Where.File.substr(Where.File.rfind('/') + 1) + ":" +
+           std::to_string(Where.Line);
+    if (unsigned Earlier = state().Allocations[Name]++)
+      Name += "#" + std::to_string(Earlier + 1);
+  }
+  Blocks.push_back({Start, Size, Layout, Name});
+}
+
+const Block *blockAt(Address A) {
+  if (!Current || !arena::contains(A))
+    return nullptr;
+  size_t Slack = arena::isHeap(A) ? 16 : 0;
+  for (const Block &B : std::views::reverse(state().Blocks))
+    if (A - B.Start < B.Size + Slack)
+      return &B;
+  return nullptr;
+}
+
+} // namespace fencepost

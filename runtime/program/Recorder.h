@@ -1,0 +1,76 @@
+// Writes down one execution in full, as it is replayed for a report.
+
+#ifndef FENCEPOST_PROGRAM_RECORDER_H
+#define FENCEPOST_PROGRAM_RECORDER_H
+
+#include "program/Program.h"
+
+namespace fencepost {
+
+/// Two accesses that make a failure together; the second is the later.
+struct Conflict {
+  FailureKind Kind;
+  Address Word;
+  ByteMask Bytes;
+  ThreadId First;
+  const Site *FirstSite; ///< Null if unknown.
+  ThreadId Second;
+  /// Whether the second is the operation that its thread has asked for.
+  bool SecondIsScheduled = false;
+};
+
+// For the searches. Steps are named by their index in the trace.
+
+void startRecording();
+/// Each ends the recording, and gives the verdict, place and trace.
+Result finishWithFailure(FailureKind, std::string Message);
+/// After recordBlocked for each thread.
+Result finishWithDeadlock();
+/// The execution did not fail as it had before.
+Result finishWithDivergence();
+inline constexpr const char *DivergenceMessage =
+    "the program behaved differently when the same execution was run again: "
+    "it depends on something that is not modelled";
+
+/// What an access reads or overwrites if no scheduled write comes before it.
+int lastPlainWrite(Address Cell);
+/// What an access that goes to memory now reads.
+int lastWrite(Address Cell);
+
+/// The thread's Next is being answered. Source is what a read reads from.
+/// Returns Step::None for an operation that leaves no step.
+int recordOperation(const Thread &, const Answer &, const Effect &, int Source);
+/// Puts a write in coherence order right after another, or first.
+void placeWrite(int Write, int After);
+void recordFlush(int Store);
+/// The thread is stuck at its Next.
+void recordBlocked(const Thread &);
+/// Marks both accesses as the culprits, and describes the failure.
+std::string recordConflict(const Conflict &);
+size_t recordedSteps();
+
+// For the running thread.
+
+void recordRequest(const Thread &, const char *Call);
+void recordPlain(StepKind, Address, size_t Size, Value);
+void recordMarker(StepKind, Address Cell);
+void recordOutput(std::string_view);
+void recordFailure(const Thread &);
+/// The failure to come is an access to this dead address.
+void recordDeadAccess(Address);
+
+/// Locals or a heap object.
+struct Block {
+  Address Start;
+  size_t Size;
+  const LocalsLayout *Layout;
+  std::string Name; ///< If there is no layout.
+};
+
+void recordBlock(Address, size_t Size, const LocalsLayout *);
+/// The latest block that held the address, or ends just before it.
+const Block *blockAt(Address);
+
+} // namespace fencepost
+
+#endif

@@ -1,0 +1,89 @@
+// What the parts of the program layer share while a thread runs.
+
+#ifndef FENCEPOST_PROGRAM_RUNNING_H
+#define FENCEPOST_PROGRAM_RUNNING_H
+
+#include "program/Calls.h"
+#include "program/Program.h"
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+FENCEPOST_EXPORT fencepost::Frame *__fencepost_frame;
+
+namespace fencepost {
+
+struct Running {
+  Thread *Self = nullptr; ///< Null while a search runs.
+  bool InProgram = false;
+  bool Recording = false;
+  bool Debugging = false;
+  bool TrapOnResume = false;
+  bool VolatileIsRelaxed = false;
+  /// Uninstrumented code may have written memory since it was last compared.
+  bool Mirrored = false;
+  bool CalledForeign = false; ///< Since memory was last compared.
+  RunMode Mode;
+  /// Locals from here up were pushed in this step, so nobody else knows them.
+  Address FreshLocals = Address::Null;
+  uint64_t LocalRounds = 0; ///< Back edges taken in this step.
+  uint64_t LocalRoundLimit = 0;
+  bool *Reached = nullptr; ///< By site, if wanted.
+};
+
+extern Running Now;
+
+/// Notes where the running thread is, on entry to a hook.
+inline void arriveAt(Frame *F, const Site *S) {
+  F->At = S;
+  __fencepost_frame = F;
+}
+
+/// Hands the running thread's Next to the search, and returns its answer.
+const Answer &yield(const char *Call = nullptr);
+/// As yield, for an operation without a cell.
+Value request(OpKind, Value A = 0, Value B = 0, const char *Call = nullptr);
+
+/// Ends the execution. The message is built in a RuntimeScope.
+void prepareHalt(Halt::Reason, FailureKind, std::string Message);
+[[noreturn]] void halt();
+/// Records a fact, and ends the execution so that the search starts again.
+[[noreturn]] void learnAndRestart(const Fact &);
+
+bool isOnOwnMachineStack(Address);
+bool isMachineStackGuard(Address);
+void watchForCrashes();
+
+/// One term of a thread's sums.
+inline uint64_t fingerprint(Address A, uint64_t V) {
+  __extension__ using Wide = unsigned __int128;
+  auto Fold = [](Wide Product) {
+    return static_cast<uint64_t>(Product) ^
+           static_cast<uint64_t>(Product >> 64);
+  };
+  uint64_t Mixed = Fold(Wide{V ^ 0x9e3779b97f4a7c15} * 0xd1342543de82ef95);
+  return Fold(Wide{(Mixed + V) ^ raw(A)} * 0xaf251af3b0f025b5);
+}
+
+/// Accounts for a waiting loop's view of a finished scheduled operation.
+void accountFor(const Operation &, const Answer &);
+
+// The life of arena memory. Ranges are in whole words, but for a block's end.
+
+/// The most of its locals and heap that a thread has used in any execution.
+struct Extent {
+  size_t Locals = 0;
+  size_t Heap = 0;
+};
+const Extent &extentOf(ThreadId);
+
+void beginLife(Address, size_t Size);
+/// Zeroes the range, which counts as a write. After is what Life becomes.
+void endLife(Address, size_t Size, uint64_t After);
+void beginThreadLocals();
+void endThreadMemory();
+[[noreturn]] void failInvalidAccess(Address, size_t Size, bool Write);
+/// Writes within one word, past validity and race checks.
+void overwrite(Shadow &, Address, size_t Size, Value);
+
+} // namespace fencepost
+
+#endif

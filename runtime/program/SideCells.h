@@ -1,0 +1,23 @@
+// What a side cell stands for.
+
+#ifndef FENCEPOST_PROGRAM_SIDECELLS_H
+#define FENCEPOST_PROGRAM_SIDECELLS_H
+
+#include "support/Ids.h"
+
+namespace fencepost {
+
+struct SideCellKey {
+  /// The program layer's own kinds. Interceptors count from zero.
+  static constexpr unsigned Section = 1000, Output = 1001, AtomicBlock = 1002;
+
+  Address Object;
+  unsigned Which;
+};
+
+/// Null if the address is no side cell.
+const SideCellKey *keyOfSideCell(Address);
+
+} // namespace fencepost
+
+#endif

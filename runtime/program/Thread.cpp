@@ -1,0 +1,261 @@
+// Threads as fibers: their machine stacks, and switching to and from them.
+
+#include "program/Foreign.h"
+#include "program/Knowledge.h"
+#include "program/Races.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+#include "program/Tables.h"
+#include "support/Interner.h"
+
+#include <boost/context/detail/fcontext.hpp>
+#include <cerrno>
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+fencepost::Frame *__fencepost_frame = nullptr;
+
+namespace fencepost {
+
+namespace context = boost::context::detail;
+
+constinit Running Now;
+constinit Turn TheTurn;
+constinit Symmetry TheSymmetry{};
+constinit PerThread<Thread *> TheThreads{};
+
+namespace {
+
+constexpr size_t StackBytes = 16 * arena::Megabyte;
+constexpr size_t GuardBytes = arena::Megabyte;
+
+Address Stacks;
+/// Of the libraries' thread-local data, which is kept just above each Thread.
+size_t LibraryBytes = 0;
+std::vector<char> InitialLibraryData;
+context::fcontext_t Search;
+int *Errno;
+Interner Histories;
+
+struct {
+  MainFunction Main;
+  int Count;
+  char **Arguments;
+} Start;
+
+Address stackOf(ThreadId T) { return Stacks + raw(T) * StackBytes; }
+char *libraryDataOf(const Thread &T) {
+  return pointerTo<char>(addressOf(&T) + sizeof T);
+}
+
+template <bool In> void moveLibraryData(char *Saved) {
+  for (const Region &R : TheMemory.Loaded.LibraryThreadLocals) {
+    if (In)
+      std::memcpy(pointerTo(R.Start), Saved, R.Size);
+    else
+      std::memcpy(Saved, pointerTo(R.Start), R.Size);
+    Saved += R.Size;
+  }
+}
+
+void runMain(ThreadRoutine, void *) {
+  char **Environment = Start.Arguments + Start.Count + 1;
+  Value Done = 0;
+  for (Image::Constructor Constructor : TheMemory.Loaded.Constructors) {
+    auto *Code = reinterpret_cast<const void *>(Constructor);
+    if (isRegistration(addressOf(Code)))
+      continue;
+    Callback Guard(++Done);
+    Guard.announce(Code);
+    Constructor(Start.Count, Start.Arguments, Environment);
+  }
+  int Status;
+  {
+    Callback Guard;
+    Guard.announce(reinterpret_cast<const void *>(Start.Main));
+    Status = Start.Main(Start.Count, Start.Arguments, Environment);
+  }
+  exitFromMain(Status);
+}
+
+void startFiber(context::transfer_t From) {
+  // Unwinding ends here.
+  __asm__ volatile(".cfi_undefined rip");
+  Search = From.fctx;
+  Thread &Self = *Now.Self;
+  auto Routine = reinterpret_cast<ThreadRoutine>(pointerTo(Self.Next.Cell));
+  void *Argument = pointerTo(Address{Self.Next.B});
+  beginThreadLocals();
+  Self.Entry(Routine, Argument);
+  internalError("a thread's entry returned");
+}
+
+Thread &threadSlot(ThreadId Id) {
+  Thread *&Slot = TheThreads[Id];
+  if (!Slot) {
+    mprotect(pointerTo(stackOf(Id)), GuardBytes, PROT_NONE);
+    // Staggered, as the arena is.
+    size_t Above = sizeof(Thread) + LibraryBytes + raw(Id) * size_t{1088};
+    Slot = pointerTo<Thread>(stackOf(Id) + ((StackBytes - Above) & ~63UL));
+  }
+  return *Slot;
+}
+
+Thread &prepare(ThreadId Id) {
+  Thread &T = threadSlot(Id);
+  T = Thread{};
+  T.Id = Id;
+  T.LocalsTop = arena::locals(Id);
+  T.HeapTop = arena::heap(Id);
+  T.Context = context::make_fcontext(&T, StackBytes, startFiber);
+  std::ranges::copy(InitialLibraryData, libraryDataOf(T));
+  return T;
+}
+
+} // namespace
+
+void loadProgram(MainFunction Main, int Count, char **Arguments) {
+  TheMemory.create(Arguments);
+  createRaceDetector();
+  Start = {Main, Count, Arguments};
+  Stacks = addressOf(reserve(MaxThreads * StackBytes));
+  Errno = &errno;
+  for (const Region &R : TheMemory.Loaded.LibraryThreadLocals)
+    LibraryBytes += R.Size;
+  LibraryBytes = (LibraryBytes + 7) & ~7UL;
+  InitialLibraryData.resize(LibraryBytes);
+  moveLibraryData<false>(InitialLibraryData.data());
+  watchForCrashes();
+}
+
+void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit) {
+  Now.VolatileIsRelaxed = VolatileIsRelaxed;
+  Now.LocalRoundLimit = LocalRoundLimit;
+}
+
+std::span<const bool> watchSites() {
+  void *Flags = mmap(nullptr, siteCount() + 1, PROT_READ | PROT_WRITE,
+                     MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (Flags == MAP_FAILED)
+    internalError("out of memory");
+  Now.Reached = static_cast<bool *>(Flags);
+  return {Now.Reached, siteCount()};
+}
+
+void beginSearch(const RunMode &Mode, const Facts &Known) {
+  Now.Mode = Mode;
+  TheTurn = {};
+  assumeFacts(Known);
+}
+
+const RunMode &runMode() { return Now.Mode; }
+
+void prepareMain() { prepare(ThreadId::Main).Entry = runMain; }
+
+void prepareChild(const Thread &Parent) {
+  Thread &Child = prepare(static_cast<ThreadId>(Parent.Next.A));
+  Child.Entry = Parent.Entry;
+  Child.Next = Parent.Next;
+}
+
+void resume(Thread &T) {
+  ++TheMemory.Step;
+  TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
+  TheTurn.Entered = TheTurn.ChangedValue = false;
+  Now.Self = &T;
+  Now.FreshLocals = T.LocalsTop;
+  Now.LocalRounds = 0;
+  __fencepost_frame = T.Top;
+  if (Now.Mode.Search == Engine::States)
+    beginFootprint();
+  if (T.ForeignFrame) [[unlikely]]
+    resumeForeignCall(T);
+  if (LibraryBytes)
+    moveLibraryData<true>(libraryDataOf(T));
+  *Errno = T.Errno;
+
+  Now.InProgram = true;
+  T.Context = context::jump_fcontext(T.Context, nullptr).fctx;
+  Now.InProgram = false;
+
+  T.Errno = *Errno;
+  T.Top = __fencepost_frame;
+  if (LibraryBytes)
+    moveLibraryData<false>(libraryDataOf(T));
+  if (Now.Mirrored) [[unlikely]]
+    abandonMirror();
+  if (Now.Mode.Search == Engine::States)
+    endFootprint();
+  Now.Self = nullptr;
+}
+
+const Answer &yield(const char *Call) {
+  if (Now.Mirrored) [[unlikely]]
+    compareWithMirror();
+  if (Now.Recording) [[unlikely]]
+    recordRequest(*Now.Self, Call);
+  Search = context::jump_fcontext(Search, nullptr).fctx;
+
+  Thread &Self = *Now.Self;
+  ++Self.Operations;
+  const Answer &Reply = TheTurn.Reply;
+  if (Now.Mode.Search == Engine::States) {
+    RuntimeScope Scope;
+    std::array<uint64_t, 3> Key{Self.History, Reply.Old,
+                                uint64_t{Reply.Variant} << 1 | Reply.Wrote};
+    Self.History = Histories.intern(Key);
+  }
+  if (Now.TrapOnResume) [[unlikely]]
+    halt();
+  return Reply;
+}
+
+Value request(OpKind Kind, Value A, Value B, const char *Call) {
+  Now.Self->Next = {.Kind = Kind, .A = A, .B = B};
+  return yield(Call).Old;
+}
+
+void trapIn(Thread &T) {
+  if (!Now.Debugging)
+    return;
+  Now.TrapOnResume = true;
+  resume(T);
+  Now.TrapOnResume = false;
+}
+
+Location locationOf(const Thread &T) { return userLocation(T.Top); }
+
+void halt() {
+  if (Now.Debugging && (Now.Recording || Now.TrapOnResume))
+    __asm__ volatile("int3");
+  Now.Self->Next = {.Kind = OpKind::Halt};
+  context::jump_fcontext(Search, nullptr);
+  internalError("a halted thread was resumed");
+}
+
+std::span<char> snapshotOf(const Thread &T) {
+  return {static_cast<char *>(T.Context), libraryDataOf(T) + LibraryBytes};
+}
+
+Thread &restoreThread(ThreadId Id, std::span<const char> Snapshot) {
+  Thread &T = threadSlot(Id);
+  std::ranges::copy(Snapshot,
+                    libraryDataOf(T) + LibraryBytes - Snapshot.size());
+  return T;
+}
+
+bool isOnOwnMachineStack(Address A) {
+  return A - stackOf(Now.Self->Id) < StackBytes;
+}
+
+bool isMachineStackGuard(Address A) {
+  return A - stackOf(Now.Self->Id) < GuardBytes;
+}
+
+bool inProgram() { return Now.InProgram; }
+
+RuntimeScope::RuntimeScope() : WasInProgram(Now.InProgram) {
+  Now.InProgram = false;
+}
+RuntimeScope::~RuntimeScope() { Now.InProgram = WasInProgram; }
+
+} // namespace fencepost

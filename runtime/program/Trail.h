@@ -1,0 +1,98 @@
+// The log of overwritten memory that lets a search backtrack.
+
+#ifndef FENCEPOST_PROGRAM_TRAIL_H
+#define FENCEPOST_PROGRAM_TRAIL_H
+
+#include "support/Reserved.h"
+
+#include <cstdint>
+#include <cstring>
+#include <span>
+
+namespace fencepost {
+
+class Trail {
+public:
+  struct Entry {
+    void *Word;
+    uint64_t Old;
+  };
+  struct Mark {
+    size_t Words = 0;
+    size_t Bytes = 0;
+  };
+
+  /// Searches stop at this size. The reservation leaves room for one more step.
+  static constexpr size_t Limit = size_t{1} << 30;
+
+  void create() {
+    Words.create(8 * Limit / sizeof(Entry));
+    Blocks.create(2 * Limit);
+  }
+
+  /// Saves the eight bytes at Word.
+  void save(void *Word) {
+    Entry *E = Words.grow();
+    E->Word = Word;
+    std::memcpy(&E->Old, Word, sizeof E->Old);
+  }
+
+  /// Assigns to an eight-byte variable.
+  template <typename T> void set(T &Variable, T New) {
+    static_assert(sizeof(T) == sizeof(uint64_t)); // NOLINT(bugprone-sizeof-*)
+    save(static_cast<void *>(&Variable));
+    Variable = New;
+  }
+
+  /// Saves a block, which must not overlap any word that is saved.
+  void saveBlock(void *Start, size_t Size) {
+    char *Copy = Blocks.grow(Size + sizeof(Entry));
+    std::memcpy(Copy, Start, Size);
+    Entry Header{Start, Size};
+    std::memcpy(Copy + Size, &Header, sizeof Header);
+  }
+
+  /// Adds entries as if they had been saved at the mark.
+  void insert(Mark At, std::span<const Entry> Entries) {
+    if (Entries.empty())
+      return;
+    size_t Later = Words.size() - At.Words;
+    Entry *Place = &Words[At.Words];
+    Words.grow(Entries.size());
+    std::memmove(Place + Entries.size(), Place, Later * sizeof(Entry));
+    std::memcpy(Place, Entries.data(), Entries.size_bytes());
+  }
+
+  Mark mark() const { return {Words.size(), Blocks.size()}; }
+  size_t bytes() const { return Words.size() * sizeof(Entry) + Blocks.size(); }
+  std::span<const Entry> words() const { return {Words.begin(), Words.end()}; }
+
+  void undo(Mark To) {
+    for (Entry *E = Words.end(), *Stop = &Words[To.Words]; E != Stop;) {
+      --E;
+      std::memcpy(E->Word, &E->Old, sizeof E->Old);
+    }
+    Words.truncate(To.Words);
+    for (size_t End = Blocks.size(); End != To.Bytes;) {
+      Entry Header;
+      std::memcpy(&Header, &Blocks[End - sizeof Header], sizeof Header);
+      End -= sizeof Header + Header.Old;
+      std::memcpy(Header.Word, &Blocks[End], Header.Old);
+    }
+    Blocks.truncate(To.Bytes);
+  }
+
+  /// Keeps the changes and drops the means to undo them.
+  void forget() {
+    Words.truncate(0);
+    Blocks.truncate(0);
+  }
+
+private:
+  ReservedStack<Entry> Words;
+  ReservedStack<char> Blocks;
+};
+
+} // namespace fencepost
+
+#endif
