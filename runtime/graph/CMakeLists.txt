@@ -1,0 +1,3 @@
+fencepost_add_runtime_part(graph
+  Alternatives.cpp Deadlock.cpp Execution.cpp Graph.cpp Hardware.cpp Rc11.cpp
+  Sampling.cpp Search.cpp Symmetry.cpp)

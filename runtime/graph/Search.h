@@ -15,6 +15,8 @@ struct Settings {
   /// Cuts a thread whose loop has done this many rounds that were not waits.
   /// Zero: no cut, but the search ends as Endless when a loop looks endless.
   uint32_t LoopBound = 0;
+  /// Whether LoopBound holds for every loop, or for those that look endless.
+  bool BoundAllLoops = false;
 };
 
 /// The subtrees below the last step of Prefix, taking that step's alternative

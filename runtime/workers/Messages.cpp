@@ -14,15 +14,17 @@ using graph::UnitReport;
 using graph::WorkUnit;
 
 void put(BitWriter &Out, const Settings &Search) {
-  const auto &[MemoryModel, Symmetry, Outcomes, LoopBound] = Search;
+  const auto &[MemoryModel, Symmetry, Outcomes, LoopBound, BoundAll] = Search;
   Out.number(raw(MemoryModel));
   Out.flag(Symmetry);
   Out.flag(Outcomes);
   Out.number(LoopBound);
+  Out.flag(BoundAll);
 }
 
 Settings readSettings(BitReader &In) {
-  return {In.choice(Model::RC11), In.flag(), In.flag(), In.number32()};
+  return {In.choice(Model::RC11), In.flag(), In.flag(), In.number32(),
+          In.flag()};
 }
 
 void put(BitWriter &Out, const std::vector<WorkUnit> &Units) {

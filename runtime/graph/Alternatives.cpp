@@ -1,0 +1,266 @@
+// The consistent ways to extend an execution by one thread's next operation,
+// and which earlier reads that operation shows to be worth postponing.
+
+#include "graph/Execution.h"
+
+#include "program/Recorder.h"
+#include "program/Tables.h"
+
+#include <utility>
+
+namespace fencepost::graph {
+namespace {
+
+Drain bufferingOf(const Operation &Op) {
+  switch (Op.Kind) {
+  case OpKind::Load:
+    return Drain::Load;
+  case OpKind::Store:
+    return Op.Ordering == Order::SeqCst ? Drain::Full : Drain::Store;
+  case OpKind::Update:
+    return Op.Flags & Operation::Unfenced ? Drain::Load : Drain::Full;
+  case OpKind::Fence:
+    return Op.Ordering == Order::SeqCst ? Drain::Full : Drain::Inert;
+  case OpKind::Choose:
+    return Drain::Inert;
+  default:
+    return Drain::Full;
+  }
+}
+
+Order orderOf(const Operation &Op, const Effect &Does) {
+  return Op.Kind == OpKind::Update && Does.Does != Effect::Write
+             ? Op.FailureOrdering
+             : Op.Ordering;
+}
+
+} // namespace
+
+Event &Execution::draft(LaneId L, const Alternative &A) {
+  const Operation &Op = next(L);
+  Event &E = G.draft();
+  E.Lane = L;
+  E.Buffering = bufferingOf(Op);
+  E.Ordering = orderOf(Op, A.Does);
+  if (Now.InBlock == L) [[unlikely]]
+    E.Block = G[G.tip(L)].Block;
+  if (Op.Kind <= OpKind::Update) {
+    E.Kind = EventKind::Access;
+    E.Where = G[A.Source].Where;
+    E.Source = A.Source;
+    E.Val = A.Does.New;
+    E.Reads = Op.Kind != OpKind::Store;
+    E.Writes = A.Does.Does == Effect::Write;
+    E.Unfenced = Op.Flags & Operation::Unfenced;
+    return E;
+  }
+  switch (Op.Kind) {
+  case OpKind::AtomicBegin:
+    E.Block = G.end();
+    [[fallthrough]];
+  case OpKind::AtomicEnd:
+    E.Ordering = Order::SeqCst;
+    [[fallthrough]];
+  case OpKind::Fence:
+    E.Kind = EventKind::Fence;
+    break;
+  case OpKind::Create:
+    E.Kind = EventKind::Create;
+    E.Val = G.lanes();
+    break;
+  case OpKind::Join:
+    E.Kind = EventKind::Join;
+    E.Val = raw(laneOf(Op.A));
+    break;
+  case OpKind::Finish:
+    E.Kind = EventKind::Finish;
+    break;
+  default:
+    break;
+  }
+  return E;
+}
+
+EventId Execution::threshold(LaneId L) const {
+  const Lane &Own = Lanes[raw(L)];
+  int32_t Length = G.length(L);
+  EventId First = static_cast<int32_t>(Own.Refusal) == Length
+                      ? static_cast<EventId>(Own.Refusal >> 32)
+                      : EventId::None;
+  // What its twin refused here, it refuses too; else the two could swap.
+  if (Own.Tied && G.length(Own.Leader) > Length) [[unlikely]]
+    return std::max(First, Notes[raw(G.at(Own.Leader, Length + 1))].Refused);
+  return First;
+}
+
+Effect Execution::effectOn(LaneId L, EventId Write, uint32_t Variant) const {
+  const Operation &Op = next(L);
+  if (Op.Kind == OpKind::Store)
+    return {.Does = Effect::Write, .New = Op.A};
+  if (Op.Kind == OpKind::Load ||
+      ((Op.Flags & Operation::Conditional) && Lanes[raw(L)].Link != raw(Write)))
+    return {.Does = Effect::Read};
+  return Op.Apply(Op, G[Write].Val, Variant);
+}
+
+// Memory holds each cell's newest value. If it holds another, plain accesses
+// have written it, and those happen after all of the cell's accesses so far and
+// before this one, or there would have been a race.
+Cell *Execution::prepareCell(LaneId L) {
+  const Operation &Op = next(L);
+  Cells::Entry &C = Places.find(Op.Cell, Op.Size);
+  for (const Cell *Other : C.Overlapping) {
+    const int32_t *Seen = G.happensBefore(G.tip(L));
+    for (EventId Id = Other->Latest; Id != EventId::None; Id = G[Id].Earlier) {
+      if (Graph::holds(Seen, G[Id]))
+        continue;
+      halt(G.model() == Model::RC11 ? Ending::Refused : Ending::NeedsStates,
+           "atomic accesses of different sizes to " +
+               nameOfCell(std::min(C.At, Other->At), 0).Name +
+               " have no meaning in C and are not modelled under rc11; use "
+               "--model=tso",
+           locationOf(*lane(L).Runs));
+      return nullptr;
+    }
+  }
+  Value Held = readCell(C.At, C.Size);
+  if (C.Newest == EventId::None || G[C.Newest].Val != Held) {
+    if (Recording)
+      Notes[raw(G.end())].Step = lastWrite(C.At);
+    G.addInitial(C, Held);
+  }
+  return &C;
+}
+
+/// Whether the model lets an access go before the newest write. Successive
+/// calls for one access must go back through coherence order.
+bool Execution::allowsOlder(LaneId L, const Alternative &A, bool &Begun) {
+  const Operation &Op = next(L);
+  Order Ordering = orderOf(Op, A.Does);
+  bool IsRc11 = G.model() == Model::RC11;
+  if (IsRc11 && Ordering != Order::SeqCst && !G.scFences())
+    return true;
+
+  if (!std::exchange(Begun, true))
+    Later.begin(G, IsRc11 ? Model::SC : G.model());
+  Later.add(G[A.Source].After);
+  if (!Later.precedeNext(L, bufferingOf(Op), Ordering))
+    return true;
+  // With nothing but seq_cst accesses, RC11 is sc.
+  if (!IsRc11 || (Ordering == Order::SeqCst && !G.weakAccesses()))
+    return false;
+
+  draft(L, A);
+  EventId Trial = G.add();
+  bool Consistent = !Psc.hasCycle(G);
+  G.truncate(Trial);
+  return Consistent;
+}
+
+bool Execution::keepsBlocksWhole(LaneId L, const Alternative &A) {
+  draft(L, A);
+  EventId Trial = G.add();
+  bool Consistent = !AroundBlocks.newestIsOnCycle(G, G.model());
+  G.truncate(Trial);
+  return Consistent;
+}
+
+// A read needs postponing only if some write to its cell does not depend on it.
+// Take the first such write of any execution. What that write depends on is
+// still consistent if the read takes the newest write instead, so the search
+// below that alternative comes to the same operation, and calls this.
+void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
+  EventId Refused = threshold(L);
+  auto CouldWriteBefore = [&](EventId Read) {
+    for (EventId Id = C.Newest;; Id = G[Id].Before) {
+      const Event &Write = G[Id];
+      if (Id >= Refused && Id < Read &&
+          (!G.isTaken(Write) || Write.After >= Read)) {
+        Effect Does{.More = true};
+        for (uint32_t Variant = 0; Does.More; ++Variant) {
+          Does = effectOn(L, Id, Variant);
+          if (Does.Does == Effect::Write)
+            return true;
+        }
+      }
+      if (Id == Oldest)
+        return false;
+    }
+  };
+
+  bool IsStore = next(L).Kind == OpKind::Store;
+  const int32_t *Causes = G.causes(G.tip(L));
+  for (EventId Id = C.Latest; Id > Refused; Id = G[Id].Earlier) {
+    const Event &E = G[Id];
+    Note &Its = Notes[raw(Id)];
+    bool Depends = Graph::holds(Causes, E);
+    // For reads before that write, it is the first, and has marked them.
+    if (Depends && E.Writes)
+      return;
+    if (E.Reads && !Its.Overtaken && (!Depends || Its.Symmetric) &&
+        (IsStore || CouldWriteBefore(Id)))
+      Its.Overtaken = true;
+  }
+}
+
+/// What an atomic block writes is not known until it has run.
+void Execution::markAllOvertaken(LaneId L) {
+  const int32_t *Causes = G.causes(G.tip(L));
+  for (uint32_t I = 1; I < raw(G.end()); ++I)
+    if (Notes[I].Symmetric || !Graph::holds(Causes, G[EventId{I}]))
+      Notes[I].Overtaken = true;
+}
+
+bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
+  const Cell *C = prepareCell(L);
+  if (!C)
+    return false;
+  EventId Oldest = G.oldestVisible(L, *C);
+  if (next(L).Kind != OpKind::Load)
+    markOvertaken(L, *C, Oldest);
+
+  size_t First = Out.size();
+  EventId Refused =
+      next(L).Kind == OpKind::Store ? EventId::None : threshold(L);
+  bool Begun = false;
+  for (EventId Id = C->Newest;; Id = G[Id].Before) {
+    Alternative A{Id, 0, {.More = Id >= Refused}};
+    for (; A.Does.More; ++A.Variant) {
+      A.Does = effectOn(L, Id, A.Variant);
+      if (A.Does.Does == Effect::Sleep ||
+          (A.Does.Does == Effect::Write && G.isTaken(G[Id])))
+        continue;
+      if ((Id == C->Newest || allowsOlder(L, A, Begun)) &&
+          (!G.blocks() || keepsBlocksWhole(L, A)))
+        Out.push(A);
+    }
+    if (Id == Oldest)
+      break;
+  }
+  needsPostponing(G.end()) = Out.size() == First || !isNewest(Out[First]);
+  return true;
+}
+
+bool Execution::list(LaneId L, ReservedStack<Alternative> &Out) {
+  const Operation &Op = next(L);
+  if (Op.Kind <= OpKind::Update)
+    return listAccess(L, Out);
+  if (Op.Kind == OpKind::AtomicBegin) {
+    markAllOvertaken(L);
+    needsPostponing(G.end()) = true;
+  }
+  if (Op.Kind == OpKind::Choose && Op.A > Graph::MostEvents) {
+    halt(Ending::Limit,
+         "a choice among more values than the limit of " +
+             std::to_string(Graph::MostEvents),
+         locationOf(*lane(L).Runs));
+    return false;
+  }
+  Out.push({});
+  if (Op.Kind == OpKind::Choose)
+    for (uint32_t Choice = 1; Choice < Op.A; ++Choice)
+      Out.push({.Variant = Choice, .Does = {.Spurious = Op.B != 0}});
+  return true;
+}
+
+} // namespace fencepost::graph

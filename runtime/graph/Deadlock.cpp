@@ -1,0 +1,126 @@
+// Judges an execution in which no thread can move.
+//
+// Most such executions with a waiting thread are no deadlock: the thread waits
+// only because the search made it read an old value, or refuse a good one. So a
+// deadlock is shown by running each waiter through a fresh round on the newest
+// values.
+
+#include "graph/Execution.h"
+
+#include "program/Recorder.h"
+
+namespace fencepost::graph {
+
+LaneSet Execution::waiters() const {
+  if (Now.InBlock == LaneId::None)
+    return Now.Postponed | Now.Parked;
+  LaneSet Owner;
+  Owner.insert(Now.InBlock);
+  return Owner;
+}
+
+/// Sleeps if there is no such alternative.
+Alternative Execution::onNewest(LaneId L) {
+  if (next(L).Kind > OpKind::Update)
+    return {.Does = {.Does = Effect::Read}};
+  const Cell *C = prepareCell(L);
+  return C ? Alternative{C->Newest, 0, effectOn(L, C->Newest, 0)}
+           : Alternative{};
+}
+
+bool Execution::readsNewestValues(LaneId L, int32_t From) const {
+  for (int32_t I = From + 1; I <= G.length(L); ++I) {
+    const Event &E = G[G.at(L, I)];
+    if (!E.Reads || E.Writes || G[E.Source].Val == G[E.Where->Newest].Val)
+      continue;
+    // The round itself may have changed the value, by taking a lock.
+    if (G[E.Where->Newest].Lane != L)
+      return false;
+  }
+  return true;
+}
+
+/// A quick test that rules out most dead ends.
+bool Execution::mightBeStuck(LaneId L) {
+  const Operation &Op = next(L);
+  if (Op.Kind == OpKind::Wait)
+    return readsNewestValues(L, static_cast<int32_t>(Op.A));
+  if (Op.Kind == OpKind::AtomicBegin)
+    return false;
+  Alternative A = onNewest(L);
+  if (A.Does.Does == Effect::Sleep)
+    return true;
+  const int32_t *From = lane(L).Memory[G.length(L)].find(G[A.Source].Val);
+  return !From || (*From != Tried::GoesOn && readsNewestValues(L, *From));
+}
+
+/// Waited if the lane sleeps or spins for ever.
+Progress Execution::staysStuck(LaneId L) {
+  if (next(L).Kind != OpKind::Wait) {
+    Alternative A = onNewest(L);
+    if (A.Does.Does == Effect::Sleep)
+      return Progress::Waited;
+    Now.Postponed.erase(L);
+    if (Progress Result = take(L, A); Result != Progress::Waited)
+      return Result;
+    if (!readsNewestValues(L, static_cast<int32_t>(next(L).A)))
+      return Progress::Made;
+  }
+
+  int32_t Start = G.length(L);
+  int32_t Length = Start - static_cast<int32_t>(next(L).A);
+  Progress Result = unpark(L);
+  for (; Result == Progress::Made && next(L).Kind < OpKind::Wait; --Length) {
+    Alternative A = onNewest(L);
+    if (Length == 0 || A.Does.Does == Effect::Sleep ||
+        next(L).Kind == OpKind::Join || next(L).Kind == OpKind::Finish ||
+        next(L).Kind == OpKind::Exit)
+      return Progress::Made;
+    Result = take(L, A);
+  }
+  if (Result == Progress::Stopped || Result == Progress::Dead)
+    return Result;
+  return next(L).Kind == OpKind::Wait &&
+                 static_cast<int32_t>(next(L).A) == Start
+             ? Progress::Waited
+             : Progress::Made;
+}
+
+Leaf Execution::judge() {
+  if (AnyTwins && (Now.Assumed || Now.Exited) && !twinsSurviveLeaf()) {
+    learnt({Fact::Asymmetric, 0, 0});
+    return Leaf::Stopped;
+  }
+  if (Now.Assumed)
+    return Leaf::DeadEnd;
+  LaneSet Waiting = waiters();
+  if (Now.Cut)
+    return Leaf::Bounded;
+
+  for (LaneId L : Waiting)
+    if (!mightBeStuck(L))
+      return Why.End == Ending::Done ? Leaf::DeadEnd : Leaf::Stopped;
+  bool Finished = Now.Exited || (Waiting | Now.Joining).empty();
+  for (LaneId L : Waiting) {
+    Progress Result = staysStuck(L);
+    if (Why.End != Ending::Done)
+      return Leaf::Stopped;
+    if (Result != Progress::Waited)
+      return Leaf::DeadEnd;
+  }
+  return Finished ? Leaf::Complete : Leaf::Deadlock;
+}
+
+void Execution::recordDeadlock() {
+  for (LaneId L : Now.Postponed | Now.Parked | Now.Following)
+    recordBlocked(*lane(L).Runs);
+  for (LaneId L : Now.Joining)
+    recordBlocked(*lane(L).Runs);
+}
+
+void Execution::trapInBlockedThread() {
+  LaneSet Waiting = waiters();
+  trapIn(*lane(Waiting.empty() ? Now.Joining.first() : Waiting.first()).Runs);
+}
+
+} // namespace fencepost::graph

@@ -1,0 +1,354 @@
+// Takes a step of an execution, and goes back.
+
+#include "graph/Execution.h"
+
+#include "program/Knowledge.h"
+#include "program/Races.h"
+#include "program/Recorder.h"
+
+namespace fencepost::graph {
+
+Execution::Execution()
+    : Notes(
+          static_cast<Note *>(reserve(2 * Graph::MostEvents * sizeof(Note)))) {}
+
+Execution &Execution::instance() {
+  static auto *const One = new Execution;
+  return *One;
+}
+
+Progress Execution::begin(const Settings &How, const Facts &Known,
+                          bool Sampling, bool Record) {
+  beginSearch({.MemoryModel = How.MemoryModel,
+               .Search = Engine::Graph,
+               .Outcomes = How.Outcomes,
+               .LoopBound = How.LoopBound,
+               .BoundAllLoops = How.BoundAllLoops,
+               .Sampling = Sampling},
+              Known);
+  G.reset(How.MemoryModel);
+  UseSymmetry = How.Symmetry && !Sampling && !knowsAbout(Fact::Asymmetric);
+  Recording = Record;
+  Now = {};
+  Why = {};
+  CutLoop.reset();
+  Root = checkpoint();
+  prepareMain();
+  openLane(LaneId{0}, ThreadId::Main);
+  return run(LaneId{0});
+}
+
+void Execution::end() { restore(Root); }
+
+void Execution::openLane(LaneId L, ThreadId Id) {
+  Lane &New = lane(L);
+  Tried *Memory = New.Memory;
+  if (!Memory)
+    Memory =
+        static_cast<Tried *>(reserve(2 * Graph::MostEvents * sizeof(Tried)));
+  New = {.Runs = TheThreads[Id], .SavedAt = Marks, .Memory = Memory};
+  Memory[0].Count = 0;
+  LaneOfThread[Id] = L;
+}
+
+Execution::Checkpoint Execution::checkpoint() {
+  ++Marks;
+  return {Now, TheMemory.Undo.mark(), raceRecordCount(), G.end()};
+}
+
+void Execution::restore(const Checkpoint &To) {
+  ++Marks;
+  Now = To.Lanes;
+  TheMemory.Undo.undo(To.Memory);
+  dropRaceRecords(To.RaceRecords);
+  G.truncate(To.Events);
+}
+
+// Any fixed rule would do. Operations that read nothing go first, since each
+// write that is already there is one that no read need be postponed for.
+LaneId Execution::pick() const {
+  if (Now.InBlock != LaneId::None)
+    return (Now.Eager | Now.Readers).contains(Now.InBlock) ? Now.InBlock
+                                                           : LaneId::None;
+  if (!Now.Eager.empty())
+    return Now.Eager.first();
+  if (Now.Readers.contains(Now.Last))
+    return Now.Last;
+  return Now.Readers.empty() ? LaneId::None : Now.Readers.first();
+}
+
+LaneId Execution::laneOf(Value Id) const {
+  LaneId L = LaneOfThread[static_cast<ThreadId>(Id)];
+  return raw(L) < G.lanes() && raw(Lanes[raw(L)].Runs->Id) == Id ? L
+                                                                 : LaneId::None;
+}
+
+Progress Execution::halt(Ending End, std::string Message, Location Where) {
+  Why = {End, {}, std::move(Message), std::move(Where)};
+  return Progress::Stopped;
+}
+
+Progress Execution::learnt(const Fact &New) {
+  learn(New);
+  return halt(Ending::Learnt, "", {});
+}
+
+Progress Execution::run(LaneId L) {
+  Lane &Own = lane(L);
+  if (Own.SavedAt != Marks) {
+    Own.SavedAt = Marks;
+    std::span<char> Bytes = snapshotOf(*Own.Runs);
+    TheMemory.Undo.saveBlock(Bytes.data(), Bytes.size());
+  }
+  EventId Tip = G.tip(L);
+  TheTurn.Lane = raw(L);
+  TheTurn.Epoch = G.length(L) + 1;
+  TheTurn.Clock = G.happensBefore(Tip);
+  TheTurn.Causes = G.causes(Tip);
+  resume(*Own.Runs);
+  if (AnyTwins && !twinsSurviveStep(L)) [[unlikely]]
+    return learnt({Fact::Asymmetric, 0, 0});
+  return classify(L);
+}
+
+Progress Execution::classify(LaneId L) {
+  const Operation &Op = next(L);
+  if (AnyTwins && Op.Kind < OpKind::Wait && mustFollow(L)) [[unlikely]] {
+    Now.Following.insert(L);
+    return Progress::Made;
+  }
+  switch (Op.Kind) {
+  case OpKind::Load:
+  case OpKind::Update:
+  case OpKind::AtomicBegin:
+    Now.Readers.insert(L);
+    break;
+  case OpKind::Join: {
+    LaneId Other = laneOf(Op.A);
+    bool Finished =
+        Other != LaneId::None && G[G.tip(Other)].Kind == EventKind::Finish;
+    (Finished ? Now.Eager : Now.Joining).insert(L);
+    break;
+  }
+  case OpKind::Wait:
+    Now.Parked.insert(L);
+    break;
+  case OpKind::Assumed:
+    Now.Assumed = true;
+    break;
+  case OpKind::Cut:
+    Now.Cut = true;
+    if (!CutLoop)
+      CutLoop = locationOf(*lane(L).Runs);
+    break;
+  case OpKind::Halt: {
+    constexpr std::array Endings{Ending::Violation, Ending::Refused,
+                                 Ending::Limit, Ending::Learnt,
+                                 Ending::Endless};
+    const Halt &H = lastHalt();
+    Why = {Endings[H.Why], H.Kind, H.Message, H.Where};
+    return Progress::Stopped;
+  }
+  default:
+    Now.Eager.insert(L);
+  }
+  return Progress::Made;
+}
+
+void Execution::postpone(LaneId L) {
+  Now.Readers.erase(L);
+  Now.Postponed.insert(L);
+  TheMemory.Undo.set(lane(L).Refusal,
+                     uint64_t{raw(G.end())} << 32 | G.length(L));
+}
+
+Progress Execution::unpark(LaneId L) {
+  Now.Parked.erase(L);
+  return run(L);
+}
+
+void Execution::wakeReaders(const Cell &Written) {
+  for (LaneId L : Now.Postponed) {
+    const Operation &Op = next(L);
+    // A reader of another size must wake too, to be found out.
+    bool Overlaps =
+        Op.Cell < Written.At + Written.Size && Written.At < Op.Cell + Op.Size;
+    if (Overlaps || Op.Kind == OpKind::AtomicBegin) {
+      Now.Postponed.erase(L);
+      Now.Readers.insert(L);
+    }
+  }
+}
+
+Answer::Significance Execution::significance(const Event &E) const {
+  const Event &Before = G[E.Source];
+  if (!E.Writes)
+    return Answer::None;
+  if (E.Val != Before.Val)
+    return Answer::Visible;
+  // Nothing can come between a read and a write that are one step.
+  if (E.Reads || (E.Block != EventId::None && Before.FirstReader > E.Block))
+    return Answer::None;
+  return Before.Lane == E.Lane ? Answer::Restore : Answer::Visible;
+}
+
+bool Execution::isContested(const Event &Write) const {
+  if (!isRestoredByOther(Write.Where->At, Lanes[raw(Write.Lane)].Runs->Id))
+    return false;
+  for (EventId Id = Write.Earlier; Id != EventId::None; Id = G[Id].Earlier)
+    if (G[Id].Kind == EventKind::Access && G[Id].Writes &&
+        G[Id].Lane != Write.Lane)
+      return true;
+  return false;
+}
+
+/// A postponed block must read at least one of the writes that it waited for.
+bool Execution::blockKeptItsPromise(const Event &End) const {
+  EventId Refused = Notes[raw(End.Block)].Refused;
+  for (int32_t I = G[End.Block].Index; I < End.Index; ++I) {
+    const Event &E = G[G.at(End.Lane, I)];
+    if (E.Reads && E.Source >= Refused && E.Source < End.Block)
+      return true;
+  }
+  return Refused == EventId::None;
+}
+
+void Execution::record(LaneId L, EventId Id, const Alternative &A) {
+  const Event &E = G[Id];
+  int Source = Step::None;
+  if (E.Where)
+    Source = Notes[raw(A.Source)].Step;
+  int Made = recordOperation(*lane(L).Runs, TheTurn.Reply, A.Does, Source);
+  Notes[raw(Id)].Step = Made;
+  if (E.Writes)
+    placeWrite(Made, Source);
+}
+
+Progress Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
+  const Event &E = G[Id];
+  Lane &Own = lane(L);
+  uint8_t Flags = Own.Runs->Next.Flags;
+  if (E.Writes) {
+    if (E.After == EventId::None)
+      writeCell(E.Where->At, E.Where->Size, E.Val);
+    wakeReaders(*E.Where);
+    if (knowsAbout(Fact::Restored) && isContested(E)) [[unlikely]]
+      return learnt({Fact::Contested, subjectOf(E.Where->At), 0});
+  }
+  if (Flags & (Operation::Linked | Operation::Conditional)) [[unlikely]]
+    TheMemory.Undo.set(Own.Link,
+                       uint64_t{Flags & Operation::Linked ? raw(A.Source) : 0});
+
+  Progress Result = run(L);
+  if (Result != Progress::Made || !E.Reads || E.Block != EventId::None ||
+      runMode().Sampling)
+    return Result;
+
+  // A round that has touched other memory stays, so that it can race.
+  const Operation &Op = Own.Runs->Next;
+  bool Waited = Op.Kind == OpKind::Wait && !TheTurn.Exposed &&
+                static_cast<int32_t>(Op.A) < E.Index &&
+                TheTurn.Reply.Change == Answer::None;
+  Tried &Known = Own.Memory[E.Index - 1];
+  Value Old = TheTurn.Reply.Old;
+  if (A.Variant == 0 && !(Flags & Operation::Conditional) &&
+      Known.Count < Known.Values.size() && !Known.find(Old)) {
+    Known.Values[Known.Count] = Old;
+    Known.WaitsFrom[Known.Count++] =
+        Waited ? static_cast<int32_t>(Op.A) : Tried::GoesOn;
+  }
+  return Waited ? Progress::Waited : Progress::Made;
+}
+
+bool Execution::isKnownWait(LaneId L, const Alternative &A) const {
+  if (A.Variant || A.Source == EventId::None)
+    return false;
+  const int32_t *From = Lanes[raw(L)].Memory[G.length(L)].find(G[A.Source].Val);
+  return From && *From != Tried::GoesOn;
+}
+
+Progress Execution::takeCreate(LaneId L, EventId Id) {
+  const Thread &Parent = *lane(L).Runs;
+  auto Child = static_cast<LaneId>(G[Id].Val);
+  auto Name = static_cast<ThreadId>(Parent.Next.A);
+  if (laneOf(raw(Name)) < Child)
+    return halt(Ending::Limit,
+                "the program creates more threads than the limit of " +
+                    std::to_string(MaxThreads),
+                locationOf(Parent));
+  prepareChild(Parent);
+  openLane(Child, Name);
+  lane(Child).Origin = Parent.Next;
+  if (UseSymmetry)
+    pairWithTwin(Child, Id);
+  Progress Result = run(Child);
+  return Result == Progress::Made ? run(L) : Result;
+}
+
+Progress Execution::take(LaneId L, const Alternative &A) {
+  Lane &Own = lane(L);
+  const Operation &Op = Own.Runs->Next;
+  if (raw(G.end()) > Graph::MostEvents || TheMemory.Undo.bytes() > Trail::Limit)
+      [[unlikely]]
+    return halt(
+        Ending::Limit,
+        "one execution passes the limit of " +
+            (raw(G.end()) > Graph::MostEvents
+                 ? std::to_string(Graph::MostEvents) + " events"
+                 : std::to_string(Trail::Limit >> 20) + " MB of saved memory"),
+        locationOf(*Own.Runs));
+
+  Note &Its = Notes[raw(G.end())];
+  Its.Refused = threshold(L);
+  Its.Variant = A.Variant;
+  Its.Symmetric = false;
+  draft(L, A);
+  EventId Id = G.add();
+  const Event &E = G[Id];
+  Own.Memory[E.Index].Count = 0;
+  Now.Eager.erase(L);
+  Now.Readers.erase(L);
+  if (E.Kind == EventKind::Access)
+    Now.Last = L;
+  TheTurn.Reply = {.Old = E.Reads                     ? G[A.Source].Val
+                          : Op.Kind == OpKind::Choose ? A.Variant
+                                                      : 0,
+                   .Variant = A.Variant,
+                   .Wrote = E.Writes,
+                   .Change = significance(E)};
+  if (Recording) [[unlikely]]
+    record(L, Id, A);
+  if (AnyTwins && !trackTwins(L, Id)) [[unlikely]]
+    return learnt({Fact::Asymmetric, 0, 0});
+
+  if (E.Kind == EventKind::Access)
+    return takeAccess(L, Id, A);
+  switch (Op.Kind) {
+  case OpKind::Create:
+    return takeCreate(L, Id);
+  case OpKind::Finish:
+    for (LaneId Joiner : Now.Joining) {
+      if (next(Joiner).A == raw(Own.Runs->Id)) {
+        Now.Joining.erase(Joiner);
+        Now.Eager.insert(Joiner);
+      }
+    }
+    return Progress::Made;
+  case OpKind::Exit:
+    Now.Exited = true;
+    return Progress::Made;
+  case OpKind::AtomicBegin:
+    Now.InBlock = L;
+    break;
+  case OpKind::AtomicEnd:
+    Now.InBlock = LaneId::None;
+    if (!blockKeptItsPromise(E))
+      return Progress::Dead;
+    break;
+  default:
+    break;
+  }
+  return run(L);
+}
+
+} // namespace fencepost::graph

@@ -1,0 +1,235 @@
+// One partial execution: the program's threads together with their graph. It
+// offers each thread's alternatives, takes one, and goes back.
+
+#ifndef FENCEPOST_GRAPH_EXECUTION_H
+#define FENCEPOST_GRAPH_EXECUTION_H
+
+#include "graph/Cells.h"
+#include "graph/LaneSet.h"
+#include "graph/Rc11.h"
+#include "graph/Search.h"
+#include "program/Program.h"
+
+namespace fencepost::graph {
+
+/// One way to answer an operation.
+struct Alternative {
+  /// The write to read, or to place a store after.
+  EventId Source = EventId::None;
+  uint32_t Variant = 0; ///< Also the value of a Choose.
+  Effect Does;
+};
+
+/// What came of taking an alternative.
+enum class Progress : uint8_t {
+  Made,
+  /// The thread merely went round a waiting loop. Undo this: it is the same as
+  /// not having read yet.
+  Waited,
+  /// The execution is inconsistent, or is built elsewhere. Undo it.
+  Dead,
+  Stopped ///< See Execution::stop.
+};
+
+/// What an execution is once no thread can move.
+enum class Leaf : uint8_t {
+  Complete,
+  Bounded, ///< A loop was cut.
+  /// A read was postponed for a write that never came, a waiting loop would go
+  /// on with newer values, or an assumption failed.
+  DeadEnd,
+  Deadlock,
+  Stopped
+};
+
+/// Why the whole search must stop.
+struct Stop {
+  Ending End = Ending::Done;
+  FailureKind Kind = FailureKind::Assertion;
+  std::string Message;
+  Location Where;
+};
+
+class Execution {
+public:
+  struct Schedule {
+    LaneSet Eager;     ///< Their next operation reads nothing.
+    LaneSet Readers;   ///< There is a write that they have not refused.
+    LaneSet Postponed; ///< They wait for a new write.
+    LaneSet Joining;
+    LaneSet Parked;    ///< A round of a wait is in the graph, and stays there.
+    LaneSet Following; ///< They wait for their twin to move first.
+    LaneId Last = LaneId{0};
+    LaneId InBlock = LaneId::None;
+    bool Exited = false;
+    bool Cut = false;
+    bool Assumed = false;
+  };
+
+  struct Checkpoint {
+    Schedule Lanes;
+    Trail::Mark Memory;
+    size_t RaceRecords;
+    EventId Events;
+  };
+
+  /// There is one, as there is one program.
+  static Execution &instance();
+
+  /// Runs the main thread to its first operation. Each begin needs its end.
+  Progress begin(const Settings &, const Facts &, bool Sampling,
+                 bool Recording);
+  void end();
+
+  Checkpoint checkpoint();
+  void restore(const Checkpoint &);
+
+  /// The lane to move next, in the one order that the search builds graphs in.
+  LaneId pick() const;
+  const Schedule &schedule() const { return Now; }
+  const Operation &next(LaneId L) const { return Lanes[raw(L)].Runs->Next; }
+  const Graph &graph() const { return G; }
+
+  /// Appends the lane's consistent alternatives, newest write first. Returns
+  /// false if the search must stop.
+  bool list(LaneId, ReservedStack<Alternative> &);
+  Progress take(LaneId, const Alternative &);
+
+  bool canPostpone(LaneId L) const {
+    return Now.Readers.contains(L) && Now.InBlock != L;
+  }
+  /// The lane refuses every write so far.
+  void postpone(LaneId);
+  /// Whether the read that has this number, in whichever alternative, might
+  /// also read a write that is added after it. Reset by list.
+  bool &needsPostponing(EventId Read) { return Notes[raw(Read)].Overtaken; }
+  /// Whether an alternative is the one that any later write is sure to follow.
+  bool isNewest(const Alternative &A) const {
+    return A.Variant == 0 && G[A.Source].After == EventId::None;
+  }
+  /// Whether take has already given Waited for this value, at this place.
+  bool isKnownWait(LaneId, const Alternative &) const;
+
+  /// Lets a parked lane go round again.
+  Progress unpark(LaneId);
+  /// May add events; see also recordDeadlock.
+  Leaf judge();
+  void recordDeadlock();
+
+  const Stop &stop() const { return Why; }
+  /// The first loop that was cut since begin.
+  const std::optional<Location> &cutLoop() const { return CutLoop; }
+  /// Has a thread stop under the debugger.
+  void trapInBlockedThread();
+
+private:
+  /// What reading each of a few values led to, at one place in a lane.
+  struct Tried {
+    static constexpr int32_t GoesOn = -1;
+    std::array<Value, 3> Values;
+    std::array<int32_t, 3> WaitsFrom; ///< The index before the round's first.
+    uint32_t Count;
+
+    const int32_t *find(Value V) const {
+      for (uint32_t I = 0; I < Count; ++I)
+        if (Values[I] == V)
+          return &WaitsFrom[I];
+      return nullptr;
+    }
+  };
+
+  /// Words marked as trailed are restored with the program's memory.
+  struct Lane {
+    Thread *Runs = nullptr;
+    uint64_t SavedAt = 0;
+    /// Trailed: the lane's length, and above it the first event that its read
+    /// may still take.
+    uint64_t Refusal = 0;
+    uint64_t Link = 0;       ///< Trailed: the write that a load-linked read.
+    Tried *Memory = nullptr; ///< By the lane's length.
+
+    LaneId Leader = LaneId::None;    ///< The twin created just before.
+    LaneId FirstTwin = LaneId::None; ///< Of a Leader's group.
+    uint64_t Tied = 0;  ///< Trailed: it has done just what its Leader did.
+    uint64_t Twins = 0; ///< Trailed: the size of the group that it is first of.
+    uint64_t Owed = 0;  ///< Trailed: the twins that it has yet to join.
+    uint64_t Joins = 0; ///< Trailed: the first of those twins.
+    Operation Origin;   ///< The Create that made it.
+  };
+
+  /// The search's own notes on an event.
+  struct Note {
+    EventId Refused; ///< The lane's threshold when the event was added.
+    uint32_t Variant;
+    int Step; ///< In the trace that is being recorded.
+    bool Overtaken;
+    bool Symmetric; ///< A twin has done the same, or yet may.
+  };
+
+  Execution();
+
+  Lane &lane(LaneId L) { return Lanes[raw(L)]; }
+  Progress halt(Ending, std::string Message, Location Where);
+  Progress learnt(const Fact &);
+
+  // Alternatives.cpp
+  Cell *prepareCell(LaneId);
+  EventId threshold(LaneId) const;
+  Effect effectOn(LaneId, EventId Write, uint32_t Variant) const;
+  Event &draft(LaneId, const Alternative &);
+  bool listAccess(LaneId, ReservedStack<Alternative> &);
+  bool allowsOlder(LaneId, const Alternative &, bool &Begun);
+  bool keepsBlocksWhole(LaneId, const Alternative &);
+  void markOvertaken(LaneId, const Cell &, EventId Oldest);
+  void markAllOvertaken(LaneId);
+
+  // Execution.cpp
+  void openLane(LaneId, ThreadId);
+  Progress run(LaneId);
+  Progress classify(LaneId);
+  Progress takeAccess(LaneId, EventId, const Alternative &);
+  Progress takeCreate(LaneId, EventId);
+  Answer::Significance significance(const Event &) const;
+  bool isContested(const Event &) const;
+  bool blockKeptItsPromise(const Event &End) const;
+  void wakeReaders(const Cell &);
+  void record(LaneId, EventId, const Alternative &);
+  LaneId laneOf(Value Thread) const;
+
+  // Symmetry.cpp
+  void pairWithTwin(LaneId Child, EventId Create);
+  bool isTwin(LaneId) const;
+  LaneId followerOf(LaneId) const;
+  bool mustFollow(LaneId) const;
+  /// Each returns whether the twins are still interchangeable.
+  bool trackTwins(LaneId, EventId);
+  bool twinsSurviveStep(LaneId);
+  bool twinsSurviveLeaf() const;
+
+  // Deadlock.cpp
+  Alternative onNewest(LaneId);
+  bool readsNewestValues(LaneId, int32_t From) const;
+  bool mightBeStuck(LaneId);
+  Progress staysStuck(LaneId);
+  LaneSet waiters() const;
+
+  Graph G;
+  Cells Places;
+  Successors Later, AroundBlocks;
+  ScOrder Psc;
+  std::array<Lane, MaxThreads> Lanes;
+  PerThread<LaneId> LaneOfThread{};
+  Note *Notes;
+  Schedule Now;
+  Checkpoint Root{};
+  uint64_t Marks = 0;    ///< Changes with each checkpoint and restore.
+  uint64_t AnyTwins = 0; ///< Trailed.
+  bool UseSymmetry = false;
+  bool Recording = false;
+  Stop Why;
+  std::optional<Location> CutLoop;
+};
+
+} // namespace fencepost::graph
+
+#endif

@@ -1,0 +1,46 @@
+// The seq_cst axiom of RC11 (Lahav, Vafeiadis, Kang, Hur and Dreyer, PLDI
+// 2017): psc has no cycle. Coherence and atomicity hold by the way events are
+// added, and so does the absence of cycles in program order and reads-from.
+
+#ifndef FENCEPOST_GRAPH_RC11_H
+#define FENCEPOST_GRAPH_RC11_H
+
+#include "graph/Graph.h"
+#include "graph/Hardware.h"
+
+namespace fencepost::graph {
+
+class ScOrder {
+public:
+  /// Whether the newest event has closed a cycle in psc.
+  bool hasCycle(const Graph &);
+
+private:
+  bool reachesItself(EventId Start);
+  void followAccess(EventId);
+  void followFence(EventId);
+  void reach(EventId);
+  /// The fences that Front, the first index in each lane, happens before.
+  void reachFencesAfterFront();
+  void addToFront(const Event &);
+
+  bool happensBefore(const Event &From, EventId To) const;
+  /// Orders the accesses to a cell by extended coherence.
+  unsigned position(EventId) const;
+  /// The neighbour in program order that is not an access to the same cell.
+  EventId nextElsewhere(const Event &) const;
+  EventId previousElsewhere(const Event &) const;
+
+  const Graph *G = nullptr;
+  Successors Possible;
+  std::vector<EventId> Accesses, Fences; ///< Those that could be on a cycle.
+  std::vector<unsigned> Rank;
+  std::vector<bool> Reached;
+  std::vector<EventId> Work;
+  std::vector<std::pair<const Cell *, unsigned>> Earliest;
+  std::array<int32_t, MaxThreads> Front;
+};
+
+} // namespace fencepost::graph
+
+#endif
