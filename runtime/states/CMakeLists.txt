@@ -1,0 +1,3 @@
+fencepost_add_runtime_part(states
+  Buffer.cpp Conflicts.cpp Images.cpp Liveness.cpp Locals.cpp Machine.cpp Moves.cpp
+  Replay.cpp Search.cpp StateSet.cpp)

@@ -1,0 +1,301 @@
+// A run is fair if every thread that can always run keeps running, every
+// buffered store is flushed, and spurious events stop. A component holds such a
+// run if and only if a tour of all of it is one.
+
+#include "states/Liveness.h"
+
+#include "states/Components.h"
+
+#include <bitset>
+#include <deque>
+#include <functional>
+
+namespace fencepost::states {
+namespace {
+
+using SlotSet = std::bitset<MaxThreads + 1>;
+
+/// One component, with the edges that the property may follow.
+class Tour {
+public:
+  /// Edges with a flag of Excluded are not followed. Those with a flag of
+  /// Optional need never be taken.
+  Tour(Space &In, const Components &Parts, std::span<const StateId> Members,
+       uint8_t Excluded, uint8_t Optional)
+      : In(In), Parts(Parts), Members(Members), Excluded(Excluded),
+        Optional(Optional), Entry(*std::ranges::min_element(Members)) {}
+
+  StateId entry() const { return Entry; }
+  bool isFair();
+  /// These two are known once it has been found fair.
+  bool changesValue() const { return Flags & ChangesValue; }
+  bool hasExit() const { return Exits; }
+
+  /// A fair cycle from the entry, with an edge of each flag in Wanted if any.
+  Path cycle(uint8_t Wanted);
+
+private:
+  using EdgeTest = std::function<bool(StateId, size_t)>;
+
+  bool isInside(const Edge &E) const {
+    return !(E.Flags & Excluded) && In.isExpanded(E.To) &&
+           Parts.componentOf(E.To) == Parts.componentOf(Entry);
+  }
+  /// The threads that fairness would force to move, were this the only state.
+  SlotSet obliged(StateId) const;
+  /// For each store that is buffered at the entry, a test for its flush.
+  std::vector<EdgeTest> flushesOwed();
+  /// Extends a path by a shortest way to an edge that passes the test, and
+  /// through it. Does nothing if there is none.
+  bool walk(StateId &At, Path &Moves, const EdgeTest &) const;
+
+  Space &In;
+  const Components &Parts;
+  std::span<const StateId> Members;
+  uint8_t Excluded, Optional;
+  StateId Entry;
+  SlotSet Moving;
+  uint8_t Flags = 0;
+  bool Exits = false;
+};
+
+SlotSet Tour::obliged(StateId Id) const {
+  SlotSet Slots;
+  if (In.flagsOf(Id) & (Reduced | BufferFull))
+    return Slots.set();
+  for (const Edge &E : In.edgesOf(Id))
+    if (!(E.Flags & (Flushes | Optional)))
+      Slots.set(E.Slot);
+  return Slots;
+}
+
+std::vector<Tour::EdgeTest> Tour::flushesOwed() {
+  std::vector<EdgeTest> Tests;
+  State AtEntry = In.stateOf(Entry);
+  for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
+    for (const BufferedStore &Store : In.Rules.buffer(AtEntry, Slot)) {
+      if (Store.Plain)
+        continue;
+      Tests.emplace_back(
+          [this, Slot, Cell = Store.Cell](StateId From, size_t I) {
+            const Edge &E = In.edgesOf(From)[I];
+            if (E.Slot != Slot || !(E.Flags & Flushes))
+              return false;
+            State S = In.stateOf(From);
+            std::vector<Move> Moves;
+            In.Rules.listMoves(S, Moves);
+            return In.Rules.buffer(S, Slot)[Moves[I].Flush].Cell == Cell;
+          });
+    }
+  }
+  return Tests;
+}
+
+bool Tour::isFair() {
+  SlotSet Always;
+  Always.set();
+  uint8_t Everywhere = 0xff;
+  bool HasEdge = false;
+  for (StateId Id : Members) {
+    Always &= obliged(Id);
+    Everywhere &= In.flagsOf(Id);
+    for (const Edge &E : In.edgesOf(Id)) {
+      if (!isInside(E)) {
+        Exits |= !(E.Flags & Spurious);
+        continue;
+      }
+      HasEdge = true;
+      Flags |= E.Flags;
+      if (!(E.Flags & Flushes))
+        Moving.set(E.Slot);
+    }
+  }
+  // A thread that spins inside an atomic block keeps all others out.
+  if (Everywhere & Reduced)
+    return HasEdge;
+  if ((Always & ~Moving).any())
+    return false;
+  return std::ranges::all_of(flushesOwed(), [this](const EdgeTest &Flushed) {
+    StateId At = Entry;
+    Path Unused;
+    return walk(At, Unused, Flushed);
+  });
+}
+
+bool Tour::walk(StateId &At, Path &Moves, const EdgeTest &Passes) const {
+  std::unordered_map<StateId, std::pair<StateId, uint32_t>> Via{{At, {}}};
+  for (std::deque<StateId> Queue{At}; !Queue.empty(); Queue.pop_front()) {
+    StateId From = Queue.front();
+    std::span<const Edge> Out = In.edgesOf(From);
+    for (uint32_t I = 0; I < Out.size(); ++I) {
+      StateId To = Out[I].To;
+      if (!isInside(Out[I]))
+        continue;
+      if (Passes(From, I)) {
+        Path Backwards{I};
+        for (; From != At; From = Via[From].first)
+          Backwards.push_back(Via[From].second);
+        Moves.insert(Moves.end(), Backwards.rbegin(), Backwards.rend());
+        At = To;
+        return true;
+      }
+      if (Via.try_emplace(To, From, I).second)
+        Queue.push_back(To);
+    }
+  }
+  return false;
+}
+
+Path Tour::cycle(uint8_t Wanted) {
+  std::vector<EdgeTest> Duties = flushesOwed();
+  Duties.emplace_back([this, Wanted](StateId From, size_t I) {
+    return In.edgesOf(From)[I].Flags & Wanted;
+  });
+  SlotSet AtEntry = obliged(Entry);
+  for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
+    if (!AtEntry[Slot])
+      continue;
+    Duties.emplace_back([this, Slot](StateId From, size_t I) {
+      const Edge &E = In.edgesOf(From)[I];
+      return (E.Slot == Slot && !(E.Flags & Flushes)) || !obliged(E.To)[Slot];
+    });
+  }
+
+  Path Moves;
+  StateId At = Entry;
+  for (const EdgeTest &Duty : Duties) {
+    bool Done = false;
+    StateId From = Entry;
+    for (uint32_t I : Moves) {
+      Done |= Duty(From, I);
+      From = In.edgesOf(From)[I].To;
+    }
+    if (!Done)
+      walk(At, Moves, Duty);
+  }
+  if (At != Entry)
+    walk(At, Moves, [this](StateId From, size_t I) {
+      return In.edgesOf(From)[I].To == Entry;
+    });
+  return Moves;
+}
+
+/// After exit, or after an assumption has failed, there is no run to speak of.
+bool isLive(const Space &In, StateId Id) {
+  return !(In.flagsOf(Id) & (Exited | Assumed));
+}
+
+/// The live states in which a thread's phase lies in a range.
+std::vector<bool> statesWith(const Space &In, unsigned Slot, Phase First,
+                             Phase Last) {
+  std::vector<bool> Kept(In.expanded());
+  State S;
+  for (uint32_t Id = 0; Id < In.expanded(); ++Id) {
+    In.States.get(StateId{Id}, S, In.Rules.width());
+    Phase Stage = In.Rules.local(S, Slot).Stage;
+    Kept[Id] = isLive(In, StateId{Id}) && Stage >= First && Stage <= Last;
+  }
+  return Kept;
+}
+
+/// The worst kind of failure so far, and of those the nearest to the start.
+class Best {
+public:
+  bool isBeatenBy(Counterexample::Shape Is, StateId Its) const {
+    return !Found || std::pair(Is, Its) < std::pair(Found->Is, Entry);
+  }
+  void offer(Counterexample::Shape Is, Tour &T, uint8_t Wanted,
+             ThreadId Starving = ThreadId::Main) {
+    if (!isBeatenBy(Is, T.entry()))
+      return;
+    Found = {Is, {}, T.cycle(Wanted), Starving};
+    Entry = T.entry();
+  }
+  std::optional<Counterexample> take(const Space &In) {
+    if (Found)
+      Found->WayIn = In.pathTo(Entry);
+    return Found;
+  }
+
+private:
+  std::optional<Counterexample> Found;
+  StateId Entry = StateId::None;
+};
+
+} // namespace
+
+std::optional<Counterexample> findRunWithoutProgress(Space &In) {
+  constexpr uint8_t Excluded = Spurious | Enters | Rests;
+  Best Worst;
+  Components Parts(In);
+  Parts.forEach([&](StateId Id) { return isLive(In, Id); },
+                [](const Edge &E) { return !(E.Flags & Excluded); },
+                [&](std::span<const StateId> Members) {
+                  // The search itself finds the deadlocks of one state, and a
+                  // cycle of one state changes no value.
+                  if (Members.size() == 1)
+                    return;
+                  Tour T(In, Parts, Members, Excluded, Spurious);
+                  if (!T.isFair())
+                    return;
+                  if (T.changesValue())
+                    Worst.offer(Counterexample::Livelock, T, ChangesValue);
+                  else if (!T.hasExit())
+                    Worst.offer(Counterexample::Deadlock, T, 0);
+                });
+  return Worst.take(In);
+}
+
+std::optional<Counterexample> findStarvation(Space &In) {
+  Best Worst;
+  for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
+    std::vector<bool> Trying =
+        statesWith(In, Slot, Phase::Trying, Phase::PastDoorway);
+    Components Parts(In);
+    Parts.forEach(
+        [&](StateId Id) -> bool { return Trying[raw(Id)]; },
+        [](const Edge &E) { return !(E.Flags & Spurious); },
+        [&](std::span<const StateId> Members) {
+          Tour T(In, Parts, Members, Spurious, Spurious | Rests);
+          if (Worst.isBeatenBy(Counterexample::Starvation, T.entry()) &&
+              T.isFair())
+            Worst.offer(Counterexample::Starvation, T, Enters,
+                        In.Rules.threadIn(Slot));
+        });
+  }
+  return Worst.take(In);
+}
+
+uint64_t countOvertaking(const Space &In, bool FromDoorway) {
+  uint64_t Most = 0;
+  for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
+    std::vector<bool> Waiting =
+        statesWith(In, Slot, FromDoorway ? Phase::PastDoorway : Phase::Trying,
+                   Phase::PastDoorway);
+    // The most entries by others from each state on, while this one waits.
+    std::vector<uint32_t> Ahead(In.expanded());
+    Components Parts(In);
+    Parts.forEach([&](StateId Id) -> bool { return Waiting[raw(Id)]; },
+                  [](const Edge &) { return true; },
+                  [&](std::span<const StateId> Members) {
+                    uint32_t Count = 0;
+                    for (StateId Id : Members) {
+                      for (const Edge &E : In.edgesOf(Id)) {
+                        if (!In.isExpanded(E.To) || !Waiting[raw(E.To)])
+                          continue;
+                        bool Passes = E.Flags & Enters;
+                        if (Parts.componentOf(E.To) != Parts.componentOf(Id))
+                          Count = std::max(Count, Ahead[raw(E.To)] + Passes);
+                        else if (Passes)
+                          Most = Result::Unbounded;
+                      }
+                    }
+                    for (StateId Id : Members)
+                      Ahead[raw(Id)] = Count;
+                    Most = std::max<uint64_t>(Most, Count);
+                  });
+  }
+  return Most;
+}
+
+} // namespace fencepost::states

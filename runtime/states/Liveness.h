@@ -1,0 +1,29 @@
+// Finds the fair endless runs of a state space, and counts overtaking.
+
+#ifndef FENCEPOST_STATES_LIVENESS_H
+#define FENCEPOST_STATES_LIVENESS_H
+
+#include "states/Space.h"
+
+namespace fencepost::states {
+
+/// A failing run.
+struct Counterexample {
+  enum Shape : uint8_t { Failure, Deadlock, Livelock, Starvation };
+
+  Shape Is = Failure;
+  Path WayIn;
+  Path Cycle; ///< Empty if nothing moves any more.
+  ThreadId Starving = ThreadId::Main;
+};
+
+/// A deadlock in which threads spin, or else a livelock.
+std::optional<Counterexample> findRunWithoutProgress(Space &);
+std::optional<Counterexample> findStarvation(Space &);
+/// Result::Unbounded if there is no most. FromDoorway is false for a program
+/// without that marker, which then counts from the non-critical section.
+uint64_t countOvertaking(const Space &, bool FromDoorway);
+
+} // namespace fencepost::states
+
+#endif

@@ -1,0 +1,129 @@
+// The threads as automata: each distinct state of a thread is kept once, and
+// each step from it is run natively once.
+
+#ifndef FENCEPOST_STATES_LOCALS_H
+#define FENCEPOST_STATES_LOCALS_H
+
+#include "program/Program.h"
+#include "states/Images.h"
+
+namespace fencepost::states {
+
+enum class LocalId : uint32_t { Absent = 0, Finished = 1, Exited = 2 };
+/// A sorted list of Touches. Zero is the empty one.
+enum class FootprintId : uint32_t { Empty = 0 };
+
+/// A thread that is about to do an operation.
+struct Local {
+  Operation Next;
+  /// Of Next's cell, if that lies in one word.
+  WordId Word = WordId::None;
+  bool IsMortal = false; ///< Whether Next's cell can die.
+  bool InBlock = false;
+  Phase Stage = Phase::Idle;
+  ThreadId Thread = ThreadId::None;
+  /// The plain accesses since its last operation. Until the next one, nothing
+  /// orders them before another thread's.
+  FootprintId InFlight = FootprintId::Empty;
+  size_t Snapshot = 0, SnapshotSize = 0;
+};
+
+/// A thread's run from an answer to its next operation.
+struct Segment {
+  LocalId To = LocalId::Absent;
+  ImageId Memory = ImageId::AsLoaded; ///< Afterwards, if UsesMemory.
+  FootprintId Touched = FootprintId::Empty;
+  bool UsesMemory = false;
+  bool Halted = false; ///< See lastHalt.
+  bool Entered = false;
+  bool ChangedValue = false;
+};
+
+class Locals {
+public:
+  explicit Locals(Images &Memory);
+
+  const Local &operator[](LocalId Id) const { return All[raw(Id)]; }
+  bool hasMet(Phase Stage) const {
+    return std::ranges::find(All, Stage, &Local::Stage) != All.end();
+  }
+
+  /// A thread that has yet to run; advance it with an empty answer.
+  LocalId unstartedMain();
+  LocalId unstartedChild(LocalId Parent);
+
+  Segment advance(LocalId From, const Answer &Reply, ImageId Before) {
+    const Memo *Known = &find({Reply.Old, From, tagOf(Reply), AnyImage});
+    if (Known->Known && Known->Run.UsesMemory)
+      Known = &find({Reply.Old, From, tagOf(Reply), raw(Before)});
+    return Known->Known && !Forgetful ? Known->Run : run(From, Reply, Before);
+  }
+  /// Has the thread fail, because its operation's cell is dead.
+  void failOnDeadCell(LocalId, ImageId);
+  /// Makes every step run natively, so that it can be recorded.
+  void forget() { Forgetful = true; }
+
+  /// Puts a thread back in its place, as it is in this state.
+  Thread &restore(LocalId) const;
+
+  template <typename F> void forEachTouch(FootprintId Id, F Visit) const {
+    Interner::Words Words = Footprints[raw(Id)];
+    for (size_t I = 0; I < Words.size(); I += 2)
+      Visit(Touch{Address{Words[I]}, static_cast<ByteMask>(Words[I + 1]),
+                  static_cast<ByteMask>(Words[I + 1] >> 8),
+                  static_cast<ByteMask>(Words[I + 1] >> 16)});
+  }
+  /// Empty masks if the footprint lacks the word.
+  Touch touchOf(FootprintId, Address Word) const;
+
+  size_t bytes() const;
+
+private:
+  static constexpr uint32_t AnyImage = UINT32_MAX;
+
+  struct Key {
+    Value Old;
+    LocalId From;
+    uint32_t Tag;
+    uint32_t Image;
+
+    bool operator==(const Key &) const = default;
+  };
+  struct Memo {
+    Key Of;
+    Segment Run;
+    bool Known;
+  };
+
+  static uint32_t tagOf(const Answer &A) { return A.Variant << 1 | A.Wrote; }
+  Memo &find(const Key &K) {
+    uint64_t Hash =
+        (K.Old * 0x9e3779b97f4a7c15) ^
+        (uint64_t{K.Image + K.Tag * 0x9e3779b9} << 32 | raw(K.From));
+    size_t Mask = Memos.size() - 1;
+    size_t I = (Hash * 0xd1342543de82ef95 >> 32) & Mask;
+    while (Memos[I].Known && !(Memos[I].Of == K))
+      I = (I + 1) & Mask;
+    return Memos[I];
+  }
+  void remember(const Key &, const Segment &);
+
+  Segment run(LocalId, const Answer &, ImageId);
+  LocalId intern(const Thread &, FootprintId InFlight);
+  FootprintId footprint(const Thread &, bool InFlightOnly);
+
+  Images &Memory;
+  std::vector<Local> All;
+  Interner Identities, Footprints;
+  std::vector<char> Snapshots;
+  std::vector<Memo> Memos;
+  size_t MemoCount = 0;
+  std::unordered_map<LocalId, LocalId> Children;
+  std::vector<uint64_t> Scratch;
+  std::vector<Touch> Touches;
+  bool Forgetful = false;
+};
+
+} // namespace fencepost::states
+
+#endif

@@ -1,0 +1,250 @@
+// Applies a move to a state.
+
+#include "states/Machine.h"
+
+#include "program/Recorder.h"
+
+#include <bit>
+
+namespace fencepost::states {
+
+void Machine::enter(const Facts &Known) const {
+  beginSearch({.MemoryModel = How.MemoryModel,
+               .Search = Engine::States,
+               .Outcomes = How.Outcomes,
+               .TrackPhases = How.Starvation || How.Overtaking,
+               .StopAtEnter = How.Overtaking},
+              Known);
+}
+
+void Machine::record() {
+  Recording = true;
+  Threads.forget();
+}
+
+size_t Machine::bytes() const {
+  return Memory.bytes() + Threads.bytes() + Stores.bytes() + BusyKeys.bytes() +
+         Processors.size() * (sizeof(Processor) + sizeof(uint32_t));
+}
+
+uint32_t Machine::number(const Processor &P) {
+  bool IsIdle = P.Stores == BufferId::Empty && P.Link == Address::Null;
+  std::vector<uint32_t> &Table = IsIdle ? Idle : Busy;
+  uint32_t Index =
+      IsIdle ? raw(P.At)
+             : BusyKeys.intern(std::array{
+                   uint64_t{raw(P.At)} << 32 | raw(P.Stores), raw(P.Link)});
+  if (Index >= Table.size())
+    Table.resize(size_t{2} * Index + 1);
+  if (!Table[Index]) {
+    Table[Index] = Processors.size();
+    Processors.push_back(P);
+  }
+  return Table[Index];
+}
+
+unsigned Machine::slotOf(ThreadId Id) {
+  if (!SlotOfThread[Id]) {
+    Slots.push_back(Id);
+    SlotOfThread[Id] = Slots.size();
+    SlotsByThread.push_back(Slots.size());
+    std::ranges::sort(SlotsByThread, {},
+                      [this](unsigned Slot) { return threadIn(Slot); });
+  }
+  return SlotOfThread[Id];
+}
+
+Value Machine::read(ImageId Image, Address Cell, unsigned Size) {
+  std::array<uint64_t, 2> Content{};
+  forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
+    uint64_t Word =
+        Memory.read(Image, Memory.wordAt(wordOf(A))) >> 8 * (raw(A) & 7);
+    std::memcpy(pointerTo(addressOf(&Content) + (A - Cell)), &Word, Piece);
+  });
+  return Size > 8 ? packWide(Content[0], Content[1]) : Content[0];
+}
+
+inline ImageId Machine::write(ImageId Image, Address Cell, unsigned Size,
+                              Value V, WordId Only) {
+  auto Content = Size > 8 ? unpackWide(V) : std::array<uint64_t, 2>{V, 0};
+  forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
+    WordId Word = Only != WordId::None ? Only : Memory.wordAt(wordOf(A));
+    unsigned Shift = 8 * (raw(A) & 7);
+    uint64_t Mask = ~uint64_t{0} >> (64 - 8 * Piece) << Shift;
+    uint64_t Bits = A == Cell
+                        ? Content[0]
+                        : loadBytes(addressOf(&Content) + (A - Cell), Piece);
+    uint64_t Old = Memory.read(Image, Word);
+    uint64_t New = (Old & ~Mask) | (Bits << Shift & Mask);
+    if (New != Old)
+      Image = Memory.write(Image, Word, New);
+  });
+  return Image;
+}
+
+/// A write reaches memory.
+inline void Machine::commit(State &S, unsigned Slot, Address Cell,
+                            unsigned Size, Value V, WordId Word) {
+  S.Parts[0] = raw(write(S.memory(), Cell, Size, V, Word));
+  if (!UsesLinks)
+    return;
+  for (unsigned Other = 1; Other < width(); ++Other) {
+    Processor P = processor(S, Other);
+    // A load-linked that read its own buffered store comes after this write.
+    if (Other == Slot ||
+        !(P.Link < Cell + Size && Cell < P.Link + sizeof(int)) ||
+        newestFor(Stores[P.Stores], P.Link, sizeof(int)))
+      continue;
+    P.Link = Address::Null;
+    S.Parts[Other] = number(P);
+  }
+}
+
+void Machine::applyFlush(State &S, const Move &M, uint8_t &Flags) {
+  Processor P = processor(S, M.Slot);
+  BufferedStore Leaving = Stores[P.Stores][M.Flush];
+  if (Recording)
+    recordFlush(Leaving.Step);
+  Draft.assign(Stores[P.Stores]);
+  Draft.flush(M.Flush);
+  P.Stores = Stores.intern(Draft.view());
+  S.Parts[M.Slot] = number(P);
+  ImageId Before = S.memory();
+  commit(S, M.Slot, Leaving.Cell, Leaving.Size, Leaving.Val, WordId::None);
+  Flags = Flushes | (S.memory() != Before ? ChangesValue : 0);
+}
+
+void Machine::updateBuffer(Processor &P, const Local &L, int Step) {
+  const Operation &Op = L.Next;
+  if (drains(Op) || L.InBlock) {
+    P.Stores = BufferId::Empty;
+    return;
+  }
+  // Under tso, whoever sees a later store of this thread sees its plain writes.
+  bool KeepsPlain =
+      How.MemoryModel == Model::PSO && L.InFlight != FootprintId::Empty;
+  if (!KeepsPlain && Op.Kind != OpKind::Store && Op.Kind != OpKind::Fence)
+    return;
+  Draft.assign(Stores[P.Stores]);
+  if (KeepsPlain)
+    Threads.forEachTouch(L.InFlight, [this](const Touch &T) {
+      if (T.Written)
+        Draft.addPlain(T.Word, T.Written);
+    });
+  if (Op.Kind == OpKind::Fence)
+    Draft.addFence();
+  if (Op.Kind == OpKind::Store)
+    Draft.add(
+        {.Cell = Op.Cell,
+         .Val = Op.A,
+         .Size = Op.Size,
+         .Release = How.MemoryModel == Model::PSO && releases(Op.Ordering),
+         .Step = Step});
+  P.Stores = Stores.intern(Draft.view());
+}
+
+int Machine::recordMove(const State &S, const Move &M) {
+  const Local &L = local(S, M.Slot);
+  const Operation &Op = L.Next;
+  int Source = Step::None;
+  if (Op.Kind <= OpKind::Update) {
+    const BufferedStore *Own = newestFor(buffer(S, M.Slot), Op.Cell, Op.Size);
+    Source = Own ? Own->Step : lastWrite(Op.Cell);
+  }
+  int Made = recordOperation(restore(S, M.Slot), M.Reply, M.Does, Source);
+  if (M.Reply.Wrote && !isBuffered(L))
+    placeWrite(Made, Source);
+  return Made;
+}
+
+inline bool Machine::runSegment(State &S, unsigned Slot, Processor P,
+                                const Answer &Reply, uint8_t &Flags) {
+  Segment Run = Threads.advance(P.At, Reply, S.memory());
+  // A failure may come from plain accesses that should have been scheduled.
+  if (Run.Touched != FootprintId::Empty &&
+      !checkFootprint(S, Slot, P, Run.Touched, Run.Halted))
+    return false;
+  if (Run.Halted) {
+    Why = lastHalt();
+    return false;
+  }
+  if (Run.UsesMemory)
+    S.Parts[0] = raw(Run.Memory);
+  P.At = Run.To;
+  S.Parts[Slot] = number(P);
+  Flags |= (Run.Entered ? Enters : 0) | (Run.ChangedValue ? ChangesValue : 0);
+  return true;
+}
+
+bool Machine::start(State &S) {
+  S = {};
+  uint8_t Flags = 0;
+  return runSegment(S, slotOf(ThreadId::Main), {Threads.unstartedMain()}, {},
+                    Flags);
+}
+
+bool Machine::create(State &S, unsigned Slot, Processor Parent,
+                     uint8_t &Flags) {
+  unsigned Child = slotOf(static_cast<ThreadId>(Threads[Parent.At].Next.A));
+  if (S.Parts[Child]) {
+    Why = {Halt::Limit,
+           {},
+           "the program creates more threads than the limit of " +
+               std::to_string(MaxThreads),
+           locationOf(Threads.restore(Parent.At))};
+    return false;
+  }
+  // What the parent has done is no longer in flight.
+  S.Parts[Slot] = 0;
+  return runSegment(S, Child, {Threads.unstartedChild(Parent.At)}, {}, Flags) &&
+         runSegment(S, Slot, Parent, {}, Flags);
+}
+
+bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
+  if (M.Flush != Move::NoFlush) {
+    applyFlush(S, M, Flags);
+    return true;
+  }
+  Processor P = processor(S, M.Slot);
+  if (M.CellIsDead) [[unlikely]] {
+    Threads.failOnDeadCell(P.At, S.memory());
+    Why = lastHalt();
+    return false;
+  }
+
+  const Local &L = Threads[P.At];
+  const Operation &Op = L.Next;
+  int Step = Recording ? recordMove(S, M) : 0;
+  Flags = (M.Does.Spurious ? Spurious : 0) |
+          (Op.Kind == OpKind::Noncritical ? Rests : 0);
+  if (Op.Kind <= OpKind::Update) {
+    if (!checkAccess(S, M.Slot, Op, M.Reply.Wrote))
+      return false;
+    if (Op.Flags & Operation::Linked) {
+      P.Link = Op.Cell;
+      UsesLinks = true;
+    } else if ((Op.Flags & Operation::Conditional) ||
+               (M.Reply.Wrote && P.Link == Op.Cell)) {
+      P.Link = Address::Null;
+    }
+    if (M.Reply.Wrote && !isBuffered(L)) {
+      ImageId Before = S.memory();
+      commit(S, M.Slot, Op.Cell, Op.Size, M.Does.New, L.Word);
+      if (S.memory() != Before && !(Op.Flags & Operation::Quiet))
+        Flags |= ChangesValue;
+    }
+  }
+  if (How.MemoryModel != Model::SC)
+    updateBuffer(P, L, Step);
+
+  if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit) {
+    S.Parts[M.Slot] =
+        number({Op.Kind == OpKind::Exit ? LocalId::Exited : LocalId::Finished});
+    return true;
+  }
+  if (Op.Kind == OpKind::Create)
+    return create(S, M.Slot, P, Flags);
+  return runSegment(S, M.Slot, P, M.Reply, Flags);
+}
+
+} // namespace fencepost::states

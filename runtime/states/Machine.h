@@ -1,0 +1,161 @@
+// The program on sc, tso or pso hardware, as a transition system.
+
+#ifndef FENCEPOST_STATES_MACHINE_H
+#define FENCEPOST_STATES_MACHINE_H
+
+#include "states/Buffer.h"
+#include "states/Locals.h"
+
+namespace fencepost::states {
+
+struct Settings {
+  Model MemoryModel = Model::SC;
+  bool Starvation = false;
+  bool Overtaking = false;
+  bool Outcomes = false;
+  bool PartialOrder = true;
+  uint32_t BufferBound = 32;
+};
+
+/// A thread with its store buffer and its reservation.
+struct Processor {
+  LocalId At = LocalId::Absent;
+  BufferId Stores = BufferId::Empty;
+  Address Link = Address::Null;
+};
+
+/// The memory, then a Processor's number for each slot. Threads get slots as
+/// they are first met, and zero is a thread that does not exist yet.
+struct State {
+  std::array<uint32_t, MaxThreads + 1> Parts{};
+
+  ImageId memory() const { return ImageId{Parts[0]}; }
+};
+
+/// One thing that can happen in a state.
+struct Move {
+  static constexpr uint32_t NoFlush = UINT32_MAX;
+
+  unsigned Slot = 0;        ///< From one.
+  uint32_t Flush = NoFlush; ///< The buffered store that reaches memory.
+  Answer Reply;
+  Effect Does;
+  bool CellIsDead = false;
+};
+
+/// What is known of a state from listing its moves.
+enum StateFlag : uint8_t {
+  /// Threads that have no move here may still be able to run.
+  Reduced = 1,
+  BufferFull = 2, ///< A store was left out for the bound.
+  Exited = 4,
+  Assumed = 8
+};
+
+/// What a move amounts to, for liveness.
+enum MoveFlag : uint8_t {
+  Flushes = 1,
+  Spurious = 2,
+  ChangesValue = 4,
+  Enters = 8,
+  Rests = 16
+};
+
+class Machine {
+public:
+  explicit Machine(const Settings &How) : How(How) {}
+  Machine(const Machine &) = delete;
+  Machine &operator=(const Machine &) = delete;
+
+  /// The machine is used only between enter and leave, which put the real
+  /// memory back. The facts must stay the same.
+  void enter(const Facts &) const;
+  void leave() { Memory.load(ImageId::AsLoaded); }
+  /// Makes all further moves go into the trace that is being recorded.
+  void record();
+
+  /// These two fail if the execution ends; see stop.
+  bool start(State &);
+  bool apply(State &, const Move &, uint8_t &MoveFlags);
+  const Halt &stop() const { return Why; }
+
+  /// In an order that depends on the state alone. Returns StateFlags.
+  uint8_t listMoves(const State &, std::vector<Move> &);
+
+  /// How many parts of a State are in use.
+  unsigned width() const { return 1 + Slots.size(); }
+  ThreadId threadIn(unsigned Slot) const { return Slots[Slot - 1]; }
+  const Processor &processor(const State &S, unsigned Slot) const {
+    return Processors[S.Parts[Slot]];
+  }
+  const Local &local(const State &S, unsigned Slot) const {
+    return Threads[processor(S, Slot).At];
+  }
+  bool isRunning(const State &S, unsigned Slot) const {
+    return processor(S, Slot).At > LocalId::Exited;
+  }
+  BufferView buffer(const State &S, unsigned Slot) const {
+    return Stores[processor(S, Slot).Stores];
+  }
+  /// A running thread as it is in a state, until the next move.
+  Thread &restore(const State &S, unsigned Slot) const {
+    return Threads.restore(processor(S, Slot).At);
+  }
+  Value read(ImageId, Address Cell, unsigned Size);
+
+  bool hasMet(Phase Stage) const { return Threads.hasMet(Stage); }
+  const Images &images() const { return Memory; }
+  size_t bytes() const;
+
+private:
+  // Moves.cpp
+  bool listOperation(const State &, unsigned Slot, std::vector<Move> &);
+  void listAccess(const State &, unsigned Slot, std::vector<Move> &);
+  bool isIndependent(const State &, unsigned Slot) const;
+  bool isAlive(ImageId, const Operation &);
+  /// Whether an operation waits for its thread's buffer to empty.
+  static bool drains(const Operation &);
+  bool isBuffered(const Local &) const;
+  bool hasFinished(const State &, Value Thread) const;
+
+  // Machine.cpp
+  uint32_t number(const Processor &);
+  unsigned slotOf(ThreadId);
+  ImageId write(ImageId, Address Cell, unsigned Size, Value, WordId);
+  void commit(State &, unsigned Slot, Address Cell, unsigned Size, Value,
+              WordId);
+  void applyFlush(State &, const Move &, uint8_t &MoveFlags);
+  void updateBuffer(Processor &, const Local &, int Step);
+  int recordMove(const State &, const Move &);
+  bool create(State &, unsigned Slot, Processor Parent, uint8_t &MoveFlags);
+  bool runSegment(State &, unsigned Slot, Processor, const Answer &,
+                  uint8_t &MoveFlags);
+
+  // Conflicts.cpp
+  bool checkAccess(const State &, unsigned Slot, const Operation &,
+                   bool Writes);
+  bool checkFootprint(State &, unsigned Slot, Processor &, FootprintId,
+                      bool Halted);
+  bool conflict(ThreadId First, ThreadId Second, Address Word, ByteMask,
+                bool Frees);
+
+  Settings How;
+  Images Memory;
+  Locals Threads{Memory};
+  Buffers Stores;
+  Buffer Draft;
+  std::vector<Processor> Processors{Processor{}};
+  /// Of the processors with a buffer or a link; the others go by their Local.
+  Interner BusyKeys;
+  std::vector<uint32_t> Busy{0}, Idle;
+  std::vector<ThreadId> Slots;
+  std::vector<unsigned> SlotsByThread; ///< In the order of the threads' names.
+  PerThread<uint8_t> SlotOfThread{};
+  bool UsesLinks = false;
+  bool Recording = false;
+  Halt Why;
+};
+
+} // namespace fencepost::states
+
+#endif

@@ -1,0 +1,151 @@
+// Lists what can happen in a state.
+
+#include "states/Machine.h"
+
+namespace fencepost::states {
+
+bool Machine::drains(const Operation &Op) {
+  switch (Op.Kind) {
+  case OpKind::Store:
+  case OpKind::Fence:
+    return Op.Ordering == Order::SeqCst;
+  case OpKind::Update:
+    return !(Op.Flags & Operation::Unfenced);
+  case OpKind::Create:
+  case OpKind::Join:
+  case OpKind::Finish:
+  case OpKind::Exit:
+  case OpKind::AtomicBegin:
+    return true;
+  default:
+    return false;
+  }
+}
+
+bool Machine::isBuffered(const Local &L) const {
+  return L.Next.Kind == OpKind::Store && How.MemoryModel != Model::SC &&
+         L.Next.Ordering != Order::SeqCst && !L.InBlock;
+}
+
+bool Machine::hasFinished(const State &S, Value Thread) const {
+  unsigned Slot = SlotOfThread[static_cast<ThreadId>(Thread)];
+  return Slot && processor(S, Slot).At == LocalId::Finished;
+}
+
+bool Machine::isAlive(ImageId Image, const Operation &Op) {
+  bool Alive = true;
+  forEachPiece(Op.Cell, Op.Size, [&](Address A, size_t Size) {
+    if (const uint64_t *Life = TheMemory.lifeOf(A))
+      Alive &= !(maskOf(A, Size) & ~read(Image, addressOf(Life), 8));
+  });
+  return Alive;
+}
+
+inline void Machine::listAccess(const State &S, unsigned Slot,
+                                std::vector<Move> &Out) {
+  const Local &L = local(S, Slot);
+  const Operation &Op = L.Next;
+  Move M{.Slot = Slot};
+  if (L.IsMortal && !isAlive(S.memory(), Op)) {
+    M.CellIsDead = true;
+    return Out.push_back(M);
+  }
+  if (Op.Kind == OpKind::Store) {
+    M.Does = {.Does = Effect::Write, .New = Op.A};
+    M.Reply.Wrote = true;
+    return Out.push_back(M);
+  }
+
+  Value Old = L.Word == WordId::None
+                  ? read(S.memory(), Op.Cell, Op.Size)
+                  : Memory.read(S.memory(), L.Word) >> 8 * (raw(Op.Cell) & 7) &
+                        ~Value{0} >> (64 - 8 * Op.Size);
+  if (processor(S, Slot).Stores != BufferId::Empty)
+    Old = forward(buffer(S, Slot), Op.Cell, Op.Size, Old);
+  M.Reply.Old = Old;
+  if (Op.Kind == OpKind::Load || ((Op.Flags & Operation::Conditional) &&
+                                  processor(S, Slot).Link != Op.Cell)) {
+    M.Does.Does = Effect::Read;
+    return Out.push_back(M);
+  }
+  for (M.Does.More = true; M.Does.More; ++M.Reply.Variant) {
+    M.Does = Op.Apply(Op, Old, M.Reply.Variant);
+    M.Reply.Wrote = M.Does.Does == Effect::Write;
+    if (M.Does.Does != Effect::Sleep)
+      Out.push_back(M);
+  }
+}
+
+/// Returns false if the buffer bound left the operation out.
+inline bool Machine::listOperation(const State &S, unsigned Slot,
+                                   std::vector<Move> &Out) {
+  const Local &L = local(S, Slot);
+  const Operation &Op = L.Next;
+  if (processor(S, Slot).Stores != BufferId::Empty) {
+    BufferView Waiting = buffer(S, Slot);
+    if (drains(Op) && !isDrained(Waiting))
+      return true;
+    if (isBuffered(L) &&
+        std::ranges::count(Waiting, 0, &BufferedStore::Plain) >=
+            How.BufferBound)
+      return false;
+  }
+  if (Op.Kind <= OpKind::Update) {
+    listAccess(S, Slot, Out);
+  } else if (Op.Kind == OpKind::Choose) {
+    for (uint32_t Choice = 0; Choice < Op.A; ++Choice)
+      Out.push_back({.Slot = Slot,
+                     .Reply = {.Old = Choice},
+                     .Does = {.Spurious = Choice && Op.B}});
+  } else if (Op.Kind < OpKind::Wait &&
+             (Op.Kind != OpKind::Join || hasFinished(S, Op.A))) {
+    Out.push_back({.Slot = Slot});
+  }
+  return true;
+}
+
+// Such an operation commutes with every other move and cannot be disabled, so
+// it is enough to do it first. No cycle consists of them alone, as each ends a
+// thread, joins one or lengthens a buffer. The thread must have no plain access
+// in flight, or the state in which that races would be skipped.
+inline bool Machine::isIndependent(const State &S, unsigned Slot) const {
+  const Local &L = local(S, Slot);
+  return L.InFlight == FootprintId::Empty &&
+         (L.Next.Kind == OpKind::Finish || L.Next.Kind == OpKind::Join ||
+          (isBuffered(L) && !L.IsMortal));
+}
+
+uint8_t Machine::listMoves(const State &S, std::vector<Move> &Out) {
+  Out.clear();
+  uint8_t Flags = 0;
+  unsigned Owner = 0;
+  bool HasIndependent = false;
+  for (unsigned Slot : SlotsByThread) {
+    const Local &L = local(S, Slot);
+    Flags |= processor(S, Slot).At == LocalId::Exited ? Exited
+             : L.Next.Kind == OpKind::Assumed         ? Assumed
+                                                      : 0;
+    Owner = L.InBlock ? Slot : Owner;
+    HasIndependent |= isIndependent(S, Slot);
+  }
+  if (Owner) {
+    listOperation(S, Owner, Out);
+    return Flags | Reduced;
+  }
+  if (HasIndependent && How.PartialOrder)
+    for (unsigned Slot : SlotsByThread)
+      if (isIndependent(S, Slot) && listOperation(S, Slot, Out) && !Out.empty())
+        return Flags | Reduced;
+
+  for (unsigned Slot : SlotsByThread) {
+    if (!listOperation(S, Slot, Out))
+      Flags |= BufferFull;
+    BufferView Waiting = buffer(S, Slot);
+    for (uint32_t I = 0; I < Waiting.size(); ++I)
+      if (canFlush(Waiting, I, How.MemoryModel))
+        Out.push_back({.Slot = Slot, .Flush = I});
+  }
+  return Flags;
+}
+
+} // namespace fencepost::states

@@ -1,0 +1,271 @@
+// Expands states in the order they are reached, so counterexamples are short.
+
+#include "states/Search.h"
+
+#include "program/Knowledge.h"
+#include "program/Tables.h"
+#include "states/Components.h"
+#include "workers/Interrupt.h"
+
+namespace fencepost::states {
+namespace {
+
+/// With no --max-states, a search gives up here if a variable has taken more
+/// values than any lock's state needs.
+constexpr uint64_t StatesWithGrowth = 1000000;
+constexpr size_t EndlessVariety = 1000;
+/// Below this many values, a variable is not to blame for a limit.
+constexpr size_t SuspectVariety = 12;
+/// A native step costs about this many transitions.
+constexpr uint64_t NativeStepWork = 8;
+
+} // namespace
+
+Search::Search(const Settings &How, Limits Most, Facts Known)
+    : How(How), Most(Most), Known(std::move(Known)),
+      Explored(std::make_unique<Space>(How)),
+      Found{.MemoryModel = How.MemoryModel, .Search = Engine::States} {}
+
+void Search::count(Result &R) const {
+  R.States = Explored->States.size();
+  R.Transitions = Explored->Edges.size();
+  R.StateBytes = Explored->bytes();
+}
+
+void Search::fail(const Counterexample &Run) {
+  Found.Answer = Verdict::Violation;
+  Failing = encode(Run);
+  Over = true;
+}
+
+void Search::onStop(Path WayIn) {
+  Halt Why = Explored->Rules.stop();
+  if (Why.Why == Halt::Learnt) {
+    Known = knownFacts();
+    Explored->Rules.leave();
+    Explored = std::make_unique<Space>(How);
+    Explored->Rules.enter(Known);
+    Deadlocked.reset();
+    FullBuffer.reset();
+    Ended.clear();
+    Current = {};
+    HasCycles = false;
+    return;
+  }
+  count(Found);
+  if (Why.Why == Halt::Failure)
+    return fail({.WayIn = std::move(WayIn)});
+  Found.Where = Why.Where;
+  if (Why.Why == Halt::Limit)
+    return finish(Why.Message);
+  Found.Answer = Verdict::Refused;
+  Found.Message = Why.Message;
+  Over = true;
+}
+
+bool Search::begin() {
+  forgetBusyLoops();
+  State First;
+  Machine &Rules = Explored->Rules;
+  if (!Rules.start(First)) {
+    onStop({});
+    return false;
+  }
+  StateSet &States = Explored->States;
+  States.insert(First, Rules.width(), States.prefetch(First, Rules.width()));
+  return true;
+}
+
+/// For a state that only spurious moves leave.
+void Search::judgeState(StateId Id, const State &S) {
+  Machine &Rules = Explored->Rules;
+  uint8_t Flags = Explored->flagsOf(Id);
+  if (Flags & (Assumed | BufferFull))
+    return;
+  bool Unfinished = false;
+  for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
+    Unfinished |= Rules.isRunning(S, Slot);
+  if (Unfinished && !(Flags & Exited))
+    Deadlocked = Deadlocked.value_or(Id);
+}
+
+bool Search::expand(StateId Id) {
+  Space &In = *Explored;
+  Machine &Rules = In.Rules;
+  State &S = Current;
+  In.States.get(Id, S, Rules.width());
+  uint8_t Flags = Rules.listMoves(S, Moves);
+  if (Targets.size() < Moves.size())
+    Targets.resize(Moves.size());
+
+  // A move may give a thread its slot, which the other moves' targets lack.
+  unsigned Width =
+      std::min<unsigned>(Rules.width() + Moves.size(), S.Parts.size());
+  for (size_t I = 0; I < Moves.size(); ++I) {
+    Target &To = Targets[I];
+    std::copy_n(S.Parts.begin(), Width, To.Is.Parts.begin());
+    if (!Rules.apply(To.Is, Moves[I], To.Flags)) {
+      Path WayIn = Rules.stop().Why == Halt::Failure ? In.pathTo(Id) : Path{};
+      WayIn.push_back(I);
+      onStop(std::move(WayIn));
+      return false;
+    }
+    To.Stays = To.Is.Parts[Moves[I].Slot] == S.Parts[Moves[I].Slot] &&
+               std::equal(S.Parts.begin(), S.Parts.begin() + Rules.width(),
+                          To.Is.Parts.begin());
+    if (!To.Stays)
+      To.Hash = In.States.prefetch(To.Is, Rules.width());
+  }
+
+  bool GoesOn = false;
+  Edge *Out = In.Edges.grow(Moves.size());
+  for (size_t I = 0; I < Moves.size(); ++I) {
+    const Target &To = Targets[I];
+    StateId Next =
+        To.Stays ? Id : In.States.insert(To.Is, Rules.width(), To.Hash);
+    Out[I] = {Next, static_cast<uint8_t>(Moves[I].Slot), To.Flags};
+    if (To.Flags & Spurious)
+      continue;
+    bool Progresses = To.Flags & (Enters | Rests);
+    GoesOn |= Next != Id || Progresses;
+    HasCycles |= Next < Id && !Progresses;
+  }
+  In.FirstEdge.push(In.Edges.size());
+  In.Flags.push(Flags);
+
+  if (!GoesOn)
+    judgeState(Id, S);
+  if ((Flags & BufferFull) && !FullBuffer)
+    for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
+      if (Rules.buffer(S, Slot).size() >= How.BufferBound)
+        FullBuffer = locationOf(Rules.restore(S, Slot));
+  if (How.Outcomes)
+    noteOutcome(Id, S);
+  return true;
+}
+
+/// An execution is complete when the process has ended, and the threads that it
+/// leaves behind have done all that they can.
+void Search::noteOutcome(StateId Id, const State &S) {
+  Machine &Rules = Explored->Rules;
+  uint8_t Flags = Explored->flagsOf(Id);
+  if (!(Flags & Assumed) && ((Flags & Exited) || Moves.empty()))
+    Ended.emplace_back(Id, Rules.read(S.memory(), outputCell(), 8));
+}
+
+void Search::collectOutcomes() {
+  std::unordered_map<StateId, Value> Outputs(Ended.begin(), Ended.end());
+  Found.Outcomes.emplace();
+  Components Parts(*Explored);
+  Parts.forEach([&](StateId Id) { return Outputs.contains(Id); },
+                [](const Edge &E) { return !(E.Flags & Spurious); },
+                [&](std::span<const StateId> Members) {
+                  for (StateId Id : Members)
+                    for (const Edge &E : Explored->edgesOf(Id))
+                      if (!(E.Flags & Spurious) &&
+                          Parts.componentOf(E.To) != Parts.componentOf(Id))
+                        return;
+                  Found.Outcomes->insert(outputText(Outputs[Members.front()]));
+                });
+}
+
+std::string Search::describeGrowth() const {
+  auto Varied = Explored->Rules.images().mostVaried();
+  if (Varied && Varied->Values >= SuspectVariety) {
+    CellName Named = nameOfCell(Varied->At, 1);
+    return "; " + Named.Name + " keeps growing (at least " +
+           std::to_string(Varied->Values) + " different values)";
+  }
+  std::string Loop = busiestLoop(SuspectVariety);
+  return Loop.empty() ? "" : "; " + Loop + " keeps reaching new states";
+}
+
+bool Search::isWithinLimits() {
+  size_t States = Explored->States.size();
+  auto Varied = Explored->Rules.images().mostVaried();
+  bool Grows = (Varied && Varied->Values >= EndlessVariety) ||
+               !busiestLoop(100 * EndlessVariety).empty();
+  std::string Count = "the search stopped at " + std::to_string(States);
+  if (interrupted())
+    finish(interruptMessage());
+  // A deadlock is in hand, and only a worse failure is still looked for.
+  else if (Deadlocked && States > 4 * size_t{raw(*Deadlocked)} + 500000)
+    finish("");
+  else if (Most.States ? States >= Most.States
+                       : Grows && States >= StatesWithGrowth)
+    finish(Count + " states (--max-states)" + describeGrowth());
+  else if (bytes() > Most.Bytes || States > StateSet::Capacity ||
+           Explored->Edges.size() > Space::MostEdges)
+    finish(Count + " states, which fill its memory (--max-memory)" +
+           describeGrowth());
+  return !Over;
+}
+
+void Search::checkLiveness() {
+  std::optional<Counterexample> Run;
+  if (Deadlocked)
+    Run = {Counterexample::Deadlock, Explored->pathTo(*Deadlocked)};
+  if (!Run && HasCycles)
+    Run = findRunWithoutProgress(*Explored);
+  if (!Run && How.Starvation)
+    Run = findStarvation(*Explored);
+  if (Run)
+    fail(*Run);
+}
+
+/// A failure in the part that was explored is real, whatever the limit.
+void Search::finish(std::string Limit) {
+  count(Found);
+  Over = true;
+  Explored->States.dropIndex();
+  if (Limit.empty() && FullBuffer) {
+    Limit = "a store buffer reached " + std::to_string(How.BufferBound) +
+            " stores (--buffer-bound)";
+    Found.Where = *FullBuffer;
+  }
+  Found.Answer = Limit.empty() ? Verdict::Verified : Verdict::Inconclusive;
+  Found.Message = Limit;
+  if (Deadlocked || !interrupted())
+    checkLiveness();
+  if (How.Outcomes)
+    collectOutcomes();
+
+  const Machine &Rules = Explored->Rules;
+  if ((How.Starvation || How.Overtaking) && !Rules.hasMet(Phase::Trying) &&
+      !Rules.hasMet(Phase::PastDoorway))
+    Found.Notes.emplace_back(
+        "no thread waited after fencepost_noncritical() or "
+        "fencepost_doorway(), so none could starve or be overtaken");
+  if (!How.Overtaking || interrupted())
+    return;
+  uint64_t Passes =
+      countOvertaking(*Explored, Rules.hasMet(Phase::PastDoorway));
+  if (Limit.empty() || Passes == Result::Unbounded)
+    Found.Overtaking = Passes;
+}
+
+bool Search::advance(uint64_t Work) {
+  if (Over)
+    return true;
+  Explored->Rules.enter(Known);
+  uint64_t FirstStep = TheMemory.Step, NextCheck = 0;
+  for (uint64_t Transitions = 0, Done = 0; !Over && Done < Work;) {
+    if (Explored->States.size() == 0) {
+      begin();
+    } else if (Explored->expanded() == Explored->States.size()) {
+      finish("");
+    } else if (Done >= NextCheck ||
+               (Most.States && Explored->States.size() >= Most.States)) {
+      NextCheck = Done + 8192;
+      isWithinLimits();
+    } else {
+      expand(static_cast<StateId>(Explored->expanded()));
+      Transitions += Moves.size() + 1;
+    }
+    Done = Transitions + NativeStepWork * (TheMemory.Step - FirstStep);
+  }
+  Explored->Rules.leave();
+  return Over;
+}
+
+} // namespace fencepost::states

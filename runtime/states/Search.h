@@ -1,0 +1,85 @@
+// The breadth-first search over states, for sc, tso and pso.
+
+#ifndef FENCEPOST_STATES_SEARCH_H
+#define FENCEPOST_STATES_SEARCH_H
+
+#include "states/Liveness.h"
+
+#include <memory>
+
+namespace fencepost::states {
+
+struct Limits {
+  uint64_t States = 0; ///< Zero for none.
+  uint64_t Bytes = UINT64_MAX;
+};
+
+/// It can be paused while another search runs the program.
+class Search {
+public:
+  Search(const Settings &, Limits, Facts);
+
+  /// Does about as much work as this many steps of the graph search. Returns
+  /// whether the search is over.
+  bool advance(uint64_t Work);
+
+  /// Once it is over. A Violation has no trace yet: see failing.
+  const Result &result() const { return Found; }
+  /// For replay, with the facts.
+  const Path &failing() const { return Failing; }
+  const Facts &facts() const { return Known; }
+  /// The counts so far.
+  void count(Result &) const;
+  size_t bytes() const { return Explored->bytes() + Explored->Rules.bytes(); }
+
+private:
+  /// Where one move leads.
+  struct Target {
+    State Is;
+    uint64_t Hash;
+    uint8_t Flags;
+    bool Stays;
+  };
+
+  /// Each returns false if the search must stop, or start again.
+  bool begin();
+  bool expand(StateId);
+  bool isWithinLimits();
+
+  void judgeState(StateId, const State &);
+  void noteOutcome(StateId, const State &);
+  void collectOutcomes();
+  void onStop(Path Moves);
+  void finish(std::string Limit);
+  void checkLiveness();
+  void fail(const Counterexample &);
+  std::string describeGrowth() const;
+
+  Settings How;
+  Limits Most;
+  Facts Known;
+  std::unique_ptr<Space> Explored;
+  std::vector<Move> Moves;
+  State Current;
+  std::vector<Target> Targets;
+  std::optional<StateId> Deadlocked;
+  std::optional<Location> FullBuffer;
+  /// The states at or after the end of the process, with their output.
+  std::vector<std::pair<StateId, Value>> Ended;
+  bool HasCycles = false;
+  bool Over = false;
+  Result Found;
+  Path Failing;
+};
+
+/// Runs one counterexample with full recording. The verdict is Refused if it
+/// does not fail.
+Result replay(const Settings &, const Facts &, const Path &);
+
+/// A counterexample as a Path, and the reverse.
+Path encode(const Counterexample &);
+std::optional<Counterexample> decode(const Path &);
+
+} // namespace fencepost::states
+
+#endif
