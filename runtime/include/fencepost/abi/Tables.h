@@ -14,14 +14,7 @@ inline constexpr uint32_t AbiVersion = 1;
 /// called from another module or through a pointer.
 inline constexpr uint64_t FunctionMarker = 0x74736f7065636e46;
 
-enum class Order : uint8_t {
-  Plain,
-  Relaxed,
-  Acquire,
-  Release,
-  AcqRel,
-  SeqCst
-};
+enum class Order : uint8_t { Plain, Relaxed, Acquire, Release, AcqRel, SeqCst };
 
 constexpr bool acquires(Order O) {
   return O == Order::Acquire || O >= Order::AcqRel;
@@ -158,7 +151,10 @@ struct Frame {
 struct LoopState {
   uint64_t Progress;
   uint32_t Operations;
+  uint32_t Restores;
   uint32_t Rounds;
+  uint32_t Repeats;
+  uint64_t LocalRounds;
 };
 
 struct CompareExchangeResult {
