@@ -1,6 +1,7 @@
 # The search and the edits, which need neither a compiler nor a program to run.
 add_library(fencepost_repair STATIC
-  Diff.cpp Execution.cpp HittingSet.cpp Search.cpp Spellings.cpp Strength.cpp Text.cpp Unit.cpp)
+  Callees.cpp Diff.cpp Execution.cpp HittingSet.cpp Search.cpp Spellings.cpp Strength.cpp
+  Text.cpp Unit.cpp)
 fencepost_configure_target(fencepost_repair)
 target_include_directories(fencepost_repair PUBLIC ${PROJECT_SOURCE_DIR}/tools)
 

@@ -6,8 +6,9 @@
 
 #include "repair/Spellings.h"
 
+#include "repair/Callees.h"
+
 #include <algorithm>
-#include <cctype>
 #include <utility>
 
 namespace fencepost::repair {
@@ -51,83 +52,17 @@ Edit insertBefore(const Token &T, std::string Text) {
   return {T.File, T.Begin, T.Begin, 0, std::move(Text)};
 }
 
-bool strip(std::string_view &Name, std::string_view Prefix) {
-  bool Found = Name.starts_with(Prefix);
-  Name.remove_prefix(Found ? Prefix.size() : 0);
-  return Found;
-}
-
-bool stripEnd(std::string_view &Name, std::string_view Suffix) {
-  bool Found = Name.ends_with(Suffix);
-  Name.remove_suffix(Found ? Suffix.size() : 0);
-  return Found;
-}
-
-/// What the name of a standard function or builtin says about its calls.
-struct Callee {
-  SiteKind Kind = SiteKind::Fence;
-  size_t Values = 0; ///< A member function's arguments before the orders.
-  bool IsBuiltin = false;
-  std::string WithOrders; ///< The twin to call, if this one takes no orders.
-};
-
-std::optional<Callee> operationNamed(std::string_view Name) {
-  if (Name == "load" || Name == "test")
-    return Callee{SiteKind::Load};
-  if (Name == "clear")
-    return Callee{SiteKind::Store};
-  if (Name == "store")
-    return Callee{SiteKind::Store, 1};
-  if (Name == "test_and_set")
-    return Callee{SiteKind::Update};
-  if (Name == "exchange" || Name.starts_with("fetch_") ||
-      Name.ends_with("_fetch"))
-    return Callee{SiteKind::Update, 1};
-  if (Name.starts_with("compare_exchange"))
-    return Callee{SiteKind::CompareExchange, 2};
-  if (Name == "thread_fence")
-    return Callee{SiteKind::Fence};
-  return std::nullopt;
-}
-
-std::optional<Callee> functionNamed(std::string_view Name) {
-  std::string Twin;
-  bool IsBuiltin = Name.starts_with("__");
-  if (strip(Name, "__sync_")) {
-    if (Name == "synchronize")
-      Twin = "thread_fence";
-    else if (Name == "lock_test_and_set")
-      Twin = "exchange_n";
-    else if (strip(Name, "fetch_and_"))
-      Twin = "fetch_" + std::string(Name);
-    else if (stripEnd(Name, "_and_fetch"))
-      Twin = std::string(Name) + "_fetch";
-    std::optional<Callee> Found = functionNamed("__atomic_" + Twin);
-    if (Found)
-      Found->WithOrders = "__atomic_" + Twin;
-    return Found;
-  }
-  if (!IsBuiltin && !Name.ends_with("_explicit") && !Name.ends_with("_fence"))
-    Twin = std::string(Name) + "_explicit";
-  if (!strip(Name, "__c11_atomic_") && !strip(Name, "__atomic_") &&
-      !strip(Name, "atomic_flag_") && !strip(Name, "atomic_"))
-    return std::nullopt;
-  stripEnd(Name, "_explicit");
-  stripEnd(Name, "_n");
-  std::optional<Callee> Found = operationNamed(Name);
-  if (Found) {
-    Found->IsBuiltin = IsBuiltin;
-    Found->WithOrders = Twin;
-  }
-  return Found;
+/// As in memory_order::acquire.
+bool isScoped(Tokens Name) {
+  return Name.size() > 2 && Name[Name.size() - 3].is("memory_order");
 }
 
 /// Keeps the way that the old order was written, if it was a standard name.
 Edit replaceOrder(Tokens Old, Dialect Language, Order New) {
   std::string_view Last = Old.back().text();
-  if (strip(Last, "memory_order_") && orderNamed(Last))
+  if (Last.starts_with("memory_order_") && constantNamed(Last, false))
     return replace(Old.last(1), orderName(Dialect::C, New));
-  if (Old.size() > 2 && Old[Old.size() - 3].is("memory_order"))
+  if (isScoped(Old))
     return replace(Old.last(1), std::string(spell(New)));
   return replace(Old, orderName(Language, New));
 }
@@ -295,17 +230,9 @@ std::optional<Order> Scanner::orderIn(Tokens Argument) {
     Open.pop_back();
     return Found;
   }
-  bool IsScoped = Argument.size() == 3 + (Argument[0].is("std") ? 2U : 0U) &&
-                  Argument[Argument.size() - 3].is("memory_order");
-  if (!IsScoped &&
-      (std::ranges::any_of(Argument,
-                           [](const Token &T) { return T.is("?"); }) ||
-       (!strip(Name, "memory_order_") && !strip(Name, "__ATOMIC_"))))
+  if (std::ranges::any_of(Argument, [](const Token &T) { return T.is("?"); }))
     return std::nullopt;
-  std::string Lower(Name);
-  for (char &C : Lower)
-    C = static_cast<char>(std::tolower(static_cast<unsigned char>(C)));
-  return Lower == "consume" ? Order::Acquire : orderNamed(Lower);
+  return constantNamed(Name, isScoped(Argument));
 }
 
 /// Whether it binds tighter than any prefix operator.
@@ -345,7 +272,7 @@ std::optional<Call> Scanner::callAt(Tokens All, size_t Index,
                                     std::string_view Name) {
   bool IsMember = Index != 0 && All[Index - 1].isAnyOf({".", "->"});
   std::optional<Callee> Target =
-      IsMember ? operationNamed(Name) : functionNamed(Name);
+      IsMember ? memberNamed(Name) : functionNamed(Name);
   if (!Target)
     return std::nullopt;
   ArgumentList List = splitArguments(All.subspan(Index + 1), false);
