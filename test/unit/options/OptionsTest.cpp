@@ -64,7 +64,8 @@ TEST(Options, EveryOptionSurvivesFormatting) {
          --json='a b.json' --html="it's.html" --sarif=\$x --dot=é --replay=t
          --checkpoint=c --jobs=3 --random=5 --seed=18446744073709551615
          --timeout=0.1 --max-states=7 --max-memory=1K --loop-bound=2
-         --buffer-bound=4 --diagnose=off --order=1:seq_cst:relaxed --sites=s)");
+         --buffer-bound=4 --diagnose=off --order=1:seq_cst:relaxed --sites=s
+         --reached=r)");
   EXPECT_EQ(Given.JsonFile, "a b.json");
   EXPECT_EQ(Given.HtmlFile, "it's.html");
   EXPECT_EQ(Given.SarifFile, "$x");
