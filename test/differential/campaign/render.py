@@ -233,6 +233,8 @@ def render(programs):
     else:
         main = [f"static void *(*const programs[])(void *) = "
                 f"{{{', '.join(names)}}};",
-                "programs[argc > 1 ? atoi(argv[1]) : 0](0);"]
+                "int index = 0;",
+                "for (const char *c = argc > 1 ? argv[1] : \"\"; *c; c++)",
+                "  index = index * 10 + *c - '0';", "programs[index](0);"]
     functions.append("\n".join(braces("int main(int argc, char **argv)", main)))
     return "\n\n".join([PRELUDE.strip(), *functions]) + "\n"
