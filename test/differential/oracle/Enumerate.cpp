@@ -81,6 +81,7 @@ struct State {
     for (const Event &E : Events) {
       int Rank = E.Source == None ? E.Rank : Events[E.Source].Rank;
       Parts[E.Thread] += static_cast<char>(E.Is * MaxEvents + Rank);
+      Parts[E.Thread] += E.InUpdate ? 'u' : '-';
     }
     std::string Key;
     for (size_t T = 0; T < Threads.size(); ++T)
