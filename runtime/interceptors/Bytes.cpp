@@ -55,4 +55,10 @@ std::string_view readUntil(const void *From, char Stop, size_t Limit) {
   return readRacy(Start, Stop, Limit);
 }
 
+void checkRoom(size_t Needed, size_t Room, const char *Call) {
+  if (Needed > Room)
+    fail(FailureKind::MemoryError, "%s writes %zu bytes into room for %zu",
+         Call, Needed, Room);
+}
+
 } // namespace fencepost

@@ -21,6 +21,9 @@ inline std::string_view readString(const char *From, size_t Limit = SIZE_MAX) {
   return readUntil(From, '\0', Limit);
 }
 
+/// The check that _FORTIFY_SOURCE adds to a write.
+void checkRoom(size_t Needed, size_t Room, const char *Call);
+
 } // namespace fencepost
 
 #endif

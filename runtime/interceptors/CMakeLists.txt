@@ -1,15 +1,34 @@
 fencepost_add_runtime_part(interceptors
   Allocation.cpp
+  Attempts.cpp
+  Barriers.cpp
   Bytes.cpp
+  C11Locks.cpp
   Clock.cpp
+  Conditions.cpp
+  Containers.cpp
+  Conversions.cpp
+  Exceptions.cpp
   Exit.cpp
   ForeignCalls.cpp
   Format.cpp
+  Futex.cpp
   Keys.cpp
   Libraries.cpp
   Mutexes.cpp
+  Once.cpp
   Output.cpp
-  Threads.cpp)
+  Random.cpp
+  ReadWriteLocks.cpp
+  Refusals.cpp
+  Semaphores.cpp
+  Sorting.cpp
+  Strings.cpp
+  System.cpp
+  ThreadExit.cpp
+  ThreadSet.cpp
+  Threads.cpp
+  Trees.cpp)
 
 # A model takes every parameter of the function it stands for, needed or not.
 target_compile_options(fencepost_interceptors PRIVATE -Wno-unused-parameter)

@@ -3,43 +3,48 @@
 #include "interceptors/Exit.h"
 
 #include "interceptors/Interceptor.h"
-#include "interceptors/Interner.h"
 #include "interceptors/Libraries.h"
 #include "interceptors/Records.h"
+#include "support/Interner.h"
+
+#include <cstdlib>
+#include <cxxabi.h>
+#include <typeinfo>
 
 namespace fencepost {
 namespace {
 
 using Destructor = void (*)(void *);
 
-/// A link of an immutable list of calls to make.
-struct Handler {
-  Value Function = 0;
-  Value Argument = 0;
-  Value Rest = 0;
+/// Immutable lists of calls to make. A link has these words.
+enum LinkWord : uint8_t { CalledFunction, CalledArgument, RestOfList };
+Interner Handlers;
 
-  auto operator<=>(const Handler &) const = default;
-};
+Value prepend(Value Function, Value Argument, Value List) {
+  RuntimeScope Scope;
+  return Handlers.intern(std::array{Function, Argument, List});
+}
 
-Interner<Handler> Handlers;
+Value restOf(Value List) { return Handlers[List][RestOfList]; }
 
 Value codeOf(Destructor Function) {
   return reinterpret_cast<uintptr_t>(Function);
 }
 
 void runFirst(Value List, Value Remembered) {
-  const Handler &First = Handlers[List];
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  callBack(Remembered, reinterpret_cast<Destructor>(First.Function),
-           pointerTo(Address{First.Argument}));
+  Interner::Words First = Handlers[List];
+  callBack(
+      Remembered,
+      reinterpret_cast<Destructor>(pointerTo(Address{First[CalledFunction]})),
+      pointerTo(Address{First[CalledArgument]}));
 }
 
 Effect push(const Operation &Op, Value Old, unsigned) {
-  return writes(Handlers.intern({Op.A, Op.B, Old}));
+  return writes(prepend(Op.A, Op.B, Old));
 }
 
 Effect pop(const Operation &, Value Old, unsigned) {
-  return Old ? writes(Handlers[Old].Rest) : reads();
+  return Old ? writes(restOf(Old)) : reads();
 }
 
 int addHandler(Value *List, Destructor Function, void *Argument,
@@ -57,8 +62,16 @@ void runHandlers(Value *List, const char *Call) {
 
 int addThreadLocal(Destructor Function, void *Object) {
   Value *List = &thisThread().Destructors;
-  store(List, Handlers.intern({codeOf(Function), valueOf(Object), load(List)}));
+  store(List, prepend(codeOf(Function), valueOf(Object), load(List)));
   return 0;
+}
+
+std::string_view nameOf(const std::type_info &Type) {
+  RuntimeScope Scope;
+  char *Name = abi::__cxa_demangle(Type.name(), nullptr, nullptr, nullptr);
+  std::string_view Kept = keepText(Name ? Name : Type.name());
+  std::free(Name);
+  return Kept;
 }
 
 } // namespace
@@ -66,7 +79,7 @@ int addThreadLocal(Destructor Function, void *Object) {
 void destroyThreadLocals() {
   Value *List = &thisThread().Destructors;
   while (Value First = load(List)) {
-    store(List, Handlers[First].Rest);
+    store(List, restOf(First));
     runFirst(First, valueOf(List));
   }
 }
@@ -134,8 +147,20 @@ FENCEPOST_WRAP(int, __cxa_thread_atexit,
   return model___cxa_thread_atexit_impl(Function, Argument, Object);
 }
 
-FENCEPOST_INTERPOSE(void, abort, (), ()) {
-  fail(FailureKind::Crash, "the program called abort");
+// Written out, since it asks who its caller is.
+FENCEPOST_EXPORT void entryAbort() __asm__("abort");
+void entryAbort() {
+  if (!inProgram())
+    FENCEPOST_REAL(void(), abort)();
+  if (!isSupportCode(__builtin_return_address(0)))
+    fail(FailureKind::Crash, "the program called abort");
+  auto *Current = reinterpret_cast<std::type_info *(*)()>(
+      findSymbol("__cxa_current_exception_type"));
+  if (const std::type_info *Type = Current ? Current() : nullptr)
+    fail(FailureKind::Crash,
+         "std::terminate was called, with an exception of type %s",
+         nameOf(*Type).data());
+  fail(FailureKind::Crash, "std::terminate was called");
 }
 
 FENCEPOST_INTERPOSE(void, __assert_fail,

@@ -74,6 +74,7 @@ const Names PureC = {"__ctype_b_loc",
                      "ntohl",
                      "ntohs",
                      "difftime",
+                     "getenv",
                      "pthread_equal",
                      "scalbn*",
                      "sched_get_priority_m*",
@@ -85,7 +86,11 @@ const Names PureC = {"__ctype_b_loc",
                      "towupper"};
 
 /// These write only through their arguments.
-const Names SelfContainedC = {"__sigsetjmp",
+const Names SelfContainedC = {"__isoc99_sscanf",
+                              "__isoc99_vsscanf",
+                              "__sigsetjmp",
+                              "sscanf",
+                              "strftime",
                               "_setjmp",
                               "frexp*",
                               "modf*",
@@ -105,6 +110,8 @@ const Names StatefulMath = {"fe*", "gamma*", "lgamma", "lgammaf", "lgammal"};
 const Names WritingMath = {"frexp*", "lgamma_r", "lgammaf_r", "lgammal_r",
                            "modf*",  "remquo*",  "sincos*"};
 
+const Names RefusedCxx = {"_ZNSt13random_device*", "_ZNSt10filesystem*"};
+
 const Names TransparentCxx = {
     // new and delete.
     "_Znw*", "_Zna*", "_Zdl*", "_Zda*",
@@ -114,7 +121,7 @@ const Names TransparentCxx = {
     "_ZSt15future_categoryv", "_ZSt18uncaught_exceptionv",
     "_ZSt19uncaught_exceptionsv", "_ZNSt6locale7classicEv",
     // These only pass their arguments on to an interceptor.
-    "_ZNSt18condition_variable4waitE*", "_ZNSt18condition_variable10notify_*",
+    "__once_proxy", "_ZNSt18condition_variable10notify_*",
     "_ZNSt18condition_variableD*", "_ZNSt28__atomic_futex_unsigned_base*",
     "_ZNSt6thread20hardware_concurrencyEv", "_ZNSt10_Sp_lockerD*"};
 
@@ -124,6 +131,11 @@ const Names SynchronisedCxx = {"_ZNSt6locale*",
                                "_ZSt9use_facet*",
                                "_ZSt9has_facet*",
                                "_ZNSt15__exception_ptr13exception_ptr*",
+                               "_ZSt17current_exceptionv",
+                               "_ZSt17rethrow_exception*",
+                               "__cxa_end_catch",
+                               "_ZNSt11logic_error*",
+                               "_ZNSt13runtime_error*",
                                "_ZSt13set_terminate*",
                                "_ZSt15set_new_handler*",
                                "_ZNSt3pmr20set_default_resource*"};
@@ -143,6 +155,8 @@ ForeignCall classifyMath(std::string_view Symbol) {
 }
 
 ForeignCall classifyCxx(std::string_view Symbol) {
+  if (isListed(Symbol, RefusedCxx))
+    return ForeignCall::Refused;
   if (isListed(Symbol, TransparentCxx))
     return ForeignCall::Transparent;
   return isListed(Symbol, SynchronisedCxx) ? ForeignCall::Synchronised

@@ -14,9 +14,9 @@
   int variadic_##Name Parameters {                                             \
     va_list Arguments;                                                         \
     va_start(Arguments, Format);                                               \
-    int Result = entry_##Name(__VA_ARGS__, Arguments);                         \
+    int Length = entry_##Name(__VA_ARGS__, Arguments);                         \
     va_end(Arguments);                                                         \
-    return Result;                                                             \
+    return Length;                                                             \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 

@@ -119,6 +119,8 @@ constexpr Effect writes(Value New) {
 /// The running thread as a lock's word names it: one byte, never zero.
 inline Value ownerCode() { return raw(currentThread()) + 1; }
 
+inline ThreadId ownerOf(Value Code) { return static_cast<ThreadId>(Code - 1); }
+
 inline Value valueOf(const void *Pointer) { return raw(addressOf(Pointer)); }
 
 /// Fails the way a system call does.
@@ -133,6 +135,7 @@ template <typename Result, typename... Parameters>
 Result callBack(Value Remembered, Result (*Function)(Parameters...),
                 std::type_identity_t<Parameters>... Arguments) {
   Callback Scope(Remembered);
+  Scope.announce(reinterpret_cast<const void *>(Function));
   return Function(Arguments...);
 }
 

@@ -6,6 +6,7 @@
 
 #include "interceptors/Mutexes.h"
 
+#include "interceptors/Attempts.h"
 #include "interceptors/Interceptor.h"
 
 namespace fencepost {
@@ -94,9 +95,6 @@ int lockSpinLock(int *Lock, Value Mode, const char *Call) {
 
 } // namespace
 
-void noteAttempt(Address Cell) { notePolled(Cell); }
-void noteFailedAttempt(Address) {}
-
 int initMutex(pthread_mutex_t *Mutex, int Type) {
   fillPlain(Mutex, 0, sizeof(*Mutex));
   store(&Mutex->__data.__kind, Type);
@@ -118,10 +116,9 @@ int lockMutex(pthread_mutex_t *Mutex, Patience Wait, const char *Call) {
     Mode = Reenters;
   if (Type == PTHREAD_MUTEX_ERRORCHECK)
     Mode = ChecksOwner;
-  if (Wait.mayGiveUp()) {
+  if (Wait.mayGiveUp())
     Mode |= GivesUp;
-    noteAttempt(addressOf(Mutex));
-  }
+  noteAttempt(addressOf(Mutex), Wait);
   Answer Got = perform(
       quiet(updateOf(wordOf(Mutex), Order::Acquire, take, ownerCode(), Mode)),
       Call);
@@ -129,10 +126,8 @@ int lockMutex(pthread_mutex_t *Mutex, Patience Wait, const char *Call) {
     hold(addressOf(Mutex));
     return 0;
   }
-  if ((Mode & ChecksOwner) && (Got.Old & OwnerMask) == ownerCode())
-    return Wait.isImmediate() ? EBUSY : EDEADLK;
-  noteFailedAttempt(addressOf(Mutex));
-  return Wait.giveUp();
+  return failAttempt(Wait, (Mode & ChecksOwner) &&
+                               (Got.Old & OwnerMask) == ownerCode());
 }
 
 int unlockMutex(pthread_mutex_t *Mutex, const char *Call) {

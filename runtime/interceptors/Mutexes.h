@@ -20,11 +20,6 @@ int unlockMutex(pthread_mutex_t *Mutex, const char *Call);
 /// it, and the running thread does not.
 bool rejectsUnlock(pthread_mutex_t *Mutex, const char *Call);
 
-/// Accompanies an attempt to take the lock at Cell without waiting for it.
-void noteAttempt(Address Cell);
-/// Follows such an attempt if it failed.
-void noteFailedAttempt(Address Cell);
-
 } // namespace fencepost
 
 #endif

@@ -28,12 +28,15 @@ struct ThreadClock {
   std::array<ClockReader, 8> Readers;
 };
 
+/// How far a thread is through std::lock; see Attempts.cpp.
+enum class StdLockStage : uint8_t { Outside, FirstRound, Retrying };
+
 struct ThreadRecord {
   Value Destructors; ///< Of thread-local objects: a list of handlers.
   void *ExitValue;   ///< Held while pthread_exit unwinds.
   void *Cleanups;    ///< The innermost buffer of pthread_cleanup_push.
   uint32_t KeyLimit; ///< No key from this one on was ever set.
-  uint8_t StdLock;   ///< Progress through std::lock; see Mutexes.cpp.
+  StdLockStage StdLock;
   ThreadClock Clock;
   std::array<void *, MaxKeys> Specifics;
 };

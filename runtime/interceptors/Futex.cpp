@@ -1,0 +1,119 @@
+// Futex wait and wake.
+//
+// As in the kernel, a word's queue has a lock, under which a waiter compares
+// the word and joins the queue. A wake either comes first, and the comparison
+// sees what preceded it, or finds the waiter queued.
+
+#include "interceptors/Futex.h"
+
+#include "interceptors/Clock.h"
+#include "interceptors/Interceptor.h"
+#include "interceptors/ThreadSet.h"
+
+#include <algorithm>
+#include <linux/futex.h>
+
+namespace fencepost {
+namespace {
+
+constexpr Value Locked = ThreadSet::Mask + 1;
+
+Effect lockQueue(const Operation &, Value Old, unsigned) {
+  return Old & Locked ? sleeps() : writes(Old | Locked);
+}
+
+/// Joins the queue too, unless the bitset B is zero.
+Effect unlockQueue(const Operation &Op, Value Old, unsigned) {
+  ThreadSet Sleepers(Old);
+  if (!(Old & Locked))
+    return sleeps();
+  return writes(
+      (Op.B ? Sleepers.with(ownerOf(Op.A), Op.B) : Sleepers).number());
+}
+
+/// Leaves the queue unwoken if B is set.
+Effect awaitWaking(const Operation &Op, Value Old, unsigned) {
+  ThreadSet Sleepers(Old);
+  if (Old & Locked)
+    return sleeps();
+  if (!Sleepers.contains(ownerOf(Op.A)))
+    return reads();
+  return Op.B ? writes(Sleepers.without(ownerOf(Op.A)).number()) : sleeps();
+}
+
+Effect wakeSleepers(const Operation &Op, Value Old, unsigned Variant) {
+  if (Old & Locked)
+    return sleeps();
+  ThreadSet Sleepers(Old);
+  Effect Woken = writes(Sleepers.afterWaking(Op.A, Op.B, Variant).number());
+  Woken.More = Variant + 1 < Sleepers.waysToWake(Op.A, Op.B);
+  return Woken;
+}
+
+Value *queueOf(uint32_t *Word) { return pointerTo<Value>(sideCell(Word)); }
+
+int wait(uint32_t *Word, uint32_t Expected, Patience Wait, uint32_t Bitset) {
+  const char *Call = "futex wait";
+  if (!Wait.isValid())
+    return failWith(EINVAL);
+  if (chooseSpurious(Call))
+    return 0;
+  Value *Queue = queueOf(Word);
+  perform(quiet(updateOf(Queue, Order::Acquire, lockQueue)), Call);
+  // The kernel's barrier. Programs rely on it when they count their waiters.
+  perform({.Kind = OpKind::Fence, .Ordering = Order::SeqCst}, Call);
+  bool Sleeps = loadAtomic(Word, Order::Relaxed, Call) == Expected;
+  perform(quiet(updateOf(Queue, Order::Release, unlockQueue, ownerCode(),
+                         Sleeps ? Bitset : 0)),
+          Call);
+  if (!Sleeps)
+    return failWith(EAGAIN);
+  Answer Got =
+      perform(quiet(acquiring(updateOf(Queue, Order::Acquire, awaitWaking,
+                                       ownerCode(), Wait.mayGiveUp()))),
+              Call);
+  if (Got.Wrote)
+    return failWith(Wait.giveUp());
+  noteProgress();
+  return 0;
+}
+
+/// Does not touch the word, which may already be freed.
+int wake(uint32_t *Word, int Count, uint32_t Bitset) {
+  // The kernel wakes one thread before it looks at the count.
+  Value Most = std::max(Count, 1);
+  Answer Got = perform(
+      updateOf(queueOf(Word), Order::AcqRel, wakeSleepers, Most, Bitset),
+      "futex wake");
+  ThreadSet Before(Got.Old);
+  return static_cast<int>(Before.size() -
+                          Before.afterWaking(Most, Bitset, Got.Variant).size());
+}
+
+} // namespace
+
+int futex(uint32_t *Word, int Command, uint32_t Argument,
+          const timespec *Timeout, uint32_t Bitset) {
+  int Kind = Command & FUTEX_CMD_MASK;
+  bool HasBitset = Kind == FUTEX_WAIT_BITSET || Kind == FUTEX_WAKE_BITSET;
+  if (!HasBitset && Kind != FUTEX_WAIT && Kind != FUTEX_WAKE)
+    refuse("futex operation %d, which is neither a wait nor a wake", Kind);
+  bool Realtime = Command & FUTEX_CLOCK_REALTIME;
+  if (Realtime && Kind != FUTEX_WAIT_BITSET)
+    return failWith(ENOSYS);
+  if (!HasBitset)
+    Bitset = FUTEX_BITSET_MATCH_ANY;
+  if (Bitset == 0 || valueOf(Word) % sizeof(*Word) != 0)
+    return failWith(EINVAL);
+
+  if (Kind == FUTEX_WAKE || Kind == FUTEX_WAKE_BITSET)
+    return wake(Word, static_cast<int>(Argument), Bitset);
+  if (Kind == FUTEX_WAIT && Timeout)
+    return wait(Word, Argument, Patience::lasting(Timeout), Bitset);
+  return wait(
+      Word, Argument,
+      Patience::until(Realtime ? CLOCK_REALTIME : CLOCK_MONOTONIC, Timeout),
+      Bitset);
+}
+
+} // namespace fencepost
