@@ -6,6 +6,7 @@ target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOUR
 
 add_library(FencepostPass MODULE
   Plugin.cpp
+  Libraries.cpp
   Marks.cpp
   assembly/Lower.cpp
   assembly/Machine.cpp

@@ -1,5 +1,6 @@
 // The plugin's entry point: where the pass joins a pipeline.
 
+#include "Libraries.h"
 #include "Marks.h"
 #include "instrument/Instrument.h"
 #include "normalise/Normalise.h"
@@ -36,8 +37,10 @@ struct FencepostPass : PassInfoMixin<FencepostPass> {
       return PreservedAnalyses::all();
     }
 
+    adaptStandardLibrary(M);
     normalise(M, Analyses);
     instrument(M);
+    redirectWrappedCalls(M);
     return PreservedAnalyses::none();
   }
 
