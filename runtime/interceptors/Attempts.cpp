@@ -12,8 +12,6 @@
 
 #include "interceptors/Interceptor.h"
 
-extern "C" void assume(bool) __asm__("fencepost_assume");
-
 namespace fencepost {
 
 void noteAttempt(Address Cell, Patience Wait) {
@@ -34,7 +32,7 @@ int failAttempt(Patience Wait, bool OwnLock) {
     return EDEADLK;
   }
   if (load(Stage) == StdLockStage::Retrying)
-    assume(false);
+    choose(0, "std::lock"); // No value is left to go on with.
   if (load(Stage) == StdLockStage::FirstRound)
     store(Stage, StdLockStage::Retrying);
   return Wait.giveUp();
