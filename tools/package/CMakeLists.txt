@@ -1,4 +1,4 @@
-# The CMake package, the man page, the installation and the Debian package.
+# The CMake package, the man page, the installation and the Debian packages.
 
 include(CMakePackageConfigHelpers)
 set(package ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/cmake)
@@ -30,12 +30,15 @@ foreach(compiler fencepost-cc fencepost-c++)
 endforeach()
 
 # The programs find their parts by these relative places, so they are fixed.
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 install(TARGETS fencepost fencepost-cc fencepost-c++ DESTINATION bin)
-foreach(part fencepost_rt fencepost_mpi FencepostPass fencepost-repair)
-  if(TARGET ${part})
-    install(TARGETS ${part} DESTINATION lib/fencepost)
-  endif()
-endforeach()
+install(TARGETS fencepost_rt FencepostPass DESTINATION lib/fencepost)
+if(TARGET fencepost-repair)
+  install(TARGETS fencepost-repair DESTINATION lib/fencepost)
+endif()
+if(TARGET fencepost_mpi)
+  install(TARGETS fencepost_mpi DESTINATION lib/fencepost COMPONENT mpi)
+endif()
 install(DIRECTORY ${package} ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/include DESTINATION lib/fencepost)
 install(FILES ${PROJECT_BINARY_DIR}/include/fencepost.h DESTINATION include)
 install(DIRECTORY ${manual} DESTINATION share/man)
@@ -46,7 +49,7 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME fencepost)
 set(CPACK_PACKAGE_CONTACT "The Fencepost maintainers")
-set(CPACK_PACKAGE_DESCRIPTION
+set(CPACK_DEBIAN_MAIN_DESCRIPTION
   "Finds missing fences, data races, deadlock and starvation under sc, tso, pso
 and rc11, shows the failing execution, and writes the repair.")
 set(CPACK_STRIP_FILES ON)
@@ -54,8 +57,13 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Clang brings the linker and the headers of libc and libstdc++.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS clang-${LLVM_VERSION_MAJOR})
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS graphviz)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, openmpi-bin")
+set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS clang-${LLVM_VERSION_MAJOR})
+set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS graphviz)
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "fencepost-mpi, gdb")
+set(CPACK_DEBIAN_MAIN_PACKAGE_NAME fencepost)
+# The module for mpirun is a package of its own, so that no one else needs MPI.
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "fencepost (= ${PROJECT_VERSION}), openmpi-bin")
+set(CPACK_DEBIAN_MPI_DESCRIPTION "This package shares a search among the ranks of mpirun.")
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)
