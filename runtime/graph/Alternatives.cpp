@@ -22,6 +22,10 @@ Drain bufferingOf(const Operation &Op) {
   case OpKind::Fence:
     return Op.Ordering == Order::SeqCst ? Drain::Full : Drain::Inert;
   case OpKind::Choose:
+  case OpKind::Enter:
+  case OpKind::Leave:
+  case OpKind::Noncritical:
+  case OpKind::Pause:
     return Drain::Inert;
   default:
     return Drain::Full;

@@ -74,7 +74,12 @@ LaneId Execution::pick() const {
     return Now.Eager.first();
   if (Now.Readers.contains(Now.Last))
     return Now.Last;
-  return Now.Readers.empty() ? LaneId::None : Now.Readers.first();
+  if (!Now.Readers.empty())
+    return Now.Readers.first();
+  for (LaneId L : Now.Parked)
+    if (next(L).Kind == OpKind::Pause)
+      return L;
+  return LaneId::None;
 }
 
 LaneId Execution::laneOf(Value Id) const {
@@ -130,6 +135,9 @@ Progress Execution::classify(LaneId L) {
     (Finished ? Now.Eager : Now.Joining).insert(L);
     break;
   }
+  case OpKind::Pause:
+    (runMode().Sampling ? Now.Eager : Now.Parked).insert(L);
+    break;
   case OpKind::Wait:
     Now.Parked.insert(L);
     break;
@@ -337,6 +345,9 @@ Progress Execution::take(LaneId L, const Alternative &A) {
   case OpKind::Exit:
     Now.Exited = true;
     return Progress::Made;
+  case OpKind::Pause:
+    Now.Parked.erase(L);
+    break;
   case OpKind::AtomicBegin:
     Now.InBlock = L;
     break;

@@ -17,7 +17,8 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
   const Operation &Op = T.Next;
   Words.push_back(raw(T.Id) | raw(Op.Kind) << 8 | raw(Op.Ordering) << 16 |
                   uint64_t{Op.Size} << 24 | uint64_t{Op.Flags} << 32 |
-                  uint64_t{raw(T.Stage)} << 40 | uint64_t{T.AtomicDepth} << 48);
+                  uint64_t{raw(T.Stage)} << 40 | uint64_t{T.AtomicDepth} << 48 |
+                  uint64_t{Op.Kind == OpKind::Pause ? T.Pauses : 0U} << 56);
   if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit ||
       Op.Kind == OpKind::Assumed)
     return;

@@ -32,7 +32,21 @@ void beginRound(LoopState &Loop, const Thread &Self) {
 }
 
 /// Runs now and then within a long step.
-[[gnu::noinline]] void checkLocalLimits(const Site &S, const LoopState &Loop) {
+[[gnu::noinline]] void checkLocalLimits(const Site &S, const LoopState &Loop,
+                                        bool Same) {
+  // The loop may be local only because its accesses are not yet known to race.
+  // The graph search runs a paused thread last. The state search has no last,
+  // and each pause multiplies its states.
+  Thread &Self = *Now.Self;
+  if (Self.Next.Kind != OpKind::Pause)
+    Self.Pauses = 0;
+  unsigned Allowed = Now.Mode.Search == Engine::Graph ? 1 : Same ? 32 : 0;
+  if (TheTurn.Exposed && Self.Pauses < Allowed && !Self.AtomicDepth) {
+    ++Self.Pauses;
+    request(OpKind::Pause);
+    return;
+  }
+
   Now.InProgram = false;
   if (interrupted())
     reachLimit("%s", keepText(interruptMessage()).data());
@@ -165,7 +179,7 @@ void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
     ++Loop->LocalRounds;
     // A prime, so that the check meets every loop of a nest.
     if (++Now.LocalRounds % 65521 == 0) [[unlikely]]
-      checkLocalLimits(*S, *Loop);
+      checkLocalLimits(*S, *Loop, Same);
   } else if (!Graph && !Same) {
     noteBusyLoop(*S);
   } else if (Graph && Self.Next.Kind != OpKind::Create &&

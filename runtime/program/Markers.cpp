@@ -9,10 +9,9 @@
 namespace fencepost {
 namespace {
 
-/// Only the state search needs a thread to stop at a marker.
 void passMarker(OpKind Kind, bool Stop) {
   noteProgress();
-  if (Stop && Now.Mode.Search == Engine::States)
+  if (Stop)
     request(Kind);
 }
 
@@ -116,7 +115,8 @@ FENCEPOST_EXPORT void __fencepost_atomic_begin() {
     request(OpKind::AtomicBegin);
     orderBlocks(Order::Acquire);
   }
-  ++Now.Self->AtomicDepth;
+  if (++Now.Self->AtomicDepth == 0)
+    reachLimit("atomic blocks are nested deeper than the limit of 255");
 }
 
 FENCEPOST_EXPORT void __fencepost_atomic_end() {

@@ -21,6 +21,7 @@ enum class OpKind : uint8_t {
   Enter,
   Leave,
   Noncritical,
+  Pause, ///< A long local loop lets the others run, so that its races show.
   AtomicBegin,
   AtomicEnd,
   // A thread that asks for one of the rest is never resumed by a search.

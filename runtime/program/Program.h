@@ -41,7 +41,8 @@ struct Thread {
   uint32_t History; ///< The answers since the current library call began.
   uint32_t Children;
   int Errno;
-  uint16_t AtomicDepth;
+  uint8_t AtomicDepth;
+  uint8_t Pauses; ///< Since its last other operation.
   Phase Stage;
   ThreadId Id;
 };

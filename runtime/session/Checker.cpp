@@ -17,7 +17,7 @@ constexpr uint64_t Turn = 200000;
 /// How much further the graph search looks for worse than a deadlock.
 constexpr uint64_t AfterDeadlock = 5 * Turn;
 /// What an endless program gets, over all its bounds.
-constexpr uint64_t EndlessBudget = 100 * Turn;
+constexpr uint64_t EndlessBudget = 40 * Turn;
 /// While the graph search may still win, the state search takes no more.
 constexpr uint64_t RivalBytes = uint64_t{1} << 30;
 
