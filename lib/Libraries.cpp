@@ -120,15 +120,31 @@ static void dropWaiterCount(Module &M) {
     replaceAndErase(*Call, ConstantInt::get(Call->getType(), 1));
 }
 
+/// shared_ptr reads its two counts as one word, to skip two decrements when it
+/// is the only owner. Mixed sizes have no meaning under rc11, so it never
+/// skips.
+static void dropSoleOwnerShortcut(Function &F) {
+  if (!F.getName().starts_with("_ZNSt16_Sp_counted_baseI") ||
+      !F.getName().ends_with("10_M_releaseEv"))
+    return;
+  for (Instruction &I : make_early_inc_range(instructions(F)))
+    if (isa<LoadInst>(I) && I.isAtomic() && I.getType()->isIntegerTy(64))
+      replaceAndErase(I);
+}
+
 void adaptStandardLibrary(Module &M) {
   separateClockReads(M, "_ZNSt6chrono3_V212steady_clock3nowEv",
                      CLOCK_MONOTONIC);
   separateClockReads(M, "_ZNSt6chrono3_V212system_clock3nowEv", CLOCK_REALTIME);
   requireOwnedUnlocks(M);
   dropWaiterCount(M);
-  for (Function &F : M)
-    if (needsInstrumenting(F) && locksOnlyStandardMutexes(F))
+  for (Function &F : M) {
+    if (!needsInstrumenting(F))
+      continue;
+    dropSoleOwnerShortcut(F);
+    if (locksOnlyStandardMutexes(F))
       bracketStdLock(F);
+  }
 }
 
 void redirectWrappedCalls(Module &M) {
