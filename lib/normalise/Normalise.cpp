@@ -206,7 +206,7 @@ static void defineTheUndefined(Function &F) {
     if (isa<UnreachableInst>(I)) {
       auto *Before = dyn_cast_or_null<CallBase>(I.getPrevNode());
       if (!Before || !Before->doesNotReturn())
-        IRBuilder<>(&I).CreateIntrinsic(Intrinsic::trap, {}, {});
+        IRBuilder<>(&I).CreateIntrinsic(Intrinsic::trap, ArrayRef<Type *>(), {});
     }
   }
 }
