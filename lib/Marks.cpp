@@ -79,6 +79,11 @@ StringRef libraryCallee(const CallBase &Call) {
   return Callee && Callee->isDeclaration() ? Callee->getName() : "";
 }
 
+bool isProbe(const Instruction &I) {
+  const auto *Call = dyn_cast<CallBase>(&I);
+  return Call && libraryCallee(*Call) == ProbeName;
+}
+
 bool isSystemHeader(const DIFile *File) {
   if (!File)
     return false;

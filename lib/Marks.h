@@ -45,6 +45,10 @@ bool needsInstrumenting(const llvm::Function &F);
 /// The callee's name if Call goes straight to a function that the module does
 /// not define; otherwise empty.
 llvm::StringRef libraryCallee(const llvm::CallBase &Call);
+/// `void (int)`: a call of it is a place where a repair may try a fence.
+inline constexpr llvm::StringLiteral ProbeName = "__fencepost_probe";
+bool isProbe(const llvm::Instruction &I);
+
 bool isSystemHeader(const llvm::DIFile *File);
 /// False if F has no debug information.
 bool isInSystemHeader(const llvm::Function &F);

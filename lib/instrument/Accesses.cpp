@@ -390,7 +390,7 @@ void Rewriter::visitCallBase(CallBase &Call) {
   // Lowering has left only assembly that computes in registers.
   if (Call.isInlineAsm())
     return;
-  if (libraryCallee(Call) == "__fencepost_probe")
+  if (isProbe(Call))
     return rewriteProbe(Call);
   if (Call.getCalledOperand() != M.getFunction("__fencepost_thread_local"))
     announce(Call);

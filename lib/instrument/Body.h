@@ -44,6 +44,8 @@ public:
   SiteTable &Table;
   VariableTable &Variables;
   std::vector<PlacedSite> Sites;
+  /// Instructions that only inform the runtime. They keep no value live.
+  llvm::SmallPtrSet<const llvm::Instruction *, 8> Bookkeeping;
 
 private:
   llvm::AllocaInst *Record = nullptr;

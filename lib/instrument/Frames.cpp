@@ -63,7 +63,7 @@ Liveness::Liveness(const Body &Code) : Code(Code) {
     SitesIn[Placed.Call->getParent()].push_back(Number);
 
   for (Instruction &I : instructions(Code.F)) {
-    if (isRenaming(I))
+    if (isRenaming(I) || Code.Bookkeeping.contains(&I))
       continue;
     for (Use &Operand : I.operands())
       if (Value *V = originOf(Operand)) {

@@ -31,7 +31,12 @@ static std::string carriedNames(BasicBlock &Header) {
   return join(Names, ", ");
 }
 
-static Value *carriesTheSame(IRBuilder<> &B, const SimpleLoop &Loop) {
+/// The state search uses the answer only for a round in which the thread was
+/// never suspended, so the old values need not be part of any state.
+static Value *carriesTheSame(Body &Code, IRBuilder<> &B,
+                             const SimpleLoop &Loop) {
+  Instruction *End = Loop.Latch->getTerminator();
+  Instruction *Before = End->getPrevNode();
   Value *Same = nullptr;
   auto Require = [&](Value *Left, Value *Right) {
     Value *Equal = B.CreateICmpEQ(Left, Right);
@@ -43,10 +48,12 @@ static Value *carriesTheSame(IRBuilder<> &B, const SimpleLoop &Loop) {
       Require(&Now, Next);
       continue;
     }
-    SmallVector<Value *, 2> Before = toWords(B, &Now);
-    for (auto [Old, New] : zip(Before, toWords(B, Next)))
+    SmallVector<Value *, 2> Words = toWords(B, &Now);
+    for (auto [Old, New] : zip(Words, toWords(B, Next)))
       Require(Old, New);
   }
+  for (Instruction *I = End->getPrevNode(); I != Before; I = I->getPrevNode())
+    Code.Bookkeeping.insert(I);
   return Same ? Same : B.getTrue();
 }
 
@@ -62,7 +69,7 @@ void instrumentLoops(Body &Code) {
     B.SetCurrentDebugLocation(Loop.Where);
     std::string Names = carriedNames(*Loop.Header);
     Code.callHook(B, Hooks::hook_loop_repeat(Code.M), {SiteKind::Loop, Names},
-                  {State, carriesTheSame(B, Loop)});
+                  {State, carriesTheSame(Code, B, Loop)});
   }
 }
 

@@ -28,13 +28,19 @@ void abstractSleeps(Function &F) {
   // sleep_for reads the result only to retry after a signal, and there is none.
   bool IgnoresResult = F.getName().starts_with("_ZNSt11this_thread9sleep_forI");
   SmallVector<CallBase *, 2> Sleeps;
-  for (Instruction &I : instructions(F))
-    if (auto *Call = dyn_cast<CallBase>(&I))
-      if ((libraryCallee(*Call) == "nanosleep" ||
-           libraryCallee(*Call) == "thrd_sleep") &&
-          Call->arg_size() == 2 && isa<AllocaInst>(Call->getArgOperand(0)) &&
-          (Call->use_empty() || IgnoresResult))
-        Sleeps.push_back(Call);
+  for (Instruction &I : instructions(F)) {
+    auto *Call = dyn_cast<CallBase>(&I);
+    if (!Call)
+      continue;
+    StringRef Name = libraryCallee(*Call);
+    // Only cancellation could unwind from these, and it is not modelled.
+    if (Name == "usleep" || Name == "sleep" || Name == ProbeName)
+      Call->setDoesNotThrow();
+    if ((Name == "nanosleep" || Name == "thrd_sleep") &&
+        Call->arg_size() == 2 && isa<AllocaInst>(Call->getArgOperand(0)) &&
+        (Call->use_empty() || IgnoresResult))
+      Sleeps.push_back(Call);
+  }
 
   for (CallBase *Call : Sleeps) {
     IRBuilder<> B(Call);
@@ -80,11 +86,12 @@ static bool isSleep(const Instruction &I) {
   return Name == SleepByValue || Name == "usleep" || Name == "sleep";
 }
 
-/// Accesses that must stay are volatile here, and so count.
+/// Accesses that must stay are volatile here, and so count. A probe does not:
+/// no fence is ever needed in code that only backs off.
 static bool hasEffect(const Instruction &I) {
   if (I.isTerminator())
     return !isa<BranchInst, SwitchInst>(I);
-  return I.mayHaveSideEffects() || I.isEHPad();
+  return (I.mayHaveSideEffects() || I.isEHPad()) && !isProbe(I);
 }
 
 namespace {
@@ -242,7 +249,7 @@ bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
     if (hasEffect(I) && !isSleep(I))
       Needed.keep(I);
   for (Instruction &I : instructions(F))
-    if (isSleep(I))
+    if (isSleep(I) || isProbe(I))
       Needed.keepUnlessCounting(I, Loops);
   return Needed.deleteTheRest();
 }

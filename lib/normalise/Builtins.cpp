@@ -5,9 +5,11 @@
 #include "normalise/Normalise.h"
 
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/IntrinsicsX86.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/LowerAtomic.h"
 
 using namespace llvm;
@@ -121,10 +123,25 @@ static void expandUpdate(AtomicRMWInst &Update) {
   replaceAndErase(Update, Old);
 }
 
+/// To LLVM a division by zero is undefined, and may vanish. It is to crash, as
+/// on the processor.
+static void guardDivision(Instruction &Division) {
+  Value *Divisor = Division.getOperand(1);
+  auto *Known = dyn_cast<ConstantInt>(Divisor);
+  if (!Divisor->getType()->isIntegerTy() || (Known && !Known->isZero()))
+    return;
+  IRBuilder<> B(&Division);
+  B.SetInsertPoint(SplitBlockAndInsertIfThen(
+      B.CreateIsNull(Divisor), Division.getIterator(), /*Unreachable=*/true));
+  B.CreateCall(InlineAsm::get(FunctionType::get(B.getVoidTy(), false),
+                              "xorl %eax, %eax; divl %eax",
+                              "~{ax},~{dx},~{flags}", /*hasSideEffects=*/true));
+}
+
 void lowerBuiltins(Function &F) {
   SmallVector<Instruction *, 32> Candidates;
   for (Instruction &I : instructions(F))
-    if (isa<CallBase, FenceInst, AtomicRMWInst>(I))
+    if (isa<CallBase, FenceInst, AtomicRMWInst>(I) || I.isIntDivRem())
       Candidates.push_back(&I);
 
   for (Instruction *I : Candidates) {
@@ -138,6 +155,8 @@ void lowerBuiltins(Function &F) {
     } else if (auto *Update = dyn_cast<AtomicRMWInst>(I)) {
       if (!runtimeComputes(*Update))
         expandUpdate(*Update);
+    } else if (I->isIntDivRem()) {
+      guardDivision(*I);
     } else if (cast<FenceInst>(I)->getSyncScopeID() ==
                SyncScope::SingleThread) {
       I->eraseFromParent();

@@ -58,7 +58,8 @@ static bool isWorthInlining(Function &F) {
       return false;
     if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->isMustTailCall())
       return false;
-    Size += !isa<BranchInst, PHINode, CastInst, GetElementPtrInst>(I);
+    Size += !isa<BranchInst, PHINode, CastInst, GetElementPtrInst>(I) &&
+            !isProbe(I);
     Switches |= isa<SwitchInst>(I);
     HasAtomics |= I.isAtomic();
   }
@@ -206,7 +207,8 @@ static void defineTheUndefined(Function &F) {
     if (isa<UnreachableInst>(I)) {
       auto *Before = dyn_cast_or_null<CallBase>(I.getPrevNode());
       if (!Before || !Before->doesNotReturn())
-        IRBuilder<>(&I).CreateIntrinsic(Intrinsic::trap, ArrayRef<Type *>(), {});
+        IRBuilder<>(&I).CreateIntrinsic(Intrinsic::trap, ArrayRef<Type *>(),
+                                        {});
     }
   }
 }

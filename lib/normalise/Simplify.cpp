@@ -170,7 +170,7 @@ static bool foldInstructions(Function &F) {
 static bool isRelay(BasicBlock &Block) {
   auto *Switch = dyn_cast<SwitchInst>(Block.getFirstNonPHIIt());
   auto *Choice = Switch ? dyn_cast<PHINode>(Switch->getCondition()) : nullptr;
-  if (!Choice || Choice->getParent() != &Block ||
+  if (!Choice || Choice->getParent() != &Block || pred_empty(&Block) ||
       !all_of(Choice->incoming_values(), IsaPred<ConstantInt>))
     return false;
   DominatorTree Dominators(*Block.getParent());
@@ -216,15 +216,18 @@ static void bypassRelay(BasicBlock &Relay) {
 static bool foldBranches(Function &F) {
   // This also folds each branch on a constant.
   bool Changed = removeUnreachableBlocks(F);
+  bool Bypassed = false;
   for (BasicBlock &Block : make_early_inc_range(F)) {
     if (isRelay(Block)) {
       bypassRelay(Block);
-      removeUnreachableBlocks(F);
-      return true;
+      Bypassed = true;
+    } else {
+      MergeBlockIntoPredecessor(&Block);
     }
-    MergeBlockIntoPredecessor(&Block);
   }
-  return Changed;
+  if (Bypassed)
+    removeUnreachableBlocks(F);
+  return Changed || Bypassed;
 }
 
 void simplify(Function &F, FunctionAnalysisManager &Analyses) {

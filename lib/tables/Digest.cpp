@@ -4,6 +4,7 @@
 #include "tables/Digest.h"
 
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
@@ -36,6 +37,14 @@ private:
   void addBits(const APInt &Bits) {
     append_range(Words, ArrayRef(Bits.getRawData(), Bits.getNumWords()));
   }
+  /// APFloat would bring in a variable that only some versions of LLVM export,
+  /// and the plugin must load in the others to say that they do not match.
+  void addReal(const ConstantFP &Real) {
+    addValue(*ConstantExpr::getBitCast(
+        const_cast<ConstantFP *>(&Real),
+        IntegerType::get(Real.getContext(),
+                         Layout.getTypeSizeInBits(Real.getType()))));
+  }
   void addType(Type *Shape) {
     add(Shape->getTypeID(),
         Shape->isSized() ? Layout.getTypeSizeInBits(Shape).getKnownMinValue()
@@ -64,7 +73,9 @@ void Digester::addValue(const Value &V) {
   else if (const auto *Integer = dyn_cast<ConstantInt>(&V))
     addBits(Integer->getValue());
   else if (const auto *Real = dyn_cast<ConstantFP>(&V))
-    addBits(Real->getValueAPF().bitcastToAPInt());
+    addReal(*Real);
+  else if (const auto *Assembly = dyn_cast<InlineAsm>(&V))
+    addText(Assembly->getAsmString());
   else if (const auto *Data = dyn_cast<ConstantDataSequential>(&V))
     addText(Data->getRawDataValues());
   else if (const auto *Compound = dyn_cast<Constant>(&V))

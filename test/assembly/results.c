@@ -102,7 +102,7 @@ static void others(uint64_t A, uint64_t B) {
 
 int main(void) {
   static const uint64_t Values[][2] = {
-      {0, 0},  {1, -1},        {0x7f, 1},  {0x80, 0x80},
+      {0, 0},  {1, -1},         {0x7f, 1},   {0x80, 0x80},
       {-1, 2}, {0x7fffffff, 3}, {0x8000, 1}, {1UL << 63, 0x123456789abcdef0}};
   for (int K = 0; K < 8; K++) {
     arithmetic(Values[K][0], Values[K][1]);

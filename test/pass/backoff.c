@@ -55,6 +55,20 @@ void steadySleep(int Delay) {
   }
 }
 
+// CHECK-LABEL: @probed(
+// CHECK-NOT: {{phi|<fence 2}}
+// CHECK: <fence 1 relaxed probe,
+// CHECK-NOT: {{phi|<fence 2}}
+// CHECK: ret void
+void __fencepost_probe(int);
+void probed(void) {
+  for (int Delay = 1; Held; Delay *= 2) {
+    __fencepost_probe(1);
+    for (int K = 0; K < Delay; K++)
+      __fencepost_probe(2);
+  }
+}
+
 // CHECK-LABEL: @givesUp(
 // CHECK: <loop "Spins",
 int givesUp(void) {

@@ -45,6 +45,15 @@ void derived(int *P, long A) {
   *Q = *R = Square >> 70;
 }
 
+// The value from the last round is dead, although the loop's hook compares it.
+// CHECK-LABEL: @carried(
+// CHECK: <load 4 plain volatile, live 0,
+// CHECK: <loop "Seen", live 1,
+void carried(int Seen) {
+  while (Seen != 1)
+    Seen = X;
+}
+
 // CHECK-LABEL: @arguments(
 // CHECK: store <call "foreign", live 2,
 // CHECK-NEXT: store ptr %{{.*}}, ptr @__fencepost_frame

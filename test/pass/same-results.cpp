@@ -134,7 +134,7 @@ struct Squares {
 
 Squares squares(int Count) {
   for (int K = 0; K < Count; ++K)
-    co_yield K * K;
+    co_yield K *K;
 }
 
 } // namespace

@@ -1,6 +1,6 @@
 // The standard library's layers fold away, alike at every level, and leave
 // names as the user would write them.
-// RUN: %instrument %s | %describe | FileCheck %s 
+// RUN: %instrument %s | %describe | FileCheck %s
 // RUN: %clang -g -O2 -Xclang -disable-llvm-passes -emit-llvm -c %s -o - \
 // RUN:   | %opt -load-pass-plugin %plugin -passes=fencepost,verify -S \
 // RUN:   | %describe | FileCheck %s
@@ -28,15 +28,15 @@ std::atomic<bool> Held;
 extern "C" {
 // CHECK-LABEL: @acquire(
 // CHECK-NOT: __fencepost_push
-// CHECK: <cmpxchg 1 acquire acquire weak, live 0, atomic_base.h:{{.*}} (system) from standard-library.cpp:[[@LINE+7]]:16 in acquire>
+// CHECK: <cmpxchg 1 acquire acquire weak, live 0, atomic_base.h:{{.*}} (system) from standard-library.cpp:[[@LINE+8]]:13 in acquire>
 // CHECK-NOT: {{<cmpxchg|sleep"}}
 // CHECK: <loop, live 0, {{.*}}, i64 1)
 // CHECK-NOT: {{<cmpxchg|sleep"}}
 void acquire() {
   bool Expected = false;
   int Delay = 1;
-  while (!Held.compare_exchange_weak(Expected, true,
-                                     std::memory_order_acquire)) {
+  while (
+      !Held.compare_exchange_weak(Expected, true, std::memory_order_acquire)) {
     Expected = false;
     std::this_thread::sleep_for(std::chrono::microseconds(Delay));
     Delay = std::min(Delay * 2, 1000);
