@@ -88,7 +88,7 @@ int constants(int K) {
 // The optimiser must not turn this into stores of its own.
 // CHECK-LABEL: @library(
 // CHECK: @__fencepost_call({{.*}}<call "strcpy", live 1,
-// CHECK-NEXT: call {{.*}}@strcpy(
+// CHECK-NEXT: call {{.*}}strcpy(
 void library(char *To) { strcpy(To, "abc"); }
 
 // CHECK-LABEL: @variadic(
