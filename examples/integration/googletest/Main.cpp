@@ -11,9 +11,7 @@ namespace {
 
 class FailAtOnce : public testing::EmptyTestEventListener {
   void OnTestPartResult(const testing::TestPartResult &Part) override {
-    if (Part.failed())
-      __assert_fail(Part.summary(), Part.file_name() ? Part.file_name() : "",
-                    Part.line_number(), "");
+    assert(!Part.failed());
   }
 };
 
