@@ -14,7 +14,8 @@ struct Route {
 };
 
 /// A change of thread outweighs any distance within one. Among changes,
-/// reads-from is the lightest, the more so if it nearly synchronises.
+/// reads-from is the lightest, the more so if it nearly synchronises, and
+/// coherence the heaviest, since a stale read is easier to see.
 std::optional<uint64_t> weightOf(const Execution &E, const Edge &Link,
                                  bool OnlyCausal) {
   constexpr uint64_t Lack = uint64_t{1} << 24;
@@ -30,7 +31,9 @@ std::optional<uint64_t> weightOf(const Execution &E, const Edge &Link,
   if (Link.Kind == Relation::ReadsFrom)
     return Change + (releases(From.Ordering) ? 0 : Lack) +
            (acquires(To.Ordering) ? 0 : Lack);
-  return OnlyCausal ? std::nullopt : std::optional(Change + (3 * Lack));
+  if (OnlyCausal)
+    return std::nullopt;
+  return Change + ((Link.Kind == Relation::FromRead ? 3 : 4) * Lack);
 }
 
 /// Dijkstra's algorithm. The route has an edge, even if From is To.

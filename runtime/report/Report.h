@@ -41,7 +41,7 @@ std::string placedMessage(const Result &);
 
 struct Terminal {
   bool Colour = false;
-  size_t Width = 100;
+  size_t Width = 120;
 };
 
 std::string renderText(const Report &, const Terminal &);

@@ -132,9 +132,9 @@ private:
     if (R.MissedRow == R.SourceRow)
       R.MissedRow = Step::None;
     if (R.MissedRow != Step::None)
-      R.Note = "stale: " +
-               (R.SourceRow == Step::None ? "initial" : stepName(R.SourceRow)) +
-               ", not " + stepName(R.MissedRow);
+      R.Note = "stale, " + (R.SourceRow == Step::None
+                                ? "initial"
+                                : "from " + stepName(R.SourceRow));
     else if (R.SourceRow != Step::None && !Own)
       R.Note = "from " + stepName(R.SourceRow);
   }
@@ -213,7 +213,7 @@ private:
       Story.Rows.push_back({.StepIndex = I,
                             .Kind = StepKind::Flush,
                             .Text = actionOf(Flush, Graph.result().Kind),
-                            .Note = stepName(StoreRow) + " reaches memory",
+                            .Note = "of " + stepName(StoreRow),
                             .SourceRow = StoreRow,
                             .Column = Story.Rows[StoreRow].Column});
       store(I, &Story.Rows.back());

@@ -15,6 +15,18 @@ namespace {
 
 constexpr size_t Indent = 2;
 
+/// From the widest to the narrowest.
+enum class Layout : uint8_t {
+  Columns,   ///< A column per thread.
+  Staggered, ///< Those columns overlap, as a row has text in only one.
+  Listed     ///< One column names the thread.
+};
+constexpr size_t Stagger = 10;
+
+std::string briefTitle(unsigned Thread) {
+  return Thread == 0 ? "main" : threadName(Thread);
+}
+
 /// Of a long scenario: the start, the end, and what leads up to a marked row.
 std::vector<bool> tellingRows(const Scenario &Story) {
   constexpr size_t MostRows = 60;
@@ -71,18 +83,10 @@ public:
   Table(const Trace &T, const Scenario &S)
       : Failing(T), Story(S), Drawn(tellingRows(S)) {}
 
-  Grid scenario(bool Lanes, size_t MostVariables) const {
-    constexpr size_t TitleWidth = 28;
+  Grid scenario(Layout Form, size_t MostVariables) const {
     constexpr size_t ValueWidth = 20;
     const std::vector<size_t> Columns = chooseVariables(Story, MostVariables);
-    std::vector<Grid::Cell> Head{{}, {"line", Ink::Bold}};
-    if (Lanes)
-      for (const unsigned Thread : Story.Threads)
-        Head.push_back(
-            {shorten(threadTitle(Failing, Thread), TitleWidth), Ink::Bold});
-    else
-      Head.insert(Head.end(), {{"thread", Ink::Bold}, {"action", Ink::Bold}});
-
+    std::vector<Grid::Cell> Head = heading(Form);
     std::vector<Grid::Cell> Values(Head.size());
     const size_t FirstValue = Head.size();
     for (const size_t Column : Columns) {
@@ -106,7 +110,7 @@ public:
       }
       addCaptions(G, K);
       if (Drawn[K])
-        G.addRow(fill(std::move(Cells), K, Lanes));
+        G.addRow(fill(std::move(Cells), K, Form));
     }
     return G;
   }
@@ -133,6 +137,26 @@ public:
   }
 
 private:
+  std::vector<Grid::Cell> heading(Layout Form) const {
+    constexpr size_t TitleWidth = 28;
+    std::vector<Grid::Cell> Head{{}, {"line", Ink::Bold}};
+    if (Form == Layout::Listed) {
+      Head.insert(Head.end(), {{"thread", Ink::Bold}, {"action", Ink::Bold}});
+    } else if (Form == Layout::Columns) {
+      for (const unsigned Thread : Story.Threads)
+        Head.push_back(
+            {shorten(threadTitle(Failing, Thread), TitleWidth), Ink::Bold});
+    } else {
+      std::string Titles;
+      for (size_t Lane = 0; Lane < Story.Threads.size(); ++Lane) {
+        Titles.resize(Lane * Stagger, ' ');
+        Titles += briefTitle(Story.Threads[Lane]);
+      }
+      Head.push_back({Titles, Ink::Bold});
+    }
+    return Head;
+  }
+
   void addCaptions(Grid &G, size_t K) const {
     if (K > 0 && !Drawn[K] && Drawn[K - 1]) {
       const auto From = Drawn.begin() + static_cast<ptrdiff_t>(K);
@@ -146,7 +170,7 @@ private:
   }
 
   std::vector<Grid::Cell> fill(std::vector<Grid::Cell> Cells, size_t K,
-                               bool Lanes) const {
+                               Layout Form) const {
     constexpr size_t ActionWidth = 60;
     const Row &R = Story.Rows[K];
     const Step &S = Failing.Steps[R.StepIndex];
@@ -155,13 +179,17 @@ private:
       Cells[1] = {Story.OneFile ? std::to_string(S.Where.Line)
                                 : printable(placeOf(S.Where)),
                   Ink::Dim, Story.OneFile};
-    size_t Lane =
+    const size_t Lane =
         std::ranges::find(Story.Threads, S.Thread) - Story.Threads.begin();
-    if (!Lanes) {
+    const std::string Action = shorten(R.Text, ActionWidth);
+    if (Form == Layout::Columns) {
+      Cells[2 + Lane] = {Action, inkOf(R)};
+    } else if (Form == Layout::Staggered) {
+      Cells[2] = {std::string(Lane * Stagger, ' ') + Action, inkOf(R)};
+    } else {
       Cells[2] = {S.Thread == 0 ? "main" : std::to_string(S.Thread)};
-      Lane = 1;
+      Cells[3] = {Action, inkOf(R)};
     }
-    Cells[2 + Lane] = {shorten(R.Text, ActionWidth), inkOf(R)};
     const bool Weak = R.Buffered || R.MissedRow != Step::None;
     Cells.push_back({R.Note, Weak ? Ink::Yellow : Ink::Dim});
     return Cells;
@@ -174,12 +202,12 @@ private:
 
 Grid bestFit(const Table &T, size_t Width) {
   constexpr size_t MostVariables = 8;
-  constexpr size_t LeastVariables = 3;
-  for (const bool Lanes : {true, false})
+  constexpr size_t LeastVariables = 4;
+  for (const Layout Form : {Layout::Columns, Layout::Staggered, Layout::Listed})
     for (size_t Count = MostVariables; Count >= LeastVariables; --Count)
-      if (Grid G = T.scenario(Lanes, Count); Indent + G.width() <= Width)
+      if (Grid G = T.scenario(Form, Count); Indent + G.width() <= Width)
         return G;
-  return T.scenario(false, LeastVariables);
+  return T.scenario(Layout::Listed, LeastVariables);
 }
 
 } // namespace

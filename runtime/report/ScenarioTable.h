@@ -8,7 +8,7 @@
 namespace fencepost::report {
 
 /// A row per step, a column per thread and the shared variables beside them,
-/// then the source lines. The threads share one column if the terminal is too
+/// then the source lines. The columns close up if the terminal is too
 /// narrow, and of a long scenario only the telling rows are drawn.
 std::string renderScenarioTable(const Trace &, const Scenario &, SourceFiles &,
                                 const Terminal &);

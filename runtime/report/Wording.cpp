@@ -74,11 +74,11 @@ std::string actionOf(const Step &S, FailureKind Kind) {
     return S.Call.empty() || S.Call == "fencepost_choose" ? "choose " + S.Read
                                                           : callOf(S);
   case StepKind::Enter:
-    return "enter critical section";
+    return "enter section";
   case StepKind::Leave:
-    return "leave critical section";
+    return "leave section";
   case StepKind::Noncritical:
-    return "non-critical section";
+    return "non-critical";
   case StepKind::Doorway:
     return "pass the doorway";
   case StepKind::AtomicBegin:

@@ -294,7 +294,7 @@ function showFailure(chosen, start) {
   for (const button of document.querySelectorAll("#models button")) {
     const shown = button.closest("tr").dataset.model === failure.model;
     button.setAttribute("aria-pressed", shown);
-    button.textContent = shown ? "shown below" : "show";
+    button.textContent = shown ? "shown" : "show";
   }
   byId("viewer").hidden = failure.trace.length === 0;
   drawTimeline();

@@ -22,10 +22,10 @@ TEST(Scenario, ShowsBothThreadsInsideWithOneStoreBuffered) {
   const Scenario S = T.blame({Leave, T.add(2, StepKind::Enter)});
   EXPECT_EQ(T.rows(S), "1 store a = 1 (buffered)\n"
                        "1 load b: 0\n"
-                       "1 enter critical section\n"
+                       "1 enter section\n"
                        "2 store b = 1\n"
-                       "2 load a: 0 (stale: initial, not step 1)\n"
-                       "2 enter critical section\n");
+                       "2 load a: 0 (stale, initial)\n"
+                       "2 enter section\n");
   EXPECT_EQ(S.Headline,
             "thread 1 and thread 2 are in the critical section together");
   EXPECT_FALSE(S.Rows[0].Memory);
@@ -43,11 +43,11 @@ TEST(Scenario, BuffersOnlyTheStoreOfTheThreadWithoutAFence) {
       T.blame({T.add(1, StepKind::Enter), T.add(2, StepKind::Enter)});
   EXPECT_EQ(T.rows(S), "2 store b = 1 (buffered)\n"
                        "2 load a: 0\n"
-                       "2 enter critical section\n"
+                       "2 enter section\n"
                        "1 store a = 1\n"
                        "1 seq_cst fence\n"
-                       "1 load b: 0 (stale: initial, not step 1)\n"
-                       "1 enter critical section\n");
+                       "1 load b: 0 (stale, initial)\n"
+                       "1 enter section\n");
 }
 
 TEST(Scenario, DropsTheBufferingThatAMachineOrderDidNotNeed) {
@@ -141,7 +141,7 @@ TEST(Scenario, KeepsACycleAfterTheWayIn) {
   const Scenario S = T.blame({});
   EXPECT_EQ(S.CycleStart, 3);
   EXPECT_TRUE(T.rows(S).ends_with("1 load turn: 0\n"));
-  EXPECT_NE(T.rows(S).find("2 non-critical section (rests for ever)"),
+  EXPECT_NE(T.rows(S).find("2 non-critical (rests for ever)"),
             std::string::npos);
   EXPECT_EQ(cycleCaption(T.Built.Failing),
             "these steps repeat for ever, and thread 1 never enters");
