@@ -39,23 +39,21 @@ std::string shortThreadName(unsigned Thread) {
 }
 
 std::string placeText(const StateDiagram::Place &P, bool OneFile) {
-  using Place = StateDiagram::Place;
-  if (P.Is == Place::Absent)
-    return "not started";
-  if (P.Is == Place::Finished)
-    return "finished";
-  std::string Text =
-      OneFile ? "line " + std::to_string(P.Where.Line) : placeOf(P.Where);
-  if (P.Is != Place::Running)
-    Text += P.Is == Place::Inside ? ", CRITICAL" : ", non-critical";
-  return Text;
+  std::string Text = P.Inside ? "CRITICAL" : "";
+  if (!P.Action.empty())
+    extend(Text, ", ", P.Action);
+  if (P.Where.Line == 0)
+    return ": " + Text;
+  return (OneFile ? " line " + std::to_string(P.Where.Line)
+                  : " " + placeOf(P.Where)) +
+         ": " + Text;
 }
 
 std::string stateNode(const StateDiagram &D, size_t Index, bool OneFile) {
   const StateDiagram::Node &N = D.Nodes[Index];
   std::string Label;
   for (size_t K = 0; K < D.Threads.size(); ++K) {
-    Label += labelLine(shortThreadName(D.Threads[K]) + ": " +
+    Label += labelLine(shortThreadName(D.Threads[K]) +
                        placeText(N.Places[K], OneFile));
     for (const std::string &Store : N.Places[K].Buffer)
       Label += labelLine("    buffered: " + Store);
@@ -89,7 +87,8 @@ std::string stateArc(const StateDiagram::Arc &A) {
     Style = ", class=path, penwidth=2.5, weight=4";
   return "  s" + std::to_string(A.From) + " -> s" + std::to_string(A.To) +
          " [label=\"" +
-         labelLine(" " + shortThreadName(A.Thread) + ": " + A.Action + " ") +
+         labelLine(" " + shortThreadName(A.Thread) +
+                   (A.Action.empty() ? "" : " " + A.Action)) +
          "\"" + Style + "];\n";
 }
 
@@ -205,13 +204,14 @@ private:
 
 } // namespace
 
-std::string diagramCaption(const Result &R, const StateDiagram &D) {
+std::string diagramCaption(const StateDiagram &D) {
   std::string Text = counted(D.Nodes.size(), "state") + " under " +
-                     nameOf(R.MemoryModel) + ".";
+                     nameOf(D.MemoryModel) +
+                     ". Each says what the threads do next.";
   if (!D.Omission.empty())
     Text += " " + D.Omission;
   if (std::ranges::count(D.Arcs, true, &StateDiagram::Arc::OnPath) > 0)
-    Text += " Thick arrows lead to the failure.";
+    Text += " Thick arrows are a shortest way to a failure.";
   if (std::ranges::count(D.Arcs, true, &StateDiagram::Arc::OnCycle) > 0)
     Text += " Dashed arrows repeat for ever.";
   return Text;
@@ -226,7 +226,7 @@ std::string stateDiagramDot(const StateDiagram &D, const std::string &Caption) {
   std::string Text = opening("states", Caption);
   for (size_t Index = 0; Index < D.Nodes.size(); ++Index)
     Text += stateNode(D, Index, Files.size() <= 1);
-  if (!D.Nodes.empty())
+  if (D.HasStart)
     Text += "  start [shape=point, style=filled, class=start, width=0.12, "
             "height=0.12];\n  start -> s0;\n";
   for (const StateDiagram::Arc &A : D.Arcs)
@@ -241,8 +241,7 @@ std::string renderDot(const Report &Run) {
       (Failure->Found->Search == Engine::Graph || Drawn != Failure->Found))
     return ExecutionGraph(*Failure->Found, *Failure->Story).render();
   if (Drawn != nullptr && Drawn->Diagram)
-    return stateDiagramDot(*Drawn->Diagram,
-                           diagramCaption(*Drawn, *Drawn->Diagram));
+    return stateDiagramDot(*Drawn->Diagram, diagramCaption(*Drawn->Diagram));
   return opening("nothing", "No failure was found, and the state search "
                             "cannot draw this program.") +
          "}\n";

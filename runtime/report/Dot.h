@@ -7,8 +7,8 @@
 
 namespace fencepost::report {
 
-/// Says how to read the diagram of R, and what it leaves out.
-std::string diagramCaption(const Result &R, const StateDiagram &);
+/// Says how to read a diagram, and what it leaves out.
+std::string diagramCaption(const StateDiagram &);
 
 /// Nodes and edges carry the classes start, bad, path and cycle, for the page's
 /// style sheet. The caption is left to the caller if it is empty.

@@ -73,7 +73,7 @@ std::string diagramSection(const Report &Run, std::string &Warning) {
   if (Drawn == nullptr || !Drawn->Diagram)
     return {};
   std::string Figure;
-  std::string Caption = diagramCaption(*Drawn, *Drawn->Diagram);
+  std::string Caption = diagramCaption(*Drawn->Diagram);
   if (const auto Error = layOut(stateDiagramDot(*Drawn->Diagram, ""), Figure)) {
     Warning = "the page has no state diagram: " + *Error;
     Caption = "Not drawn: " + *Error;

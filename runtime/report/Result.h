@@ -111,10 +111,9 @@ struct Trace {
 struct StateDiagram {
   /// Where one thread is, in one state.
   struct Place {
-    enum Phase : uint8_t { Absent, Running, Resting, Inside, Finished };
-
-    Phase Is = Absent;
     Location Where;
+    std::string Action;              ///< What it does next.
+    bool Inside = false;             ///< Its critical section.
     std::vector<std::string> Buffer; ///< Such as "x = 1", the oldest first.
   };
 
@@ -129,14 +128,16 @@ struct StateDiagram {
     unsigned From = 0;
     unsigned To = 0;
     unsigned Thread = 0;
-    std::string Action;
+    std::string Action;   ///< Empty if it is just the thread's next one.
     bool OnPath = false;  ///< Part of the way to the failure.
     bool OnCycle = false; ///< Part of the endless run that is the failure.
   };
 
+  Model MemoryModel = Model::SC;
   std::vector<unsigned> Threads;
   std::vector<std::string> Variables;
-  std::vector<Node> Nodes; ///< The first is the start.
+  std::vector<Node> Nodes;
+  bool HasStart = true; ///< The first node is the start.
   std::vector<Arc> Arcs;
   /// Says what is left out, if these are not all the states.
   std::string Omission;

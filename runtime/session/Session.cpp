@@ -8,6 +8,7 @@
 #include "session/Checker.h"
 #include "session/Sites.h"
 #include "session/Witness.h"
+#include "states/Diagram.h"
 #include "workers/Interrupt.h"
 #include "workers/Run.h"
 
@@ -95,6 +96,7 @@ std::vector<Result> checkModels(const Options &Opts) {
       Results.push_back(checkModel(Opts, M));
   }
   diagnose(Opts, Results);
+  states::addDiagram(Opts, Results);
   return Results;
 }
 

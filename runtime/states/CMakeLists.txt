@@ -1,3 +1,3 @@
 fencepost_add_runtime_part(states
-  Buffer.cpp Conflicts.cpp Images.cpp Liveness.cpp Locals.cpp Machine.cpp Moves.cpp
+  Buffer.cpp Conflicts.cpp Diagram.cpp Images.cpp Liveness.cpp Locals.cpp Machine.cpp Moves.cpp
   Replay.cpp Search.cpp StateSet.cpp)
