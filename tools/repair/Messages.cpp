@@ -11,11 +11,10 @@ namespace fencepost::repair {
 namespace {
 
 std::string messageOf(const Result &Found) {
-  std::string Text = Found.Message;
-  if (Found.Where.Line != 0)
-    Text +=
-        " (" + Found.Where.File + ':' + std::to_string(Found.Where.Line) + ')';
-  return Text;
+  std::string Place = Found.Where.File + ':' + std::to_string(Found.Where.Line);
+  if (Found.Where.Line == 0 || Found.Message.find(Place) != std::string::npos)
+    return Found.Message;
+  return Found.Message + " (" + Place + ')';
 }
 
 } // namespace
