@@ -191,7 +191,7 @@ void explainWhyNot(Subject &Program, const Binary &Original,
     say("'fencepost check --model=sc' shows the execution.");
     return;
   }
-  std::optional<Result> Left = Program.check(Probed, Strongest).Violation;
+  std::optional<Result> Left = Program.tryOrders(Probed, Strongest).Violation;
   if (Left && Left->Kind == FailureKind::DataRace) {
     std::set<unsigned> Plain;
     for (const LocatedSite &S : Sites)
@@ -233,7 +233,7 @@ driver::ExitCode fix(Subject &Program) {
   // make an endless program end.
   std::optional<Found> Best =
       findCheapest(Offer.Knobs, [&](const Overrides &Orders) {
-        return Program.check(Probed, Orders).Violation;
+        return Program.tryOrders(Probed, Orders).Violation;
       });
   if (!Best) {
     explainWhyNot(Program, Original, Probed, Sites,

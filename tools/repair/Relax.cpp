@@ -61,7 +61,7 @@ void sayHarness(const driver::Invocation &Call) {
 driver::ExitCode relax(Subject &Program) {
   Binary Original = Program.buildOriginal();
   std::set<unsigned> Reached;
-  Standing Before = Program.check(Original, {}, &Reached);
+  Standing Before = Program.check(Original, &Reached);
   if (Before.Violation) {
     say("The program " + describe(*Before.Violation));
     say("Only a program that verifies can be relaxed; try 'fencepost fix'.");
@@ -92,7 +92,7 @@ driver::ExitCode relax(Subject &Program) {
 
   bool AnyCut = false;
   std::optional<Found> Best = findCheapest(Knobs, [&](const Overrides &Orders) {
-    Standing Trial = Program.check(Original, Orders);
+    Standing Trial = Program.tryOrders(Original, Orders);
     if (Trial.Violation || Trial.isVerified())
       return Trial.Violation;
     AnyCut = true;

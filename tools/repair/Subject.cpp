@@ -46,6 +46,15 @@ bool isSource(const std::string &File, const Arguments &Flags) {
   return Kind == driver::Language::C || Kind == driver::Language::Cxx;
 }
 
+void record(Result Answer, Standing &Into) {
+  if (Answer.Answer == Verdict::Violation)
+    Into.Violation = std::move(Answer);
+  else if (Answer.Answer == Verdict::Verified)
+    Into.Verified.insert(Into.Verified.begin(), Answer.MemoryModel);
+  else
+    Into.Inconclusive.push_back(std::move(Answer));
+}
+
 } // namespace
 
 const Sources &Subject::sources() {
@@ -198,32 +207,30 @@ Result Subject::explore(const Binary &Program, Model MemoryModel,
   return explore(Program, MemoryModel, Orders, Call.Settings);
 }
 
-Standing Subject::check(const Binary &Program, const Overrides &Orders,
-                        std::set<unsigned> *Reached) {
+Standing Subject::tryOrders(const Binary &Program, const Overrides &Orders) {
   Standing Found;
-  for (Model MemoryModel : std::views::reverse(Call.Settings.Models)) {
-    if (!Found.Verified.empty()) {
-      Found.Verified.insert(Found.Verified.begin(), MemoryModel);
-      continue;
-    }
-    Options Settings = Call.Settings;
-    bool Records = Reached && Found.Inconclusive.empty();
-    if (Records) {
-      Settings.ReachedFile = Space.path("reached.json");
-      Settings.Jobs = 1;
-    }
-    Result Answer = explore(Program, MemoryModel, Orders, Settings);
-    if (Answer.Answer == Verdict::Violation) {
-      Found.Violation = std::move(Answer);
-      break;
-    }
-    if (Records)
-      *Reached = readReached(contentOf(Settings.ReachedFile));
-    if (Answer.Answer == Verdict::Verified)
-      Found.Verified = {MemoryModel};
-    else
-      Found.Inconclusive.push_back(std::move(Answer));
+  for (Model MemoryModel : std::views::reverse(Call.Settings.Models))
+    if (!Found.Violation && Found.Verified.empty())
+      record(explore(Program, MemoryModel, Orders), Found);
+  return Found;
+}
+
+Standing Subject::check(const Binary &Program, std::set<unsigned> *Reached) {
+  const std::vector<Model> &Models = Call.Settings.Models;
+  Options Weakest = Call.Settings;
+  if (Reached) {
+    Weakest.ReachedFile = Space.path("reached.json");
+    Weakest.Jobs = 1;
   }
+  Standing Found;
+  record(explore(Program, Models.back(), {}, Weakest), Found);
+  if (Reached && Found.isVerified())
+    *Reached = readReached(contentOf(Weakest.ReachedFile));
+  if (Models.back() == Model::RC11 && Found.isVerified())
+    return {.Verified = Models};
+  for (auto Next = Models.rbegin() + 1;
+       Next != Models.rend() && !Found.Violation; ++Next)
+    record(explore(Program, *Next), Found);
   return Found;
 }
 

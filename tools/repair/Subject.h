@@ -53,10 +53,11 @@ public:
   std::vector<LocatedSite> sitesOf(const Binary &);
 
   Result explore(const Binary &, Model, const Overrides & = {});
-  /// Under the user's models, from the weakest until one settles the rest.
-  /// Reached, if given, receives the sites that ran under the weakest.
-  Standing check(const Binary &, const Overrides & = {},
-                 std::set<unsigned> *Reached = nullptr);
+  /// For the search: the weakest model that verifies settles the rest.
+  Standing tryOrders(const Binary &, const Overrides &);
+  /// As `fencepost check` would: only rc11 settles the other models. Reached,
+  /// if given, receives the sites that ran under the weakest.
+  Standing check(const Binary &, std::set<unsigned> *Reached = nullptr);
 
 private:
   std::optional<Binary> build(const Edits &, driver::Arguments Flags);
