@@ -296,15 +296,15 @@ Progress Execution::takeCreate(LaneId L, EventId Id) {
 Progress Execution::take(LaneId L, const Alternative &A) {
   Lane &Own = lane(L);
   const Operation &Op = Own.Runs->Next;
-  if (raw(G.end()) > Graph::MostEvents || TheMemory.Undo.bytes() > Trail::Limit)
-      [[unlikely]]
-    return halt(
-        Ending::Limit,
-        "one execution passes the limit of " +
-            (raw(G.end()) > Graph::MostEvents
-                 ? std::to_string(Graph::MostEvents) + " events"
-                 : std::to_string(Trail::Limit >> 20) + " MB of saved memory"),
-        locationOf(*Own.Runs));
+  if (raw(G.end()) > Graph::MostEvents ||
+      TheMemory.Undo.bytes() > TheMemory.Undo.Limit) [[unlikely]]
+    return halt(Ending::Limit,
+                "one execution passes the limit of " +
+                    (raw(G.end()) > Graph::MostEvents
+                         ? std::to_string(Graph::MostEvents) + " events"
+                         : std::to_string(TheMemory.Undo.Limit >> 20) +
+                               " MB of saved memory (--max-memory)"),
+                locationOf(*Own.Runs));
 
   Note &Its = Notes[raw(G.end())];
   Its.Refused = threshold(L);

@@ -88,6 +88,7 @@ public:
   LaneId pick() const;
   const Schedule &schedule() const { return Now; }
   const Operation &next(LaneId L) const { return Lanes[raw(L)].Runs->Next; }
+  const Thread &thread(LaneId L) const { return *Lanes[raw(L)].Runs; }
   const Graph &graph() const { return G; }
 
   /// Appends the lane's consistent alternatives, newest write first. Returns

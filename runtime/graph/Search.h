@@ -74,6 +74,10 @@ UnitReport explore(const Settings &, const Facts &, const WorkUnit &Unit,
 /// message, place and trace. The verdict is Refused if it does not fail.
 Result replay(const Settings &, const Facts &, const Path &);
 
+/// Whether the program's first execution goes the same way when it is run
+/// twice.
+bool repeatsItself(Model, const Facts &);
+
 } // namespace fencepost::graph
 
 #endif

@@ -68,8 +68,11 @@ void writeWord(Address A, size_t Size, Value V) {
   Value New = loadBytes(Word, 8);
   if (New == Old)
     return;
-  Now.Self->Changes += fingerprint(Word, New) - fingerprint(Word, Old);
-  TheTurn.ChangedValue |= !arena::isLocal(A) && !arena::isRecord(A);
+  uint64_t Change = fingerprint(Word, New) - fingerprint(Word, Old);
+  Now.Self->Changes += Change;
+  if (Now.Mode.Search == Engine::States && !arena::isLocal(A) &&
+      !arena::isRecord(A))
+    TheTurn.Changes += Change;
 }
 
 // A piece lies within one word.

@@ -1,6 +1,7 @@
 // The life of locals, thread-locals and heap blocks. Dead memory is zero.
 
 #include "program/Hooks.h"
+#include "program/Knowledge.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
@@ -9,14 +10,13 @@
 namespace fencepost {
 namespace {
 
-/// Bytes between heap blocks, so that a small overflow is caught.
-constexpr size_t RedZone = 16;
+using arena::alignUp;
+using arena::RedZone;
+
+/// A thread that has freed this many blocks may never stop.
+constexpr uint8_t ManyFrees = 16;
 
 PerThread<Extent> Extents;
-
-Address alignUp(Address A, size_t Alignment) {
-  return Address{(raw(A) + Alignment - 1) & ~(Alignment - 1)};
-}
 
 void popLocals(Address Height) {
   Thread &Self = *Now.Self;
@@ -114,21 +114,26 @@ void failInvalidAccess(Address A, size_t Size, bool Write) {
 
 void *allocate(size_t Size, size_t Alignment) {
   Thread &Self = *Now.Self;
-  Address Block =
-      alignUp(Self.HeapTop + RedZone, std::max<size_t>(Alignment, 16));
+  bool Recycles =
+      Now.Mode.Search == Engine::States && knowsAbout(Fact::Recycles);
+  Address Block = Recycles ? Address{request(OpKind::Allocate, Size, Alignment)}
+                           : arena::blockAfter(Self.HeapTop, Alignment);
   size_t Used = Block - arena::heap(Self.Id);
   if (Used >= arena::HeapBytes || Size >= arena::HeapBytes - Used)
     reachLimit("a thread's allocations pass the limit of %zu MB in all",
                arena::HeapBytes / arena::Megabyte);
-  Self.HeapTop = alignUp(Block + std::max<size_t>(Size, 1), 8);
+  Address End = alignUp(Block + std::max<size_t>(Size, 1), 8);
+  if (!Recycles)
+    Self.HeapTop = End;
   size_t &Most = Extents[Self.Id].Heap;
-  Most = std::max(Most, Self.HeapTop + RedZone - arena::heap(Self.Id));
+  Most = std::max(Most, End + RedZone - arena::heap(Self.Id));
   noteProgress();
   noteAsymmetry(Self.Id);
   beginLife(Block, Size);
   Shadow &First = *TheMemory.shadowOf(Block);
   TheMemory.save(First, Block);
-  First.Life |= Shadow::BlockStart | Size << Shadow::BlockSizeShift;
+  First.Life =
+      (First.Life & 0xff) | Shadow::BlockStart | Size << Shadow::BlockSizeShift;
   if (Now.Recording)
     recordBlock(Block, Size, nullptr);
   // In C an access must happen after the allocation.
@@ -158,6 +163,14 @@ size_t allocationSize(const void *Block) {
 }
 
 void deallocate(void *Block) {
+  // Only frees that follow other operations count, as a loop's do.
+  Thread &Self = *Now.Self;
+  if (Now.Mode.Search == Engine::States && !Now.Recording &&
+      !knowsAbout(Fact::Recycles) && !Now.FreedInStep) {
+    Now.FreedInStep = true;
+    if (++Self.Frees == ManyFrees)
+      learnAndRestart({Fact::Recycles, 0, 0});
+  }
   endLife(addressOf(Block), std::max<size_t>(allocationSize(Block), 1),
           Shadow::Freed);
   noteProgress();
@@ -170,8 +183,6 @@ bool isProgramMemory(const void *Pointer) {
 
 void *threadRecords() { return pointerTo(arena::records(Now.Self->Id)); }
 void *processRecords() { return pointerTo(arena::records(arena::Process)); }
-
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
 
 void *__fencepost_push(Frame *F, const Site *S, const LocalsLayout *Layout,
                        uint64_t Size, uint64_t Alignment) {
@@ -206,7 +217,5 @@ void *__fencepost_thread_local(void *Native) {
   return pointerTo(threadLocalsOf(Now.Self->Id) +
                    (addressOf(Native) - Block.Start));
 }
-
-// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 
 } // namespace fencepost

@@ -5,3 +5,5 @@ fencepost_add_runtime_part(program
   Knowledge.cpp Lifecycle.cpp Loops.cpp Markers.cpp Memory.cpp Names.cpp Races.cpp
   Recorder.cpp Rules.cpp SideCells.cpp Tables.cpp Thread.cpp)
 target_link_libraries(fencepost_program PUBLIC ${FENCEPOST_BOOST_CONTEXT})
+# One translation unit, so that the hot path is inlined across its files.
+set_target_properties(fencepost_program PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

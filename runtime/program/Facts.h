@@ -21,7 +21,8 @@ struct Fact {
     Contested,  ///< Another thread writes a Restored cell.
     Asymmetric, ///< Threads with one routine and argument can be told apart.
     Endless,    ///< The loop at site Subject looks endless.
-    Child       ///< Thread Detail is child Subject % 2^32 of Subject / 2^32.
+    Child,      ///< Thread Detail is child Subject % 2^32 of Subject / 2^32.
+    Recycles    ///< The program seems to allocate and free for ever.
   };
 
   Topic About;

@@ -208,7 +208,6 @@ bool beginCall(Frame *F, const Site *S, const void *Target) {
   return true;
 }
 
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 void __fencepost_call(Frame *F, const Site *S, void *Target) {
   beginCall(F, S, Target);
 }

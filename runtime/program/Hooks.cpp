@@ -51,8 +51,6 @@ inline void beginRange(Frame *F, const Site *S) {
 
 } // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
-
 uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
   beginRange(F, S);
   Order Ordering = orderAt(*S);
@@ -143,7 +141,5 @@ void __fencepost_refuse(Frame *F, const Site *S) {
   arriveAt(F, S);
   refuse("%s", S->Name);
 }
-
-// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 
 } // namespace fencepost

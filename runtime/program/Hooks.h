@@ -7,11 +7,9 @@
 
 namespace fencepost {
 
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
 #define FENCEPOST_HOOK(Name, Result, ...)                                      \
   FENCEPOST_EXPORT Result __fencepost_##Name(__VA_ARGS__);
 #include "fencepost/abi/Hooks.def"
-// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 
 } // namespace fencepost
 

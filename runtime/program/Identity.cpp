@@ -28,7 +28,7 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
   }
   Words.insert(Words.end(),
                {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
-                raw(T.LocalsTop), raw(T.HeapTop),
+                raw(T.LocalsTop), T.HeapTop - arena::heap(T.Id),
                 uint64_t{T.History} << 32 | T.Children,
                 static_cast<uint64_t>(T.Errno)});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));

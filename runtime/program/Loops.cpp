@@ -53,7 +53,7 @@ void beginRound(LoopState &Loop, const Thread &Self) {
   // The blame goes to a loop that has itself run long, not to one inside it.
   if ((Now.LocalRounds > Now.LocalRoundLimit && Loop.LocalRounds > 4096) ||
       Now.LocalRounds > 2 * Now.LocalRoundLimit ||
-      TheMemory.Undo.bytes() > Trail::Limit)
+      TheMemory.Undo.bytes() > TheMemory.Undo.Limit)
     reachLimit("%s ran on without touching anything shared, and may never "
                "end; --loop-bound above %lu raises the limit",
                keepText(describeLoop(S, __fencepost_frame)).data(),
@@ -150,8 +150,6 @@ void notePolled(Address Cell) {
     learnAndRestart({Fact::Polled, subjectOf(Cell), 0});
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
-
 void __fencepost_loop_enter(LoopState *Loop) {
   if (Now.CalledForeign) [[unlikely]]
     catchUpWithForeignCalls();
@@ -192,7 +190,5 @@ void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
   }
   beginRound(*Loop, Self);
 }
-
-// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 
 } // namespace fencepost

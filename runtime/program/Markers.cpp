@@ -62,8 +62,6 @@ void orderBlocks(Order Ordering) {
 
 } // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
-
 FENCEPOST_EXPORT void __fencepost_enter(const void *Lock) {
   passMarker(OpKind::Enter, Now.Mode.StopAtEnter);
   Address Cell = sideCell(Lock, SideCellKey::Section);
@@ -164,7 +162,5 @@ FENCEPOST_EXPORT void __VERIFIER_assume(int Condition) {
 FENCEPOST_EXPORT unsigned __fencepost_choose(unsigned Count) {
   return choose(Count, nullptr);
 }
-
-// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 
 } // namespace fencepost

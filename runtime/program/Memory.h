@@ -6,6 +6,8 @@
 #include "program/Image.h"
 #include "program/Trail.h"
 
+#include <algorithm>
+
 namespace fencepost {
 
 /// Each thread has a slot of the arena at a fixed address, so that no address
@@ -29,6 +31,16 @@ constexpr Address records(ThreadId T) { return part(T, 0); }
 constexpr Address threadLocals(ThreadId T) { return part(T, Megabyte); }
 constexpr Address locals(ThreadId T) { return part(T, 8 * Megabyte); }
 constexpr Address heap(ThreadId T) { return part(T, 24 * Megabyte); }
+
+/// Bytes between heap blocks, so that a small overflow is caught.
+inline constexpr size_t RedZone = 16;
+
+constexpr Address alignUp(Address A, size_t Alignment) {
+  return Address{(raw(A) + Alignment - 1) & ~(Alignment - 1)};
+}
+constexpr Address blockAfter(Address End, size_t Alignment) {
+  return alignUp(End + RedZone, std::max<size_t>(Alignment, 16));
+}
 
 constexpr bool contains(Address A) { return A - Start < Bytes; }
 constexpr ThreadId ownerOf(Address A) {

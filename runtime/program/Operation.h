@@ -21,7 +21,8 @@ enum class OpKind : uint8_t {
   Enter,
   Leave,
   Noncritical,
-  Pause, ///< A long local loop lets the others run, so that its races show.
+  Pause,    ///< A long local loop lets the others run, so that its races show.
+  Allocate, ///< The address for A bytes aligned to B; in the state search only.
   AtomicBegin,
   AtomicEnd,
   // A thread that asks for one of the rest is never resumed by a search.

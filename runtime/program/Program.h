@@ -43,6 +43,7 @@ struct Thread {
   int Errno;
   uint8_t AtomicDepth;
   uint8_t Pauses; ///< Since its last other operation.
+  uint8_t Frees;
   Phase Stage;
   ThreadId Id;
 };
@@ -85,9 +86,9 @@ struct Turn {
   bool UsedMemory = false; ///< The step depends on memory or changed it.
   /// It accessed memory that another thread might, by other than its operation.
   bool Exposed = false;
-  bool MetOthers = false;    ///< An access conflicts with another thread's.
-  bool Entered = false;      ///< It entered a critical section.
-  bool ChangedValue = false; ///< Of a global or on the heap.
+  bool MetOthers = false; ///< An access conflicts with another thread's.
+  bool Entered = false;   ///< It entered a critical section.
+  uint64_t Changes = 0;   ///< Zero if no global and no heap object has changed.
 };
 
 /// Why a thread asked for OpKind::Halt.
@@ -115,7 +116,8 @@ using MainFunction = int (*)(int, char **, char **);
 /// Call once, before anything else here.
 void loadProgram(MainFunction Main, int Count, char **Arguments);
 /// Choices that hold for the whole process.
-void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit);
+void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit,
+                      uint64_t MemoryLimit);
 
 /// From now on, flags each site of an access or fence that runs, in this
 /// process or in a worker that it forks.

@@ -36,7 +36,6 @@ struct Recording {
 
 std::optional<Recording> Current;
 
-// NOLINTNEXTLINE(bugprone-unchecked-optional-access)
 Recording &state() { return *Current; }
 std::vector<Step> &steps() { return state().Made.Steps; }
 

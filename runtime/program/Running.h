@@ -6,7 +6,6 @@
 #include "program/Calls.h"
 #include "program/Program.h"
 
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 FENCEPOST_EXPORT fencepost::Frame *__fencepost_frame;
 
 namespace fencepost {
@@ -21,6 +20,7 @@ struct Running {
   /// Uninstrumented code may have written memory since it was last compared.
   bool Mirrored = false;
   bool CalledForeign = false; ///< Since memory was last compared.
+  bool FreedInStep = false;
   RunMode Mode;
   /// Locals from here up were pushed in this step, so nobody else knows them.
   Address FreshLocals = Address::Null;

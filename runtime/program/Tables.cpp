@@ -29,7 +29,6 @@ Location locate(const SourcePosition &P) {
 
 } // namespace
 
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 void __fencepost_register(const ModuleTable *Module) {
   if (!Loading) {
     dprintf(STDERR_FILENO,

@@ -11,7 +11,6 @@
 #include <boost/context/detail/fcontext.hpp>
 #include <cerrno>
 
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 fencepost::Frame *__fencepost_frame = nullptr;
 
 namespace fencepost {
@@ -127,7 +126,9 @@ void loadProgram(MainFunction Main, int Count, char **Arguments) {
   watchForCrashes();
 }
 
-void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit) {
+void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit,
+                      uint64_t MemoryLimit) {
+  TheMemory.Undo.Limit = std::min(MemoryLimit, Trail::Capacity);
   Now.VolatileIsRelaxed = VolatileIsRelaxed;
   Now.LocalRoundLimit = LocalRoundLimit;
 }
@@ -160,10 +161,12 @@ void prepareChild(const Thread &Parent) {
 void resume(Thread &T) {
   ++TheMemory.Step;
   TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
-  TheTurn.Entered = TheTurn.ChangedValue = false;
+  TheTurn.Entered = false;
+  TheTurn.Changes = 0;
   Now.Self = &T;
   Now.FreshLocals = T.LocalsTop;
   Now.LocalRounds = 0;
+  Now.FreedInStep = false;
   __fencepost_frame = T.Top;
   if (Now.Mode.Search == Engine::States)
     beginFootprint();

@@ -22,12 +22,13 @@ public:
     size_t Bytes = 0;
   };
 
-  /// Searches stop at this size. The reservation leaves room for one more step.
-  static constexpr size_t Limit = size_t{1} << 30;
+  /// The reservation leaves room for one more step beyond this.
+  static constexpr size_t Capacity = size_t{1} << 30;
+  size_t Limit = Capacity; ///< Searches stop at this size.
 
   void create() {
-    Words.create(8 * Limit / sizeof(Entry));
-    Blocks.create(2 * Limit);
+    Words.create(8 * Capacity / sizeof(Entry));
+    Blocks.create(2 * Capacity);
   }
 
   /// Saves the eight bytes at Word.

@@ -5,6 +5,8 @@
 #include "session/Checker.h"
 
 #include "graph/Sampling.h"
+#include "program/Knowledge.h"
+#include "program/Recorder.h"
 #include "session/Witness.h"
 #include "workers/Coordinator.h"
 #include "workers/Interrupt.h"
@@ -48,7 +50,12 @@ private:
     return {.MemoryModel = Graphs.MemoryModel, .Search = Search};
   }
 
-  Result timed(Result Found) const {
+  Result conclude(Result Found) const {
+    if (Found.Answer == Verdict::Verified &&
+        !graph::repeatsItself(Graphs.MemoryModel, Facts(knownFacts()))) {
+      Found.Answer = Verdict::Refused;
+      Found.Message = DivergenceMessage;
+    }
     Found.Seconds = std::chrono::duration<double>(Clock::now() - Start).count();
     return Found;
   }
@@ -263,19 +270,19 @@ Result Checker::bySampling() {
 
 Result Checker::run() {
   if (Opts.Random)
-    return timed(bySampling());
+    return conclude(bySampling());
   if (Graphs.MemoryModel == Model::RC11 || Opts.Search == Engine::Graph)
-    return timed(byGraph());
+    return conclude(byGraph());
   if (Opts.Search == Engine::States || asksLiveness())
-    return timed(byStates());
-  return timed(Opts.LoopBound ? byGraph() : byBoth());
+    return conclude(byStates());
+  return conclude(Opts.LoopBound ? byGraph() : byBoth());
 }
 
 std::optional<Result> Checker::runIfItEnds() {
   exhaustGraphs();
   if (Totals.End == graph::Ending::Endless && !Totals.Deadlock)
     return std::nullopt;
-  return timed(graphResult());
+  return conclude(graphResult());
 }
 
 } // namespace

@@ -140,7 +140,6 @@ int runSession(MainFunction Main, int Count, char **Arguments) {
 
 /// The executable's entry point calls this. The C library's own would run the
 /// constructors and main, which the main thread's fiber now does.
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 FENCEPOST_EXPORT int __libc_start_main(MainFunction Main, int Count,
                                        char **Arguments) {
   int Status = runSession(Main, Count, Arguments);

@@ -53,7 +53,8 @@ uint32_t flagsOf(const Options &Opts, bool Reduces) {
 
 void configure(const Options &Opts) {
   configureProgram(Opts.VolatileIsRelaxed,
-                   std::max<uint64_t>(LocalRounds, Opts.LoopBound));
+                   std::max<uint64_t>(LocalRounds, Opts.LoopBound),
+                   Opts.MaxMemory);
 }
 
 Result witnessGraph(const graph::Settings &How, const Options &Opts,

@@ -54,7 +54,8 @@ bool Machine::checkFootprint(State &S, unsigned Slot, Processor &Own,
   bool Learnt = false, Failed = false;
   auto Report = [&](unsigned Other, Address Word, ByteMask Both, bool Frees) {
     bool Fails = Frees || isSectionCell(Word);
-    if (!Both || Failed || (Fails && (Learnt || Halted || Other == Slot)))
+    // A race may explain a failure away, so it wins in whichever order.
+    if (!Both || (Fails && (Failed || Learnt || Halted || Other == Slot)))
       return;
     conflict(threadIn(Other), threadIn(Slot), Word, Both, Frees);
     (Fails ? Failed : Learnt) = true;

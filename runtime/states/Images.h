@@ -35,6 +35,21 @@ public:
   }
   ImageId write(ImageId, WordId, uint64_t Content);
 
+  /// Calls Visit(address, content) for each word that is not as it was loaded.
+  template <typename F>
+  void forEachChange(ImageId Image, F Visit, uint32_t Path = 0,
+                     unsigned Depth = 0) const {
+    if (Image == ImageId::AsLoaded)
+      return;
+    if (uint64_t Difference = Nodes[raw(Image)][0]) {
+      const Origin &Its = Words[Path | 1U << Depth];
+      Visit(Its.At, Its.Loaded ^ Difference);
+    }
+    for (unsigned Side : {0, 1})
+      forEachChange(ImageId{child(raw(Image), Side)}, Visit,
+                    Path | Side << Depth, Depth + 1);
+  }
+
   /// Gives the real memory this content.
   void load(ImageId);
   /// The image of the real memory, after the changes on the trail. Empties the

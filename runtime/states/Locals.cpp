@@ -110,7 +110,7 @@ Segment Locals::run(LocalId From, const Answer &Reply, ImageId Before) {
               .UsesMemory = TheTurn.UsedMemory,
               .Halted = T.Next.Kind == OpKind::Halt,
               .Entered = TheTurn.Entered,
-              .ChangedValue = TheTurn.ChangedValue};
+              .ChangedValue = TheTurn.Changes != 0};
   Touches.assign(lastFootprint().begin(), lastFootprint().end());
   std::ranges::sort(Touches, {}, &Touch::Word);
   Run.Touched = footprint(T, false);

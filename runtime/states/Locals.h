@@ -48,6 +48,9 @@ public:
     return std::ranges::find(All, Stage, &Local::Stage) != All.end();
   }
 
+  /// Holds every value that the thread will use again.
+  Interner::Words identityOf(LocalId Id) const { return Identities[raw(Id)]; }
+
   /// A thread that has yet to run; advance it with an empty answer.
   LocalId unstartedMain();
   LocalId unstartedChild(LocalId Parent);

@@ -118,6 +118,9 @@ private:
   bool isBuffered(const Local &) const;
   bool hasFinished(const State &, Value Thread) const;
 
+  // Recycling.cpp
+  Address findRoom(const State &, unsigned Slot);
+
   // Machine.cpp
   uint32_t number(const Processor &);
   unsigned slotOf(ThreadId);

@@ -92,6 +92,8 @@ inline bool Machine::listOperation(const State &S, unsigned Slot,
   }
   if (Op.Kind <= OpKind::Update) {
     listAccess(S, Slot, Out);
+  } else if (Op.Kind == OpKind::Allocate) {
+    Out.push_back({.Slot = Slot, .Reply = {.Old = raw(findRoom(S, Slot))}});
   } else if (Op.Kind == OpKind::Choose) {
     for (uint32_t Choice = 0; Choice < Op.A; ++Choice)
       Out.push_back({.Slot = Slot,
@@ -107,12 +109,15 @@ inline bool Machine::listOperation(const State &S, unsigned Slot,
 // Such an operation commutes with every other move and cannot be disabled, so
 // it is enough to do it first. No cycle consists of them alone, as each ends a
 // thread, joins one or lengthens a buffer. The thread must have no plain access
-// in flight, or the state in which that races would be skipped.
+// in flight, nor drain one from its buffer, or the state in which that races
+// would be skipped.
 inline bool Machine::isIndependent(const State &S, unsigned Slot) const {
   const Local &L = local(S, Slot);
-  return L.InFlight == FootprintId::Empty &&
-         (L.Next.Kind == OpKind::Finish || L.Next.Kind == OpKind::Join ||
-          (isBuffered(L) && !L.IsMortal));
+  if (L.InFlight != FootprintId::Empty)
+    return false;
+  if (L.Next.Kind == OpKind::Finish || L.Next.Kind == OpKind::Join)
+    return processor(S, Slot).Stores == BufferId::Empty;
+  return isBuffered(L) && !L.IsMortal;
 }
 
 uint8_t Machine::listMoves(const State &S, std::vector<Move> &Out) {

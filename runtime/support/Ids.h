@@ -31,7 +31,7 @@ inline Address addressOf(const volatile void *P) {
   return Address{reinterpret_cast<uintptr_t>(P)};
 }
 template <typename T = void> T *pointerTo(Address A) {
-  return reinterpret_cast<T *>(raw(A)); // NOLINT(performance-no-int-to-ptr)
+  return reinterpret_cast<T *>(raw(A));
 }
 constexpr Address operator+(Address A, size_t N) { return Address{raw(A) + N}; }
 constexpr size_t operator-(Address A, Address B) { return raw(A) - raw(B); }

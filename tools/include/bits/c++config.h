@@ -13,3 +13,9 @@
 #ifndef _GLIBCXX_USE_POSIX_SEMAPHORE
 #define _GLIBCXX_USE_POSIX_SEMAPHORE 1
 #endif
+
+// shared_ptr then reads its two counts one at a time, and not as one wider
+// word, which C++ gives no meaning.
+#ifndef _GLIBCXX_TSAN
+#define _GLIBCXX_TSAN 1
+#endif

@@ -1,0 +1,47 @@
+// Runs one execution twice, to catch a program whose behaviour depends on state
+// that backtracking does not restore.
+
+#include "graph/Execution.h"
+
+namespace fencepost::graph {
+namespace {
+
+constexpr unsigned MostSteps = 10000;
+
+/// All that the threads ask for, and what they write in between.
+std::vector<uint64_t> observe(const Settings &How, const Facts &Known) {
+  Execution &X = Execution::instance();
+  static ReservedStack<Alternative> Choices;
+  if (!Choices.created())
+    Choices.create(2 * Graph::MostEvents);
+
+  std::vector<uint64_t> Seen;
+  Progress Result = X.begin(How, Known, false, false);
+  for (unsigned Steps = 0; Steps < MostSteps && Result != Progress::Stopped &&
+                           X.pick() != LaneId::None;
+       ++Steps) {
+    LaneId L = X.pick();
+    const Thread &T = X.thread(L);
+    Seen.insert(Seen.end(), {raw(T.Id), raw(T.Next.Kind), raw(T.Next.Cell),
+                             T.Next.A, T.Next.B, T.Changes});
+    Choices.truncate(0);
+    if (!X.list(L, Choices))
+      break;
+    if (Choices.empty())
+      X.postpone(L);
+    else
+      Result = X.take(L, Choices[0]);
+  }
+  X.end();
+  return Seen;
+}
+
+} // namespace
+
+bool repeatsItself(Model M, const Facts &Known) {
+  Settings How{.MemoryModel = M, .Symmetry = false, .Outcomes = true};
+  std::vector<uint64_t> First = observe(How, Known);
+  return First == observe(How, Known);
+}
+
+} // namespace fencepost::graph
