@@ -218,6 +218,50 @@ bool Slice::deleteTheRest() {
   return Rerouted;
 }
 
+/// Whether control goes from Start back into Loop with nothing but sleeps.
+static bool onlyRestarts(BasicBlock *Start, const SimpleLoop &Loop) {
+  SmallPtrSet<BasicBlock *, 4> Seen;
+  for (BasicBlock *Block = Start; Block && Seen.insert(Block).second;
+       Block = Block->getSingleSuccessor()) {
+    if (!all_of(*Block, [](const Instruction &I) {
+          return isa<BranchInst>(I) || isSleep(I) || isProbe(I);
+        }))
+      return false;
+    if (Block == Loop.Preheader)
+      return true;
+  }
+  return false;
+}
+
+/// Removes the test of `for (i = 0; i < 100; i++)` if i has no other use and
+/// failing the test only starts the loop again.
+static bool unboundSpin(const SimpleLoop &Loop) {
+  auto *Counter = dyn_cast<PHINode>(&Loop.Header->front());
+  auto *Test = Counter ? dyn_cast<ICmpInst>(Counter->getNextNode()) : nullptr;
+  auto *Branch = Test ? dyn_cast<BranchInst>(Test->getNextNode()) : nullptr;
+  if (!Branch || !Test->hasOneUse() || Test->user_back() != Branch ||
+      Test->getOperand(0) != Counter || !Counter->hasNUses(2))
+    return false;
+  auto *Next =
+      dyn_cast<BinaryOperator>(Counter->getIncomingValueForBlock(Loop.Latch));
+  auto *First =
+      dyn_cast<ConstantInt>(Counter->getIncomingValueForBlock(Loop.Preheader));
+  auto *Bound = dyn_cast<ConstantInt>(Test->getOperand(1));
+  if (!Next || !First || !Bound || Next->getOperand(0) != Counter ||
+      !Next->hasOneUse())
+    return false;
+  bool AtFirst = ICmpInst::compare(First->getValue(), Bound->getValue(),
+                                   Test->getPredicate());
+  if (!onlyRestarts(Branch->getSuccessor(AtFirst), Loop))
+    return false;
+  Branch->setCondition(ConstantInt::getBool(Branch->getContext(), AtFirst));
+  return true;
+}
+
+bool mergeSpinRounds(Function &F) {
+  return any_of(simplifyLoops(F), unboundSpin);
+}
+
 bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
   if (F.size() == 1)
     return false;

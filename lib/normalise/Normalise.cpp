@@ -145,7 +145,7 @@ void Normaliser::visit(Function &F) {
     simplify(F, Analyses);
   markMemberAccesses(F);
   makeReducible(F);
-  if (sliceBackoff(F, Analyses))
+  while (sliceBackoff(F, Analyses) || mergeSpinRounds(F))
     simplify(F, Analyses);
   Analyses.clear(F, F.getName());
   if (isWorthInlining(F))

@@ -36,6 +36,10 @@ void simplify(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
 /// whether it changed a branch.
 bool sliceBackoff(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
 
+/// Makes one loop of "try so many times, yield, and start again". Returns
+/// whether it did; the function is then to be simplified and sliced again.
+bool mergeSpinRounds(llvm::Function &F);
+
 /// Passes nanosleep its duration by value, so that slicing can follow it.
 void abstractSleeps(llvm::Function &F);
 /// Undoes abstractSleeps, once nothing more will be inlined.

@@ -8,6 +8,7 @@
 #include "normalise/Normalise.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
+#include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/InstructionSimplify.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
@@ -165,47 +166,77 @@ static bool foldInstructions(Function &F) {
   return RecursivelyDeleteTriviallyDeadInstructionsPermissive(Dead) || Changed;
 }
 
+/// Where Block sends control that comes from From, if it does nothing else and
+/// constants decide that. Otherwise null.
+static BasicBlock *relayTarget(BasicBlock &Block, BasicBlock *From) {
+  SmallDenseMap<Value *, Constant *, 8> Known;
+  auto ValueOf = [&](Value *V) {
+    return isa<Constant>(V) ? cast<Constant>(V) : Known.lookup(V);
+  };
+  for (Instruction &I : Block) {
+    if (auto *Phi = dyn_cast<PHINode>(&I)) {
+      Known[Phi] = dyn_cast<Constant>(Phi->getIncomingValueForBlock(From));
+    } else if (isa<CmpInst, CastInst, BinaryOperator>(I)) {
+      SmallVector<Constant *, 2> Operands(map_range(I.operands(), ValueOf));
+      if (is_contained(Operands, nullptr) || I.isUsedOutsideOfBlock(&Block))
+        return nullptr;
+      Known[&I] = ConstantFoldInstOperands(&I, Operands, I.getDataLayout());
+    } else if (isa<BranchInst, SwitchInst>(I)) {
+      auto *Choice = dyn_cast_or_null<ConstantInt>(ValueOf(I.getOperand(0)));
+      if (!Choice)
+        return nullptr;
+      auto *Switch = dyn_cast<SwitchInst>(&I);
+      return Switch ? Switch->findCaseValue(Choice)->getCaseSuccessor()
+                    : I.getSuccessor(Choice->isZero());
+    } else {
+      break;
+    }
+  }
+  return nullptr;
+}
+
 /// Whether Block only passes control on, to a place that each predecessor has
-/// already chosen.
+/// already chosen. Bypassing a loop's header would tangle the loop.
 static bool isRelay(BasicBlock &Block) {
-  auto *Switch = dyn_cast<SwitchInst>(Block.getFirstNonPHIIt());
-  auto *Choice = Switch ? dyn_cast<PHINode>(Switch->getCondition()) : nullptr;
-  if (!Choice || Choice->getParent() != &Block || pred_empty(&Block) ||
-      !all_of(Choice->incoming_values(), IsaPred<ConstantInt>))
+  if (!isa<PHINode>(Block.front()) || pred_empty(&Block) ||
+      !all_of(predecessors(&Block), [&](BasicBlock *From) {
+        return relayTarget(Block, From) &&
+               count(predecessors(&Block), From) == 1;
+      }))
     return false;
   DominatorTree Dominators(*Block.getParent());
-  return all_of(predecessors(&Block), [&](BasicBlock *From) {
-    return !Dominators.dominates(&Block, From) &&
-           count(predecessors(&Block), From) == 1;
+  return none_of(predecessors(&Block), [&](BasicBlock *From) {
+    return Dominators.dominates(&Block, From);
   });
 }
 
-/// When it optimises, Clang sends every way out of a scope through one relay.
-/// The paths that this seems to allow would keep dead values alive.
+/// When it optimises, Clang sends every way out of a scope through one relay,
+/// and inlining a predicate makes another. The paths that a relay seems to
+/// allow would keep dead values alive.
 static void bypassRelay(BasicBlock &Relay) {
-  auto *Switch = cast<SwitchInst>(Relay.getTerminator());
-  auto *Choice = cast<PHINode>(Switch->getCondition());
-  SmallVector<BasicBlock *, 4> Bypasses;
-  for (BasicBlock *From : Choice->blocks()) {
-    auto *Case = cast<ConstantInt>(Choice->getIncomingValueForBlock(From));
-    BasicBlock *To = Switch->findCaseValue(Case)->getCaseSuccessor();
+  SmallDenseMap<BasicBlock *, BasicBlock *, 4> Bypasses;
+  for (BasicBlock *From : to_vector(predecessors(&Relay))) {
+    BasicBlock *To = relayTarget(Relay, From);
     auto *Bypass =
         BasicBlock::Create(Relay.getContext(), "", Relay.getParent(), &Relay);
-    BranchInst::Create(To, Bypass)->copyMetadata(*Switch);
+    BranchInst::Create(To, Bypass)
+        ->copyMetadata(*Relay.getTerminator(),
+                       {LLVMContext::MD_dbg, LLVMContext::MD_loop});
     From->getTerminator()->replaceSuccessorWith(&Relay, Bypass);
     for (PHINode &Phi : To->phis())
       Phi.addIncoming(Phi.getIncomingValueForBlock(&Relay), Bypass);
-    Bypasses.push_back(Bypass);
+    Bypasses[From] = Bypass;
   }
   for (BasicBlock *To : successors(&Relay))
     To->removePredecessor(&Relay, /*KeepOneInputPHIs=*/true);
-  Switch->eraseFromParent();
+  while (!isa<PHINode>(Relay.back()))
+    Relay.back().eraseFromParent();
 
   for (PHINode &Phi : Relay.phis()) {
     SSAUpdater Updater;
     Updater.Initialize(Phi.getType(), Phi.getName());
     for (BasicBlock *From : Phi.blocks())
-      Updater.AddAvailableValue(Bypasses[Choice->getBasicBlockIndex(From)],
+      Updater.AddAvailableValue(Bypasses[From],
                                 Phi.getIncomingValueForBlock(From));
     for (Use &U : make_early_inc_range(Phi.uses()))
       Updater.RewriteUseAfterInsertions(U);

@@ -55,6 +55,27 @@ void steadySleep(int Delay) {
   }
 }
 
+// CHECK-LABEL: @inRounds(
+// CHECK-NOT: phi
+// CHECK: <loop, live 0,
+// CHECK-NOT: {{phi|<loop}}
+// CHECK: {{^}}}
+void inRounds(void) {
+  for (;; sched_yield())
+    for (int Try = 0; Try < 1000; Try++)
+      if (!Held)
+        return;
+}
+
+// CHECK-LABEL: @countsItsRounds(
+// CHECK: <loop "Try",
+void countsItsRounds(void) {
+  for (;; Statistics++)
+    for (int Try = 0; Try < 1000; Try++)
+      if (!Held)
+        return;
+}
+
 // CHECK-LABEL: @probed(
 // CHECK-NOT: {{phi|<fence 2}}
 // CHECK: <fence 1 relaxed probe,
