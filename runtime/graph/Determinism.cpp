@@ -17,7 +17,7 @@ std::vector<uint64_t> observe(const Settings &How, const Facts &Known) {
 
   std::vector<uint64_t> Seen;
   Progress Result = X.begin(How, Known, false, false);
-  for (unsigned Steps = 0; Steps < MostSteps && Result != Progress::Stopped &&
+  for (unsigned Steps = 0; Steps < MostSteps && Result <= Progress::Waited &&
                            X.pick() != LaneId::None;
        ++Steps) {
     LaneId L = X.pick();
@@ -27,10 +27,7 @@ std::vector<uint64_t> observe(const Settings &How, const Facts &Known) {
     Choices.truncate(0);
     if (!X.list(L, Choices))
       break;
-    if (Choices.empty())
-      X.postpone(L);
-    else
-      Result = X.take(L, Choices[0]);
+    Result = Choices.empty() ? X.wait(L) : X.take(L, Choices[0]);
   }
   X.end();
   return Seen;

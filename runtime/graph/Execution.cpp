@@ -170,6 +170,14 @@ void Execution::postpone(LaneId L) {
                      uint64_t{raw(G.end())} << 32 | G.length(L));
 }
 
+Progress Execution::wait(LaneId L) {
+  // A block that has read old values may find no consistent way to go on.
+  if (Now.InBlock == L && onNewest(L).Does.Does != Effect::Sleep)
+    return Progress::Dead;
+  postpone(L);
+  return Progress::Made;
+}
+
 Progress Execution::unpark(LaneId L) {
   Now.Parked.erase(L);
   return run(L);

@@ -101,6 +101,8 @@ public:
   }
   /// The lane refuses every write so far.
   void postpone(LaneId);
+  /// For a lane that has no alternative.
+  Progress wait(LaneId);
   /// Whether the read that has this number, in whichever alternative, might
   /// also read a write that is added after it. Reset by list.
   bool &needsPostponing(EventId Read) { return Notes[raw(Read)].Overtaken; }

@@ -62,10 +62,8 @@ Progress Sampler::step(LaneId L) {
   Choices.truncate(0);
   if (!X.list(L, Choices))
     return Progress::Stopped;
-  if (Choices.empty()) {
-    X.postpone(L);
-    return Progress::Made;
-  }
+  if (Choices.empty())
+    return X.wait(L);
   bool AnyWillDo = X.next(L).Kind == OpKind::Choose && !X.next(L).B;
   const Alternative &A =
       Choices[AnyWillDo || oneIn(StaleOdds) ? Random() % Choices.size() : 0];
@@ -91,6 +89,8 @@ Leaf Sampler::run(const Settings &How, const Facts &Known, bool Recording) {
   for (uint64_t Steps = 0; Steps < LongestSample; ++Steps) {
     if (Result == Progress::Stopped)
       return Leaf::Stopped;
+    if (Result == Progress::Dead)
+      return Leaf::DeadEnd;
     const Execution::Schedule &Now = X.schedule();
     LaneId L = Now.InBlock != LaneId::None
                    ? X.pick()

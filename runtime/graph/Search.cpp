@@ -120,7 +120,7 @@ Progress Search::descend() {
     size_t Count = Choices.size() - First;
     Progress Result = Progress::Made;
     if (Count == 0)
-      X.postpone(L);
+      Result = X.wait(L);
     else if (Count == 1 && !X.canPostpone(L))
       Result = X.take(L, Choices.pop());
     else

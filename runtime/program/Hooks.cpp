@@ -6,6 +6,7 @@
 #include "program/Recorder.h"
 #include "program/Running.h"
 #include "program/Tables.h"
+#include "support/Wide.h"
 
 #include <algorithm>
 
@@ -90,10 +91,14 @@ uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
   auto *Words = static_cast<uint64_t *>(Operands);
   if (S->Kind == SiteKind::Update && S->Update >= UpdateKind::FAdd)
     refuse("16-byte floating-point atomic arithmetic");
-  Value First = S->Kind == SiteKind::Load ? 0 : packWide(Words[0], Words[1]);
+  auto Pack = [Words](unsigned I) {
+    RuntimeScope Scope;
+    return packWide(Words[I], Words[I + 1]);
+  };
+  Value First = S->Kind == SiteKind::Load ? 0 : Pack(0);
   Answer Reply;
   if (S->Kind == SiteKind::CompareExchange)
-    Reply = exchange(*S, Cell, First, packWide(Words[2], Words[3]));
+    Reply = exchange(*S, Cell, First, Pack(2));
   else if (S->Kind == SiteKind::Update)
     Reply = access(*S, OpKind::Update, S->Ordering, Cell, First, 0,
                    applyArithmetic);

@@ -4,6 +4,7 @@
 #include "program/Recorder.h"
 #include "program/SideCells.h"
 #include "program/Tables.h"
+#include "support/Wide.h"
 
 #include <algorithm>
 #include <bit>

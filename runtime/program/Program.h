@@ -163,9 +163,6 @@ void forgetBusyLoops();
 /// The content of a cell of up to 16 bytes, and the reverse, through the trail.
 Value readCell(Address, unsigned Size);
 void writeCell(Address, unsigned Size, Value);
-/// A 16-byte content and the Value that stands for it.
-Value packWide(uint64_t Low, uint64_t High);
-std::array<uint64_t, 2> unpackWide(Value);
 
 /// The cell whose value is the standard output so far, and its text.
 Address outputCell();

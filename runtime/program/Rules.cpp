@@ -1,9 +1,8 @@
 // What the atomic instructions compute, and the contents of cells.
 
 #include "program/Access.h"
-#include "program/Calls.h"
 #include "program/Program.h"
-#include "support/Interner.h"
+#include "support/Wide.h"
 
 #include <bit>
 #include <cmath>
@@ -13,8 +12,6 @@ namespace {
 
 __extension__ using Wide = unsigned __int128;
 __extension__ using SignedWide = __int128;
-
-Interner WideValues;
 
 template <typename Float, typename Bits>
 Bits computeFloat(UpdateKind Kind, Bits OldBits, Bits OperandBits) {
@@ -65,17 +62,6 @@ Bits compute(UpdateKind Kind, Bits Old, Bits Operand, unsigned Size) {
 }
 
 } // namespace
-
-Value packWide(uint64_t Low, uint64_t High) {
-  RuntimeScope Scope;
-  return Low | High ? WideValues.intern(std::array{Low, High}) : 0;
-}
-
-std::array<uint64_t, 2> unpackWide(Value V) {
-  if (!V)
-    return {};
-  return {WideValues[V][0], WideValues[V][1]};
-}
 
 Value readCell(Address A, unsigned Size) {
   return Size <= 8 ? loadBytes(A, Size)

@@ -2,7 +2,7 @@
 
 #include "states/Buffer.h"
 
-#include "program/Program.h"
+#include "support/Wide.h"
 
 #include <bit>
 #include <ranges>

@@ -3,6 +3,7 @@
 #include "states/Machine.h"
 
 #include "program/Recorder.h"
+#include "support/Wide.h"
 
 #include <bit>
 

@@ -6,6 +6,8 @@
 
 #include "states/Machine.h"
 
+#include "support/Wide.h"
+
 namespace fencepost::states {
 
 Address Machine::findRoom(const State &S, unsigned Slot) {
