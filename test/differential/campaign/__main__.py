@@ -5,6 +5,7 @@ Exits with 1 if any comparison failed.
 
 import argparse
 import json
+import signal
 import sys
 import tempfile
 from pathlib import Path
@@ -35,6 +36,9 @@ def parse_arguments():
                         help="reduce each disagreement, and save it there")
     parser.add_argument("--stop-after", type=int, metavar="N",
                         help="stop at the Nth disagreement")
+    parser.add_argument("--patience", type=float, metavar="SECONDS",
+                        help="also search programs that are too big for the "
+                        "oracle, for this long each")
     parser.add_argument("--show", action="store_true",
                         help="just print the programs as C")
     parser.add_argument("saved", nargs="*", type=Path, metavar="PROGRAM.json",
@@ -87,6 +91,8 @@ def hunt(arguments, bench, scratch):
                      *reduce(scratch, subject.program, found))
             if bench.counts["disagreements"] == arguments.stop_after:
                 return
+        if sys.stderr.isatty():
+            print(f"done up to {batch[-1][0]}", end="\r", file=sys.stderr)
 
 
 def main():
@@ -95,16 +101,18 @@ def main():
         print(render([program for batch in batches(arguments)
                       for _, program in batch]), end="")
         return 0
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as first, \
             tempfile.TemporaryDirectory() as second:
-        bench, scratch = (Bench(arguments.build, folder)
+        bench, scratch = (Bench(arguments.build, folder, arguments.patience)
                           for folder in (first, second))
         bench.counts["disagreements"] = 0
         try:
             hunt(arguments, bench, scratch)
-        finally:
-            for name, count in sorted(bench.counts.items()):
-                print(f"{name}: {count}")
+        except KeyboardInterrupt:
+            print("interrupted")
+    for name, count in sorted(bench.counts.items()):
+        print(f"{name}: {count}")
     return int(bench.counts["disagreements"] > 0)
 
 

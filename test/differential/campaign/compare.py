@@ -30,7 +30,7 @@ def agree(subject, first, second, counts=False):
 
 def modelled(subject):
     """The models on which the oracle knows what this program means."""
-    if subject.endless or subject.mixed_sizes or subject.has("atomic", "rank"):
+    if not subject.truth or subject.mixed_sizes or subject.has("atomic", "rank"):
         return []
     if subject.has("section", "monitor", "signal", "peek"):
         return ["sc", "rc11"]

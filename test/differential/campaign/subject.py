@@ -74,9 +74,11 @@ def read_truth(found):
 
 
 class Bench:
-    """A build of Fencepost, a folder to work in, and a tally of the work."""
+    """A build of Fencepost, a folder to work in, and a tally of the work.
+    With `patience`, programs too big for the oracle get that many seconds."""
 
-    def __init__(self, build, folder):
+    def __init__(self, build, folder, patience=None):
+        self.patience = patience
         self.build = Path(build)
         self.folder = Path(folder)
         self.counts = collections.Counter()
@@ -86,7 +88,7 @@ class Bench:
         batch, subjects = Batch(self), []
         for program in programs:
             subject = Subject(batch, program)
-            if subject.endless or subject.consult_oracle():
+            if subject.endless or subject.consult_oracle() or self.patience:
                 batch.programs.append(program)
                 subjects.append(subject)
         return subjects
@@ -125,7 +127,8 @@ class Subject:
         variables = {each.get("var") for each in walk(program)}
         self.mixed_sizes = "ab" in variables and bool(variables & {"a", "b"})
         polled = any("reg" in each for each in find(program, "locked"))
-        # Some loop may go round for ever without being a mere wait.
+        # Whether a search may be cut short: mostly, because some loop can go
+        # round for ever without being a mere wait.
         self.restless = self.endless or (polled and self.has("monitor")) or any(
             disturbances(program, loop) or self.writes_and_reads(loop)
             for loop in find(program, "loop") if "tries" not in loop)
@@ -147,6 +150,8 @@ class Subject:
         found = json.loads(reply.stdout)
         if found:
             self.truth = dict(zip(MODELS, map(read_truth, found)))
+        else:
+            self.restless = True
         return bool(found)
 
     def ask(self, engine, options="", level="-O0", outcomes=True):
@@ -160,6 +165,8 @@ class Subject:
             words.append("--outcomes")
         if self.restless:
             words.append(STATE_LIMITS)
+        if not self.truth and self.bench.patience:
+            words.append(f"--timeout={self.bench.patience}")
         question = (level, " ".join(filter(None, words)))
         if question not in self.answers:
             self.answers[question] = self.run(*question)
