@@ -46,7 +46,8 @@ def obey(subject, answers, counts=False):
         # The oracle knows neither livelock nor lost wake-ups.
         if subject.restless:
             allowed = allowed | {"inconclusive", "livelock", "deadlock"}
-        elif subject.has("monitor") and not truth.unsafe:
+        elif not truth.unsafe and any(
+                not each["yields"] for each in find(subject.program, "monitor")):
             allowed = allowed | {"deadlock"}
         subject.bench.counts["comparisons"] += 1
         outcomes = {" ".join(sorted(each.split())) for each in answer.outcomes}

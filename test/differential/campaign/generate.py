@@ -15,11 +15,11 @@ UPDATES = ["relaxed"] + FENCES
 
 # The methods of Generator that make statements, and how often each is drawn.
 FEATURES = {
-    "fence": 5, "update": 6, "cas": 5, "branch": 5, "plain": 3, "message": 3,
+    "fence": 5, "update": 6, "cas": 5, "branch": 5, "plain": 6, "message": 3,
     "wait": 6, "wait_for_two": 3, "wait_remembering": 2, "wait_storing": 2,
     "wait_exchanging": 2, "retry": 2, "spin_lock": 3, "flag_lock": 2,
-    "mutex": 4, "trylock": 2, "poll": 2, "monitor": 2, "heap": 2, "nested": 2,
-    "atomic": 2, "linked": 2, "choose": 1, "assume": 1, "check": 2, "print": 1,
+    "mutex": 4, "trylock": 2, "poll": 2, "monitor": 3, "heap": 3, "nested": 2,
+    "atomic": 4, "linked": 2, "choose": 1, "assume": 1, "check": 2, "print": 1,
     "rank": 1, "wait_twice": 2,
 }
 
@@ -304,8 +304,8 @@ class Generator:
     def monitor(self):
         self.wanted.append(self.notify)
         body = self.store("p0", "plain", 0) if self.chance(0.3) else []
-        before = []
-        if self.chance(0.4):
+        before = self.access() if self.chance(0.3) else []
+        if self.chance(0.3):
             # Only a thread that gets in during the wait sees the 1.
             before = self.store("p1", "plain", 1)
             body += self.store("p1", "plain", 0)
@@ -463,7 +463,7 @@ class Generator:
         return program
 
     def program(self):
-        shape = self.pick(["cycle"] * 8 + ["mixture"] * 20 + ["twins"] * 10 +
+        shape = self.pick(["cycle"] * 7 + ["mixture"] * 20 + ["twins"] * 12 +
                           ["halves", "endless"])
         if shape == "endless":
             return self.endless()

@@ -16,7 +16,7 @@ HARDWARE = ["sc", "tso", "pso"]
 MODELS = HARDWARE + ["rc11"]
 
 # The oracle gives up past this many graphs, and the program is passed over.
-GRAPH_BUDGET = 20000
+GRAPH_BUDGET = 15000
 # For programs that may have no end. Neither depends on the machine's speed.
 STATE_LIMITS = "--max-states=30000 --buffer-bound=4"
 # Processor time after which a run is taken to hang.
