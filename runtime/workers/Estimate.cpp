@@ -9,19 +9,40 @@
 namespace fencepost::workers {
 namespace {
 
-constexpr uint64_t StepsPerRefinement = 100'000;
-constexpr uint64_t StepsPerProbe = 1;
+constexpr uint64_t StepsPerRefinement = 150'000;
+/// Only some executions of a subtree ask for its postponement, so a probe of
+/// one execution would miss most.
+constexpr uint64_t StepsPerProbe = 3'000;
 /// Older passes fade from the mean, as they had more left to guess.
-constexpr unsigned PassesRemembered = 64;
+constexpr unsigned PassesRemembered = 16;
 
 } // namespace
 
-void Estimator::file(const graph::WorkUnit &Unit, double Units) {
-  Stratum &Level = Strata[Unit.Prefix.size()];
+void Estimator::beginPass(const graph::UnitReport &Totals,
+                          const Frontier &Work) {
+  ThisPass = static_cast<double>(Totals.Executions);
+  std::vector<graph::WorkUnit> Given = Work.issued();
+  Issued = {Given.begin(), Given.end()};
+  for (const graph::WorkUnit &Unit : Work.outstanding())
+    file(Unit, {.Units = 1});
+}
+
+void Estimator::file(const graph::WorkUnit &Unit, const Stratum &FoundBy) {
+  size_t Depth = Unit.Prefix.size();
+  bool Postpones = Depth && Unit.Prefix.back() == graph::Postpone;
+  // All that share a node of their prefix share its postponement.
+  double Units = Postpones && Depth <= FoundBy.Weights.size()
+                     ? FoundBy.Weights[Depth - 1]
+                     : FoundBy.Units;
+  Stratum &Level =
+      Strata[{Depth, std::ranges::count(Unit.Prefix, graph::Postpone)}];
   Level.Units += Units;
   double Chance = static_cast<double>(hashOf(std::to_string(++Draws))) / 0x1p64;
-  if (Chance * Level.Units <= Units)
-    Level.Sample = Unit;
+  if (Chance * Level.Units > Units)
+    return;
+  Level.Sample = Unit;
+  Level.Weights = FoundBy.Weights;
+  Level.Weights.resize(Depth, FoundBy.Units);
 }
 
 uint64_t Estimator::probe(const graph::Settings &Search, const Facts &Known) {
@@ -31,23 +52,21 @@ uint64_t Estimator::probe(const graph::Settings &Search, const Facts &Known) {
       graph::explore(Search, Known, Level.Sample, StepsPerProbe);
   ThisPass += Level.Units * static_cast<double>(Report.Executions);
   for (const graph::WorkUnit &Unit : Report.Remaining)
-    file(Unit, Level.Units);
-  // Those on the sample's own prefix are shared with other units.
+    file(Unit, Level);
   for (const graph::WorkUnit &Unit : Report.Postponed)
-    if (Unit.Prefix.size() > Level.Sample.Prefix.size())
-      file(Unit, Level.Units);
+    if (Issued.insert(Unit).second)
+      file(Unit, Level);
   return std::max<uint64_t>(Report.Steps, 1);
 }
 
 double Estimator::refine(const graph::Settings &Search,
                          const graph::UnitReport &Totals,
                          const Frontier &Work) {
+  if (Mean <= static_cast<double>(Totals.Executions))
+    Passes = 0;
   for (uint64_t Steps = 0; Steps < StepsPerRefinement && !Work.empty();) {
-    if (Strata.empty()) {
-      ThisPass = static_cast<double>(Totals.Executions);
-      for (const graph::WorkUnit &Unit : Work.outstanding())
-        file(Unit, 1);
-    }
+    if (Strata.empty())
+      beginPass(Totals, Work);
     Steps += probe(Search, Totals.Known);
     if (Strata.empty()) {
       Passes = std::min(Passes + 1, PassesRemembered);

@@ -8,7 +8,7 @@
 namespace fencepost::workers {
 
 /// Chen's stratified sampling (SIAM J. Computing, 1992) over the tree of units,
-/// with a stratum for each depth. A pass probes one unit of the shallowest
+/// with strata by depth. A pass probes one unit of the shallowest
 /// stratum for all of that stratum, and files what remains of it in turn.
 /// Nothing that a probe finds enters the search.
 class Estimator {
@@ -21,13 +21,18 @@ private:
   struct Stratum {
     graph::WorkUnit Sample;
     double Units = 0; ///< How many it stands for.
+    /// How many nodes each node of the sample's prefix stands for.
+    std::vector<double> Weights;
   };
 
-  void file(const graph::WorkUnit &, double Units);
+  void beginPass(const graph::UnitReport &Totals, const Frontier &);
+  void file(const graph::WorkUnit &, const Stratum &FoundBy);
   /// Gives the steps that it took.
   uint64_t probe(const graph::Settings &, const Facts &);
 
-  std::map<size_t, Stratum> Strata;
+  /// By depth, and by the number of postponements on the way.
+  std::map<std::pair<size_t, size_t>, Stratum> Strata;
+  std::set<graph::WorkUnit> Issued;
   double ThisPass = 0;
   double Mean = 0;
   unsigned Passes = 0;

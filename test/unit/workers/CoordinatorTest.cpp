@@ -148,6 +148,15 @@ TEST_F(Searching, TheTimeoutAndSigtermAreNamed) {
   EXPECT_EQ(interruptMessage(), "the search was interrupted by SIGTERM");
 }
 
+TEST_F(Searching, TheEstimateIsOfTheRightSize) {
+  workers::Estimator Guess;
+  double Estimate = 0;
+  for (int Round = 0; Round < 1000; ++Round)
+    Estimate = Guess.refine(Search, {}, {});
+  EXPECT_GT(Estimate, Whole.Executions / 10);
+  EXPECT_LT(Estimate, Whole.Executions * 10);
+}
+
 TEST(Progress, SaysOnlyWhatItKnows) {
   EXPECT_EQ(describeExecutions(1234, 0, 0), "1234 executions");
   EXPECT_EQ(describeExecutions(2'500'000, 1e7, 0),
