@@ -12,7 +12,7 @@ Token sample() {
           .MemoryModel = Model::TSO,
           .Search = Engine::Graph,
           .Flags = 1,
-          .Known = {{Fact::Child, 0, 1}, {Fact::Child, 1, 2}},
+          .Known = {{Fact::Racy, 64, 15}, {Fact::Polled, 8, 0}},
           .Steps = {0, 0, 0, 1, UINT32_MAX, 0, 2, 0, 0, 1}};
 }
 
@@ -37,7 +37,7 @@ TEST(Token, KeepsEveryField) {
 
 // Tokens are kept in bug reports, so a change here needs a new version.
 TEST(Token, TheSpellingOfVersionOneIsFixed) {
-  EXPECT_EQ(encodeToken(sample()), "fp1-v38qJeWRjEgkakqyYSmd1LZBh44zfB");
+  EXPECT_EQ(encodeToken(sample()), "fp1-v38qJeWRjEgkaRAwuYITysreJLAxYosc");
 }
 
 TEST(Token, RunsAreShort) {
