@@ -107,12 +107,7 @@ Effect Execution::effectOn(LaneId L, EventId Write, uint32_t Variant) const {
   return Op.Apply(Op, G[Write].Val, Variant);
 }
 
-// Memory holds each cell's newest value. If it holds another, plain accesses
-// have written it, and those happen after all of the cell's accesses so far and
-// before this one, or there would have been a race.
-Cell *Execution::prepareCell(LaneId L) {
-  const Operation &Op = next(L);
-  Cells::Entry &C = Places.find(Op.Cell, Op.Size);
+bool Execution::followsOtherSizes(LaneId L, const Cells::Entry &C) {
   for (const Cell *Other : C.Overlapping) {
     const int32_t *Seen = G.happensBefore(G.tip(L));
     for (EventId Id = Other->Latest; Id != EventId::None; Id = G[Id].Earlier) {
@@ -124,9 +119,20 @@ Cell *Execution::prepareCell(LaneId L) {
                " have no meaning in C and are not modelled under rc11; use "
                "--model=tso",
            locationOf(*lane(L).Runs));
-      return nullptr;
+      return false;
     }
   }
+  return true;
+}
+
+// Memory holds each cell's newest value. If it holds another, plain accesses
+// have written it, and those happen after all of the cell's accesses so far and
+// before this one, or there would have been a race.
+Cell *Execution::prepareCell(LaneId L) {
+  const Operation &Op = next(L);
+  Cells::Entry &C = Places.find(Op.Cell, Op.Size);
+  if (!C.Overlapping.empty() && !followsOtherSizes(L, C))
+    return nullptr;
   Value Held = readCell(C.At, C.Size);
   if (C.Newest == EventId::None || G[C.Newest].Val != Held) {
     if (Recording)

@@ -27,7 +27,7 @@ public:
   }
 
 private:
-  Entry &create(Address At, unsigned Size) {
+  [[gnu::cold]] Entry &create(Address At, unsigned Size) {
     auto [Place, IsNew] = ByAddress.try_emplace({At, Size});
     Entry &New = Place->second;
     if (!IsNew)

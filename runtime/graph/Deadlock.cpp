@@ -50,8 +50,11 @@ bool Execution::mightBeStuck(LaneId L) {
   Alternative A = onNewest(L);
   if (A.Does.Does == Effect::Sleep)
     return true;
-  const int32_t *From = lane(L).Memory[G.length(L)].find(G[A.Source].Val);
-  return !From || (*From != Tried::GoesOn && readsNewestValues(L, *From));
+  const Histories::Entry *Outcome = outcomeOf(L, A);
+  if (!Outcome)
+    return true;
+  return Outcome->WaitsFrom != Histories::Entry::GoesOn &&
+         readsNewestValues(L, Outcome->WaitsFrom);
 }
 
 /// Waited if the lane sleeps or spins for ever.

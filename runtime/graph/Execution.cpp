@@ -30,6 +30,7 @@ Progress Execution::begin(const Settings &How, const Facts &Known,
   UseSymmetry = How.Symmetry && !Sampling && !knowsAbout(Fact::Asymmetric);
   Recording = Record;
   Now = {};
+  Tried.clear();
   Why = {};
   CutLoop.reset();
   Root = checkpoint();
@@ -41,13 +42,7 @@ Progress Execution::begin(const Settings &How, const Facts &Known,
 void Execution::end() { restore(Root); }
 
 void Execution::openLane(LaneId L, ThreadId Id) {
-  Lane &New = lane(L);
-  Tried *Memory = New.Memory;
-  if (!Memory)
-    Memory =
-        static_cast<Tried *>(reserve(2 * Graph::MostEvents * sizeof(Tried)));
-  New = {.Runs = TheThreads[Id], .SavedAt = Marks, .Memory = Memory};
-  Memory[0].Count = 0;
+  lane(L) = {.Runs = TheThreads[Id], .SavedAt = Marks, .Start = Tried.fresh()};
   LaneOfThread[Id] = L;
 }
 
@@ -98,7 +93,7 @@ Progress Execution::learnt(const Fact &New) {
   return halt(Ending::Learnt, "", {});
 }
 
-Progress Execution::run(LaneId L) {
+[[gnu::always_inline]] inline Progress Execution::run(LaneId L) {
   Lane &Own = lane(L);
   if (Own.SavedAt != Marks) {
     Own.SavedAt = Marks;
@@ -114,6 +109,20 @@ Progress Execution::run(LaneId L) {
   if (AnyTwins && !twinsSurviveStep(L)) [[unlikely]]
     return learnt({Fact::Asymmetric, 0, 0});
   return classify(L);
+}
+
+Progress Execution::cutOrHalt(LaneId L) {
+  if (next(L).Kind == OpKind::Cut) {
+    Now.Cut = true;
+    if (!CutLoop)
+      CutLoop = locationOf(thread(L));
+    return Progress::Made;
+  }
+  constexpr std::array Endings{Ending::Violation, Ending::Refused,
+                               Ending::Limit, Ending::Learnt, Ending::Endless};
+  const Halt &H = lastHalt();
+  Why = {Endings[H.Why], H.Kind, H.Message, H.Where};
+  return Progress::Stopped;
 }
 
 Progress Execution::classify(LaneId L) {
@@ -145,18 +154,8 @@ Progress Execution::classify(LaneId L) {
     Now.Assumed = true;
     break;
   case OpKind::Cut:
-    Now.Cut = true;
-    if (!CutLoop)
-      CutLoop = locationOf(*lane(L).Runs);
-    break;
-  case OpKind::Halt: {
-    constexpr std::array Endings{Ending::Violation, Ending::Refused,
-                                 Ending::Limit, Ending::Learnt,
-                                 Ending::Endless};
-    const Halt &H = lastHalt();
-    Why = {Endings[H.Why], H.Kind, H.Message, H.Where};
-    return Progress::Stopped;
-  }
+  case OpKind::Halt:
+    return cutOrHalt(L);
   default:
     Now.Eager.insert(L);
   }
@@ -240,7 +239,8 @@ void Execution::record(LaneId L, EventId Id, const Alternative &A) {
     placeWrite(Made, Source);
 }
 
-Progress Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
+[[gnu::always_inline]] inline Progress
+Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
   const Event &E = G[Id];
   Lane &Own = lane(L);
   uint8_t Flags = Own.Runs->Next.Flags;
@@ -256,31 +256,22 @@ Progress Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
                        uint64_t{Flags & Operation::Linked ? raw(A.Source) : 0});
 
   Progress Result = run(L);
-  if (Result != Progress::Made || !E.Reads || E.Block != EventId::None ||
+  if (Result != Progress::Made || E.Block != EventId::None ||
       runMode().Sampling)
     return Result;
 
   // A round that has touched other memory stays, so that it can race.
   const Operation &Op = Own.Runs->Next;
-  bool Waited = Op.Kind == OpKind::Wait && !TheTurn.Exposed &&
+  const Answer &Reply = TheTurn.Reply;
+  bool Waited = Op.Kind == OpKind::Wait && E.Reads && !TheTurn.Exposed &&
                 static_cast<int32_t>(Op.A) < E.Index &&
-                TheTurn.Reply.Change == Answer::None;
-  Tried &Known = Own.Memory[E.Index - 1];
-  Value Old = TheTurn.Reply.Old;
-  if (A.Variant == 0 && !(Flags & Operation::Conditional) &&
-      Known.Count < Known.Values.size() && !Known.find(Old)) {
-    Known.Values[Known.Count] = Old;
-    Known.WaitsFrom[Known.Count++] =
-        Waited ? static_cast<int32_t>(Op.A) : Tried::GoesOn;
-  }
+                Reply.Change == Answer::None;
+  if (A.Variant == 0 && !(Flags & Operation::Conditional))
+    Notes[raw(Id)].History = Tried.extend(
+        historyAt(L, E.Index - 1), E.Reads ? Reply.Old : Value{Reply.Change},
+        Waited ? static_cast<int32_t>(Op.A) : Histories::Entry::GoesOn,
+        TheTurn.UsedMemory);
   return Waited ? Progress::Waited : Progress::Made;
-}
-
-bool Execution::isKnownWait(LaneId L, const Alternative &A) const {
-  if (A.Variant || A.Source == EventId::None)
-    return false;
-  const int32_t *From = Lanes[raw(L)].Memory[G.length(L)].find(G[A.Source].Val);
-  return From && *From != Tried::GoesOn;
 }
 
 Progress Execution::takeCreate(LaneId L, EventId Id) {
@@ -301,27 +292,31 @@ Progress Execution::takeCreate(LaneId L, EventId Id) {
   return Result == Progress::Made ? run(L) : Result;
 }
 
+Progress Execution::haltAtLimit(LaneId L) {
+  return halt(Ending::Limit,
+              "one execution passes the limit of " +
+                  (raw(G.end()) > Graph::MostEvents
+                       ? std::to_string(Graph::MostEvents) + " events"
+                       : std::to_string(TheMemory.Undo.Limit >> 20) +
+                             " MB of saved memory (--max-memory)"),
+              locationOf(thread(L)));
+}
+
 Progress Execution::take(LaneId L, const Alternative &A) {
   Lane &Own = lane(L);
   const Operation &Op = Own.Runs->Next;
   if (raw(G.end()) > Graph::MostEvents ||
       TheMemory.Undo.bytes() > TheMemory.Undo.Limit) [[unlikely]]
-    return halt(Ending::Limit,
-                "one execution passes the limit of " +
-                    (raw(G.end()) > Graph::MostEvents
-                         ? std::to_string(Graph::MostEvents) + " events"
-                         : std::to_string(TheMemory.Undo.Limit >> 20) +
-                               " MB of saved memory (--max-memory)"),
-                locationOf(*Own.Runs));
+    return haltAtLimit(L);
 
   Note &Its = Notes[raw(G.end())];
   Its.Refused = threshold(L);
+  Its.History = Tried.fresh();
   Its.Variant = A.Variant;
   Its.Symmetric = false;
   draft(L, A);
   EventId Id = G.add();
   const Event &E = G[Id];
-  Own.Memory[E.Index].Count = 0;
   Now.Eager.erase(L);
   Now.Readers.erase(L);
   if (E.Kind == EventKind::Access)

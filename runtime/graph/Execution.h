@@ -5,6 +5,7 @@
 #define FENCEPOST_GRAPH_EXECUTION_H
 
 #include "graph/Cells.h"
+#include "graph/Histories.h"
 #include "graph/LaneSet.h"
 #include "graph/Rc11.h"
 #include "graph/Search.h"
@@ -111,7 +112,10 @@ public:
     return A.Variant == 0 && G[A.Source].After == EventId::None;
   }
   /// Whether take has already given Waited for this value, at this place.
-  bool isKnownWait(LaneId, const Alternative &) const;
+  bool isKnownWait(LaneId L, const Alternative &A) const {
+    const Histories::Entry *Outcome = outcomeOf(L, A);
+    return Outcome && Outcome->WaitsFrom != Histories::Entry::GoesOn;
+  }
 
   /// Lets a parked lane go round again.
   Progress unpark(LaneId);
@@ -126,21 +130,6 @@ public:
   void trapInBlockedThread();
 
 private:
-  /// What reading each of a few values led to, at one place in a lane.
-  struct Tried {
-    static constexpr int32_t GoesOn = -1;
-    std::array<Value, 3> Values;
-    std::array<int32_t, 3> WaitsFrom; ///< The index before the round's first.
-    uint32_t Count;
-
-    const int32_t *find(Value V) const {
-      for (uint32_t I = 0; I < Count; ++I)
-        if (Values[I] == V)
-          return &WaitsFrom[I];
-      return nullptr;
-    }
-  };
-
   /// Words marked as trailed are restored with the program's memory.
   struct Lane {
     Thread *Runs = nullptr;
@@ -148,8 +137,8 @@ private:
     /// Trailed: the lane's length, and above it the first event that its read
     /// may still take.
     uint64_t Refusal = 0;
-    uint64_t Link = 0;       ///< Trailed: the write that a load-linked read.
-    Tried *Memory = nullptr; ///< By the lane's length.
+    uint64_t Link = 0; ///< Trailed: the write that a load-linked read.
+    HistoryId Start = HistoryId::None;
 
     LaneId Leader = LaneId::None;    ///< The twin created just before.
     LaneId FirstTwin = LaneId::None; ///< Of a Leader's group.
@@ -162,7 +151,8 @@ private:
 
   /// The search's own notes on an event.
   struct Note {
-    EventId Refused; ///< The lane's threshold when the event was added.
+    HistoryId History; ///< Of its thread, at the next operation.
+    EventId Refused;   ///< The lane's threshold when the event was added.
     uint32_t Variant;
     int Step; ///< In the trace that is being recorded.
     bool Overtaken;
@@ -172,11 +162,23 @@ private:
   Execution();
 
   Lane &lane(LaneId L) { return Lanes[raw(L)]; }
-  Progress halt(Ending, std::string Message, Location Where);
-  Progress learnt(const Fact &);
+  HistoryId historyAt(LaneId L, int32_t Length) const {
+    return Length ? Notes[raw(G.at(L, Length))].History : Lanes[raw(L)].Start;
+  }
+  /// What taking an alternative of a read is known to lead to.
+  const Histories::Entry *outcomeOf(LaneId L, const Alternative &A) const {
+    return A.Variant || A.Source == EventId::None
+               ? nullptr
+               : Tried.find(historyAt(L, G.length(L)), G[A.Source].Val);
+  }
+  [[gnu::cold]] Progress haltAtLimit(LaneId);
+  [[gnu::cold]] Progress cutOrHalt(LaneId);
+  [[gnu::cold]] Progress halt(Ending, std::string Message, Location Where);
+  [[gnu::cold]] Progress learnt(const Fact &);
 
   // Alternatives.cpp
   Cell *prepareCell(LaneId);
+  [[gnu::cold]] bool followsOtherSizes(LaneId, const Cells::Entry &);
   EventId threshold(LaneId) const;
   Effect effectOn(LaneId, EventId Write, uint32_t Variant) const;
   Event &draft(LaneId, const Alternative &);
@@ -191,12 +193,12 @@ private:
   Progress run(LaneId);
   Progress classify(LaneId);
   Progress takeAccess(LaneId, EventId, const Alternative &);
-  Progress takeCreate(LaneId, EventId);
+  [[gnu::noinline]] Progress takeCreate(LaneId, EventId);
   Answer::Significance significance(const Event &) const;
   bool isContested(const Event &) const;
   bool blockKeptItsPromise(const Event &End) const;
   void wakeReaders(const Cell &);
-  void record(LaneId, EventId, const Alternative &);
+  [[gnu::cold]] void record(LaneId, EventId, const Alternative &);
   LaneId laneOf(Value Thread) const;
 
   // Symmetry.cpp
@@ -218,6 +220,7 @@ private:
 
   Graph G;
   Cells Places;
+  Histories Tried;
   Successors Later, AroundBlocks;
   ScOrder Psc;
   std::array<Lane, MaxThreads> Lanes;

@@ -38,6 +38,9 @@ public:
                      uint64_t Budget);
   Result replay(const Settings &, const Facts &, const Path &);
 
+  /// Makes the search incomplete.
+  std::optional<unsigned> MostStale;
+
 private:
   Progress begin(const Settings &, const Facts &, const Path &, bool Recording);
   /// Made at a leaf.
@@ -45,6 +48,7 @@ private:
   Progress open(LaneId, uint32_t First);
   Progress attempt(Node &);
   bool advance(Node &);
+  bool mayGoStale() const;
   /// Moves to the next alternative that has not been explored.
   bool backtrack();
   void count(Leaf, bool Outcomes);
@@ -78,18 +82,21 @@ Path Search::path(size_t Length) const {
   return Steps;
 }
 
-inline Progress Search::attempt(Node &N) {
+[[gnu::always_inline]] inline Progress Search::attempt(Node &N) {
+  // If the newest write is only a wait, nothing below it will tell whether a
+  // later one is to be had.
+  while (N.Taken != Postpone && N.CanPostpone &&
+         X.isKnownWait(N.Lane, Choices[N.First + N.Taken])) {
+    X.needsPostponing(N.At.Events) |= N.Taken == 0;
+    if (!advance(N))
+      return Progress::Waited;
+  }
   if (N.Taken == Postpone) {
     X.postpone(N.Lane);
     return Progress::Made;
   }
-  const Alternative &A = Choices[N.First + N.Taken];
-  bool Newest = N.Taken == 0;
-  Progress Result = N.CanPostpone && X.isKnownWait(N.Lane, A)
-                        ? Progress::Waited
-                        : X.take(N.Lane, A);
-  // Nothing below will tell whether a later write is to be had.
-  if (Result == Progress::Waited && Newest)
+  Progress Result = X.take(N.Lane, Choices[N.First + N.Taken]);
+  if (Result == Progress::Waited && N.Taken == 0)
     X.needsPostponing(N.At.Events) = true;
   return Result;
 }
@@ -131,11 +138,17 @@ Progress Search::descend() {
   return Progress::Made;
 }
 
+bool Search::mayGoStale() const {
+  return std::count_if(Nodes.begin(), Nodes.end() - 1, [](const Node &N) {
+           return N.Taken != 0 && N.Taken != Postpone;
+         }) < MostStale;
+}
+
 /// Postponement at a step of the prefix is another unit's work.
 inline bool Search::advance(Node &N) {
   if (N.Taken == Postpone)
     return false;
-  if (N.Taken + 1 < N.Count) {
+  if (N.Taken + 1 < N.Count && (!MostStale || mayGoStale())) {
     ++N.Taken;
     return true;
   }
@@ -263,6 +276,14 @@ Search &theSearch() {
 UnitReport explore(const Settings &How, const Facts &Known,
                    const WorkUnit &Unit, uint64_t Budget) {
   return theSearch().explore(How, Known, Unit.Prefix, Budget);
+}
+
+std::optional<Path> findPlainFailure(const Settings &How, const Facts &Known,
+                                     unsigned MostStale, uint64_t Budget) {
+  theSearch().MostStale = MostStale;
+  UnitReport Report = theSearch().explore(How, Known, {}, Budget);
+  theSearch().MostStale.reset();
+  return Report.End == Ending::Violation ? Report.Failing : Report.Deadlock;
 }
 
 Result replay(const Settings &How, const Facts &Known, const Path &Steps) {

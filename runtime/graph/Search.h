@@ -74,6 +74,11 @@ UnitReport explore(const Settings &, const Facts &, const WorkUnit &Unit,
 /// message, place and trace. The verdict is Refused if it does not fail.
 Result replay(const Settings &, const Facts &, const Path &);
 
+/// Looks briefly for a failure whose accesses go before the newest write at
+/// most so many times.
+std::optional<Path> findPlainFailure(const Settings &, const Facts &,
+                                     unsigned MostStale, uint64_t Budget);
+
 /// Whether the program's first execution goes the same way when it is run
 /// twice.
 bool repeatsItself(Model, const Facts &);

@@ -26,7 +26,7 @@ bool checkElsewhere(Address A, size_t Size, bool Write) {
   if (isPrivate(A))
     return false;
   if (TheMemory.isWritableElsewhere(A))
-    return true;
+    return TheTurn.Exposed = true;
   if (Write || raw(A) < 4096)
     failInvalidAccess(A, Size, Write);
   return false;
@@ -52,7 +52,8 @@ inline bool watch(Shadow &S, Address A, size_t Size, bool Write) {
   return true;
 }
 
-Value schedulePlain(OpKind Kind, Address A, size_t Size, Value V) {
+[[gnu::noinline]] Value schedulePlain(OpKind Kind, Address A, size_t Size,
+                                      Value V) {
   Now.Self->Next = {.Kind = Kind,
                     .Ordering = Order::Plain,
                     .Size = static_cast<uint8_t>(Size),
@@ -145,35 +146,32 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   writeWord(A, Size, V);
 }
 
-const Answer &performNext(bool AlwaysWrites, const char *Call) {
+[[gnu::noinline]] void checkBeforeAccess(bool Writes, const char *Call) {
   const Operation &Op = Now.Self->Next;
-  bool Writes = AlwaysWrites || Op.Kind == OpKind::Store;
   if (!TheMemory.shadowOf(Op.Cell)) [[unlikely]] {
     checkElsewhere(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
     // A wild pointer must fault here, not in the search.
     (void)*pointerTo<volatile char>(Op.Cell);
   }
-
-  if (Now.Mode.Search == Engine::States) {
-    const Answer &Reply = yield(Call);
-    if (TheTurn.CellIsDead)
-      failInvalidAccess(Op.Cell, Op.Size, Writes);
-    accountFor(Op, Reply);
-    return Reply;
-  }
-
+  if (Now.Mode.Search == Engine::States)
+    return;
   // The access is checked before it is scheduled: one that waits, or is
   // postponed, could have taken place by now.
   if (Now.Recording) [[unlikely]]
     recordRequest(*Now.Self, Call);
   watchCell(Op, Writes, TheTurn.Epoch);
-  const Answer &Reply = yield(Call);
-  if (Reply.Wrote && !Writes) {
+}
+
+[[gnu::noinline]] void checkAfterAccess(bool Writes) {
+  const Operation &Op = Now.Self->Next;
+  if (Now.Mode.Search == Engine::States) {
+    if (TheTurn.CellIsDead)
+      failInvalidAccess(Op.Cell, Op.Size, Writes);
+  } else if (TheTurn.Reply.Wrote && !Writes) {
     watchCell(Op, true, TheTurn.Epoch - 1);
     TheTurn.Exposed = true;
   }
-  accountFor(Op, Reply);
-  return Reply;
+  accountFor(Op, TheTurn.Reply);
 }
 
 Answer perform(const Operation &Op, const char *Call) {

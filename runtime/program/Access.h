@@ -3,13 +3,23 @@
 #ifndef FENCEPOST_PROGRAM_ACCESS_H
 #define FENCEPOST_PROGRAM_ACCESS_H
 
-#include "program/Operation.h"
+#include "program/Running.h"
 
 namespace fencepost {
 
+void checkBeforeAccess(bool Writes, const char *Call);
+void checkAfterAccess(bool Writes);
+
 /// Runs the thread's Next, which has a cell. An Update that always writes says
 /// so, as it then races with reads even while it waits.
-const Answer &performNext(bool AlwaysWrites, const char *Call = nullptr);
+[[gnu::always_inline]] inline const Answer &
+performNext(bool AlwaysWrites, const char *Call = nullptr) {
+  bool Writes = AlwaysWrites || Now.Self->Next.Kind == OpKind::Store;
+  checkBeforeAccess(Writes, Call);
+  yield(Call);
+  checkAfterAccess(Writes);
+  return TheTurn.Reply;
+}
 
 /// The next instruction writes the range itself.
 void noteClobber(Address, size_t Size);

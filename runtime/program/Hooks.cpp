@@ -21,9 +21,10 @@ inline Order orderAt(const Site &S) {
   return S.Ordering;
 }
 
-inline const Answer &access(const Site &S, OpKind Kind, Order Ordering,
-                            void *Cell, Value A = 0, Value B = 0,
-                            Rule Apply = nullptr) {
+[[gnu::always_inline]] inline const Answer &access(const Site &S, OpKind Kind,
+                                                   Order Ordering, void *Cell,
+                                                   Value A = 0, Value B = 0,
+                                                   Rule Apply = nullptr) {
   Now.Self->Next = {.Kind = Kind,
                     .Ordering = Ordering,
                     .FailureOrdering = S.FailureOrdering,
@@ -36,8 +37,8 @@ inline const Answer &access(const Site &S, OpKind Kind, Order Ordering,
   return performNext(Apply == applyArithmetic);
 }
 
-inline const Answer &exchange(const Site &S, void *Cell, Value Expected,
-                              Value Desired) {
+[[gnu::always_inline]] inline const Answer &
+exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
   return access(S, OpKind::Update, S.Ordering, Cell, Expected, Desired,
                 S.Flags & Site::Weak ? applyWeakExchange : applyStrongExchange);
 }

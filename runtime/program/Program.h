@@ -9,6 +9,7 @@
 #include "program/Operation.h"
 #include "report/Result.h"
 
+#include <boost/context/detail/fcontext.hpp>
 #include <span>
 
 namespace fencepost {
@@ -133,8 +134,18 @@ const RunMode &runMode();
 void prepareMain();
 void prepareChild(const Thread &Parent);
 
+void beforeResume(Thread &);
+void afterResume(Thread &);
+
 /// Runs a thread, with TheTurn's inputs, to its next operation.
-void resume(Thread &);
+///
+/// The processor mispredicts each return that spans a switch of stacks, so the
+/// functions on either side of one are inlined into their callers.
+[[gnu::always_inline]] inline void resume(Thread &T) {
+  beforeResume(T);
+  T.Context = boost::context::detail::jump_fcontext(T.Context, nullptr).fctx;
+  afterResume(T);
+}
 /// The bytes to save in order to resume a thread again from where it is.
 std::span<char> snapshotOf(const Thread &);
 /// The inverse of snapshotOf.

@@ -322,6 +322,8 @@ void recordBlocked(const Thread &T) {
   Request R = state().Requests[T.Id];
   if (T.Next.Kind == OpKind::Join)
     R.Asked.Call = "pthread_join";
+  if (T.Next.Kind == OpKind::Noncritical)
+    R.Asked.Call = "fencepost_noncritical";
   R.Asked.Kind = StepKind::Blocked;
   state().Made.Culprits.push_back(add(std::move(R)));
 }

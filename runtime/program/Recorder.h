@@ -51,9 +51,9 @@ size_t recordedSteps();
 
 // For the running thread.
 
-void recordRequest(const Thread &, const char *Call);
-void recordPlain(StepKind, Address, size_t Size, Value);
-void recordMarker(StepKind, Address Cell);
+[[gnu::cold]] void recordRequest(const Thread &, const char *Call);
+[[gnu::cold]] void recordPlain(StepKind, Address, size_t Size, Value);
+[[gnu::cold]] void recordMarker(StepKind, Address Cell);
 void recordOutput(std::string_view);
 void recordFailure(const Thread &);
 /// The failure to come is an access to this dead address.

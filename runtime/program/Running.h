@@ -12,6 +12,7 @@ namespace fencepost {
 
 struct Running {
   Thread *Self = nullptr; ///< Null while a search runs.
+  void *Search = nullptr; ///< The context to switch back to.
   bool InProgram = false;
   bool Recording = false;
   bool Debugging = false;
@@ -37,10 +38,26 @@ inline void arriveAt(Frame *F, const Site *S) {
   __fencepost_frame = F;
 }
 
+void prepareToYield(const char *Call);
+void noteAnswer();
+
 /// Hands the running thread's Next to the search, and returns its answer.
-const Answer &yield(const char *Call = nullptr);
+[[gnu::always_inline]] inline const Answer &yield(const char *Call = nullptr) {
+  if (Now.Mirrored || Now.Recording) [[unlikely]]
+    prepareToYield(Call);
+  Now.Search = boost::context::detail::jump_fcontext(Now.Search, nullptr).fctx;
+  ++Now.Self->Operations;
+  if (Now.Mode.Search == Engine::States || Now.TrapOnResume) [[unlikely]]
+    noteAnswer();
+  return TheTurn.Reply;
+}
+
 /// As yield, for an operation without a cell.
-Value request(OpKind, Value A = 0, Value B = 0, const char *Call = nullptr);
+[[gnu::always_inline]] inline Value
+request(OpKind Kind, Value A = 0, Value B = 0, const char *Call = nullptr) {
+  Now.Self->Next = {.Kind = Kind, .A = A, .B = B};
+  return yield(Call).Old;
+}
 
 /// Ends the execution. The message is built in a RuntimeScope.
 void prepareHalt(Halt::Reason, FailureKind, std::string Message);
@@ -80,7 +97,8 @@ void beginLife(Address, size_t Size);
 void endLife(Address, size_t Size, uint64_t After);
 void beginThreadLocals();
 void endThreadMemory();
-[[noreturn]] void failInvalidAccess(Address, size_t Size, bool Write);
+[[noreturn, gnu::cold]] void failInvalidAccess(Address, size_t Size,
+                                               bool Write);
 /// Writes within one word, past validity and race checks.
 void overwrite(Shadow &, Address, size_t Size, Value);
 

@@ -8,7 +8,6 @@
 #include "program/Tables.h"
 #include "support/Interner.h"
 
-#include <boost/context/detail/fcontext.hpp>
 #include <cerrno>
 
 fencepost::Frame *__fencepost_frame = nullptr;
@@ -31,7 +30,6 @@ Address Stacks;
 /// Of the libraries' thread-local data, which is kept just above each Thread.
 size_t LibraryBytes = 0;
 std::vector<char> InitialLibraryData;
-context::fcontext_t Search;
 int *Errno;
 Interner Histories;
 
@@ -79,7 +77,7 @@ void runMain(ThreadRoutine, void *) {
 void startFiber(context::transfer_t From) {
   // Unwinding ends here.
   __asm__ volatile(".cfi_undefined rip");
-  Search = From.fctx;
+  Now.Search = From.fctx;
   Thread &Self = *Now.Self;
   auto Routine = reinterpret_cast<ThreadRoutine>(pointerTo(Self.Next.Cell));
   void *Argument = pointerTo(Address{Self.Next.B});
@@ -158,7 +156,7 @@ void prepareChild(const Thread &Parent) {
   Child.Next = Parent.Next;
 }
 
-void resume(Thread &T) {
+void beforeResume(Thread &T) {
   ++TheMemory.Step;
   TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
   TheTurn.Entered = false;
@@ -175,11 +173,11 @@ void resume(Thread &T) {
   if (LibraryBytes)
     moveLibraryData<true>(libraryDataOf(T));
   *Errno = T.Errno;
-
   Now.InProgram = true;
-  T.Context = context::jump_fcontext(T.Context, nullptr).fctx;
-  Now.InProgram = false;
+}
 
+void afterResume(Thread &T) {
+  Now.InProgram = false;
   T.Errno = *Errno;
   T.Top = __fencepost_frame;
   if (LibraryBytes)
@@ -191,30 +189,21 @@ void resume(Thread &T) {
   Now.Self = nullptr;
 }
 
-const Answer &yield(const char *Call) {
-  if (Now.Mirrored) [[unlikely]]
+void prepareToYield(const char *Call) {
+  if (Now.Mirrored)
     compareWithMirror();
-  if (Now.Recording) [[unlikely]]
+  if (Now.Recording)
     recordRequest(*Now.Self, Call);
-  Search = context::jump_fcontext(Search, nullptr).fctx;
-
-  Thread &Self = *Now.Self;
-  ++Self.Operations;
-  const Answer &Reply = TheTurn.Reply;
-  if (Now.Mode.Search == Engine::States) {
-    RuntimeScope Scope;
-    std::array<uint64_t, 3> Key{Self.History, Reply.Old,
-                                uint64_t{Reply.Variant} << 1 | Reply.Wrote};
-    Self.History = Histories.intern(Key);
-  }
-  if (Now.TrapOnResume) [[unlikely]]
-    halt();
-  return Reply;
 }
 
-Value request(OpKind Kind, Value A, Value B, const char *Call) {
-  Now.Self->Next = {.Kind = Kind, .A = A, .B = B};
-  return yield(Call).Old;
+void noteAnswer() {
+  if (Now.TrapOnResume)
+    halt();
+  RuntimeScope Scope;
+  const Answer &Reply = TheTurn.Reply;
+  Now.Self->History = Histories.intern(
+      std::array<uint64_t, 3>{Now.Self->History, Reply.Old,
+                              uint64_t{Reply.Variant} << 1 | Reply.Wrote});
 }
 
 void trapIn(Thread &T) {
@@ -231,7 +220,7 @@ void halt() {
   if (Now.Debugging && (Now.Recording || Now.TrapOnResume))
     __asm__ volatile("int3");
   Now.Self->Next = {.Kind = OpKind::Halt};
-  context::jump_fcontext(Search, nullptr);
+  context::jump_fcontext(Now.Search, nullptr);
   internalError("a halted thread was resumed");
 }
 

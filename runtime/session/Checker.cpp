@@ -63,6 +63,7 @@ private:
   /// Takes one turn, and says whether the search has its answer.
   bool advanceGraph(Coordinator &);
   bool advanceStates();
+  void simplify(Result &) const;
   Result graphResult() const;
   Result statesResult() const;
 
@@ -111,15 +112,40 @@ bool Checker::advanceStates() {
   return StatesFinished || Work >= MostWork;
 }
 
+// The first failure that a depth-first search meets is seldom the plainest.
+void Checker::simplify(Result &Found) const {
+  auto Adopt = [&Found](const Result &Other) {
+    if (Other.Answer != Verdict::Violation || Other.Kind != Found.Kind)
+      return false;
+    adoptFailure(Found, Other);
+    return true;
+  };
+  if (Graphs.MemoryModel != Model::RC11 && Opts.Search == Engine::Auto) {
+    states::Search Shortest(States, {0, Opts.MaxMemory}, {});
+    if (Shortest.advance(Turn) &&
+        Shortest.result().Answer == Verdict::Violation &&
+        Adopt(
+            witnessStates(States, Opts, Shortest.facts(), Shortest.failing())))
+      return;
+  }
+  for (unsigned Stale = 0; Stale <= 2; ++Stale)
+    if (auto Steps =
+            graph::findPlainFailure(Graphs, Totals.Known, Stale, Turn / 4))
+      if (Adopt(witnessGraph(Graphs, Opts, Totals.Known, *Steps)))
+        return;
+}
+
 Result Checker::graphResult() const {
   using graph::Ending;
   Result Found = blank(Engine::Graph);
   Found.Message = Totals.Message;
   Found.Where = Totals.Where;
-  if (Totals.End == Ending::Violation) {
-    Found = witnessGraph(Graphs, Opts, Totals.Known, Totals.Failing);
-  } else if (Totals.Deadlock) {
-    Found = witnessGraph(Graphs, Opts, Totals.Known, *Totals.Deadlock);
+  if (Totals.End == Ending::Violation || Totals.Deadlock) {
+    Found = witnessGraph(Graphs, Opts, Totals.Known,
+                         Totals.End == Ending::Violation ? Totals.Failing
+                                                         : *Totals.Deadlock);
+    if (Opts.Diagnose && Found.Answer == Verdict::Violation)
+      simplify(Found);
   } else if (Totals.End == Ending::Refused) {
     Found.Answer = Verdict::Refused;
   } else if (Totals.End == Ending::Done && Totals.Cut) {
@@ -134,6 +160,7 @@ Result Checker::graphResult() const {
   }
   Found.Executions = Totals.Executions;
   Found.DeadEnds = Totals.DeadEnds;
+  Found.Transitions = Totals.Steps;
   if (Opts.Outcomes)
     Found.Outcomes = Totals.Outcomes;
   return Found;

@@ -66,12 +66,8 @@ void diagnose(const Options &Opts, std::vector<Result> &Results) {
     if (!FailsWeakly(R))
       continue;
     R.FailsUnderSc = Sc.Answer == Verdict::Violation;
-    if (Sc.Answer == Verdict::Violation && Sc.Kind == R.Kind) {
-      R.Message = Sc.Message;
-      R.Where = Sc.Where;
-      R.Failing = Sc.Failing;
-      R.Replay = Sc.Replay;
-    }
+    if (Sc.Answer == Verdict::Violation && Sc.Kind == R.Kind)
+      adoptFailure(R, Sc);
   }
 }
 

@@ -80,6 +80,13 @@ Result witnessStates(const states::Settings &How, const Options &Opts,
                How.BufferBound, Known, Steps});
 }
 
+void adoptFailure(Result &Found, const Result &Other) {
+  Found.Message = Other.Message;
+  Found.Where = Other.Where;
+  Found.Failing = Other.Failing;
+  Found.Replay = Other.Replay;
+}
+
 std::optional<Result> replayToken(const Options &Opts, std::string &Error) {
   std::optional<Token> T = decodeToken(Opts.Replay, Error);
   if (!T)

@@ -16,6 +16,9 @@ Result witnessSample(const graph::Settings &, const Options &, const Facts &,
 Result witnessStates(const states::Settings &, const Options &, const Facts &,
                      const Path &);
 
+/// Shows a failure by another execution that fails in the same way.
+void adoptFailure(Result &, const Result &Other);
+
 /// Runs the execution that --replay names, or gives the reason why not.
 std::optional<Result> replayToken(const Options &, std::string &Error);
 

@@ -21,6 +21,7 @@ private:
   Machine Rules;
   State S;
   std::vector<Move> Moves;
+  std::array<bool, MaxThreads + 1> HasMoved{};
 };
 
 Player::Outcome Player::follow(const Path &Choices) {
@@ -29,6 +30,7 @@ Player::Outcome Player::follow(const Path &Choices) {
     uint8_t Flags = 0;
     if (Choice >= Moves.size())
       return Diverged;
+    HasMoved[Moves[Choice].Slot] = true;
     if (!Rules.apply(S, Moves[Choice], Flags))
       return Stopped;
   }
@@ -44,6 +46,7 @@ Result Player::describeEndlessRun(const Counterexample &Run) {
     if (!Moves[I].Does.Spurious)
       Round.push_back(I);
   auto CycleStart = static_cast<int>(recordedSteps());
+  HasMoved = {};
   if (follow(Round) != Moved)
     return finishWithDivergence();
 
@@ -56,10 +59,13 @@ Result Player::describeEndlessRun(const Counterexample &Run) {
       Culprit = Slot;
   if (!Culprit)
     return finishWithDivergence();
-  if (IsDeadlock || Round.empty())
+  auto IsStuck = [&](unsigned Slot) {
+    return Rules.isRunning(S, Slot) && (IsDeadlock || !HasMoved[Slot]);
+  };
+  if (IsStuck(Culprit))
     recordBlocked(Rules.restore(S, Culprit));
-  for (unsigned Slot = 1; IsDeadlock && Slot < Rules.width(); ++Slot)
-    if (Slot != Culprit && Rules.isRunning(S, Slot))
+  for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
+    if (Slot != Culprit && IsStuck(Slot))
       recordBlocked(Rules.restore(S, Slot));
 
   Result Found =
