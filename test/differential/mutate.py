@@ -30,7 +30,7 @@ MUTATIONS = [
     ("rc11: seq_cst fences are not ordered", "graph_and_axioms",
      "graph/Alternatives.cpp", "&& !G.scFences()", ""),
     ("graph: two loads may go back in coherence order", "graph_and_axioms",
-     "graph/Graph.cpp", "if (holds(Seen, (*this)[R]))", "if (false)"),
+     "graph/Graph.cpp", "if (holds(Seen, (*this)[R]))", "if (R == Id)"),
     ("graph: tso lets stores pass each other", "graph_and_axioms",
      "graph/Hardware.cpp", "Rules == Model::TSO || releases(Ordering)",
      "releases(Ordering)"),

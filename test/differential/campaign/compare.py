@@ -32,6 +32,8 @@ def modelled(subject):
     """The models on which the oracle knows what this program means."""
     if not subject.truth or subject.mixed_sizes or subject.has("atomic", "rank"):
         return []
+    if subject.has("futex", "shared", "semaphore"):
+        return ["sc"]
     if subject.has("section", "monitor", "signal", "peek"):
         return ["sc", "rc11"]
     return MODELS
@@ -47,7 +49,8 @@ def obey(subject, answers, counts=False):
         if subject.restless:
             allowed = allowed | {"inconclusive", "livelock", "deadlock"}
         elif not truth.unsafe and any(
-                not each["yields"] for each in find(subject.program, "monitor")):
+                not each.get("yields")
+                for each in find(subject.program, "monitor", "futex")):
             allowed = allowed | {"deadlock"}
         subject.bench.counts["comparisons"] += 1
         outcomes = {" ".join(sorted(each.split())) for each in answer.outcomes}
@@ -68,7 +71,7 @@ def obey(subject, answers, counts=False):
 def is_countable(program):
     """Whether the oracle's graphs are the product's, event for event."""
     spawns = find(program, "spawn")
-    return not (find(program, "monitor", "signal")
+    return not (find(program, "monitor", "signal", "futex", "shared", "semaphore")
                 or any("tries" not in each for each in find(program, "loop"))
                 or any(find(each["thread"], "print") for each in spawns))
 

@@ -20,7 +20,7 @@ FEATURES = {
     "wait_exchanging": 2, "retry": 2, "spin_lock": 3, "flag_lock": 2,
     "mutex": 4, "trylock": 2, "poll": 2, "monitor": 3, "heap": 3, "nested": 2,
     "atomic": 4, "linked": 2, "choose": 1, "assume": 1, "check": 2, "print": 1,
-    "rank": 1, "wait_twice": 2,
+    "rank": 1, "wait_twice": 2, "shared": 2, "semaphore": 2, "futex": 2,
 }
 
 
@@ -313,6 +313,32 @@ class Generator:
                 op("locked", mutex=0, body=self.load("p1", "plain"))])
         return [op("monitor", mutex=0, var="p0", reg=self.register(),
                    yields=self.chance(0.3), before=before, body=body)]
+
+    def shared(self):
+        def writer():
+            return [op("shared", writes=True, body=self.increment("p1"))]
+
+        if self.chance(0.3):
+            return writer()
+        self.wanted.append(writer)
+        load = self.load("p1", "plain")
+        reader = [op("shared", writes=False, body=load)]
+        if self.chance(0.4):
+            return [op("loop", body=reader, cond=load[0]["reg"])]
+        return reader
+
+    def semaphore(self):
+        self.wanted.append(lambda: [op("semaphore", post=True)])
+        return [op("semaphore", post=False)]
+
+    def futex(self):
+        var = self.pick("xy")
+        self.wanted.append(
+            lambda: self.store(var, value=1) + [op("futex", var=var)])
+        load = self.load(var)
+        sleep = op("if", cond=["==", load[0]["reg"], 0],
+                   body=[op("futex", var=var, expected=0)])
+        return [op("loop", body=load + [sleep], cond=load[0]["reg"])]
 
     def atomic(self):
         if self.chance(0.2):

@@ -14,7 +14,8 @@ OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
 WEAK, BLOCKING, QUIET, LINKED = 1, 2, 4, 8
 
 # Heap blocks follow these.
-PLACES = [None, *WIDTHS, "slot", "owner", "mutex0", "mutex1", "section"]
+PLACES = [None, *WIDTHS, "slot", "owner", "mutex0", "mutex1", "rwlock",
+          "semaphore", "section"]
 FAILURES = ["assertion", "mutual-exclusion", "memory-error"]
 FREED = 255
 
@@ -210,6 +211,27 @@ class Thread:
 
     def on_signal(self, s):
         pass
+
+    def on_shared(self, s):
+        """A reader adds one, and a writer a hundred."""
+        share = 100 if s["writes"] else 1
+        free = ["==", "old", 0] if s["writes"] else ["!=", "old", 100]
+        self.emit("update", number=QUIET | BLOCKING, order="acquire",
+                  var="rwlock", cond=free, value=["+", "old", share])
+        self.block(s["body"])
+        self.emit("update", number=QUIET, order="release", var="rwlock",
+                  value=["+", "old", 2 ** 64 - share])
+
+    def on_semaphore(self, s):
+        if s["post"]:
+            self.emit("update", order="release", var="semaphore",
+                      value=["+", "old", 1])
+        else:
+            self.emit("update", number=BLOCKING, order="acquire", cond="old",
+                      var="semaphore", value=["+", "old", 2 ** 64 - 1])
+
+    def on_futex(self, s):
+        """A wait may return spuriously, so it leaves the outcomes alone."""
 
     def on_section(self, s):
         self.emit("load", var="section")

@@ -21,6 +21,9 @@ whose "op" says what it does with its other fields:
   monitor   under mutex: `before`; sleep on its condition, or if `yields` just
             unlock and lock, until var is not zero; then body
   signal    the condition of mutex, or broadcast it if `all`
+  shared    body under the read-write lock, as a writer if `writes`
+  semaphore post, or wait unless `post`
+  futex     wait while var is expected, or without that wake all
   section   body between fencepost_enter and fencepost_leave
   atomic    body as an atomic block
   marker    fencepost_noncritical or fencepost_doorway

@@ -5,9 +5,13 @@ from program import assigned, cleared, digits, mentioned, tally
 PRELUDE = """\
 #include <assert.h>
 #include <fencepost.h>
+#include <linux/futex.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 unsigned x, y, z, d, e, p0, p1, lock, *slot, *owner;
 unsigned long w, sum;
@@ -20,6 +24,8 @@ union {
 pthread_mutex_t mutex[2] = {PTHREAD_MUTEX_INITIALIZER,
                             PTHREAD_MUTEX_INITIALIZER};
 pthread_cond_t cond[2] = {PTHREAD_COND_INITIALIZER, PTHREAD_COND_INITIALIZER};
+pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
+sem_t semaphore;
 """
 
 UPDATES = {"add": "__atomic_fetch_add", "or": "__atomic_fetch_or",
@@ -160,6 +166,19 @@ class Function:
         call = "broadcast" if s["all"] else "signal"
         return [f"pthread_cond_{call}(&cond[{s['mutex']}]);"]
 
+    def on_shared(self, s):
+        return [f"pthread_rwlock_{'wr' if s['writes'] else 'rd'}lock(&rwlock);",
+                *self.block(s["body"]), "pthread_rwlock_unlock(&rwlock);"]
+
+    def on_semaphore(self, s):
+        return [f"sem_{'post' if s['post'] else 'wait'}(&semaphore);"]
+
+    def on_futex(self, s):
+        request = "FUTEX_WAKE, 99"
+        if "expected" in s:
+            request = f"FUTEX_WAIT, {expression(s['expected'])}"
+        return [f"syscall(SYS_futex, &{place(s)}, {request}, 0, 0, 0);"]
+
     def on_section(self, s):
         return ["fencepost_enter(0);", *self.block(s["body"]),
                 "fencepost_leave(0);"]
@@ -236,5 +255,6 @@ def render(programs):
                 "int index = 0;",
                 "for (const char *c = argc > 1 ? argv[1] : \"\"; *c; c++)",
                 "  index = index * 10 + *c - '0';", "programs[index](0);"]
+    main.insert(0, "sem_init(&semaphore, 0, 0);")
     functions.append("\n".join(braces("int main(int argc, char **argv)", main)))
     return "\n\n".join([PRELUDE.strip(), *functions]) + "\n"
