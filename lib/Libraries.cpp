@@ -132,6 +132,21 @@ static void dropSoleOwnerShortcut(Function &F) {
       replaceAndErase(I);
 }
 
+/// atomic<shared_ptr>::load gives back its internal lock with relaxed order, so
+/// its read of the pointer would race with the next store.
+static void releaseSharedPointerLock(Function &F) {
+  if (!F.getName().starts_with("_ZNKSt10_Sp_atomicI") ||
+      !F.getName().ends_with("13_Atomic_count6unlockESt12memory_order"))
+    return;
+  Argument *Ordering = F.getArg(1);
+  IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
+  Value *Raised = B.CreateBinaryIntrinsic(
+      Intrinsic::umax, Ordering,
+      B.getInt32(static_cast<int>(AtomicOrderingCABI::release)));
+  Ordering->replaceUsesWithIf(Raised,
+                              [&](Use &U) { return U.getUser() != Raised; });
+}
+
 void adaptStandardLibrary(Module &M) {
   separateClockReads(M, "_ZNSt6chrono3_V212steady_clock3nowEv",
                      CLOCK_MONOTONIC);
@@ -142,6 +157,7 @@ void adaptStandardLibrary(Module &M) {
     if (!needsInstrumenting(F))
       continue;
     dropSoleOwnerShortcut(F);
+    releaseSharedPointerLock(F);
     if (locksOnlyStandardMutexes(F))
       bracketStdLock(F);
   }

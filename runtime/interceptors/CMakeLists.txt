@@ -13,6 +13,7 @@ fencepost_add_runtime_part(interceptors
   ForeignCalls.cpp
   Format.cpp
   Futex.cpp
+  Futures.cpp
   Keys.cpp
   Libraries.cpp
   Mutexes.cpp

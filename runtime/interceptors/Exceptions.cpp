@@ -38,6 +38,12 @@ void letGo(void *Object, const char *Call) {
             Call);
 }
 
+/// A base class that holds a std::exception_ptr.
+struct ExceptionHolder {
+  void *Methods;
+  void *Exception;
+};
+
 } // namespace
 
 FENCEPOST_WRAP(void, __cxa_end_catch, (), ()) {
@@ -52,6 +58,24 @@ FENCEPOST_WRAP(void, _ZNSt15__exception_ptr13exception_ptr10_M_releaseEv,
            FENCEPOST_REAL(void(void **),
                           _ZNSt15__exception_ptr13exception_ptr10_M_releaseEv),
            Pointer);
+}
+
+// The constructor and destructor of std::__future_base::_Result_base, and the
+// destructor of std::nested_exception, as a derived class calls them.
+FENCEPOST_WRAP(void, _ZNSt13__future_base12_Result_baseC2Ev,
+               (ExceptionHolder * Base), (Base)) {
+  store(&Base->Exception, nullptr);
+}
+
+FENCEPOST_WRAP(void, _ZNSt13__future_base12_Result_baseD2Ev,
+               (ExceptionHolder * Base), (Base)) {
+  if (load(&Base->Exception))
+    model__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(&Base->Exception);
+}
+
+FENCEPOST_WRAP(void, _ZNSt16nested_exceptionD2Ev, (ExceptionHolder * Base),
+               (Base)) {
+  model__ZNSt13__future_base12_Result_baseD2Ev(Base);
 }
 
 } // namespace fencepost

@@ -86,6 +86,7 @@ void destroyThreadLocals() {
 
 void exitFromMain(int) {
   destroyThreadLocals();
+  makeFuturesReady();
   runHandlers(&thisProcess().ExitHandlers, "exit");
   // The entries that are not instrumented are the C library's own.
   auto Finalizers = executableFinalizers();

@@ -116,6 +116,11 @@ constexpr Effect writes(Value New) {
   return {.Does = Effect::Write, .New = New};
 }
 
+/// The Rule that writes A over any value.
+inline Effect replace(const Operation &Op, Value, unsigned) {
+  return writes(Op.A);
+}
+
 /// The running thread as a lock's word names it: one byte, never zero.
 inline Value ownerCode() { return raw(currentThread()) + 1; }
 

@@ -20,8 +20,6 @@ Effect increment(const Operation &, Value Old, unsigned) {
   return writes(Old + 1);
 }
 
-Effect replace(const Operation &Op, Value, unsigned) { return writes(Op.A); }
-
 void setKey(pthread_key_t Key, Value Content, const char *Call) {
   perform(updateOf(&thisProcess().Keys[Key], Order::Relaxed, replace, Content),
           Call);

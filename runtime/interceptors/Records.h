@@ -35,6 +35,7 @@ struct ThreadRecord {
   Value Destructors; ///< Of thread-local objects: a list of handlers.
   void *ExitValue;   ///< Held while pthread_exit unwinds.
   void *Cleanups;    ///< The innermost buffer of pthread_cleanup_push.
+  void *Obligations; ///< The futures to make ready at exit.
   uint32_t KeyLimit; ///< No key from this one on was ever set.
   StdLockStage StdLock;
   ThreadClock Clock;

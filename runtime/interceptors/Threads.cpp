@@ -120,6 +120,7 @@ void endThread(void *Result) {
   if (Result)
     store(&Own.Result, Result);
   destroyThreadLocals();
+  makeFuturesReady();
   destroySpecifics();
   if (Nanoseconds Now = timeToPassOn())
     store(&Own.Finished, Now);

@@ -42,7 +42,8 @@ CASE(promiseNeverKept, "deadlock") {
 }
 
 CASE(brokenPromise, "crash: std::future_error") {
-  std::promise<void>().get_future().get();
+  std::future<void> Future = std::promise<void>().get_future();
+  Future.get();
 }
 
 CASE(asyncAndDeferred, "verified") {
