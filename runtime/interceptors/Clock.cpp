@@ -194,7 +194,11 @@ Nanoseconds startWait(clockid_t Clock) {
 FENCEPOST_EXPORT Nanoseconds
 checkWait(clockid_t Clock) __asm__("__fencepost_check_wait");
 Nanoseconds checkWait(clockid_t Clock) {
-  return epochOf(Clock).value_or(0) + peekTime();
+  Nanoseconds Now = peekTime();
+  // Forgotten at once, so that a round ends alike whether or not it timed out.
+  if (load(&threadClock().Relative))
+    store(&threadClock().Reached, 0);
+  return epochOf(Clock).value_or(0) + Now;
 }
 
 FENCEPOST_INTERPOSE(int, clock_gettime, (clockid_t Clock, timespec *Time),

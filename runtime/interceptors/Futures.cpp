@@ -1,5 +1,5 @@
-// Makes a future ready when its thread exits. The C++ library does this in its
-// binary, with atomics that the search could not see.
+// The parts of std::future that the C++ library keeps in its binary: waiting,
+// and making a future ready when its thread exits.
 
 #include "interceptors/Exit.h"
 #include "interceptors/Futex.h"
@@ -77,7 +77,38 @@ Obligation *firstObligation() {
   return static_cast<Obligation *>(load(&thisThread().Obligations));
 }
 
+/// Returns false on a timeout.
+bool awaitChange(uint32_t *Word, uint32_t Old, int ClockFlag, bool Timed,
+                 timespec Deadline) {
+  if (Timed && Deadline.tv_sec < 0)
+    return false;
+  return futex(Word, FUTEX_WAIT_BITSET | ClockFlag, Old,
+               Timed ? &Deadline : nullptr, FUTEX_BITSET_MATCH_ANY) == 0 ||
+         errno != ETIMEDOUT;
+}
+
 } // namespace
+
+// The library's own versions read the clock after a spurious return, which
+// would keep a polling loop from being a wait.
+FENCEPOST_WRAP(
+    bool,
+    _ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE,
+    (void *Self, uint32_t *Word, uint32_t Old, bool Timed, long Seconds,
+     long Fraction),
+    (Self, Word, Old, Timed, Seconds, Fraction)) {
+  return awaitChange(Word, Old, FUTEX_CLOCK_REALTIME, Timed,
+                     {Seconds, Fraction});
+}
+
+FENCEPOST_WRAP(
+    bool,
+    _ZNSt28__atomic_futex_unsigned_base26_M_futex_wait_until_steadyEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE,
+    (void *Self, uint32_t *Word, uint32_t Old, bool Timed, long Seconds,
+     long Fraction),
+    (Self, Word, Old, Timed, Seconds, Fraction)) {
+  return awaitChange(Word, Old, 0, Timed, {Seconds, Fraction});
+}
 
 void makeFuturesReady() {
   while (Obligation *Due = firstObligation()) {

@@ -4,7 +4,9 @@
 #include "interceptors/Interceptor.h"
 #include "interceptors/Threads.h"
 
+#include <algorithm>
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <sched.h>
 #include <sys/syscall.h>
@@ -76,6 +78,29 @@ FENCEPOST_INTERPOSE(long, sysconf, (int Name), (Name)) {
     refuse("sysconf(_SC_AVPHYS_PAGES)");
   RuntimeScope Scope;
   return sysconf(Name);
+}
+
+// Nothing can change the directory, so the answer is repeatable.
+FENCEPOST_INTERPOSE(char *, getcwd, (char *Result, size_t Room),
+                    (Result, Room)) {
+  std::string_view Path;
+  {
+    RuntimeScope Scope;
+    char *Found = getcwd(nullptr, 0);
+    if (!Found)
+      return nullptr;
+    Path = keepText(Found);
+    std::free(Found);
+  }
+  size_t Needed = Path.size() + 1;
+  if (Room < Needed && (Result || Room != 0)) {
+    errno = ERANGE;
+    return nullptr;
+  }
+  if (!Result)
+    Result = static_cast<char *>(allocate(std::max(Room, Needed)));
+  copyPlain(Result, Path.data(), Needed);
+  return Result;
 }
 
 // Pinning only rules schedules out, and a name has no effect.

@@ -156,6 +156,8 @@ CASE(atomicAccessToPointer, "verified") {
 }
 
 CASE(useAfterDelete, "memory-error: use after free") {
-  int *Raw = std::make_unique<int>(1).get();
+  auto Owner = std::make_unique<int>(1);
+  int *Raw = Owner.get();
+  Owner.reset();
   Data = *Raw;
 }

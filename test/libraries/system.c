@@ -94,6 +94,12 @@ CASE(printingRacyText, "@tso prints: text|taxt") {
   together(printText, changeText);
 }
 
+CASE(directory, "verified") {
+  char *Path = getcwd(NULL, 0);
+  assert(Path[0] == '/' && !getcwd(Text, 1));
+  free(Path);
+}
+
 CASE(forks, "refused: fork") { fork(); }
 CASE(signals, "refused: signal") { signal(SIGUSR1, SIG_IGN); }
 CASE(sockets, "refused: socket") { socket(AF_UNIX, SOCK_STREAM, 0); }
