@@ -307,8 +307,8 @@ private:
     case Cause::Reordering:
       return UnderSc + "This failure needs a reordering.";
     case Cause::MissingSynchronisation:
-      return UnderSc + "One thread hands over to the other, but without the "
-                       "release and acquire that carry its accesses along.";
+      return UnderSc +
+             "A hand-over between threads lacks a release or an acquire.";
     case Cause::NotAtomic:
       return UnderSc + "The threads share a variable that is not atomic, and "
                        "no fence will mend that.";
@@ -321,8 +321,9 @@ private:
   std::string spuriousEvent() const {
     for (const int I : Graph.steps())
       if (Graph[I].Spurious)
-        return " The " + noun(I) +
-               (Graph[I].Call.empty() ? " fails" : " returns") +
+        return (Graph[I].Call.empty()
+                    ? " The exchange at " + place(I) + " fails"
+                    : " The " + noun(I) + " returns") +
                " spuriously, as it may.";
     return {};
   }

@@ -79,12 +79,25 @@ std::string stateNode(const StateDiagram &D, size_t Index, bool OneFile) {
          "];\n";
 }
 
-std::string stateArc(const StateDiagram::Arc &A) {
+/// Each state's distance from the first.
+std::vector<size_t> depthsOf(const StateDiagram &D) {
+  std::vector<size_t> Depths(D.Nodes.size(), D.Nodes.size());
+  Depths.front() = 0;
+  for (size_t Depth = 0; Depth < D.Nodes.size(); ++Depth)
+    for (const StateDiagram::Arc &A : D.Arcs)
+      if (Depths[A.From] == Depth)
+        Depths[A.To] = std::min(Depths[A.To], Depth + 1);
+  return Depths;
+}
+
+std::string stateArc(const StateDiagram::Arc &A, bool LeadsDown) {
   std::string Style;
   if (A.OnCycle)
     Style = R"(, class=cycle, style=dashed, penwidth=2.5, color="#b3261e")";
   else if (A.OnPath)
     Style = ", class=path, penwidth=2.5, weight=4";
+  if (!LeadsDown)
+    Style += ", constraint=false";
   return "  s" + std::to_string(A.From) + " -> s" + std::to_string(A.To) +
          " [label=\"" +
          labelLine(" " + shortThreadName(A.Thread) +
@@ -229,8 +242,10 @@ std::string stateDiagramDot(const StateDiagram &D, const std::string &Caption) {
   if (D.HasStart)
     Text += "  start [shape=point, style=filled, class=start, width=0.12, "
             "height=0.12];\n  start -> s0;\n";
+  // Left to itself, Graphviz draws a graph with cycles as one long chain.
+  const std::vector<size_t> Depths = depthsOf(D);
   for (const StateDiagram::Arc &A : D.Arcs)
-    Text += stateArc(A);
+    Text += stateArc(A, Depths[A.To] > Depths[A.From]);
   return Text + "}\n";
 }
 

@@ -135,6 +135,17 @@ std::string shorten(std::string_view Bytes, size_t Width) {
   return Start += Mark;
 }
 
+std::string shortenInside(std::string_view Bytes, size_t Width) {
+  std::string Text = printable(Bytes);
+  size_t Left = displayWidth(Text);
+  if (Left <= Width)
+    return Text;
+  std::string_view End = Text;
+  while (Left > Width / 2)
+    Left -= widthOf(takeCharacter(End));
+  return shorten(Text, Width - Left).append(End);
+}
+
 std::string escapeHtml(std::string_view Bytes) {
   return substitute(printable(Bytes), "&<>\"'",
                     {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"});

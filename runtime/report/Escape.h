@@ -21,6 +21,9 @@ size_t displayWidth(std::string_view Text);
 /// The result of printable, cut to Width columns with "..." at the cut.
 std::string shorten(std::string_view Bytes, size_t Width);
 
+/// As shorten, but cuts out the middle, since names differ at both ends.
+std::string shortenInside(std::string_view Bytes, size_t Width);
+
 /// The result of printable, for an element's content or a quoted attribute.
 std::string escapeHtml(std::string_view Bytes);
 

@@ -134,22 +134,26 @@ void Execution::preferTwoEntries() {
   }
 }
 
-// A failure of progress is a claim about every thread. A lone culprit of a
-// memory error or a misuse may depend on a step that it did not read from.
+bool Execution::isStuck() const {
+  return Outcome.Kind == FailureKind::Deadlock ||
+         Outcome.Kind == FailureKind::Livelock ||
+         Outcome.Kind == FailureKind::Starvation;
+}
+
+// An access that could follow a free is clearest if it does.
+bool Execution::comesLast(int I) const {
+  const Step &S = (*this)[I];
+  return S.Kind == StepKind::Blocked || S.Kind == StepKind::Failure ||
+         (Outcome.Kind == FailureKind::MemoryError && isAccess(S) &&
+          isCulprit(I) && Edges[I].empty());
+}
+
+// A lone culprit of a memory error or a misuse may depend on a step that it did
+// not read from.
 bool Execution::needsEveryStep() const {
-  if (Culprits.empty() || MixedSizes)
-    return true;
-  switch (Outcome.Kind) {
-  case FailureKind::Deadlock:
-  case FailureKind::Livelock:
-  case FailureKind::Starvation:
-    return true;
-  case FailureKind::MemoryError:
-  case FailureKind::Misuse:
-    return Culprits.size() == 1;
-  default:
-    return false;
-  }
+  return Culprits.empty() || MixedSizes || isStuck() ||
+         (Culprits.size() == 1 && (Outcome.Kind == FailureKind::MemoryError ||
+                                   Outcome.Kind == FailureKind::Misuse));
 }
 
 void Execution::addCoherence() {

@@ -63,7 +63,14 @@ public:
   bool isCulprit(int I) const;
   bool bothInside() const;
   bool isEndless() const { return trace().CycleStart != Step::None; }
-  bool inCycle(int I) const { return isEndless() && I >= trace().CycleStart; }
+  bool inCycle(int I) const {
+    return isEndless() && I >= trace().CycleStart &&
+           (*this)[I].Kind != StepKind::Blocked;
+  }
+  /// The failure is one of progress, and so a claim about every thread.
+  bool isStuck() const;
+  /// Whether step I is best shown after all others.
+  bool comesLast(int I) const;
   /// Some scheduled accesses overlap in part, so the edges are incomplete.
   bool hasMixedSizes() const { return MixedSizes; }
 

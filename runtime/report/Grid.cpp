@@ -23,7 +23,9 @@ std::string wrap(std::string_view Text, size_t Indent, size_t Width) {
   std::string Lines(Indent, ' ');
   size_t Used = Indent;
   while (!Text.empty()) {
-    const std::string_view Word = Text.substr(0, Text.find(' '));
+    // A line's number stays with the word before it.
+    const size_t From = Text.starts_with("line ") ? Text.find(' ') + 1 : 0;
+    const std::string_view Word = Text.substr(0, Text.find(' ', From));
     Text.remove_prefix(std::min(Word.size() + 1, Text.size()));
     if (Used > Indent && Used + 1 + displayWidth(Word) > Width) {
       Lines.append("\n").append(Indent, ' ');
@@ -35,7 +37,7 @@ std::string wrap(std::string_view Text, size_t Indent, size_t Width) {
     Lines += Word;
     Used += displayWidth(Word);
   }
-  return Lines + "\n";
+  return Lines;
 }
 
 void Grid::addRow(std::vector<Cell> Cells) {

@@ -15,7 +15,8 @@ enum class Ink : uint8_t { Plain, Bold, Dim, Red, Green, Yellow };
 /// Text must be printable already, here and below.
 std::string paint(const std::string &Text, Ink Colour, bool Enabled);
 
-/// Breaks Text at spaces into lines of at most Width columns, where it can.
+/// Breaks Text at spaces into lines of at most Width columns, where it can. The
+/// last has no line end.
 std::string wrap(std::string_view Text, size_t Indent, size_t Width);
 
 class Grid {

@@ -82,7 +82,8 @@ std::string diagramSection(const Report &Run, std::string &Warning) {
          element("p", Caption) +
          (Figure.empty()
               ? ""
-              : "<div class=\"canvas\" tabindex=\"0\">" + Figure + "</div>") +
+              : R"(<label><input type="checkbox"> Full size</label><div class="canvas" tabindex="0">)" +
+                    Figure + "</div>") +
          "</section>\n";
 }
 

@@ -43,6 +43,8 @@ public:
     for (const std::vector<int> &Thread : Graph.threads())
       hideRepeats(Thread);
     hideWaitingJoiners();
+    if (!Graph.isStuck())
+      hideAftermath();
     for (const std::vector<int> &Thread : Graph.threads())
       if (anyShown(Thread))
         showLifeEvents(Thread);
@@ -97,7 +99,7 @@ private:
     case StepKind::Free:
       return Graph.result().Kind == FailureKind::MemoryError && freesBlamed(S);
     case StepKind::Noncritical:
-      return Graph.isEndless() || I == Graph.threads()[S.Thread].back();
+      return Graph.inCycle(I) || I == Graph.threads()[S.Thread].back();
     case StepKind::Create:
     case StepKind::Join:
     case StepKind::Finish:
@@ -125,8 +127,8 @@ private:
   bool repeats(int Earlier, int Later) const {
     const Step &A = Graph[Earlier];
     const Step &B = Graph[Later];
-    return A.Kind == B.Kind && A.SiteIndex == B.SiteIndex && A.Cell == B.Cell &&
-           A.Read == B.Read && sameLine(A.Where, B.Where) &&
+    return A.Kind == B.Kind && A.Cell == B.Cell && A.Read == B.Read &&
+           sameLine(A.Where, B.Where) &&
            Graph.inCycle(Earlier) == Graph.inCycle(Later);
   }
 
@@ -155,13 +157,32 @@ private:
     }
   }
 
+  /// Hides what a thread does after its last step that the failure draws on,
+  /// such as a final unlock, which is kept only because the thread is joined.
+  void hideAftermath() {
+    std::vector<bool> Used(Graph.size());
+    for (const int I : Graph.steps() | std::views::reverse) {
+      Used[I] = Graph.isCulprit(I) ||
+                (isAccess(Graph[I]) && Cells[Graph[I].Cell].Blamed) ||
+                std::ranges::any_of(Graph.edgesFrom(I), [&](const Edge &Out) {
+                  return Used[Out.To] && (Out.Kind == Relation::ProgramOrder ||
+                                          Out.Kind == Relation::ReadsFrom);
+                });
+    }
+    // A thread with no such step may matter through its result.
+    for (const std::vector<int> &Thread : Graph.threads())
+      if (!Thread.empty() && Used[Thread.front()])
+        for (const int I : Thread)
+          Shown[I] = Shown[I] && Used[I];
+  }
+
   /// A thread that only waits to join stuck threads is no part of a deadlock.
   void hideWaitingJoiners() {
     const auto Joins = [&](int I) {
       return Graph[I].Kind == StepKind::Blocked &&
              Graph[I].Call.find("join") != std::string::npos;
     };
-    if (std::ranges::all_of(Graph.culprits(), Joins))
+    if (!Graph.isEndless() && std::ranges::all_of(Graph.culprits(), Joins))
       return;
     for (const int I : Graph.culprits() | std::views::filter(Joins)) {
       Shown[I] = false;
@@ -175,12 +196,11 @@ private:
     const auto IsShown = [&](int I) { return bool{Shown[I]}; };
     const int First = *std::ranges::find_if(Thread, IsShown);
     const int Last = *std::find_if(Thread.rbegin(), Thread.rend(), IsShown);
-    const bool Stuck =
-        Graph.isEndless() || Graph.result().Kind == FailureKind::Deadlock;
+
     for (const int I : Thread) {
       const Step &S = Graph[I];
       if (S.Kind == StepKind::Finish)
-        Shown[I] = Stuck;
+        Shown[I] = Graph.isStuck();
       else if ((S.Kind == StepKind::Create && I > First) ||
                (S.Kind == StepKind::Join && I < Last))
         Shown[I] = anyShown(Graph.threads()[S.OtherThread]);

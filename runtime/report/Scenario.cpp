@@ -46,10 +46,8 @@ public:
       else
         make(M.StepIndex);
     }
-    if (!Graph.isEndless() && Graph.result().Kind != FailureKind::Deadlock)
+    if (!Graph.isStuck())
       dropLateFlushes();
-    else if (Graph.isEndless())
-      noteResting();
   }
 
 private:
@@ -109,6 +107,8 @@ private:
     if (!continuesRow(I)) {
       Story.Rows.push_back({.StepIndex = I, .Kind = S.Kind, .Text = Text});
     } else if (Row &Last = Story.Rows.back(); S.Kind == StepKind::Join) {
+      if (Last.Text.starts_with("join thread "))
+        Last.Text.insert(Last.Text.rfind(' '), "s");
       Last.Text += ", " + std::to_string(S.OtherThread);
     } else if (Graph.isCulprit(I) || Last.Text == S.Call) {
       Last = {.StepIndex = I, .Kind = S.Kind, .Text = Text, .Note = Last.Note};
@@ -237,16 +237,6 @@ private:
       std::swap(Rows[Count++], Rows[K]);
     }
     Rows.resize(Count);
-  }
-
-  void noteResting() {
-    for (const std::vector<int> &Thread : Graph.threads()) {
-      if (Thread.empty() || Graph.inCycle(Thread.back()))
-        continue;
-      const int Last = Story.RowOf[Thread.back()];
-      if (Last != Step::None && Story.Rows[Last].Kind == StepKind::Noncritical)
-        Story.Rows[Last].Note = "rests for ever";
-    }
   }
 
   const Execution &Graph;

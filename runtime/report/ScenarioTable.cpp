@@ -7,6 +7,7 @@
 #include "report/Wording.h"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -45,19 +46,23 @@ std::vector<bool> tellingRows(const Scenario &Story) {
   return Drawn;
 }
 
-/// The variables that change, the most used of them if there are over Most.
+/// At most Most variables: those that change, then the most used.
 std::vector<size_t> chooseVariables(const Scenario &Story, size_t Most) {
-  std::vector<size_t> Score(Story.Variables.size());
-  std::vector<size_t> Chosen;
+  struct Claim {
+    bool Changes = false;
+    size_t Uses = 0;
+  };
+  std::vector<Claim> Claims(Story.Variables.size());
   for (const Row &R : Story.Rows) {
     if (R.Column == Step::None)
       continue;
-    Score[R.Column] += R.Culprit || R.Blamed ? Story.Rows.size() : 1;
-    if ((R.Memory || R.Buffered) && !std::ranges::count(Chosen, R.Column))
-      Chosen.push_back(R.Column);
+    Claims[R.Column].Changes |= R.Memory || R.Buffered;
+    Claims[R.Column].Uses += R.Culprit || R.Blamed ? Story.Rows.size() : 1;
   }
+  std::vector<size_t> Chosen(Claims.size());
+  std::iota(Chosen.begin(), Chosen.end(), 0);
   std::ranges::sort(Chosen, std::greater<>(), [&](size_t Column) {
-    return std::pair(Score[Column], Column);
+    return std::tuple(Claims[Column].Changes, Claims[Column].Uses, Column);
   });
   Chosen.resize(std::min(Chosen.size(), Most));
   std::ranges::sort(Chosen);
@@ -78,12 +83,47 @@ const char *markOf(const Row &R) {
   return R.Blamed ? "* " : "";
 }
 
+/// Gives heap objects, whose names say where they were allocated, short ones.
+class Aliases {
+public:
+  std::string abbreviate(std::string Text, size_t Width) {
+    constexpr const char *Digits = "0123456789#";
+    for (size_t At = 0; (At = Text.find("heap@", At)) != std::string::npos;
+         ++At) {
+      const size_t Colon = Text.find(':', At);
+      if (Colon == std::string::npos)
+        break;
+      const std::string Name =
+          Text.substr(At, Text.find_first_not_of(Digits, Colon + 1) - At);
+      const size_t Index = std::ranges::find(Names, Name) - Names.begin();
+      if (Index == Names.size())
+        Names.push_back(Name);
+      Text.replace(At, Name.size(), aliasOf(Index));
+    }
+    return shortenInside(Text, Width);
+  }
+
+  void addKey(Grid &G) const {
+    for (size_t Index = 0; Index < Names.size(); ++Index)
+      G.addCaption(
+          {aliasOf(Index) + " is " + printable(Names[Index]), Ink::Dim});
+  }
+
+private:
+  static std::string aliasOf(size_t Index) {
+    return "heap" + std::to_string(Index + 1);
+  }
+
+  std::vector<std::string> Names;
+};
+
 class Table {
 public:
   Table(const Trace &T, const Scenario &S)
       : Failing(T), Story(S), Drawn(tellingRows(S)) {}
 
-  Grid scenario(Layout Form, size_t MostVariables) const {
+  Grid scenario(Layout Form, size_t MostVariables) {
+    Short = {};
     constexpr size_t ValueWidth = 20;
     const std::vector<size_t> Columns = chooseVariables(Story, MostVariables);
     std::vector<Grid::Cell> Head = heading(Form);
@@ -91,8 +131,8 @@ public:
     const size_t FirstValue = Head.size();
     for (const size_t Column : Columns) {
       const SharedVariable &V = Story.Variables[Column];
-      Head.push_back({shorten(V.Name, ValueWidth), Ink::Bold});
-      Values.push_back({shorten(V.Initial, ValueWidth), Ink::Dim});
+      Head.push_back({Short.abbreviate(V.Name, ValueWidth), Ink::Bold});
+      Values.push_back({Short.abbreviate(V.Initial, ValueWidth), Ink::Dim});
     }
     Grid G;
     G.addRow(Head);
@@ -105,13 +145,14 @@ public:
       const auto Column = std::ranges::find(Columns, R.Column);
       if (R.Memory && Column != Columns.end()) {
         const size_t At = FirstValue + (Column - Columns.begin());
-        Values[At].Text = shorten(*R.Memory, ValueWidth);
+        Values[At].Text = Short.abbreviate(*R.Memory, ValueWidth);
         Cells[At] = {Values[At].Text, Ink::Bold};
       }
       addCaptions(G, K);
       if (Drawn[K])
         G.addRow(fill(std::move(Cells), K, Form));
     }
+    Short.addKey(G);
     return G;
   }
 
@@ -170,7 +211,7 @@ private:
   }
 
   std::vector<Grid::Cell> fill(std::vector<Grid::Cell> Cells, size_t K,
-                               Layout Form) const {
+                               Layout Form) {
     constexpr size_t ActionWidth = 60;
     const Row &R = Story.Rows[K];
     const Step &S = Failing.Steps[R.StepIndex];
@@ -181,7 +222,7 @@ private:
                   Ink::Dim, Story.OneFile};
     const size_t Lane =
         std::ranges::find(Story.Threads, S.Thread) - Story.Threads.begin();
-    const std::string Action = shorten(R.Text, ActionWidth);
+    const std::string Action = Short.abbreviate(R.Text, ActionWidth);
     if (Form == Layout::Columns) {
       Cells[2 + Lane] = {Action, inkOf(R)};
     } else if (Form == Layout::Staggered) {
@@ -198,9 +239,10 @@ private:
   const Trace &Failing;
   const Scenario &Story;
   std::vector<bool> Drawn;
+  Aliases Short;
 };
 
-Grid bestFit(const Table &T, size_t Width) {
+Grid bestFit(Table &T, size_t Width) {
   constexpr size_t MostVariables = 8;
   constexpr size_t LeastVariables = 4;
   for (const Layout Form : {Layout::Columns, Layout::Staggered, Layout::Listed})
@@ -216,10 +258,9 @@ std::string renderScenarioTable(const Trace &Failing, const Scenario &Story,
                                 SourceFiles &Sources, const Terminal &Term) {
   if (Story.Rows.empty())
     return {};
-  const Table T(Failing, Story);
+  Table T(Failing, Story);
   std::string Text = bestFit(T, Term.Width).render(Indent, Term.Colour);
-  if (std::cmp_equal(Story.CycleStart, Story.Rows.size()))
-    Text += "  --- nothing more happens ---\n";
+
   const std::string Listing =
       T.listing(Sources, Term.Width).render(Indent, Term.Colour);
   return Listing.empty() ? Text : Text + "\n" + Listing;

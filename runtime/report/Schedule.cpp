@@ -14,10 +14,6 @@
 namespace fencepost::report {
 namespace {
 
-bool endsTrace(const Step &S) {
-  return S.Kind == StepKind::Blocked || S.Kind == StepKind::Failure;
-}
-
 bool entersBuffer(const Step &S) {
   return S.Kind == StepKind::Store && S.Scheduled && !drainsBuffer(S);
 }
@@ -154,7 +150,7 @@ public:
       runBefore(Graph.trace().CycleStart, Choices);
     runBefore(Graph.size(), Choices);
     for (const int I : Graph.steps())
-      if (endsTrace(Graph[I]) && nextStep(Graph[I].Thread) == I)
+      if (Graph.comesLast(I) && nextStep(Graph[I].Thread) == I)
         take(I);
     Outcome.Complete = Taken == Graph.steps().size();
     return std::move(Outcome);
@@ -169,7 +165,7 @@ private:
 
   bool enabled(int I) const {
     return I != Step::None && I < Limit && Waiting[Constraints::made(I)] == 0 &&
-           !endsTrace(Graph[I]);
+           !Graph.comesLast(I);
   }
 
   bool needsDelay(int I) const {
@@ -290,32 +286,34 @@ std::optional<Schedule> search(const Execution &E,
   return std::move(Best.Order);
 }
 
-/// The trace's own order. A store whose flush comes before any other access is
-/// not delayed.
+/// The trace's own order. A store is not delayed if no other thread could tell:
+/// its flush comes in turn, and before any other thread's access.
 Schedule asGiven(const Execution &E, bool Buffers) {
   Schedule Order{.Delayed = std::vector<bool>(E.size()), .HasBuffers = Buffers};
-  int LastAccess = Step::None;
+  std::vector<int> Unnoticed;
   for (int I = 0; I < E.size(); ++I) {
     const Step &S = E[I];
-    if (S.Kind == StepKind::Flush && S.Source == LastAccess &&
-        E.inCycle(I) == E.inCycle(S.Source)) {
+    if (I == E.trace().CycleStart || (isAccess(S) && !Unnoticed.empty() &&
+                                      E[Unnoticed.front()].Thread != S.Thread))
+      Unnoticed.clear();
+    if (S.Kind == StepKind::Flush && !Unnoticed.empty() &&
+        Unnoticed.front() == S.Source) {
       Order.Delayed[S.Source] = false;
+      Unnoticed.erase(Unnoticed.begin());
     } else if (S.Kind == StepKind::Flush) {
       Order.Moves.push_back({S.Source, true, E.inCycle(I)});
-      LastAccess = Step::None;
+      Unnoticed.clear();
     } else if (std::ranges::binary_search(E.steps(), I)) {
       Order.Moves.push_back({I, false, E.inCycle(I)});
       Order.Delayed[I] = Buffers && entersBuffer(S);
-      if (isAccess(S) && S.Scheduled)
-        LastAccess = I;
+      if (Order.Delayed[I])
+        Unnoticed.push_back(I);
     }
   }
   return Order;
 }
 
-} // namespace
-
-Schedule schedule(const Execution &E, const std::vector<bool> &Shown) {
+Schedule bestOrder(const Execution &E, const std::vector<bool> &Shown) {
   const Result &R = E.result();
   const bool Buffers =
       (R.MemoryModel == Model::TSO || R.MemoryModel == Model::PSO) &&
@@ -331,6 +329,19 @@ Schedule schedule(const Execution &E, const std::vector<bool> &Shown) {
   if (!Order)
     Order = search(E, Shown, false);
   return Order ? std::move(*Order) : asGiven(E, false);
+}
+
+} // namespace
+
+Schedule schedule(const Execution &E, const std::vector<bool> &Shown) {
+  Schedule Order = bestOrder(E, Shown);
+  // The threads that take no part in a cycle stop before it.
+  std::vector<Move> &Moves = Order.Moves;
+  auto Cycle = std::ranges::find(Moves, true, &Move::InCycle);
+  for (auto M = Cycle; M != Moves.end(); ++M)
+    if (!M->InCycle)
+      std::rotate(Cycle++, M, M + 1);
+  return Order;
 }
 
 } // namespace fencepost::report

@@ -34,9 +34,13 @@ private:
     return paint(Words, Ink::Bold, Term.Colour);
   }
 
-  std::string paragraph(const std::string &Words) const {
+  std::string paragraph(const std::string &Words,
+                        Ink Colour = Ink::Plain) const {
     constexpr size_t ProseWidth = 100;
-    return wrap(printable(Words), Indent, std::min(Term.Width, ProseWidth));
+    return paint(
+               wrap(printable(Words), Indent, std::min(Term.Width, ProseWidth)),
+               Colour, Term.Colour) +
+           "\n";
   }
 
   void writeModels() {
@@ -99,6 +103,7 @@ private:
   /// The callers of each culprit, which its line alone does not tell.
   void writeStacks(const Result &R, const Scenario &Story) {
     constexpr size_t MostFrames = 6;
+    std::map<std::string, std::string> Steps;
     for (size_t K = 0; K < Story.Rows.size(); ++K) {
       const Step &S = R.Failing.Steps[Story.Rows[K].StepIndex];
       if (!Story.Rows[K].Culprit || S.Stack.size() < 2)
@@ -107,33 +112,34 @@ private:
       for (size_t F = 0; F < std::min(S.Stack.size(), MostFrames); ++F)
         extend(Frames, ", from ",
                S.Stack[F].Function + " (" + placeOf(S.Stack[F]) + ")");
-      Text += paint("  step " + std::to_string(K + 1) + " is in " +
-                        printable(Frames),
-                    Ink::Dim, Term.Colour) +
-              "\n";
+      extend(Steps[Frames], ", ", "step " + std::to_string(K + 1));
     }
+    for (const auto &[Frames, Numbers] : Steps)
+      Text += paragraph(Numbers + ": in " + Frames, Ink::Dim);
+  }
+
+  void writeHeadline(const Result &R, const std::string &Headline) {
+    const bool NamesKind =
+        Headline.starts_with("assertion") || Headline.starts_with("data race");
+    const std::string Title =
+        std::string(NamesKind ? "Violation" : titleOf(R.Kind)) + " under " +
+        nameOf(R.MemoryModel);
+    const std::string Lines =
+        wrap(Title + (Headline.empty() ? "" : ": " + printable(Headline)), 0,
+             Term.Width);
+    Text += "\n" + paint(Lines.substr(0, Title.size()), Ink::Red, Term.Colour) +
+            bold(Lines.substr(Title.size())) + "\n\n";
   }
 
   void writeFailure(const Result &R, const Scenario &Story) {
-    Text +=
-        "\n" +
-        paint(std::string(titleOf(R.Kind)) + " under " + nameOf(R.MemoryModel),
-              Ink::Red, Term.Colour) +
-        bold(Story.Headline.empty() ? "" : ": " + printable(Story.Headline)) +
-        "\n\n";
+    writeHeadline(R, Story.Headline);
     Text += renderScenarioTable(R.Failing, Story, Run.Sources, Term);
     writeStacks(R, Story);
     writeOutput(R.Failing.Output);
     Text += "\n" + bold("Diagnosis") + "\n" + paragraph(Story.Why.Summary);
     for (const Finding &F : Story.Why.Findings)
       if (!F.Repeats)
-        Text += paragraph(F.Text) + advice(F);
-  }
-
-  std::string advice(const Finding &F) const {
-    std::string Lines = paragraph(F.Advice);
-    Lines.pop_back();
-    return paint(Lines, Ink::Green, Term.Colour) + "\n";
+        Text += paragraph(F.Text) + paragraph(F.Advice, Ink::Green);
   }
 
   /// Adds what the weaker models' failures teach beyond the featured one.
@@ -147,7 +153,7 @@ private:
       std::string More;
       for (const Finding &F : E.Story->Why.Findings)
         if (Given.insert(F.Advice).second && &E != &Featured)
-          More += paragraph(F.Text) + advice(F);
+          More += paragraph(F.Text) + paragraph(F.Advice, Ink::Green);
       if (!More.empty())
         Text +=
             bold(std::string("Also, under ") + nameOf(E.Found->MemoryModel)) +

@@ -78,7 +78,7 @@ std::string actionOf(const Step &S, FailureKind Kind) {
   case StepKind::Leave:
     return "leave section";
   case StepKind::Noncritical:
-    return "non-critical";
+    return "leave non-critical";
   case StepKind::Doorway:
     return "pass the doorway";
   case StepKind::AtomicBegin:
@@ -88,6 +88,8 @@ std::string actionOf(const Step &S, FailureKind Kind) {
   case StepKind::Free:
     return "free " + variableOf(S);
   case StepKind::Blocked:
+    if (S.Call == "fencepost_noncritical")
+      return "rest for ever";
     return S.Call.empty() ? "spin for ever" : "sleep in " + callOf(S);
   case StepKind::Failure:
     return failureOf(S, Kind);

@@ -31,6 +31,7 @@ TEST(Escape, ShortensByColumnsAndNeverWithinACharacter) {
   EXPECT_EQ(displayWidth("é鍵a"), 4U);
   EXPECT_EQ(shorten("鍵鍵鍵", 6), "鍵鍵鍵");
   EXPECT_EQ(shorten("鍵鍵鍵鍵", 6), "鍵...");
+  EXPECT_EQ(shortenInside("object.inner.member", 12), "obj...member");
 }
 
 TEST(Escape, QuotesForEachFormat) {

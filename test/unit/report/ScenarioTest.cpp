@@ -131,20 +131,42 @@ TEST(Scenario, DoesNotSplitAnAtomicBlock) {
                                  "1 end atomic step\n");
 }
 
-TEST(Scenario, KeepsACycleAfterTheWayIn) {
+TEST(Scenario, StopsARestingThreadBeforeTheCycle) {
   TraceBuilder T(Model::SC, FailureKind::Starvation);
-  T.add(1, StepKind::Noncritical);
-  T.add(2, StepKind::Noncritical);
-  T.add(3, StepKind::Noncritical);
-  T.Built.Failing.CycleStart = T.load(1, "turn", Initial);
+  T.store(2, "turn", 1);
+  T.Built.Failing.CycleStart = T.load(1, "turn", 0);
   T.Built.Failing.Starving = 1;
-  const Scenario S = T.blame({});
-  EXPECT_EQ(S.CycleStart, 3);
-  EXPECT_TRUE(T.rows(S).ends_with("1 load turn: 0\n"));
-  EXPECT_NE(T.rows(S).find("2 non-critical (rests for ever)"),
-            std::string::npos);
-  EXPECT_EQ(cycleCaption(T.Built.Failing),
-            "these steps repeat for ever, and thread 1 never enters");
+  const int Resting = T.add(2, StepKind::Blocked);
+  T[Resting].Call = "fencepost_noncritical";
+  const Scenario S = T.blame({Resting});
+  EXPECT_EQ(T.rows(S), "2 store turn = 1\n"
+                       "2 rest for ever\n"
+                       "1 load turn: 1 (from step 1)\n");
+  EXPECT_EQ(S.CycleStart, 2);
+}
+
+TEST(Scenario, HidesWhatAJoinedThreadDidAfterItMattered) {
+  TraceBuilder T(Model::SC, FailureKind::Assertion);
+  T.load(2, "lock", Initial);
+  const int Result = T.store(1, "x", 1);
+  T.store(1, "lock", 1);
+  T.relate(0, StepKind::Join, 1);
+  T.relate(0, StepKind::Join, 2);
+  T.load(0, "x", Result);
+  EXPECT_EQ(T.rows(T.blame({T.add(0, StepKind::Failure)})),
+            "1 store x = 1\n"
+            "2 load lock: 0\n"
+            "0 join threads 1, 2\n"
+            "0 load x: 1 (from step 1)\n"
+            "0 assertion fails\n");
+}
+
+TEST(Scenario, PutsAUseAfterItsFree) {
+  TraceBuilder T(Model::SC, FailureKind::MemoryError);
+  const int Use = T.load(1, "p.next", Initial);
+  const int Free = T.add(2, StepKind::Free);
+  T[Free].Variable = "p";
+  EXPECT_EQ(T.rows(T.blame({Use, Free})), "2 free p\n1 load p.next: 0\n");
 }
 
 } // namespace
