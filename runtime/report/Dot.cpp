@@ -90,16 +90,21 @@ std::vector<size_t> depthsOf(const StateDiagram &D) {
   return Depths;
 }
 
-std::string stateArc(const StateDiagram::Arc &A, bool LeadsDown) {
+/// An arc that leads up is written in reverse, so that all pull the same way.
+std::string stateArc(const StateDiagram::Arc &A,
+                     const std::vector<size_t> &Depths) {
   std::string Style;
   if (A.OnCycle)
     Style = R"(, class=cycle, style=dashed, penwidth=2.5, color="#b3261e")";
   else if (A.OnPath)
     Style = ", class=path, penwidth=2.5, weight=4";
-  if (!LeadsDown)
+  const bool Up = Depths[A.To] < Depths[A.From];
+  if (Up)
+    Style += ", dir=back, weight=0";
+  else if (Depths[A.To] == Depths[A.From])
     Style += ", constraint=false";
-  return "  s" + std::to_string(A.From) + " -> s" + std::to_string(A.To) +
-         " [label=\"" +
+  return "  s" + std::to_string(Up ? A.To : A.From) + " -> s" +
+         std::to_string(Up ? A.From : A.To) + " [label=\"" +
          labelLine(" " + shortThreadName(A.Thread) +
                    (A.Action.empty() ? "" : " " + A.Action)) +
          "\"" + Style + "];\n";
@@ -245,7 +250,7 @@ std::string stateDiagramDot(const StateDiagram &D, const std::string &Caption) {
   // Left to itself, Graphviz draws a graph with cycles as one long chain.
   const std::vector<size_t> Depths = depthsOf(D);
   for (const StateDiagram::Arc &A : D.Arcs)
-    Text += stateArc(A, Depths[A.To] > Depths[A.From]);
+    Text += stateArc(A, Depths);
   return Text + "}\n";
 }
 

@@ -99,7 +99,8 @@ private:
     case StepKind::Free:
       return Graph.result().Kind == FailureKind::MemoryError && freesBlamed(S);
     case StepKind::Noncritical:
-      return Graph.inCycle(I) || I == Graph.threads()[S.Thread].back();
+      return Graph.inCycle(I) || Graph.trace().Starving == S.Thread ||
+             I == Graph.threads()[S.Thread].back();
     case StepKind::Create:
     case StepKind::Join:
     case StepKind::Finish:

@@ -282,8 +282,9 @@ function showFailure(chosen, start) {
   failure = chosen;
   position = 0;
   byId("title").textContent = `${failure.title} under ${failure.model}`;
-  byId("headline").textContent =
-    printable(capitalised(failure.message ?? "") + (failure.line ? ` (${placeOf(failure)})` : ""));
+  const message = capitalised(failure.message ?? "");
+  const needsPlace = failure.line && !message.includes(placeOf(failure));
+  byId("headline").textContent = printable(needsPlace ? `${message} (${placeOf(failure)})` : message);
   byId("diagnosis").replaceChildren(make("p", "", failure.diagnosis.summary),
     ...failure.diagnosis.findings.filter((finding) => !finding.repeats)
       .map((finding) => make("p", "", finding.text + " ", make("strong", "", finding.advice))));
