@@ -6,6 +6,7 @@ Exits with 1 if a mutant survives, or if the unchanged copy is blamed too.
 """
 
 import argparse
+import filecmp
 import re
 import shutil
 import subprocess
@@ -62,6 +63,12 @@ def mutated(source, text, replacement):
     return result
 
 
+def copy_if_changed(source, target):
+    """Spares a second run from building everything again."""
+    if not Path(target).exists() or not filecmp.cmp(source, target, False):
+        shutil.copy(source, target)
+
+
 def first_disagreement(build, comparison, seeds):
     """The campaign's first complaint, with its seed, or None."""
     subprocess.run(["ninja", "-j1", "-C", build, *TARGETS], check=True,
@@ -77,18 +84,23 @@ def first_disagreement(build, comparison, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scratch", type=Path, help="a new folder for the copy")
-    parser.add_argument("cmake", nargs="*", help="arguments for CMake, after --")
+    parser.add_argument("scratch", type=Path, help="a folder for the copy")
+    parser.add_argument("-D", action="append", default=[], dest="definitions",
+                        metavar="NAME=VALUE", help="passed on to CMake")
     parser.add_argument("--seeds", default="0..3000", metavar="FIRST..END")
     arguments = parser.parse_args()
     copy, build = arguments.scratch, arguments.scratch / "build"
-    if copy.exists():
-        parser.error(f"{copy} exists")
+    stamp = copy / "made-by-mutate"
+    if copy.exists() and not stamp.exists():
+        parser.error(f"{copy} exists, and is not from an earlier run")
     for _, _, file, text, replacement in MUTATIONS:
         mutated((ROOT / "runtime" / file).read_text(), text, replacement)
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build*"))
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build*"),
+                    copy_function=copy_if_changed, dirs_exist_ok=True)
+    stamp.touch()
     subprocess.run(["cmake", "-S", copy, "-B", build, "-G", "Ninja",
-                    *arguments.cmake], check=True, stdout=sys.stderr)
+                    *("-D" + each for each in arguments.definitions)],
+                   check=True, stdout=sys.stderr)
 
     failed = False
     for name, comparison, file, text, replacement in MUTATIONS:

@@ -133,7 +133,8 @@ def defaults(subject):
         return
     chosen = subject.ask("auto", outcomes=False)
     for answers in (graph(subject), subject.ask("states")):
-        for model, answer in answers.items():
+        for model in filter(chosen.__contains__, answers):
+            answer = answers[model]
             verdicts = {answer.gravity(), chosen[model].gravity()}
             subject.bench.counts["comparisons"] += 1
             if len(verdicts) > 1 and not (subject.restless and

@@ -163,10 +163,22 @@ class Generator:
         return load, self.pick([["!=", reg, 0], ["!=", reg, 0],
                                 ["==", reg, value]])
 
+    def aside(self):
+        """Something else for a waiting loop to do in each round."""
+        return self.pick([
+            self.fence, self.load, self.choose, self.check, self.assume,
+            lambda: self.load("d", "plain"), lambda: self.cas(None, 1, 2),
+            lambda: [op("locked", mutex=0, body=self.load())],
+            lambda: [op("swap", value=0, reg=self.register(), order="acq_rel")],
+            lambda: self.some_read() + [
+                op("if", cond=self.test(), body=self.store(value=1))]])()
+
     def wait(self):
         plain = "plain" in self.features and self.chance(0.5)
         load, cond = self.awaited(order="plain" if plain else None)
-        loop = op("loop", body=load + self.maybe_fence(0.15), cond=cond)
+        aside = self.aside() if self.chance(0.5) else []
+        loop = op("loop", body=self.pick([load + aside, aside + load]),
+                  cond=cond)
         if self.chance(0.15):
             loop["tries"] = self.pick([2, 3])
         return [loop]

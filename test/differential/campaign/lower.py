@@ -155,12 +155,13 @@ class Thread:
     def on_loop(self, s):
         exits = []
         if "tries" not in s:
-            self.emit("set")
+            self.emit("set", "old")
+            self.emit("set", "block")
             self.emit("round")
         for _ in range(s.get("tries", 1)):
             self.block(s["body"])
             exits.append(self.jump_if(s["cond"]))
-            for reg in ["old", *cleared(s)]:
+            for reg in ["old", "block", *cleared(s)]:
                 self.emit("set", reg)
         if "tries" not in s:
             self.emit("again", value=disturbances(self.whole.program, s))

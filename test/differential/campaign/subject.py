@@ -17,10 +17,11 @@ MODELS = HARDWARE + ["rc11"]
 
 # The oracle gives up past this many graphs, and the program is passed over.
 GRAPH_BUDGET = 15000
-# For programs that may have no end. Neither depends on the machine's speed.
+# For programs that may have no end. None depends on the machine's speed.
 STATE_LIMITS = "--max-states=30000 --buffer-bound=4"
+GRAPH_LIMITS = "--loop-bound=3"
 # Processor time after which a run is taken to hang.
-HANG_SECONDS = 60
+HANG_SECONDS = 20
 
 
 class ProductError(Exception):
@@ -130,7 +131,8 @@ class Subject:
         # Whether a search may be cut short: mostly, because some loop can go
         # round for ever without being a mere wait.
         self.restless = self.endless or (polled and self.has("monitor")) or any(
-            disturbances(program, loop) or self.writes_and_reads(loop)
+            disturbances(program, loop) or self.writes_and_reads(loop) or
+            find(loop["body"], "choose")
             for loop in find(program, "loop") if "tries" not in loop)
 
     def has(self, *ops):
@@ -156,7 +158,10 @@ class Subject:
 
     def ask(self, engine, options="", level="-O0", outcomes=True):
         """The product's answers, by model."""
-        models = HARDWARE if engine == "states" or self.mixed_sizes else MODELS
+        models = MODELS
+        if engine == "states" or self.mixed_sizes or (engine == "auto" and
+                                                      self.restless):
+            models = HARDWARE
         words = [f"--engine={engine}", f"--model={','.join(models)}",
                  "--diagnose=off", options]
         if self.endless:
@@ -164,7 +169,7 @@ class Subject:
         elif outcomes:
             words.append("--outcomes")
         if self.restless:
-            words.append(STATE_LIMITS)
+            words.append(GRAPH_LIMITS if engine == "graph" else STATE_LIMITS)
         if not self.truth and self.bench.patience:
             words.append(f"--timeout={self.bench.patience}")
         question = (level, " ".join(filter(None, words)))
