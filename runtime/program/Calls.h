@@ -56,7 +56,8 @@ Address sideCell(const void *Key, unsigned Which = 0);
 
 // Waiting loops. A round that takes and returns a lock has changed nothing.
 
-/// Accompany the Quiet updates that take and return the lock at Cell.
+/// Follow the Quiet updates that take and return the lock at Cell. A release
+/// may switch threads.
 void hold(Address Cell);
 void release(Address Cell);
 /// Someone can tell whether Cell is held without waiting for it, as trylock

@@ -13,6 +13,15 @@ void addRange(std::vector<uint64_t> &Words, const void *From, const void *To) {
 
 } // namespace
 
+void addLiveValues(const Frame *Top, std::vector<uint64_t> &Words) {
+  for (const Frame *F = Top; F; F = F->Caller) {
+    Words.push_back(raw(addressOf(F->At)));
+    const auto *Slots = reinterpret_cast<const uint64_t *>(F + 1);
+    for (uint16_t Slot : std::span(F->At->LiveSlots, F->At->LiveCount))
+      Words.push_back(Slots[Slot]);
+  }
+}
+
 void identify(const Thread &T, std::vector<uint64_t> &Words) {
   const Operation &Op = T.Next;
   Words.push_back(raw(T.Id) | raw(Op.Kind) << 8 | raw(Op.Ordering) << 16 |
@@ -35,16 +44,13 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());
 
+  addLiveValues(T.Top, Words);
+
   // No table says what is live in a list of variable arguments, or in library
   // code that has called back, so the machine stack stands for them.
   const void *Inner = nullptr;
   for (const Frame *F = T.Top; F; Inner = F, F = F->Caller) {
-    const Site &At = *F->At;
-    Words.push_back(raw(addressOf(&At)));
-    const auto *Slots = reinterpret_cast<const uint64_t *>(F + 1);
-    for (uint16_t Slot : std::span(At.LiveSlots, At.LiveCount))
-      Words.push_back(Slots[Slot]);
-    if (At.Flags & Site::Variadic)
+    if (F->At->Flags & Site::Variadic)
       addRange(Words, Inner ? Inner : T.Context,
                F->Caller ? static_cast<const void *>(F->Caller) : &T);
     if (Inner && callsForeignCode(*F))

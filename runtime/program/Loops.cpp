@@ -5,6 +5,7 @@
 // consistent execution leaves a consistent execution with the same results.
 
 #include "program/Foreign.h"
+#include "program/Holding.h"
 #include "program/Hooks.h"
 #include "program/Knowledge.h"
 #include "program/Running.h"
@@ -25,7 +26,9 @@ constexpr uint64_t ProgressUnit = 0x9e3779b97f4a7c15;
 
 uint64_t progressOf(const Thread &T) { return T.Progress + T.Changes; }
 
-void beginRound(LoopState &Loop, const Thread &Self) {
+void beginRound(LoopState &Loop, Thread &Self) {
+  Self.LoopsHolding |= Self.Held && Now.Mode.Search == Engine::Graph;
+  Loop.LockSteps = Self.LockSteps;
   Loop.Progress = progressOf(Self);
   Loop.Operations = Self.Operations;
   Loop.Restores = Self.Restores;
@@ -128,32 +131,12 @@ void accountFor(const Operation &Op, const Answer &Reply) {
     accountForRestore(*Now.Self, Op.Cell);
 }
 
-bool isPolled(Address Cell) {
-  return knowsAbout(Fact::Polled) && knows({Fact::Polled, subjectOf(Cell), 0});
-}
-
-void hold(Address Cell) {
-  Now.Self->Progress += isPolled(Cell) ? ProgressUnit : fingerprint(Cell, 0);
-}
-
-void release(Address Cell) {
-  Thread &Self = *Now.Self;
-  Self.Progress += isPolled(Cell) ? ProgressUnit : -fingerprint(Cell, 0);
-  // The next holder sees what was written, even if it is written back later.
-  if (Self.Changes != Self.ChangesAtRelease)
-    noteProgress();
-  Self.ChangesAtRelease = Self.Changes;
-}
-
-void notePolled(Address Cell) {
-  if (!isPolled(Cell))
-    learnAndRestart({Fact::Polled, subjectOf(Cell), 0});
-}
-
 void __fencepost_loop_enter(LoopState *Loop) {
   if (Now.CalledForeign) [[unlikely]]
     catchUpWithForeignCalls();
   *Loop = {};
+  if (Now.Self->OpenLoop == Loop)
+    Now.Self->OpenLoop = nullptr;
   beginRound(*Loop, *Now.Self);
 }
 
@@ -167,7 +150,8 @@ void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
   bool Graph = Now.Mode.Search == Engine::Graph;
 
   // The state search finds the other waits by itself, as cycles.
-  if (Same && Loop->Progress == progressOf(Self) && (Graph || Local)) {
+  if (Same && Loop->Progress == progressOf(Self) && (Graph || Local) &&
+      !(Self.LoopsHolding && letOthersIn(*Loop))) {
     if (Loop->Restores != Self.Restores && !Now.Mode.Sampling)
       learnAndRestart({Fact::Restored, subjectOf(Self.Restored), raw(Self.Id)});
     Self.History = 0;

@@ -38,7 +38,7 @@ const Variable *findIn(std::span<const Variable> Variables, uint64_t Place,
 /// Extends a name to the smallest part that holds the bytes.
 CellName descend(std::string Name, const Type *Shape, size_t Offset,
                  size_t Size) {
-  while (Shape && (Size || Offset)) {
+  while (Shape && (Size || Offset || Shape->Kind == Type::Array)) {
     if (Shape->Kind == Type::Array && Shape->Element && Shape->Element->Size &&
         Offset % Shape->Element->Size + Size <= Shape->Element->Size) {
       Name += "[" + std::to_string(Offset / Shape->Element->Size) + "]";
@@ -68,6 +68,8 @@ CellName nameInBlock(const Block &B, Address A, size_t Size) {
   if (!B.Layout)
     return descend(B.Name, nullptr, Offset, Size);
   std::string Function = B.Layout->Function;
+  if (!Function.starts_with("operator"))
+    Function = Function.substr(0, Function.find('<'));
   const Variable *V = findIn({B.Layout->Locals, B.Layout->Count}, Offset, 1);
   if (!V || !*V->Name)
     return descend(Function + "::temporary", nullptr, Offset, Size);

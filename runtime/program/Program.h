@@ -39,6 +39,13 @@ struct Thread {
   uint32_t Restores;
   uint32_t Operations;
 
+  /// The last loop whose rounds changed nothing but let go of a lock, and those
+  /// rounds in the thread's log of locks; see Holding.cpp.
+  const LoopState *OpenLoop;
+  uint32_t OpenFrom, OpenUntil, LockSteps;
+  uint16_t Held;
+  bool LoopsHolding; ///< A round has begun with a lock held: keep that log.
+
   uint32_t History; ///< The answers since the current library call began.
   uint32_t Children;
   int Errno;

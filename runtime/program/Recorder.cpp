@@ -94,8 +94,13 @@ void setCell(Request &R, Address Cell, size_t Size, bool IsObject) {
     state().Initial.try_emplace(
         {Cell, Size}, formatValue(readCell(Cell, Size), Size, R.Shape));
   const Block *B = arena::isHeap(Cell) ? blockAt(Cell) : nullptr;
-  if (B && R.At && R.At->Kind < SiteKind::Fence && R.At->Name)
-    state().Members.try_emplace(Cell, B->Name + R.At->Name);
+  if (!B || !R.At || R.At->Kind >= SiteKind::Fence || !R.At->Name)
+    return;
+  // The site does not know the index, so the offset stands for it.
+  std::string Member = R.At->Name;
+  if (size_t Index = Member.find("[]"); Index != std::string::npos)
+    Member.insert(Index + 1, "@" + std::to_string(Cell - B->Start));
+  state().Members.try_emplace(Cell, B->Name + Member);
 }
 
 std::optional<StepKind> stepKindOf(OpKind Kind) {

@@ -47,7 +47,8 @@ void noteAnswer();
     prepareToYield(Call);
   Now.Search = boost::context::detail::jump_fcontext(Now.Search, nullptr).fctx;
   ++Now.Self->Operations;
-  if (Now.Mode.Search == Engine::States || Now.TrapOnResume) [[unlikely]]
+  if (Now.Mode.Search == Engine::States || Now.Self->LoopsHolding ||
+      Now.TrapOnResume) [[unlikely]]
     noteAnswer();
   return TheTurn.Reply;
 }
@@ -64,6 +65,9 @@ void prepareHalt(Halt::Reason, FailureKind, std::string Message);
 [[noreturn]] void halt();
 /// Records a fact, and ends the execution so that the search starts again.
 [[noreturn]] void learnAndRestart(const Fact &);
+
+/// Appends each frame's site and the values that it still needs.
+void addLiveValues(const Frame *Top, std::vector<uint64_t> &);
 
 bool isOnOwnMachineStack(Address);
 bool isMachineStackGuard(Address);

@@ -37,7 +37,7 @@ struct CellName {
 };
 
 /// Locals and heap blocks have their names only while an execution is recorded.
-/// A size of zero names the outermost object that starts at the address.
+/// A size of zero names the whole record or scalar that starts at the address.
 CellName nameOfCell(Address, size_t Size);
 std::string formatValue(Value, size_t Size, const Type *Shape);
 

@@ -154,7 +154,8 @@ struct LoopState {
   uint32_t Restores;
   uint32_t Rounds;
   uint32_t Repeats;
-  uint64_t LocalRounds;
+  uint32_t LocalRounds;
+  uint32_t LockSteps;
 };
 
 struct CompareExchangeResult {
