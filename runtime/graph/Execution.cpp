@@ -266,11 +266,12 @@ Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
   bool Waited = Op.Kind == OpKind::Wait && E.Reads && !TheTurn.Exposed &&
                 static_cast<int32_t>(Op.A) < E.Index &&
                 Reply.Change == Answer::None;
-  if (A.Variant == 0 && !(Flags & Operation::Conditional))
-    Notes[raw(Id)].History = Tried.extend(
-        historyAt(L, E.Index - 1), E.Reads ? Reply.Old : Value{Reply.Change},
-        Waited ? static_cast<int32_t>(Op.A) : Histories::Entry::GoesOn,
-        TheTurn.UsedMemory);
+  if (A.Variant == 0 && !(Flags & Operation::Conditional) &&
+      Reply.Change != Answer::Restore)
+    Notes[raw(Id)].History = Tried.extend(historyAt(L, E.Index - 1), Reply.Old,
+                                          Waited ? static_cast<int32_t>(Op.A)
+                                                 : Histories::Entry::GoesOn,
+                                          TheTurn.UsedMemory);
   return Waited ? Progress::Waited : Progress::Made;
 }
 
@@ -321,7 +322,7 @@ Progress Execution::take(LaneId L, const Alternative &A) {
   Now.Readers.erase(L);
   if (E.Kind == EventKind::Access)
     Now.Last = L;
-  TheTurn.Reply = {.Old = E.Reads                     ? G[A.Source].Val
+  TheTurn.Reply = {.Old = E.Kind == EventKind::Access ? G[A.Source].Val
                           : Op.Kind == OpKind::Choose ? A.Variant
                                                       : 0,
                    .Variant = A.Variant,

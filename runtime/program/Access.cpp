@@ -70,7 +70,7 @@ void writeWord(Address A, size_t Size, Value V) {
   if (New == Old)
     return;
   uint64_t Change = fingerprint(Word, New) - fingerprint(Word, Old);
-  Now.Self->Changes += Change;
+  noteChange(Word, Change);
   if (Now.Mode.Search == Engine::States && !arena::isLocal(A) &&
       !arena::isRecord(A))
     TheTurn.Changes += Change;

@@ -24,6 +24,7 @@ void popLocals(Address Height) {
     return;
   endLife(Height, Self.LocalsTop - Height, 0);
   Self.LocalsTop = Height;
+  Self.SecretLocals = std::min(Self.SecretLocals, Height);
   Now.FreshLocals = std::min(Now.FreshLocals, Height);
 }
 

@@ -166,8 +166,8 @@ void compareWithMirror() {
     Address Word = addressOf(Difference.Word);
     uint64_t New = loadBytes(Word, 8);
     // Instrumented writes show here too, so these terms must not cancel theirs.
-    Now.Self->Changes +=
-        fingerprint(Word + 1, New) - fingerprint(Word + 1, Difference.Old);
+    noteChange(Word, fingerprint(Word + 1, New) -
+                         fingerprint(Word + 1, Difference.Old));
     checkDifference(Word, Difference.Old, New);
   }
 }

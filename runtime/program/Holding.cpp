@@ -9,7 +9,6 @@
 
 #include "program/Knowledge.h"
 #include "program/Running.h"
-#include "support/Interner.h"
 
 namespace fencepost {
 namespace {
@@ -24,7 +23,6 @@ struct LockStep {
 
 /// Each is as long as its thread's LockSteps says.
 PerThread<std::vector<LockStep>> Logs;
-Interner Identities;
 
 std::span<const LockStep> stepsSince(size_t First) {
   return std::span(Logs[Now.Self->Id])
@@ -46,18 +44,12 @@ bool releasesWhatItDidNotTake(std::span<const LockStep> Steps) {
 
 void log(Address Cell, bool Releases) {
   RuntimeScope Scope;
-  static std::vector<uint64_t> Words;
   Thread &Self = *Now.Self;
-  Words.clear();
-  if (Releases) {
-    Words = {Self.History, raw(Self.LocalsTop), Self.Restores};
-    addLiveValues(__fencepost_frame, Words);
-  }
   std::vector<LockStep> &Log = Logs[Self.Id];
   Log.resize(std::max<size_t>(Log.size(), Self.LockSteps + 1));
   Log[Self.LockSteps++] = {Cell, Releases, Self.Operations,
                            Self.Progress + Self.Changes,
-                           Identities.intern(Words)};
+                           Releases ? identityOfFrames() : 0};
 }
 
 /// Waits if the thread was in this very state at a release of an earlier round.
@@ -119,8 +111,9 @@ void release(Address Cell) {
   else
     Self.Progress -= weightOf(Cell);
   // The next holder sees what was written, even if it is written back later.
-  if (Self.Changes != Self.ChangesAtRelease)
+  if (Self.ChangedShared && Self.Changes != Self.ChangesAtRelease)
     noteProgress();
+  Self.ChangedShared = false;
   Self.ChangesAtRelease = Self.Changes;
   if (!Self.LoopsHolding)
     return;

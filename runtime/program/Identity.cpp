@@ -2,6 +2,7 @@
 
 #include "program/Foreign.h"
 #include "program/Running.h"
+#include "support/Interner.h"
 
 namespace fencepost {
 namespace {
@@ -11,8 +12,6 @@ void addRange(std::vector<uint64_t> &Words, const void *From, const void *To) {
                static_cast<const uint64_t *>(To));
 }
 
-} // namespace
-
 void addLiveValues(const Frame *Top, std::vector<uint64_t> &Words) {
   for (const Frame *F = Top; F; F = F->Caller) {
     Words.push_back(raw(addressOf(F->At)));
@@ -20,6 +19,18 @@ void addLiveValues(const Frame *Top, std::vector<uint64_t> &Words) {
     for (uint16_t Slot : std::span(F->At->LiveSlots, F->At->LiveCount))
       Words.push_back(Slots[Slot]);
   }
+}
+
+} // namespace
+
+uint32_t identityOfFrames() {
+  RuntimeScope Scope;
+  static Interner Identities;
+  static std::vector<uint64_t> Words;
+  const Thread &Self = *Now.Self;
+  Words = {Self.History, raw(Self.LocalsTop), Self.Restores};
+  addLiveValues(__fencepost_frame, Words);
+  return Identities.intern(Words);
 }
 
 void identify(const Thread &T, std::vector<uint64_t> &Words) {

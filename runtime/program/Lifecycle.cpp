@@ -67,10 +67,6 @@ unsigned choose(unsigned Count, const char *Call) {
   return request(OpKind::Choose, Count, 0, Call);
 }
 
-bool chooseSpurious(const char *Call) {
-  return request(OpKind::Choose, 2, 1, Call);
-}
-
 namespace {
 constexpr SourcePosition InRuntime{"", "", "", nullptr, 0, 0, true};
 constexpr std::array<uint16_t, 4> CallbackSlots{0, 1, 2, 3};

@@ -120,9 +120,32 @@ std::string busiestLoop(uint64_t AtLeast) {
 
 void forgetBusyLoops() { BusyLoops.clear(); }
 
-void noteProgress() { Now.Self->Progress += ProgressUnit; }
+void noteProgress() {
+  Now.Self->Progress += ProgressUnit;
+  Now.Self->SecretLocals = Now.Self->LocalsTop;
+}
+
+// A wait that returns spuriously, and comes back to where it was with no net
+// change, would do so for ever. Its round may still fall short of a Wait, by
+// counting a reference or giving up a polled lock, so it runs only once.
+bool chooseSpurious(const char *Call) {
+  Thread &Self = *Now.Self;
+  uint64_t State = 0;
+  if (Now.Mode.Search == Engine::Graph)
+    State = fingerprint(Address{identityOfFrames()}, Self.Changes);
+  bool Repeats = State && State == Self.WokeSpuriouslyIn;
+  bool Spurious = !Repeats && request(OpKind::Choose, 2, 1, Call);
+  Self.WokeSpuriouslyIn = Spurious ? State : 0;
+  return Spurious;
+}
 
 void accountFor(const Operation &Op, const Answer &Reply) {
+  if (Now.Self->WokeSpuriouslyIn && Reply.Wrote) [[unlikely]] {
+    Value New = Op.Kind == OpKind::Store
+                    ? Op.A
+                    : Op.Apply(Op, Reply.Old, Reply.Variant).New;
+    Now.Self->WokeSpuriouslyIn -= fingerprint(Op.Cell, 0) * (New - Reply.Old);
+  }
   if (Op.Kind == OpKind::Load || (Op.Flags & Operation::Quiet))
     return;
   if (Reply.Change == Answer::Visible)

@@ -83,7 +83,7 @@ struct Answer {
     Visible
   };
 
-  Value Old = 0;        ///< What was read or chosen.
+  Value Old = 0;        ///< What was read, overwritten or chosen.
   uint32_t Variant = 0; ///< Of an Update.
   bool Wrote = false;
   Significance Change = None;

@@ -35,6 +35,12 @@ struct Thread {
   uint64_t Progress;
   uint64_t Changes;
   uint64_t ChangesAtRelease;
+  /// Locals from here up were pushed since it last did anything that another
+  /// thread could see, so nobody else knows them.
+  Address SecretLocals;
+  /// Its state when its last wait returned spuriously, less what its updates
+  /// have added to their cells since; zero after any other return.
+  uint64_t WokeSpuriouslyIn;
   Address Restored; ///< The cell of the last store counted in Restores.
   uint32_t Restores;
   uint32_t Operations;
@@ -49,6 +55,7 @@ struct Thread {
   uint32_t History; ///< The answers since the current library call began.
   uint32_t Children;
   int Errno;
+  bool ChangedShared; ///< Since it last released a lock.
   uint8_t AtomicDepth;
   uint8_t Pauses; ///< Since its last other operation.
   uint8_t Frees;

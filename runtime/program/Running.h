@@ -66,8 +66,9 @@ void prepareHalt(Halt::Reason, FailureKind, std::string Message);
 /// Records a fact, and ends the execution so that the search starts again.
 [[noreturn]] void learnAndRestart(const Fact &);
 
-/// Appends each frame's site and the values that it still needs.
-void addLiveValues(const Frame *Top, std::vector<uint64_t> &);
+/// A number for the running thread's place and live values, in the graph
+/// search.
+uint32_t identityOfFrames();
 
 bool isOnOwnMachineStack(Address);
 bool isMachineStackGuard(Address);
@@ -82,6 +83,17 @@ inline uint64_t fingerprint(Address A, uint64_t V) {
   };
   uint64_t Mixed = Fold(Wide{V ^ 0x9e3779b97f4a7c15} * 0xd1342543de82ef95);
   return Fold(Wide{(Mixed + V) ^ raw(A)} * 0xaf251af3b0f025b5);
+}
+
+/// Adds the Term for a plain write that changed Word.
+inline void noteChange(Address Word, uint64_t Term) {
+  Thread &Self = *Now.Self;
+  Self.Changes += Term;
+  if ((Word < Self.SecretLocals || Word >= Self.LocalsTop) &&
+      !arena::isRecord(Word)) {
+    Self.ChangedShared = true;
+    Self.SecretLocals = Self.LocalsTop;
+  }
 }
 
 /// Accounts for a waiting loop's view of a finished scheduled operation.

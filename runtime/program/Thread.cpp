@@ -101,7 +101,7 @@ Thread &prepare(ThreadId Id) {
   Thread &T = threadSlot(Id);
   T = Thread{};
   T.Id = Id;
-  T.LocalsTop = arena::locals(Id);
+  T.LocalsTop = T.SecretLocals = arena::locals(Id);
   T.HeapTop = arena::heap(Id);
   T.Context = context::make_fcontext(&T, StackBytes, startFiber);
   std::ranges::copy(InitialLibraryData, libraryDataOf(T));

@@ -71,6 +71,32 @@ CASE(timeoutsReplaceSignal, "verified") {
   together(awaitWithTimeouts, setReady);
 }
 
+CASE(timeoutsInVain, "deadlock") {
+  withTwo(awaitWithTimeouts, awaitWithTimeouts);
+}
+
+static void pollByYielding(void) {
+  pthread_mutex_lock(&Mutex);
+  while (!Ready) {
+    pthread_mutex_unlock(&Mutex);
+    pthread_mutex_lock(&Mutex);
+  }
+  pthread_mutex_unlock(&Mutex);
+}
+
+CASE(roundGivesUpLock, "verified") { withTwo(pollByYielding, setReady); }
+CASE(roundsInVain, "deadlock") { together(pollByYielding, awaitWithTimeouts); }
+
+static void awaitTwice(void) {
+  pthread_mutex_lock(&Mutex);
+  for (int Round = 0; Round < 2 && !Ready; ++Round)
+    pthread_cond_wait(&Changed, &Mutex);
+  assert(Ready);
+  pthread_mutex_unlock(&Mutex);
+}
+
+CASE(spuriousTwice, "assertion") { together(awaitTwice, signalReady); }
+
 static void awaitInTime(void) {
   pthread_mutex_lock(&Mutex);
   while (!Ready)
