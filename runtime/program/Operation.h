@@ -55,7 +55,8 @@ using Rule = Effect (*)(const Operation &, Value Old, unsigned Variant);
 
 struct Operation {
   enum Flag : uint8_t {
-    /// Its write is no progress for a waiting loop; see hold() in Calls.h.
+    /// Its write is no progress for a waiting loop; see hold() in Calls.h. Once
+    /// it has written, the thread's future must not depend on what it read.
     Quiet = 1,
     /// Bookkeeping of the runtime's: it orders no other access on any model.
     Unfenced = 2,

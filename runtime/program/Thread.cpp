@@ -200,7 +200,10 @@ void noteAnswer() {
   if (Now.TrapOnResume)
     halt();
   RuntimeScope Scope;
-  const Answer &Reply = TheTurn.Reply;
+  Answer Reply = TheTurn.Reply;
+  // Who else stood in a queue makes no difference to the thread that joins it.
+  if (Reply.Wrote && (Now.Self->Next.Flags & Operation::Quiet))
+    Reply.Old = 0;
   Now.Self->History = Histories.intern(
       std::array<uint64_t, 3>{Now.Self->History, Reply.Old,
                               uint64_t{Reply.Variant} << 1 | Reply.Wrote});
