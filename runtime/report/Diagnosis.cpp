@@ -219,11 +219,22 @@ private:
     return timeOf(S.First) > timeOf(S.Last);
   }
 
+  /// A fence after the last store of S keeps the earlier ones in order too.
   std::string fullFence(const Segment &S) const {
-    if (sameLine(Graph[S.First].Where, Graph[S.Last].Where))
-      return "Put a seq_cst fence between them, within " + place(S.Last) + ".";
-    return "Put a seq_cst fence between them, just before " + place(S.Last) +
-           ".";
+    int Store = S.First;
+    for (const int I : Graph.threads()[Graph[S.First].Thread])
+      if (I > S.First && I < S.Last && isWrite(Graph[I]) && Graph[I].Scheduled)
+        Store = I;
+    const Location &From = Graph[Store].Where;
+    const Location &To = Graph[S.Last].Where;
+    std::string Spot = "just before " + place(S.Last);
+    if (sameLine(From, To))
+      Spot = "within " + place(S.Last);
+    // Going back to a loop's condition does not pass the line before the loop.
+    else if (From.Function == To.Function && From.File == To.File &&
+             From.Line > To.Line)
+      Spot = "just after " + place(Store);
+    return "Put a seq_cst fence between them, " + Spot + ".";
   }
 
   void addBuffered(const Segment &S) {

@@ -4,9 +4,14 @@
 
 #include <algorithm>
 #include <queue>
+#include <ranges>
+#include <tuple>
 
 namespace fencepost::report {
 namespace {
+
+constexpr uint64_t Lack = uint64_t{1} << 24;
+constexpr uint64_t Change = 256 * Lack;
 
 struct Route {
   std::vector<Edge> Edges;
@@ -18,8 +23,7 @@ struct Route {
 /// coherence the heaviest, since a stale read is easier to see.
 std::optional<uint64_t> weightOf(const Execution &E, const Edge &Link,
                                  bool OnlyCausal) {
-  constexpr uint64_t Lack = uint64_t{1} << 24;
-  constexpr uint64_t Change = 16 * Lack;
+
   const Step &From = E[Link.From];
   const Step &To = E[Link.To];
   if (Link.Kind == Relation::ProgramOrder)
@@ -78,6 +82,17 @@ std::vector<Segment> segmentsOf(const std::vector<Edge> &Edges) {
   return Segments;
 }
 
+/// The cell that a failed assertion looked at last, or null.
+Address subjectOf(const Execution &E) {
+  if (E.result().Kind != FailureKind::Assertion || E.culprits().empty())
+    return Address::Null;
+  for (const int I :
+       E.threads()[E[E.culprits().back()].Thread] | std::views::reverse)
+    if (isRead(E[I]))
+      return E[I].Cell;
+  return Address::Null;
+}
+
 } // namespace
 
 // A schedule breaks each cycle at a delayed write, so those are enough to start
@@ -85,12 +100,21 @@ std::vector<Segment> segmentsOf(const std::vector<Edge> &Edges) {
 std::vector<Segment> findCycle(const Execution &E, const Schedule &Order) {
   constexpr int MostStarts = 64;
   int Starts = 0;
+  const Address Subject = subjectOf(E);
+  // An execution may also have reorderings that do no harm. Those that delay
+  // the failure's own variable are the likeliest to matter.
+  const auto Rank = [&](const Route &R) {
+    const bool Aside = R.Edges.empty() ||
+                       R.Edges.back().Kind != Relation::FromRead ||
+                       E[R.Edges.back().To].Cell != Subject;
+    return std::tuple(R.Length / Change, Aside, R.Length);
+  };
   Route Best;
   for (const int I : E.steps()) {
     if (!Order.Delayed[I] || !E[I].Scheduled || ++Starts > MostStarts)
       continue;
     Route Other = shortestRoute(E, I, I, false);
-    if (Other.Length < Best.Length)
+    if (Rank(Other) < Rank(Best))
       Best = std::move(Other);
   }
   std::vector<Segment> Cycle = segmentsOf(Best.Edges);

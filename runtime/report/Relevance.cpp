@@ -15,8 +15,8 @@ namespace {
 /// How a cell is used once threads exist.
 struct Usage {
   std::set<unsigned> Threads;
-  bool Written = false;
-  bool Blamed = false; ///< The failure is about it.
+  bool ReadFirst = false; ///< Some step reads the value it had until then.
+  bool Blamed = false;    ///< The failure is about it.
 };
 
 class Selector {
@@ -30,7 +30,7 @@ public:
       if (!isAccess(S))
         continue;
       Cells[S.Cell].Threads.insert(S.Thread);
-      Cells[S.Cell].Written |= isWrite(S);
+      Cells[S.Cell].ReadFirst |= isRead(S) && S.Source < SetUpEnd;
     }
   }
 
@@ -84,8 +84,9 @@ private:
     const bool Shared = Use.Threads.size() > 1;
     if (!S.Scheduled)
       return Use.Blamed && Shared;
-    // A flag that nobody has set yet is still part of the protocol.
-    return Shared || !Use.Written || Use.Blamed || S.Spurious ||
+    // A lock or flag that no other thread has touched yet is still part of the
+    // protocol.
+    return Shared || Use.ReadFirst || Use.Blamed || S.Spurious ||
            Graph.inCycle(I);
   }
 

@@ -28,20 +28,40 @@ std::string briefTitle(unsigned Thread) {
   return Thread == 0 ? "main" : threadName(Thread);
 }
 
-/// Of a long scenario: the start, the end, and what leads up to a marked row.
+/// Where findings explain a failure, their surroundings are enough and one
+/// screen holds them. Otherwise the whole story matters, and only a very long
+/// one is cut.
 std::vector<bool> tellingRows(const Scenario &Story) {
-  constexpr size_t MostRows = 60;
-  constexpr size_t Head = 8;
-  constexpr size_t Tail = 30;
-  constexpr size_t Lead = 3;
-  const size_t Count = Story.Rows.size();
+  const bool Explained = !Story.Why.Findings.empty();
+  const int MostRows = Explained ? 18 : 60;
+  const int Count = static_cast<int>(Story.Rows.size());
   std::vector<bool> Drawn(Count, Count <= MostRows);
-  for (size_t K = 0; K < Count; ++K) {
+  const auto Draw = [&](int First, int Last) {
+    for (int K = std::max(First, 0); K <= std::min(Last, Count - 1); ++K)
+      Drawn[K] = true;
+  };
+  if (!Explained) {
+    Draw(0, 7);
+    Draw(Count - 30, Count);
+  }
+  for (int K = 0; K < Count; ++K) {
     const Row &R = Story.Rows[K];
-    if (K < Head || K + Tail >= Count || R.Culprit || R.Blamed ||
-        std::cmp_equal(K, Story.CycleStart))
-      for (size_t Near = K - std::min(K, Lead); Near <= K; ++Near)
-        Drawn[Near] = true;
+    if (R.Culprit || R.Blamed || K == Story.CycleStart)
+      Draw(K - 1, K + 1);
+    if (R.MissedRow != Step::None && Story.Rows[R.MissedRow].Blamed)
+      Draw(K - 1, K + 2);
+  }
+  for (const Segment &S : Story.Why.Cycle)
+    for (const int I : {S.First, S.Last})
+      Draw(Story.RowOf[I], Story.RowOf[I]);
+  // To say that a few rows are left out would save next to nothing.
+  constexpr int LeastGap = 4;
+  for (int K = 0, GapStart = 0; K <= Count; ++K) {
+    if (K < Count && !Drawn[K])
+      continue;
+    if (K - GapStart < LeastGap)
+      Draw(GapStart, K);
+    GapStart = K + 1;
   }
   return Drawn;
 }
@@ -136,7 +156,7 @@ public:
     }
     Grid G;
     G.addRow(Head);
-    if (!Columns.empty())
+    if (!Columns.empty() && Drawn.front())
       G.addRow(Values);
 
     for (size_t K = 0; K < Story.Rows.size(); ++K) {
@@ -199,7 +219,7 @@ private:
   }
 
   void addCaptions(Grid &G, size_t K) const {
-    if (K > 0 && !Drawn[K] && Drawn[K - 1]) {
+    if (!Drawn[K] && (K == 0 || Drawn[K - 1])) {
       const auto From = Drawn.begin() + static_cast<ptrdiff_t>(K);
       G.addCaption(
           {"... " + counted(std::find(From, Drawn.end(), true) - From, "step") +

@@ -24,6 +24,12 @@ public:
     if (const Entry *Failure = Run.featured()) {
       writeFailure(*Failure->Found, *Failure->Story);
       writeOtherFailures(*Failure);
+      const Cause Reason = Failure->Story->Why.Reason;
+      if (Reason == Cause::Reordering ||
+          Reason == Cause::MissingSynchronisation)
+        Text += paragraph("Other executions may need more: `fencepost fix` "
+                          "finds a whole repair.",
+                          Ink::Dim);
       writeTokens();
     }
     return std::move(Text);

@@ -54,6 +54,19 @@ TEST(Diagnosis, KnowsWhatKeepsAStoreBeforeALoadInEachModel) {
   }
 }
 
+TEST(Diagnosis, PutsTheFenceInsideALoopWhoseConditionLoads) {
+  TraceBuilder T(Model::TSO, FailureKind::MutualExclusion);
+  T[T.store(1, "a", 1)].Where.Line = 13;
+  T[T.load(1, "b", Initial)].Where.Line = 9;
+  T.store(2, "b", 1, Order::SeqCst);
+  T.load(2, "a", Initial);
+  const Scenario S =
+      T.blame({T.add(1, StepKind::Enter), T.add(2, StepKind::Enter)});
+  ASSERT_EQ(outline(S), "reordering; reordered 1 2");
+  EXPECT_EQ(S.Why.Findings[0].Advice,
+            "Put a seq_cst fence between them, just after line 13.");
+}
+
 /// Thread 1 writes data and then a flag; thread 2 sees the flag.
 Scenario messagePassing(Model M, Order Data, Order Store, Order Load,
                         Order Fence = Order::Relaxed) {
@@ -73,6 +86,18 @@ TEST(Diagnosis, AsksOnlyForAReleaseUnderPso) {
   ASSERT_EQ(outline(S), "reordering; reordered 1 2");
   EXPECT_EQ(S.Why.Findings[0].Advice, "Give the store at line 2 release order, "
                                       "or put a release fence before it.");
+}
+
+TEST(Diagnosis, PrefersTheReorderingOfWhatTheAssertionRead) {
+  TraceBuilder T(Model::PSO, FailureKind::Assertion);
+  const int Data = T.store(1, "data", 1);
+  T.store(1, "other", 1);
+  T.load(2, "flag", T.store(1, "flag", 1));
+  T.load(2, "other", Initial);
+  T.load(2, "data", Initial);
+  const Scenario S = T.blame({T.add(2, StepKind::Failure)});
+  EXPECT_EQ(outline(S), "reordering; reordered 1 3");
+  EXPECT_EQ(S.Why.Cycle.front().First, Data);
 }
 
 TEST(Diagnosis, AsksForReleaseAndAcquireWhereTheyAreEnough) {
