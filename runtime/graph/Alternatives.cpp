@@ -44,6 +44,7 @@ Event &Execution::draft(LaneId L, const Alternative &A) {
   const Operation &Op = next(L);
   Event &E = G.draft();
   E.Lane = L;
+  E.AfterPlain = G.length(L) && Notes[raw(G.tip(L))].BeforePlain;
   E.Buffering = bufferingOf(Op);
   E.Ordering = orderOf(Op, A.Does);
   if (Now.InBlock == L) [[unlikely]]
@@ -184,6 +185,7 @@ void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
   auto CouldWriteBefore = [&](EventId Read) {
     for (EventId Id = C.Newest;; Id = G[Id].Before) {
       const Event &Write = G[Id];
+      ++Effort;
       if (Id >= Refused && Id < Read &&
           (!G.isTaken(Write) || Write.After >= Read)) {
         Effect Does{.More = true};
@@ -203,6 +205,7 @@ void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
   for (EventId Id = C.Latest; Id > Refused; Id = G[Id].Earlier) {
     const Event &E = G[Id];
     Note &Its = Notes[raw(Id)];
+    ++Effort;
     bool Depends = Graph::holds(Causes, E);
     // For reads before that write, it is the first, and has marked them.
     if (Depends && E.Writes)
@@ -234,6 +237,7 @@ bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
       next(L).Kind == OpKind::Store ? EventId::None : threshold(L);
   bool Begun = false;
   for (EventId Id = C->Newest;; Id = G[Id].Before) {
+    ++Effort;
     Alternative A{Id, 0, {.More = Id >= Refused}};
     for (; A.Does.More; ++A.Variant) {
       A.Does = effectOn(L, Id, A.Variant);

@@ -31,6 +31,7 @@ Progress Execution::begin(const Settings &How, const Facts &Known,
   Recording = Record;
   Now = {};
   Tried.clear();
+  Effort = 0;
   Why = {};
   CutLoop.reset();
   Root = checkpoint();
@@ -256,14 +257,17 @@ Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
                        uint64_t{Flags & Operation::Linked ? raw(A.Source) : 0});
 
   Progress Result = run(L);
+  Notes[raw(Id)].BeforePlain = TheTurn.Exposed;
   if (Result != Progress::Made || E.Block != EventId::None ||
       runMode().Sampling)
     return Result;
 
-  // A round that has touched other memory stays, so that it can race.
+  // A round stays if it has made an access that its request does not stand for,
+  // so that the access can race.
   const Operation &Op = Own.Runs->Next;
   const Answer &Reply = TheTurn.Reply;
   bool Waited = Op.Kind == OpKind::Wait && E.Reads && !TheTurn.Exposed &&
+                (!E.Writes || (Flags & Operation::AlwaysWrites)) &&
                 static_cast<int32_t>(Op.A) < E.Index &&
                 Reply.Change == Answer::None;
   if (A.Variant == 0 && !(Flags & Operation::Conditional) &&
@@ -314,7 +318,7 @@ Progress Execution::take(LaneId L, const Alternative &A) {
   Its.Refused = threshold(L);
   Its.History = Tried.fresh();
   Its.Variant = A.Variant;
-  Its.Symmetric = false;
+  Its.Symmetric = Its.BeforePlain = false;
   draft(L, A);
   EventId Id = G.add();
   const Event &E = G[Id];

@@ -123,6 +123,8 @@ public:
   Leaf judge();
   void recordDeadlock();
 
+  /// How many events have been looked at since begin, to find alternatives.
+  uint64_t effort() const { return Effort; }
   const Stop &stop() const { return Why; }
   /// The first loop that was cut since begin.
   const std::optional<Location> &cutLoop() const { return CutLoop; }
@@ -154,7 +156,8 @@ private:
     HistoryId History; ///< Of its thread, at the next operation.
     EventId Refused;   ///< The lane's threshold when the event was added.
     uint32_t Variant;
-    int Step; ///< In the trace that is being recorded.
+    int Step;         ///< In the trace that is being recorded.
+    bool BeforePlain; ///< A plain access follows it in its lane.
     bool Overtaken;
     bool Symmetric; ///< A twin has done the same, or yet may.
   };
@@ -230,6 +233,7 @@ private:
   Checkpoint Root{};
   uint64_t Marks = 0;    ///< Changes with each checkpoint and restore.
   uint64_t AnyTwins = 0; ///< Trailed.
+  uint64_t Effort = 0;
   bool UseSymmetry = false;
   bool Recording = false;
   Stop Why;

@@ -65,6 +65,7 @@ struct Event {
   bool Reads = false;
   bool Writes = false;
   bool Unfenced = false;
+  bool AfterPlain = false; ///< A plain access comes just before it in its lane.
 };
 
 class Graph {

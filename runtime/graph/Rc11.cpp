@@ -22,14 +22,16 @@ unsigned ScOrder::position(EventId Id) const {
 
 EventId ScOrder::nextElsewhere(const Event &E) const {
   for (int32_t I = E.Index + 1; I <= G->length(E.Lane); ++I)
-    if ((*G)[G->at(E.Lane, I)].Where != E.Where)
+    if (const Event &Next = (*G)[G->at(E.Lane, I)];
+        Next.Where != E.Where || Next.AfterPlain)
       return G->at(E.Lane, I);
   return EventId::None;
 }
 
 EventId ScOrder::previousElsewhere(const Event &E) const {
   int32_t I = E.Index - 1;
-  while (I > 0 && (*G)[G->at(E.Lane, I)].Where == E.Where)
+  while (I > 0 && (*G)[G->at(E.Lane, I)].Where == E.Where &&
+         !(*G)[G->at(E.Lane, I + 1)].AfterPlain)
     --I;
   return G->at(E.Lane, I);
 }

@@ -27,7 +27,8 @@ private:
   bool happensBefore(const Event &From, EventId To) const;
   /// Orders the accesses to a cell by extended coherence.
   unsigned position(EventId) const;
-  /// The neighbour in program order that is not an access to the same cell.
+  /// The neighbour in program order that is not an access to the same cell. A
+  /// plain access is no event, so the event on its far side stands for it.
   EventId nextElsewhere(const Event &) const;
   EventId previousElsewhere(const Event &) const;
 

@@ -54,6 +54,8 @@ private:
   void count(Leaf, bool Outcomes);
   void leaveWork(bool Unfinished);
   Path path(size_t Length) const;
+  /// In a long execution, finding the alternatives outweighs taking them.
+  uint64_t work() const { return Report.Steps + X.effort() / 32; }
 
   Execution &X = Execution::instance();
   ReservedStack<Node> Nodes;
@@ -219,12 +221,11 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
         Result = Progress::Stopped;
       else
         count(Found, How.Outcomes);
-      // Handing work back costs a path for each node, so a deep search must
-      // have done more than that first.
+      // A deep search must first do more than handing its work back will cost.
       Unfinished =
           interrupted() ||
-          (Report.Steps >= Budget &&
-           (Nodes.size() < 1000 || Report.Steps / Nodes.size() > Nodes.size()));
+          (work() >= Budget &&
+           (Nodes.size() < 256 || work() >= Nodes.size() * Nodes.size()));
     }
     if (Result == Progress::Stopped || Unfinished || !backtrack())
       break;
@@ -245,6 +246,7 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
     leaveWork(Unfinished);
     Report.Where = X.cutLoop().value_or(Location{});
   }
+  Report.Steps = work();
   Report.Cut = X.cutLoop().has_value();
   Report.Known = knownFacts();
   for (Value Output : Outputs)

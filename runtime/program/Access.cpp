@@ -59,7 +59,7 @@ inline bool watch(Shadow &S, Address A, size_t Size, bool Write) {
                     .Size = static_cast<uint8_t>(Size),
                     .Cell = A,
                     .A = V};
-  return performNext(false).Old;
+  return performNext().Old;
 }
 
 void writeWord(Address A, size_t Size, Value V) {
@@ -169,14 +169,13 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
       failInvalidAccess(Op.Cell, Op.Size, Writes);
   } else if (TheTurn.Reply.Wrote && !Writes) {
     watchCell(Op, true, TheTurn.Epoch - 1);
-    TheTurn.Exposed = true;
   }
   accountFor(Op, TheTurn.Reply);
 }
 
 Answer perform(const Operation &Op, const char *Call) {
   Now.Self->Next = Op;
-  return Op.Kind == OpKind::Fence ? yield(Call) : performNext(false, Call);
+  return Op.Kind == OpKind::Fence ? yield(Call) : performNext(Call);
 }
 
 Value loadPlain(const void *From, unsigned Size) {

@@ -10,11 +10,11 @@ namespace fencepost {
 void checkBeforeAccess(bool Writes, const char *Call);
 void checkAfterAccess(bool Writes);
 
-/// Runs the thread's Next, which has a cell. An Update that always writes says
-/// so, as it then races with reads even while it waits.
+/// Runs the thread's Next, which has a cell.
 [[gnu::always_inline]] inline const Answer &
-performNext(bool AlwaysWrites, const char *Call = nullptr) {
-  bool Writes = AlwaysWrites || Now.Self->Next.Kind == OpKind::Store;
+performNext(const char *Call = nullptr) {
+  bool Writes = (Now.Self->Next.Flags & Operation::AlwaysWrites) ||
+                Now.Self->Next.Kind == OpKind::Store;
   checkBeforeAccess(Writes, Call);
   yield(Call);
   checkAfterAccess(Writes);

@@ -29,12 +29,15 @@ inline Order orderAt(const Site &S) {
                     .Ordering = Ordering,
                     .FailureOrdering = S.FailureOrdering,
                     .Size = static_cast<uint8_t>(S.Size),
+                    .Flags = Apply == applyArithmetic
+                                 ? uint8_t{Operation::AlwaysWrites}
+                                 : uint8_t{0},
                     .Arithmetic = S.Update,
                     .Cell = addressOf(Cell),
                     .A = A,
                     .B = B,
                     .Apply = Apply};
-  return performNext(Apply == applyArithmetic);
+  return performNext();
 }
 
 [[gnu::always_inline]] inline const Answer &

@@ -18,8 +18,9 @@ namespace fencepost {
 namespace {
 
 /// A loop looks endless after this many rounds that carry the same values, or
-/// this many of any kind. The cost of a wrong guess is only a restart.
-constexpr uint32_t EndlessRepeats = 24;
+/// this many of any kind. A higher number would let the search branch for too
+/// long before it notices; a wrong guess costs a restart.
+constexpr uint32_t EndlessRepeats = 10;
 constexpr uint32_t EndlessRounds = 20000;
 
 constexpr uint64_t ProgressUnit = 0x9e3779b97f4a7c15;

@@ -60,8 +60,9 @@ struct Operation {
     Quiet = 1,
     /// Bookkeeping of the runtime's: it orders no other access on any model.
     Unfenced = 2,
-    Linked = 4,     ///< A load-linked.
-    Conditional = 8 ///< A store-conditional: it writes only if the link holds.
+    AlwaysWrites = 4, ///< An Update that races with reads even while it waits.
+    Linked = 8,       ///< A load-linked.
+    Conditional = 16 ///< A store-conditional: it writes only if the link holds.
   };
 
   OpKind Kind = OpKind::Halt;

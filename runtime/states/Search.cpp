@@ -47,6 +47,7 @@ void Search::onStop(Path WayIn) {
     Explored->Rules.enter(Known);
     Deadlocked.reset();
     FullBuffer.reset();
+    NoProofSince.reset();
     Ended.clear();
     Current = {};
     HasCycles = false;
@@ -185,11 +186,13 @@ bool Search::isWithinLimits() {
   auto Varied = Explored->Rules.images().mostVaried();
   bool Grows = (Varied && Varied->Values >= EndlessVariety) ||
                !busiestLoop(100 * EndlessVariety).empty();
+  // After a deadlock or a full buffer, only a worse failure is looked for.
+  if (!NoProofSince && (Deadlocked || FullBuffer))
+    NoProofSince = States;
   std::string Count = "the search stopped at " + std::to_string(States);
   if (interrupted())
     finish(interruptMessage());
-  // A deadlock is in hand, and only a worse failure is still looked for.
-  else if (Deadlocked && States > 4 * size_t{raw(*Deadlocked)} + 500000)
+  else if (NoProofSince && States > 4 * *NoProofSince + 500000)
     finish("");
   else if (Most.States ? States >= Most.States
                        : Grows && States >= StatesWithGrowth)

@@ -64,6 +64,7 @@ private:
   std::vector<Target> Targets;
   std::optional<StateId> Deadlocked;
   std::optional<Location> FullBuffer;
+  std::optional<size_t> NoProofSince;
   /// The states at or after the end of the process, with their output.
   std::vector<std::pair<StateId, Value>> Ended;
   bool HasCycles = false;
