@@ -32,8 +32,17 @@ Value *waitersOf(pthread_cond_t *Condition) {
   return pointerTo<Value>(sideCell(Condition));
 }
 
+/// A waiter with a deadline watches the queue, which it may have to leave. The
+/// others wait for a token of their own: the graph search would otherwise wake
+/// them once for each later content of the queue.
+enum WaiterTag : uint32_t { WatchesQueue = 1, WantsToken = 2 };
+
+Value *tokenOf(pthread_cond_t *Condition, ThreadId Waiter) {
+  return pointerTo<Value>(sideCell(Condition, 1 + raw(Waiter)));
+}
+
 Effect enqueue(const Operation &Op, Value Old, unsigned) {
-  return writes(ThreadSet(Old).with(ownerOf(Op.A)).number());
+  return writes(ThreadSet(Old).with(ownerOf(Op.A), Op.B).number());
 }
 
 Effect wake(const Operation &Op, Value Old, unsigned Variant) {
@@ -46,8 +55,8 @@ Effect wake(const Operation &Op, Value Old, unsigned Variant) {
   return Woken;
 }
 
-Effect awaitWaking(const Operation &Op, Value Old, unsigned) {
-  return ThreadSet(Old).contains(ownerOf(Op.A)) ? sleeps() : reads();
+Effect takeToken(const Operation &, Value Old, unsigned) {
+  return Old ? writes(0) : sleeps();
 }
 
 /// The variant in which a thread is woken, but runs only after its deadline.
@@ -66,11 +75,19 @@ Effect awaitWakingOrTimeout(const Operation &Op, Value Old, unsigned Variant) {
 int sleepOn(pthread_cond_t *Condition, pthread_mutex_t *Mutex, Patience Wait,
             const char *Call) {
   Value *Waiters = waitersOf(Condition);
-  perform(quiet(updateOf(Waiters, Order::Relaxed, enqueue, ownerCode())), Call);
+  perform(quiet(updateOf(Waiters, Order::Relaxed, enqueue, ownerCode(),
+                         Wait.mayGiveUp() ? WatchesQueue : WantsToken)),
+          Call);
   unlockMutex(Mutex, Call);
-  Rule Await = Wait.mayGiveUp() ? awaitWakingOrTimeout : awaitWaking;
-  Answer Got = perform(
-      quiet(updateOf(Waiters, Order::Relaxed, Await, ownerCode())), Call);
+  if (!Wait.mayGiveUp()) {
+    perform(updateOf(tokenOf(Condition, currentThread()), Order::Relaxed,
+                     takeToken),
+            Call);
+    return 0;
+  }
+  Answer Got = perform(quiet(updateOf(Waiters, Order::Relaxed,
+                                      awaitWakingOrTimeout, ownerCode())),
+                       Call);
   if (Got.Wrote)
     return Wait.giveUp();
   noteProgress();
@@ -98,8 +115,18 @@ void destroyCondition(pthread_cond_t *Condition, const char *Call) {
 void notifyCondition(pthread_cond_t *Condition, unsigned Count,
                      const char *Call) {
   clockOf(Condition, Call);
-  perform(unfenced(updateOf(waitersOf(Condition), Order::Relaxed, wake, Count)),
-          Call);
+  Answer Got = perform(
+      unfenced(updateOf(waitersOf(Condition), Order::Relaxed, wake, Count)),
+      Call);
+  if (!Got.Wrote)
+    return;
+  ThreadSet Before(Got.Old);
+  ThreadSet After = Before.afterWaking(Count, ThreadSet::AnyTag, Got.Variant);
+  for (unsigned Index = 0; Index < Before.size(); ++Index)
+    if (auto [Waiter, Tag] = Before[Index];
+        Tag == WantsToken && !After.contains(Waiter))
+      perform(updateOf(tokenOf(Condition, Waiter), Order::Relaxed, replace, 1),
+              Call);
 }
 
 int awaitCondition(pthread_cond_t *Condition, pthread_mutex_t *Mutex,

@@ -122,8 +122,8 @@ const Names TransparentCxx = {
     "_ZSt19uncaught_exceptionsv", "_ZNSt6locale7classicEv",
     // These only pass their arguments on to an interceptor.
     "__once_proxy", "_ZNSt18condition_variable10notify_*",
-    "_ZNSt18condition_variableD*", "_ZNSt28__atomic_futex_unsigned_base*",
-    "_ZNSt6thread20hardware_concurrencyEv", "_ZNSt10_Sp_lockerD*"};
+    "_ZNSt18condition_variableD*", "_ZNSt6thread20hardware_concurrencyEv",
+    "_ZNSt10_Sp_lockerD*"};
 
 /// These count references or fill caches with atomics of their own.
 const Names SynchronisedCxx = {"_ZNSt6locale*",

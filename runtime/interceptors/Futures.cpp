@@ -1,13 +1,9 @@
 // The parts of std::future that the C++ library keeps in its binary: waiting,
 // and making a future ready when its thread exits.
 
+#include "interceptors/Clock.h"
 #include "interceptors/Exit.h"
-#include "interceptors/Futex.h"
 #include "interceptors/Interceptor.h"
-#include "interceptors/Records.h"
-
-#include <climits>
-#include <linux/futex.h>
 
 namespace fencepost {
 namespace {
@@ -30,7 +26,6 @@ struct Counts {
 /// The start of std::__future_base::_State_baseV2.
 struct SharedState {
   static constexpr uint32_t Ready = 1;
-  static constexpr uint32_t HasWaiters = 0x80000000;
 
   void *Table;
   void *Result;
@@ -59,11 +54,9 @@ void fulfil(Obligation *Due) {
   SharedState *State = load(&Due->State);
   Counts *Counted = load(&Due->Counted);
   if (adjust(&Counted->Owners, 1)) {
-    Answer Got = perform(
+    perform(
         updateOf(&State->Status, Order::Release, replace, SharedState::Ready),
         Call);
-    if (Got.Old & SharedState::HasWaiters)
-      futex(&State->Status, FUTEX_WAKE, INT_MAX, nullptr, 0);
     if (adjust(&Counted->Owners, -1) == 1) {
       callBack(valueOf(Due), load(&Counted->Table)->DestroyObject, Counted);
       adjust(&Counted->Watchers, -1);
@@ -77,28 +70,38 @@ Obligation *firstObligation() {
   return static_cast<Obligation *>(load(&thisThread().Obligations));
 }
 
+/// Gives up instead of sleeping if B is set.
+Effect seeChange(const Operation &Op, Value Old, unsigned) {
+  return Old != Op.A || Op.B ? reads() : sleeps();
+}
+
 /// Returns false on a timeout.
-bool awaitChange(uint32_t *Word, uint32_t Old, int ClockFlag, bool Timed,
+bool awaitChange(uint32_t *Word, uint32_t Old, clockid_t Clock, bool Timed,
                  timespec Deadline) {
-  if (Timed && Deadline.tv_sec < 0)
-    return false;
-  return futex(Word, FUTEX_WAIT_BITSET | ClockFlag, Old,
-               Timed ? &Deadline : nullptr, FUTEX_BITSET_MATCH_ANY) == 0 ||
-         errno != ETIMEDOUT;
+  Patience Wait = Patience::until(Clock, Timed ? &Deadline : nullptr);
+  if (perform(updateOf(Word, Order::Relaxed, seeChange, Old, Timed),
+              "std::future::wait")
+          .Old != Old)
+    return true;
+  Wait.giveUp();
+  return false;
 }
 
 } // namespace
 
-// The library's own versions read the clock after a spurious return, which
-// would keep a polling loop from being a wait.
+// The library always notifies after a change and waits in a loop. So a wait
+// needs no futex, whose many ways to return would all be explored for nothing.
+FENCEPOST_WRAP(void,
+               _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj,
+               (uint32_t *Word), (Word)) {}
+
 FENCEPOST_WRAP(
     bool,
     _ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE,
     (void *Self, uint32_t *Word, uint32_t Old, bool Timed, long Seconds,
      long Fraction),
     (Self, Word, Old, Timed, Seconds, Fraction)) {
-  return awaitChange(Word, Old, FUTEX_CLOCK_REALTIME, Timed,
-                     {Seconds, Fraction});
+  return awaitChange(Word, Old, CLOCK_REALTIME, Timed, {Seconds, Fraction});
 }
 
 FENCEPOST_WRAP(
@@ -107,7 +110,7 @@ FENCEPOST_WRAP(
     (void *Self, uint32_t *Word, uint32_t Old, bool Timed, long Seconds,
      long Fraction),
     (Self, Word, Old, Timed, Seconds, Fraction)) {
-  return awaitChange(Word, Old, 0, Timed, {Seconds, Fraction});
+  return awaitChange(Word, Old, CLOCK_MONOTONIC, Timed, {Seconds, Fraction});
 }
 
 void makeFuturesReady() {

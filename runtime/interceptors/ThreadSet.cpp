@@ -56,6 +56,11 @@ bool ThreadSet::contains(ThreadId Thread) const {
   return std::ranges::count(membersOf(Number), Thread, threadOf) != 0;
 }
 
+std::pair<ThreadId, uint32_t> ThreadSet::operator[](unsigned Index) const {
+  uint64_t Member = membersOf(Number)[Index];
+  return {threadOf(Member), static_cast<uint32_t>(Member)};
+}
+
 ThreadSet ThreadSet::with(ThreadId Thread, uint32_t Tag) const {
   uint64_t New = uint64_t{raw(Thread)} << ThreadShift | Tag;
   return edited(Number, [&](std::vector<uint64_t> &Members) {

@@ -6,6 +6,8 @@
 
 #include "support/Ids.h"
 
+#include <utility>
+
 namespace fencepost {
 
 /// An immutable multiset. Equal sets have equal numbers; the empty set is zero.
@@ -22,6 +24,8 @@ public:
   bool empty() const { return Number == 0; }
   unsigned size() const;
   bool contains(ThreadId Thread) const;
+  /// The member at Index in the order of threads, and its tag.
+  std::pair<ThreadId, uint32_t> operator[](unsigned Index) const;
   ThreadSet with(ThreadId Thread, uint32_t Tag = AnyTag) const;
   /// Removes one occurrence.
   ThreadSet without(ThreadId Thread) const;

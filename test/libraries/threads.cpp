@@ -142,6 +142,20 @@ CASE(loopOfTimedWaitsWithPredicate, "verified") {
       [&] { E.announce(); });
 }
 
+CASE(lockInsideLoopOfTimedWaits, "verified") {
+  Event E;
+  together(
+      [&] {
+        for (;;) {
+          Lock Held(E.Mutex);
+          if (E.Changed.wait_for(Held, milliseconds(1),
+                                 [&] { return E.Ready; }))
+            return;
+        }
+      },
+      [&] { E.announce(); });
+}
+
 CASE(timedWaitMayFail, "assertion") {
   Event E;
   together([&] { assert(E.awaitBriefly()); }, [&] { E.announce(); });
