@@ -15,7 +15,7 @@ UPDATES = ["relaxed"] + FENCES
 
 # The methods of Generator that make statements, and how often each is drawn.
 FEATURES = {
-    "fence": 5, "update": 6, "cas": 5, "branch": 5, "plain": 6, "message": 3,
+    "fence": 5, "update": 6, "cas": 5, "branch": 5, "plain": 6, "message": 8,
     "wait": 6, "wait_for_two": 3, "wait_remembering": 2, "wait_storing": 2,
     "wait_exchanging": 2, "retry": 2, "spin_lock": 3, "flag_lock": 2,
     "mutex": 4, "trylock": 2, "poll": 2, "monitor": 3, "heap": 3, "nested": 2,
@@ -145,12 +145,28 @@ class Generator:
         return self.some_read() + [op("print")]
 
     def message(self):
-        flag = self.variable()
-        self.wanted.append(lambda: self.store("d", "plain", 2) +
-                           self.maybe_fence() + self.store(flag, value=1))
-        load = self.load(flag)
-        return load + self.maybe_fence() + [
-            op("if", cond=["==", load[0]["reg"], 1], body=self.plain("d"))]
+        """Reads data after a flag, which an update may have passed on."""
+        flag, data = self.random.sample("xyz", 2)
+        kind = self.pick(["plain", "relaxed", "relaxed"])
+
+        def send():
+            relay = self.own_block(lambda: self.update(flag, "add", 1))
+            style = self.pick(["direct", "direct", "own relay", "other relay"])
+            if style == "other relay":
+                return self.spawn(relay, publish())
+            return publish() + relay * (style == "own relay")
+
+        def publish():
+            fence = self.maybe_fence(0.35)
+            order = "relaxed" if fence or self.chance(0.3) else "release"
+            return self.store(data, kind, 2) + fence + self.store(flag, order, 1)
+
+        self.wanted.append(send)
+        fence = self.maybe_fence(0.25)
+        load = self.load(flag, "relaxed" if fence or self.chance(0.2)
+                         else "acquire")
+        return load + fence + [
+            op("if", cond=load[0]["reg"], body=self.load(data, kind))]
 
     # Loops.
 
@@ -439,7 +455,7 @@ class Generator:
     def cycle(self):
         """A litmus test: each thread ends on the variable that the next begins
         with, and at least one of those two accesses writes."""
-        count = self.pick([2, 3, 3, 3, 4, 4])
+        count = self.pick([2, 2, 2, 3, 3, 3, 4])
         self.strength = self.pick([0, 0.3, 0.6, 0.8, 0.9])
         self.variables = "xyzw"[:self.pick([2, min(count, 3), count])]
         joints = [(self.variables[i * len(self.variables) // count],
@@ -501,7 +517,7 @@ class Generator:
         return program
 
     def program(self):
-        shape = self.pick(["cycle"] * 7 + ["mixture"] * 20 + ["twins"] * 12 +
+        shape = self.pick(["cycle"] * 10 + ["mixture"] * 20 + ["twins"] * 12 +
                           ["halves", "endless"])
         if shape == "endless":
             return self.endless()

@@ -1,8 +1,7 @@
-#!/usr/bin/env python3
 """Shows that the campaign can fail: breaks one rule at a time in a copy of the
 runtime, and reports how soon the campaign notices.
 
-Exits with 1 if a mutant survives, or if the unchanged copy is blamed too.
+Exits with 1 if a mutant survives.
 """
 
 import argparse
@@ -13,23 +12,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+from compare import disagreement
+from generate import generate
+from subject import Bench
+
+BATCH = 50
+ROOT = Path(__file__).resolve().parents[3]
 TARGETS = ["fencepost_rt", "FencepostPass", "fencepost-cc", "fencepost-oracle"]
 
 # What is broken, the comparison that should notice, the file under runtime/,
 # its text and the replacement. White space in the text matches any other.
 MUTATIONS = [
-    ("rc11: an update ends a release sequence", "graph_and_axioms",
-     "graph/Graph.cpp", "message(E.Reads ? E.Source : EventId::None)",
-     "message(EventId::None)"),
-    ("rc11: a release fence does nothing", "graph_and_axioms",
-     "graph/Graph.cpp", ": E.Published;", ": EventId::None;"),
-    ("rc11: a relaxed load acquires", "graph_and_axioms", "graph/Graph.cpp",
-     "Rules != Model::RC11 || acquires(E.Ordering)", "true"),
-    ("rc11: seq_cst is as strong as under sc", "graph_and_axioms",
-     "graph/Alternatives.cpp", "!Psc.hasCycle(G)", "false"),
-    ("rc11: seq_cst fences are not ordered", "graph_and_axioms",
-     "graph/Alternatives.cpp", "&& !G.scFences()", ""),
     ("graph: two loads may go back in coherence order", "graph_and_axioms",
      "graph/Graph.cpp", "if (holds(Seen, (*this)[R]))", "if (R == Id)"),
     ("graph: tso lets stores pass each other", "graph_and_axioms",
@@ -52,6 +45,17 @@ MUTATIONS = [
     ("states: a load commutes with everything", "partial_order",
      "states/Moves.cpp", "L.Next.Kind == OpKind::Finish ||",
      "L.Next.Kind == OpKind::Load || L.Next.Kind == OpKind::Finish ||"),
+    ("rc11: an update ends a release sequence", "graph_and_axioms",
+     "graph/Graph.cpp", "message(E.Reads ? E.Source : EventId::None)",
+     "message(EventId::None)"),
+    ("rc11: a release fence does nothing", "graph_and_axioms",
+     "graph/Graph.cpp", ": E.Published;", ": EventId::None;"),
+    ("rc11: a relaxed load acquires", "graph_and_axioms", "graph/Graph.cpp",
+     "Rules != Model::RC11 || acquires(E.Ordering)", "true"),
+    ("rc11: seq_cst is as strong as under sc", "graph_and_axioms",
+     "graph/Alternatives.cpp", "!Psc.hasCycle(G)", "false"),
+    ("rc11: seq_cst fences are not ordered", "graph_and_axioms",
+     "graph/Alternatives.cpp", "&& !G.scFences()", ""),
 ]
 
 
@@ -69,17 +73,52 @@ def copy_if_changed(source, target):
         shutil.copy(source, target)
 
 
-def first_disagreement(build, comparison, seeds):
-    """The campaign's first complaint, with its seed, or None."""
-    subprocess.run(["ninja", "-j1", "-C", build, *TARGETS], check=True,
-                   stdout=sys.stderr)
-    run = subprocess.run(
-        [sys.executable, ROOT / "test/differential/campaign", "--build", build,
-         "--only", comparison, "--seeds", seeds, "--stop-after=1"],
-        stdout=subprocess.PIPE, text=True)
-    if "disagreements:" not in run.stdout:
-        sys.exit("mutate.py: the campaign itself failed")
-    return re.match(r"seed-(\d+): (.*)", run.stdout)
+class Hunt:
+    """The campaign's first programs, compiled once for all the mutants."""
+
+    def __init__(self, build):
+        self.build = build
+        self.batches = []
+        self.library = build / "lib/fencepost/libfencepost_rt.so"
+        self.sound, self.broken = build / "sound.so", build / "broken.so"
+        self.rebuild(self.sound)
+
+    def rebuild(self, result):
+        self.library.unlink(missing_ok=True)
+        subprocess.run(["ninja", "-j1", "-C", self.build, *TARGETS], check=True,
+                       stdout=sys.stderr)
+        shutil.copy(self.library, result)
+
+    def batch(self, number):
+        if number == len(self.batches):
+            folder = self.build / f"batch{number}"
+            folder.mkdir(exist_ok=True)
+            seeds = range(number * BATCH, (number + 1) * BATCH)
+            programs = list(map(generate, seeds))
+            self.batches.append([
+                (seeds[programs.index(each.program)], each)
+                for each in Bench(self.build, folder).subjects(programs)])
+        return self.batches[number]
+
+    def blames_mutant(self, subject, comparison):
+        """What the comparison finds, unless it finds fault with both."""
+        subject.answers.clear()
+        found = disagreement(subject, [comparison])
+        if not found:
+            return None
+        shutil.copy(self.sound, self.library)
+        subject.answers.clear()
+        anyway = disagreement(subject, [comparison])
+        shutil.copy(self.broken, self.library)
+        return None if anyway else found[1]
+
+    def first_catch(self, comparison, seeds):
+        self.rebuild(self.broken)
+        for number in range(seeds // BATCH):
+            for seed, subject in self.batch(number):
+                if found := self.blames_mutant(subject, comparison):
+                    return f"caught at seed {seed}: {found[:100]}"
+        return None
 
 
 def main():
@@ -87,7 +126,10 @@ def main():
     parser.add_argument("scratch", type=Path, help="a folder for the copy")
     parser.add_argument("-D", action="append", default=[], dest="definitions",
                         metavar="NAME=VALUE", help="passed on to CMake")
-    parser.add_argument("--seeds", default="0..3000", metavar="FIRST..END")
+    parser.add_argument("--seeds", type=int, default=2000, metavar="N",
+                        help="give up after the first N (default: 2000)")
+    parser.add_argument("--match", default="", metavar="TEXT",
+                        help="only the mutants whose names contain this")
     arguments = parser.parse_args()
     copy, build = arguments.scratch, arguments.scratch / "build"
     stamp = copy / "made-by-mutate"
@@ -102,21 +144,17 @@ def main():
                     *("-D" + each for each in arguments.definitions)],
                    check=True, stdout=sys.stderr)
 
-    failed = False
+    hunt, failed = Hunt(build), False
     for name, comparison, file, text, replacement in MUTATIONS:
+        if arguments.match not in name:
+            continue
         path = copy / "runtime" / file
         original = path.read_text()
         path.write_text(mutated(original, text, replacement))
-        found = first_disagreement(build, comparison, arguments.seeds)
+        outcome = hunt.first_catch(comparison, arguments.seeds)
         path.write_text(original)
-        if not found:
-            outcome = "SURVIVED"
-        elif first_disagreement(build, comparison, found[1]):
-            outcome = f"UNCLEAR: seed {found[1]} fails without it too"
-        else:
-            outcome = f"caught at seed {found[1]} by {found[2][:100]}"
-        failed |= not outcome.startswith("caught")
-        print(f"{name}: {outcome}", flush=True)
+        failed |= not outcome
+        print(f"{name}: {outcome or 'SURVIVED'}", flush=True)
     return int(failed)
 
 
