@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from compare import COMPARISONS, disagreement
-from generate import generate
+from generate import FEATURES, generate
 from reduce import reduce
 from render import render
 from subject import Bench
@@ -32,6 +32,8 @@ def parse_arguments():
                         metavar="FIRST[..END]", help="END is not included")
     parser.add_argument("--only", action="append", choices=COMPARISONS,
                         help="make just these comparisons")
+    parser.add_argument("--feature", action="append", default=[],
+                        choices=FEATURES, help="give every program this feature")
     parser.add_argument("--keep", type=Path, metavar="FOLDER",
                         help="reduce each disagreement, and save it there")
     parser.add_argument("--stop-after", type=int, metavar="N",
@@ -52,7 +54,7 @@ def batches(arguments):
         yield [(path.stem, json.loads(path.read_text())["program"])
                for path in arguments.saved]
     for start in range(0, len(arguments.seeds), BATCH):
-        yield [(f"seed-{seed}", generate(seed))
+        yield [(f"seed-{seed}", generate(seed, arguments.feature))
                for seed in arguments.seeds[start:start + BATCH]]
 
 

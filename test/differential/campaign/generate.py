@@ -29,7 +29,7 @@ def op(name, /, **fields):
 
 
 class Generator:
-    def __init__(self, seed):
+    def __init__(self, seed, features):
         self.random = random.Random(seed)
         self.registers = 0
         self.depth = 0
@@ -39,7 +39,7 @@ class Generator:
         self.variables = self.pick(["x", "xy", "xy", "xy", "xyz", "xyz", "ab",
                                     "abw"])
         self.strength = self.pick([0, 0, 0.2, 0.4, 0.7])
-        self.features = self.random.choices(
+        self.features = features + self.random.choices(
             list(FEATURES), FEATURES.values(), k=self.pick([1, 2, 2, 3, 4]))
 
     def pick(self, choices):
@@ -339,8 +339,19 @@ class Generator:
             body += self.store("p1", "plain", 0)
             self.wanted.append(lambda: [
                 op("locked", mutex=0, body=self.load("p1", "plain"))])
-        return [op("monitor", mutex=0, var="p0", reg=self.register(),
-                   yields=self.chance(0.3), before=before, body=body)]
+        monitor = [op("monitor", mutex=0, var="p0", reg=self.register(),
+                      yields=self.chance(0.4), timed=self.chance(0.3),
+                      before=before, body=body)]
+        if self.chance(0.15):
+            return [op("locked", mutex=1, body=monitor)]
+        if self.chance(0.15):
+            before.append(op("locked", mutex=1, body=self.access()))
+        if self.chance(0.3):
+            monitor[0]["between"] = self.pick([
+                self.load, self.fence, lambda: self.store(value=1),
+                lambda: [op("locked", mutex=1, body=self.load())]])()
+            self.readable = []
+        return monitor
 
     def shared(self):
         def writer():
@@ -556,10 +567,11 @@ def is_sensible(program):
                    for each in find(program, "section"))
 
 
-def generate(seed):
+def generate(seed, features=()):
+    """The program draws on the given features, besides its own."""
     attempt = 0
     while True:
-        program = Generator(f"{seed}.{attempt}").program()
+        program = Generator(f"{seed}.{attempt}", list(features)).program()
         if is_sensible(program):
             return program
         attempt += 1

@@ -6,7 +6,7 @@ the axioms find their faults as races and failed assertions.
 """
 
 from program import (ORDERS, WIDTHS, assigned, cleared, digits, disturbances,
-                     mentioned, tally)
+                     mentioned, tally, window)
 
 OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
            "print", "choose", "fence", "create", "join", "finish", "load",
@@ -196,14 +196,15 @@ class Thread:
         self.unlock(s)
         self.emit("set")
         self.emit("round")
+        self.block(window(s)["body"][1:])
+        for reg in assigned(s.get("between", [])):
+            self.emit("set", reg)
         self.lock(s)
         self.emit("load", s["reg"], var=s["var"])
         ready = self.jump_if(s["reg"])
         self.unlock(s)
         self.emit("set")
-        held = {"op": "locked", "mutex": s["mutex"], "body": []}
-        self.emit("again",
-                  value=disturbances(self.whole.program, {"body": [held]}))
+        self.emit("again", value=disturbances(self.whole.program, window(s)))
         self.land(ready)
         self.emit("leave")
         self.land(at_once)

@@ -18,8 +18,9 @@ whose "op" says what it does with its other fields:
             it assigns, but those in keep, is zeroed as it goes round
   forever   body
   locked    body under mutex; with a reg, a trylock that puts its success there
-  monitor   under mutex: `before`; sleep on its condition, or if `yields` just
-            unlock and lock, until var is not zero; then body
+  monitor   under mutex: `before`; until var is not zero, sleep on its condition
+            (perhaps `timed`), or if `yields` unlock, run `between` and lock;
+            then body
   signal    the condition of mutex, or broadcast it if `all`
   shared    body under the read-write lock, as a writer if `writes`
   semaphore post, or wait unless `post`
@@ -110,6 +111,12 @@ def instances(block, copies=1):
         if statement["op"] == "spawn":
             yield from instances(statement["thread"],
                                  copies * statement["count"])
+
+
+def window(monitor):
+    """A loop that does what a round of this monitor does."""
+    held = {"op": "locked", "mutex": monitor["mutex"], "body": []}
+    return {"body": [held] + monitor.get("between", []) * monitor["yields"]}
 
 
 def disturbances(program, loop):

@@ -157,9 +157,14 @@ class Function:
         lock, unlock = (f"pthread_mutex_{name}({mutex});"
                         for name in ("lock", "unlock"))
         wait = f"pthread_cond_wait(&cond[{s['mutex']}], {mutex});"
+        if s.get("timed"):
+            wait = wait.replace("wait", "timedwait").replace(
+                ");", ", &(struct timespec){1L << 40, 0});")
+        between = self.block(s.get("between", []))
+        between += [f"{reg} = 0;" for reg in assigned(s.get("between", []))]
         return [lock, *self.block(s["before"]),
                 *braces(f"while (!({s['reg']} = {place(s)}))",
-                        [unlock, lock] if s["yields"] else [wait]),
+                        [unlock, *between, lock] if s["yields"] else [wait]),
                 *self.block(s["body"]), unlock]
 
     def on_signal(self, s):

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 from lower import FAILURES, PLACES, lower, register_name
-from program import disturbances, find, walk
+from program import disturbances, find, walk, window
 from render import render
 
 HARDWARE = ["sc", "tso", "pso"]
@@ -127,13 +127,13 @@ class Subject:
         self.endless = self.has("forever")
         variables = {each.get("var") for each in walk(program)}
         self.mixed_sizes = "ab" in variables and bool(variables & {"a", "b"})
-        polled = any("reg" in each for each in find(program, "locked"))
+        loops = find(program, "loop") + list(map(window, find(program, "monitor")))
         # Whether a search may be cut short: mostly, because some loop can go
         # round for ever without being a mere wait.
-        self.restless = self.endless or (polled and self.has("monitor")) or any(
+        self.restless = self.endless or any(
             disturbances(program, loop) or self.writes_and_reads(loop) or
             find(loop["body"], "choose")
-            for loop in find(program, "loop") if "tries" not in loop)
+            for loop in loops if "tries" not in loop)
 
     def has(self, *ops):
         return bool(find(self.program, *ops))
