@@ -4,8 +4,9 @@ add_library(fencepost_assembly_parser OBJECT assembly/Parser.cpp)
 fencepost_configure_target(fencepost_assembly_parser)
 target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
-add_library(FencepostPass MODULE
-  Plugin.cpp
+# LLVM's headers take most of the time, so the files are compiled in two groups.
+# Only the second sees fencepost::Type, which hides llvm::Type.
+set(rewriting
   Libraries.cpp
   Marks.cpp
   assembly/Lower.cpp
@@ -18,16 +19,22 @@ add_library(FencepostPass MODULE
   normalise/Members.cpp
   normalise/Normalise.cpp
   normalise/Simplify.cpp
+  tables/Digest.cpp)
+set(emitting
   instrument/Accesses.cpp
   instrument/Frames.cpp
   instrument/Instrument.cpp
   instrument/Locals.cpp
   instrument/Loops.cpp
-  tables/Digest.cpp
   tables/SiteTable.cpp
   tables/VariableTable.cpp)
+set_source_files_properties(${rewriting} PROPERTIES UNITY_GROUP rewriting)
+set_source_files_properties(${emitting} PROPERTIES UNITY_GROUP emitting)
+
+add_library(FencepostPass MODULE Plugin.cpp ${rewriting} ${emitting})
 fencepost_configure_target(FencepostPass)
-set_target_properties(FencepostPass PROPERTIES PREFIX "")
+set_target_properties(FencepostPass PROPERTIES
+  PREFIX "" UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_include_directories(FencepostPass SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(FencepostPass PRIVATE
   FENCEPOST_PLUGIN_VERSION="${PROJECT_VERSION}")

@@ -102,10 +102,9 @@ static string_view takeUntil(string_view &Text, string_view Separators) {
 template <typename T>
 static std::optional<T> parseDigits(string_view Text, int Base = 10) {
   T Value = 0;
-  const char *End = Text.data() + Text.size();
-  auto [Stop, Error] = std::from_chars(Text.data(), End, Value, Base);
-  return Error == std::errc() && Stop == End ? std::optional(Value)
-                                             : std::nullopt;
+  auto [Stop, Error] = std::from_chars(Text.begin(), Text.end(), Value, Base);
+  return Error == std::errc() && Stop == Text.end() ? std::optional(Value)
+                                                    : std::nullopt;
 }
 
 static std::optional<int64_t> parseInteger(string_view Text) {
