@@ -111,9 +111,9 @@ void release(Address Cell) {
   else
     Self.Progress -= weightOf(Cell);
   // The next holder sees what was written, even if it is written back later.
-  if (Self.ChangedShared && Self.Changes != Self.ChangesAtRelease)
+  if (Self.SharedChanges && Self.Changes != Self.ChangesAtRelease)
     noteProgress();
-  Self.ChangedShared = false;
+  Self.SharedChanges = 0;
   Self.ChangesAtRelease = Self.Changes;
   if (!Self.LoopsHolding)
     return;

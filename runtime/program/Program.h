@@ -35,6 +35,8 @@ struct Thread {
   uint64_t Progress;
   uint64_t Changes;
   uint64_t ChangesAtRelease;
+  /// The part of Changes since the last release that others could know of.
+  uint64_t SharedChanges;
   /// Locals from here up were pushed since it last did anything that another
   /// thread could see, so nobody else knows them.
   Address SecretLocals;
@@ -55,7 +57,6 @@ struct Thread {
   uint32_t History; ///< The answers since the current library call began.
   uint32_t Children;
   int Errno;
-  bool ChangedShared; ///< Since it last released a lock.
   uint8_t AtomicDepth;
   uint8_t Pauses; ///< Since its last other operation.
   uint8_t Frees;

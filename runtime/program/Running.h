@@ -91,7 +91,7 @@ inline void noteChange(Address Word, uint64_t Term) {
   Self.Changes += Term;
   if ((Word < Self.SecretLocals || Word >= Self.LocalsTop) &&
       !arena::isRecord(Word)) {
-    Self.ChangedShared = true;
+    Self.SharedChanges += Term;
     Self.SecretLocals = Self.LocalsTop;
   }
 }
