@@ -135,6 +135,11 @@ bool chooseSpurious(const char *Call) {
   if (Now.Mode.Search == Engine::Graph)
     State = fingerprint(Address{identityOfFrames()}, Self.Changes);
   bool Repeats = State && State == Self.WokeSpuriouslyIn;
+  // If nobody could see the round either, the thread might as well have slept
+  // through it, or been woken by a notification that came meanwhile.
+  if (Repeats && Self.Progress == Self.ProgressAtWait)
+    request(OpKind::Assumed);
+  Self.ProgressAtWait = Self.Progress;
   bool Spurious = !Repeats && request(OpKind::Choose, 2, 1, Call);
   Self.WokeSpuriouslyIn = Spurious ? State : 0;
   return Spurious;

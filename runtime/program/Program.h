@@ -43,6 +43,7 @@ struct Thread {
   /// Its state when its last wait returned spuriously, less what its updates
   /// have added to their cells since; zero after any other return.
   uint64_t WokeSpuriouslyIn;
+  uint64_t ProgressAtWait;
   Address Restored; ///< The cell of the last store counted in Restores.
   uint32_t Restores;
   uint32_t Operations;
