@@ -88,10 +88,14 @@ std::string describe(const Result &Violation) {
 void sayStanding(const std::string &Name, const Standing &Found) {
   if (!Found.Verified.empty())
     say(Name + " is verified under " + describe(Found.Verified) + ".");
-  for (const Result &Cut : Found.Inconclusive)
-    say(Name + " is not verified under " + nameOf(Cut.MemoryModel) +
-        ". No failure was found, but the search is inconclusive: " +
-        messageOf(Cut));
+  std::map<std::string, std::vector<Model>> CutBy;
+  for (const Result &Cut : Found.Inconclusive) {
+    std::vector<Model> &Models = CutBy[messageOf(Cut)];
+    Models.insert(Models.begin(), Cut.MemoryModel);
+  }
+  for (const auto &[Limit, Models] : CutBy)
+    say(Name + " is not verified under " + describe(Models) +
+        ". No failure was found, but the search is inconclusive: " + Limit);
   if (Found.isVerified() && Found.Verified.back() != Model::RC11)
     say("Without rc11, data races and the compiler's reorderings were not "
         "checked.");

@@ -123,6 +123,7 @@ private:
 Place &Finder::add(const Token &After, Place::Shape Form, const Context &Here) {
   return Into.Places.emplace_back(Place{.File = After.File,
                                         .Offset = After.End,
+                                        .Until = (&After)[1].Begin,
                                         .Form = Form,
                                         .LoopDepth = Here.LoopDepth,
                                         .Within = *Here.Within});

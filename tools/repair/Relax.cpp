@@ -27,7 +27,7 @@ std::string reasonToKeep(const Access &A, const std::set<unsigned> &Reached,
                  ? "no execution reaches it"
                  : "its macro also makes accesses that no execution reaches";
   if (A.Spellings.empty())
-    return "its order is not written in a way that can be changed here";
+    return "it is in a library, or written in a way that cannot be changed";
   for (const Spelling &S : A.Spellings)
     if (!S.Defined.empty())
       for (SourcePoint Use : Parsed.usesOf(S.Defined))
@@ -77,13 +77,17 @@ driver::ExitCode relax(Subject &Program) {
   const Sources &Parsed = Program.sources();
   std::vector<Access> Accesses;
   std::vector<Knob> Knobs;
+  std::set<std::tuple<const SourceFile *, unsigned, std::string>> Said;
   for (const Access &A : findAccesses(Program.sitesOf(Original), Parsed)) {
     if (A.Orders == Strength{})
       continue;
     if (std::string Reason = reasonToKeep(A, Reached, Parsed);
         !Reason.empty()) {
-      sayAt(A.where(),
-            "the " + describe(A.Kind, A.Orders) + " stays: " + Reason);
+      std::string Note =
+          "the " + describe(A.Kind, A.Orders) + " stays: " + Reason;
+      auto [File, Offset] = A.where();
+      if (Said.emplace(File, lineOf(File->Text, Offset), Note).second)
+        sayAt(A.where(), Note);
       continue;
     }
     Accesses.push_back(A);

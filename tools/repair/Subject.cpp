@@ -46,6 +46,18 @@ bool isSource(const std::string &File, const Arguments &Flags) {
   return Kind == driver::Language::C || Kind == driver::Language::Cxx;
 }
 
+/// Whether the compiler's messages name a line that the place touches.
+bool mentions(const std::string &Messages, const Place &Where) {
+  const SourceFile &File = *Where.File;
+  std::string Name = File.Path.substr(File.Path.rfind('/') + 1);
+  unsigned Last = lineOf(File.Text, Where.Until);
+  for (unsigned Line = lineOf(File.Text, Where.Offset); Line <= Last; ++Line)
+    if (Messages.find(Name + ':' + std::to_string(Line) + ':') !=
+        std::string::npos)
+      return true;
+  return false;
+}
+
 void record(Result Answer, Standing &Into) {
   if (Answer.Answer == Verdict::Violation)
     Into.Violation = std::move(Answer);
@@ -134,14 +146,9 @@ Binary Subject::buildProbed(const std::vector<Place> &Places) {
     if (std::optional<Binary> Built = build(Probes, {"-w", "-include", Header}))
       return *Built;
     std::string Messages = compilerMessages();
-    for (size_t N = 0; N < Places.size(); ++N) {
-      const SourceFile &File = *Places[N].File;
-      std::string Line = File.Path.substr(File.Path.rfind('/') + 1) + ':' +
-                         std::to_string(lineOf(File.Text, Places[N].Offset)) +
-                         ':';
-      if (!Rejected[N] && Messages.find(Line) != std::string::npos)
+    for (size_t N = 0; N < Places.size(); ++N)
+      if (!Rejected[N] && mentions(Messages, Places[N]))
         Rejected[N] = Fewer = true;
-    }
   }
   throw Error("the copy with places for fences does not build:\n" +
                   compilerMessages(),

@@ -121,7 +121,8 @@ struct Place {
   };
 
   const SourceFile *File = nullptr;
-  unsigned Offset = 0;
+  unsigned Offset = 0; ///< The end of the token before.
+  unsigned Until = 0;  ///< The start of the token after.
   Shape Form = Shape::Statement;
   unsigned LoopDepth = 0;
   Function Within;
