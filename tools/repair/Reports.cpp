@@ -26,7 +26,8 @@ template <typename Reader> auto parse(const std::string &Text, Reader Read) {
 }
 
 /// A field that is absent or null has the default.
-template <typename T> T field(const json &Object, const char *Name, T Default) {
+template <typename T>
+T field(const json &Object, const char *Name, const T &Default) {
   auto Found = Object.find(Name);
   return Found == Object.end() || Found->is_null() ? Default : Found->get<T>();
 }
