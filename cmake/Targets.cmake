@@ -16,6 +16,10 @@ function(fencepost_configure_target target)
     ${PROJECT_SOURCE_DIR}/runtime ${PROJECT_SOURCE_DIR}/runtime/include)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${FENCEPOST_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # At -O3 these fire inside libstdc++, for `"text" + string` and for comparing vectors.
+    target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overread)
+  endif()
   if(FENCEPOST_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
