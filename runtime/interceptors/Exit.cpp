@@ -66,10 +66,10 @@ int addThreadLocal(Destructor Function, void *Object) {
   return 0;
 }
 
-std::string_view nameOf(const std::type_info &Type) {
+const char *nameOf(const std::type_info &Type) {
   RuntimeScope Scope;
   char *Name = abi::__cxa_demangle(Type.name(), nullptr, nullptr, nullptr);
-  std::string_view Kept = keepText(Name ? Name : Type.name());
+  const char *Kept = keepText(Name ? Name : Type.name()).data();
   std::free(Name);
   return Kept;
 }
@@ -160,7 +160,7 @@ void entryAbort() {
   if (const std::type_info *Type = Current ? Current() : nullptr)
     fail(FailureKind::Crash,
          "std::terminate was called, with an exception of type %s",
-         nameOf(*Type).data());
+         nameOf(*Type));
   fail(FailureKind::Crash, "std::terminate was called");
 }
 

@@ -7,6 +7,7 @@
 #include "interceptors/Interceptor.h"
 
 #include <algorithm>
+#include <cctype>
 #include <cstring>
 
 namespace fencepost {
@@ -28,10 +29,15 @@ char *putString(char *To, const char *From, size_t Length) {
 }
 
 int compareFolded(std::string_view Left, std::string_view Right) {
-  size_t Common = std::min(Left.size(), Right.size());
-  if (int Difference = strncasecmp(Left.data(), Right.data(), Common))
-    return Difference;
-  return (Left.size() > Common) - (Right.size() > Common);
+  auto Folded = [](std::string_view Text, size_t Index) {
+    return Index < Text.size()
+               ? std::tolower(static_cast<unsigned char>(Text[Index]))
+               : 0;
+  };
+  size_t Index = 0;
+  while (Index < Left.size() && Folded(Left, Index) == Folded(Right, Index))
+    ++Index;
+  return Folded(Left, Index) - Folded(Right, Index);
 }
 
 } // namespace

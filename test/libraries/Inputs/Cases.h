@@ -4,7 +4,7 @@
 //   CASE(name, "misuse: part of the message") { ... }
 //
 // The answer is a verdict, a kind of violation, "refused", or "prints" with the
-// one outcome. cases.py runs each case in both searches.
+// outcomes between bars. cases.py runs each case in both searches.
 
 #ifndef FENCEPOST_TEST_CASES_H
 #define FENCEPOST_TEST_CASES_H
@@ -52,20 +52,19 @@ static inline pthread_t spawn(void (*Routine)(void)) {
 }
 
 static inline void join(pthread_t Thread) { pthread_join(Thread, NULL); }
-#else
-#include <thread>
 
-template <typename Routine> void together(Routine Last) { Last(); }
-#endif
-
-/// Runs the routines in parallel, and waits for them all.
-#ifndef __cplusplus
+/// Runs the routines in parallel, and waits for both.
 static inline void together(void (*First)(void), void (*Second)(void)) {
   pthread_t Other = spawn(First);
   Second();
   join(Other);
 }
 #else
+#include <thread>
+
+template <typename Routine> void together(Routine Last) { Last(); }
+
+/// Runs the routines in parallel, and waits for them all.
 template <typename Routine, typename... Others>
 void together(Routine First, Others... Rest) {
   std::thread Other(First);
