@@ -434,7 +434,8 @@ class Generator:
                     spawn[block] = self.access()
             if self.chance(0.1):
                 spawn["numbered"] = True
-                thread[:0] = self.store(value=["+", "arg", 1])
+                store = self.store(value=3)
+                thread.append(op("if", cond="arg", body=store))
         if self.chance(0.06):
             spawn["joins"].pop()
         return [spawn]
