@@ -16,6 +16,8 @@ function(fencepost_configure_target target)
     ${PROJECT_SOURCE_DIR}/runtime ${PROJECT_SOURCE_DIR}/runtime/include)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${FENCEPOST_WERROR}>:-Werror>)
+  # Most of the code is cold, and builds much sooner so.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # At -O3 these fire inside libstdc++, for `"text" + string` and for comparing vectors.
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overread)
@@ -34,4 +36,12 @@ function(fencepost_add_runtime_part name)
   fencepost_configure_target(fencepost_${name})
   target_compile_options(fencepost_${name} PRIVATE -msse4.2 -fno-plt)
   target_link_libraries(fencepost_rt PRIVATE fencepost_${name})
+endfunction()
+
+# A part that every step of a search runs through. It is one translation unit,
+# so that its hot path is inlined across files.
+function(fencepost_add_hot_runtime_part name)
+  fencepost_add_runtime_part(${name} ${ARGN})
+  target_compile_options(fencepost_${name} PRIVATE $<$<CONFIG:Release>:-O2>)
+  set_target_properties(fencepost_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endfunction()

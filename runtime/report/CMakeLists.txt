@@ -16,6 +16,3 @@ target_include_directories(fencepost_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/
 target_link_libraries(fencepost_report PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(Sarif.cpp PROPERTIES
   COMPILE_DEFINITIONS FENCEPOST_VERSION="${PROJECT_VERSION}")
-# A report is rendered once, so a small library that loads fast is worth more
-# than fast rendering.
-target_compile_options(fencepost_report PRIVATE $<$<CONFIG:Release>:-Os>)
