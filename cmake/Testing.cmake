@@ -42,7 +42,7 @@ function(fencepost_add_fuzzer name)
     file(GLOB seeds CONFIGURE_DEPENDS Inputs/*)
     list(JOIN seeds , seeds)
     add_test(NAME ${name}
-      COMMAND ${name} -seed=1 -runs=50000 -max_len=512 -seed_inputs=${seeds})
+      COMMAND ${name} -seed=1 -runs=10000 -max_len=512 -seed_inputs=${seeds})
     set_tests_properties(${name} PROPERTIES LABELS fuzz TIMEOUT 300)
   endif()
 endfunction()

@@ -306,10 +306,10 @@ string describeOptions() {
 
 std::vector<OutputFile> outputFiles(const Options &Given) {
   std::vector<OutputFile> Files = {
-      {"--json", Given.JsonFile},   {"--html", Given.HtmlFile},
-      {"--sarif", Given.SarifFile}, {"--dot", Given.DotFile},
-      {"--sites", Given.SitesFile},
-      {"--reached", Given.ReachedFile}, {"--checkpoint", Given.Checkpoint}};
+      {"--json", Given.JsonFile},        {"--html", Given.HtmlFile},
+      {"--sarif", Given.SarifFile},      {"--dot", Given.DotFile},
+      {"--sites", Given.SitesFile},      {"--reached", Given.ReachedFile},
+      {"--checkpoint", Given.Checkpoint}};
   std::erase_if(Files, [](const OutputFile &F) { return F.Path.empty(); });
   return Files;
 }
