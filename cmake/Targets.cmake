@@ -29,19 +29,24 @@ function(fencepost_configure_target target)
   endif()
 endfunction()
 
+# Compiles each target as one translation unit. Its headers are then parsed once,
+# and a hot path is inlined across its files.
+function(fencepost_unite)
+  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
 # One folder of the runtime. Its objects go into libfencepost_rt.so, and tools
 # and unit tests may link them too.
 function(fencepost_add_runtime_part name)
   add_library(fencepost_${name} OBJECT ${ARGN})
   fencepost_configure_target(fencepost_${name})
   target_compile_options(fencepost_${name} PRIVATE -msse4.2 -fno-plt)
+  fencepost_unite(fencepost_${name})
   target_link_libraries(fencepost_rt PRIVATE fencepost_${name})
 endfunction()
 
-# A part that every step of a search runs through. It is one translation unit,
-# so that its hot path is inlined across files.
+# A part that every step of a search runs through.
 function(fencepost_add_hot_runtime_part name)
   fencepost_add_runtime_part(${name} ${ARGN})
   target_compile_options(fencepost_${name} PRIVATE $<$<CONFIG:Release>:-O2>)
-  set_target_properties(fencepost_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endfunction()

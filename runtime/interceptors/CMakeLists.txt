@@ -1,4 +1,4 @@
-fencepost_add_runtime_part(interceptors
+fencepost_add_hot_runtime_part(interceptors
   Allocation.cpp
   Attempts.cpp
   Barriers.cpp

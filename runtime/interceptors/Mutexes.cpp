@@ -14,7 +14,7 @@ namespace {
 
 constexpr Value OwnerMask = 0xff;
 constexpr Value OneLevel = 0x100;
-constexpr int Destroyed = -1;
+constexpr int DestroyedMutex = -1;
 
 enum LockMode : Value { Reenters = 1, ChecksOwner = 2, GivesUp = 4 };
 
@@ -22,7 +22,7 @@ int *wordOf(pthread_mutex_t *Mutex) { return &Mutex->__data.__lock; }
 
 int typeOf(pthread_mutex_t *Mutex, const char *Call) {
   int Type = load(&Mutex->__data.__kind);
-  if (Type == Destroyed)
+  if (Type == DestroyedMutex)
     fail(FailureKind::Misuse, "%s on a destroyed mutex", Call);
   if (Type < 0 || Type > PTHREAD_MUTEX_ADAPTIVE_NP)
     fail(FailureKind::Misuse, "%s on a mutex that was not initialised", Call);
@@ -105,7 +105,7 @@ int destroyMutex(pthread_mutex_t *Mutex, const char *Call) {
   typeOf(Mutex, Call);
   if (loadAtomic(wordOf(Mutex), Order::Relaxed, Call))
     fail(FailureKind::Misuse, "%s on a mutex that is held", Call);
-  store(&Mutex->__data.__kind, Destroyed);
+  store(&Mutex->__data.__kind, DestroyedMutex);
   return 0;
 }
 

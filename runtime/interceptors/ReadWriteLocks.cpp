@@ -15,9 +15,9 @@ namespace {
 
 constexpr Value OneWriter = ThreadSet::Mask + 1;
 constexpr Value OneWaiting = OneWriter << 8;
-constexpr unsigned Destroyed = UINT32_MAX;
+constexpr unsigned DestroyedLock = UINT32_MAX;
 
-enum LockMode : Value { GivesUp = 1, Announced = 2 };
+enum Attempt : Value { MayGiveUp = 1, Announced = 2 };
 
 Value writerOf(Value Word) { return Word % OneWaiting / OneWriter; }
 bool isHeld(Value Word) { return Word % OneWaiting != 0; }
@@ -33,12 +33,12 @@ unsigned kindOf(pthread_rwlock_t *Lock, const char *Call) {
   unsigned Kind = load(&Lock->__data.__flags);
   if (Kind > PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
     fail(FailureKind::Misuse, "%s on a read-write lock that was %s", Call,
-         Kind == Destroyed ? "destroyed" : "not initialised");
+         Kind == DestroyedLock ? "destroyed" : "not initialised");
   return Kind;
 }
 
 Effect cannotTake(const Operation &Op, Value Old) {
-  return (Op.B & GivesUp) || writerOf(Old) == Op.A ? reads() : sleeps();
+  return (Op.B & MayGiveUp) || writerOf(Old) == Op.A ? reads() : sleeps();
 }
 
 Effect takeShared(const Operation &Op, Value Old, unsigned) {
@@ -57,7 +57,7 @@ Effect add(const Operation &Op, Value Old, unsigned) {
   return writes(Old + Op.A);
 }
 
-Effect giveBack(const Operation &Op, Value Old, unsigned) {
+Effect letGo(const Operation &Op, Value Old, unsigned) {
   if (writerOf(Old) == Op.A)
     return writes(Old - Op.A * OneWriter);
   ThreadSet Readers(Old);
@@ -70,7 +70,7 @@ int lock(pthread_rwlock_t *Lock, Rule Take, Patience Wait, const char *Call) {
   unsigned Kind = kindOf(Lock, Call);
   if (!Wait.isValid())
     return EINVAL;
-  Value Mode = Wait.mayGiveUp() ? Value{GivesUp} : 0;
+  Value Mode = Wait.mayGiveUp() ? Value{MayGiveUp} : 0;
   noteAttempt(addressOf(Lock), Wait);
   if (Take == takeExclusive && !Wait.isImmediate() &&
       Kind == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) {
@@ -120,7 +120,7 @@ FENCEPOST_INTERPOSE(int, pthread_rwlock_destroy, (pthread_rwlock_t * Lock),
   kindOf(Lock, Call);
   if (loadAtomic(wordOf(Lock), Order::Relaxed, Call))
     fail(FailureKind::Misuse, "%s on a read-write lock that is held", Call);
-  store(&Lock->__data.__flags, Destroyed);
+  store(&Lock->__data.__flags, DestroyedLock);
   return 0;
 }
 
@@ -128,7 +128,7 @@ FENCEPOST_INTERPOSE(int, pthread_rwlock_unlock, (pthread_rwlock_t * Lock),
                     (Lock)) {
   const char *Call = "pthread_rwlock_unlock";
   if (!perform(
-           quiet(updateOf(wordOf(Lock), Order::Release, giveBack, ownerCode())),
+           quiet(updateOf(wordOf(Lock), Order::Release, letGo, ownerCode())),
            Call)
            .Wrote)
     fail(FailureKind::Misuse,

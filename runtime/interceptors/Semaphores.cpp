@@ -44,7 +44,7 @@ Effect decrement(const Operation &Op, Value Old, unsigned) {
   return writes(Old - 1);
 }
 
-Effect increment(const Operation &, Value Old, unsigned) {
+Effect postOne(const Operation &, Value Old, unsigned) {
   return Old >= SEM_VALUE_MAX ? reads() : writes(Old + 1);
 }
 
@@ -80,7 +80,7 @@ FENCEPOST_INTERPOSE(int, sem_destroy, (Semaphore * Object), (Object)) {
 }
 
 FENCEPOST_INTERPOSE(int, sem_post, (Semaphore * Object), (Object)) {
-  return updateCount(Object, Order::Release, increment, 0, "sem_post").Wrote
+  return updateCount(Object, Order::Release, postOne, 0, "sem_post").Wrote
              ? 0
              : failWith(EOVERFLOW);
 }

@@ -21,14 +21,14 @@ Interner::Words membersOf(Value Set) {
   return Sets[Set < Sets.size() ? Set : 0];
 }
 
-std::vector<uint64_t> Scratch;
+std::vector<uint64_t> Draft;
 
 template <typename Edit> ThreadSet edited(Value Set, Edit Change) {
   RuntimeScope Scope;
   Interner::Words Members = membersOf(Set);
-  Scratch.assign(Members.begin(), Members.end());
-  Change(Scratch);
-  return ThreadSet(Sets.intern(Scratch));
+  Draft.assign(Members.begin(), Members.end());
+  Change(Draft);
+  return ThreadSet(Sets.intern(Draft));
 }
 
 uint64_t binomial(uint64_t From, uint64_t Taken) {

@@ -12,11 +12,11 @@
 namespace fencepost::report {
 namespace {
 
-constexpr size_t Indent = 2;
+constexpr size_t Margin = 2;
 
-class Writer {
+class TextWriter {
 public:
-  Writer(const Report &R, const Terminal &T) : Run(R), Term(T) {}
+  TextWriter(const Report &R, const Terminal &T) : Run(R), Term(T) {}
 
   std::string run() && {
     writeModels();
@@ -44,7 +44,7 @@ private:
                         Ink Colour = Ink::Plain) const {
     constexpr size_t ProseWidth = 100;
     return paint(
-               wrap(printable(Words), Indent, std::min(Term.Width, ProseWidth)),
+               wrap(printable(Words), Margin, std::min(Term.Width, ProseWidth)),
                Colour, Term.Colour) +
            "\n";
   }
@@ -174,7 +174,7 @@ private:
         G.addRow({{nameOf(E.Found->MemoryModel)},
                   {"--replay=" + printable(E.Found->Replay)}});
     if (G.width() > 0)
-      Text += "\n" + bold("Replay") + "\n" + G.render(Indent, Term.Colour);
+      Text += "\n" + bold("Replay") + "\n" + G.render(Margin, Term.Colour);
   }
 
   const Report &Run;
@@ -185,7 +185,7 @@ private:
 } // namespace
 
 std::string renderText(const Report &Run, const Terminal &Term) {
-  return Writer(Run, Term).run();
+  return TextWriter(Run, Term).run();
 }
 
 } // namespace fencepost::report

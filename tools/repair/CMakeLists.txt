@@ -3,6 +3,7 @@ add_library(fencepost_repair STATIC
   Callees.cpp Diff.cpp Execution.cpp HittingSet.cpp Search.cpp Spellings.cpp Strength.cpp
   Text.cpp Unit.cpp)
 fencepost_configure_target(fencepost_repair)
+fencepost_unite(fencepost_repair)
 target_include_directories(fencepost_repair PUBLIC ${PROJECT_SOURCE_DIR}/tools)
 
 find_path(FENCEPOST_LIBCLANG_INCLUDE clang-c/Index.h PATHS ${LLVM_INCLUDE_DIRS} NO_DEFAULT_PATH)
@@ -25,3 +26,4 @@ target_link_libraries(fencepost-repair PRIVATE
   fencepost_repair_parser fencepost_driver nlohmann_json::nlohmann_json)
 set_target_properties(fencepost-repair PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
+fencepost_unite(fencepost_repair_parser fencepost-repair)

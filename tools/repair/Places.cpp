@@ -97,9 +97,9 @@ struct Context {
   int rank() const { return -2 * Depth; }
 };
 
-class Finder {
+class PlaceFinder {
 public:
-  Finder(const Locator &Where, Unit &Into) : Where(Where), Into(Into) {}
+  PlaceFinder(const Locator &Where, Unit &Into) : Where(Where), Into(Into) {}
 
   void visit(CXCursor Node, Extent Text, Context Outer);
 
@@ -120,7 +120,8 @@ private:
   Unit &Into;
 };
 
-Place &Finder::add(const Token &After, Place::Shape Form, const Context &Here) {
+Place &PlaceFinder::add(const Token &After, Place::Shape Form,
+                        const Context &Here) {
   return Into.Places.emplace_back(Place{.File = After.File,
                                         .Offset = After.End,
                                         .Until = (&After)[1].Begin,
@@ -129,8 +130,8 @@ Place &Finder::add(const Token &After, Place::Shape Form, const Context &Here) {
                                         .Within = *Here.Within});
 }
 
-void Finder::addBetween(const ParsedFile &File, const Token &Before,
-                        const std::string &Indent, const Context &Here) {
+void PlaceFinder::addBetween(const ParsedFile &File, const Token &Before,
+                             const std::string &Indent, const Context &Here) {
   Place &P = add(Before, Place::Shape::Statement, Here);
   P.LaidOut = P.Inline = {insertInline(Before, Statement, Here.rank())};
   if (Before.NextLine != 0)
@@ -139,8 +140,8 @@ void Finder::addBetween(const ParsedFile &File, const Token &Before,
                             Indent + Statement, Here.rank())};
 }
 
-void Finder::addInBlock(const std::vector<CXCursor> &Statements, Extent Block,
-                        const Context &Here) {
+void PlaceFinder::addInBlock(const std::vector<CXCursor> &Statements,
+                             Extent Block, const Context &Here) {
   unsigned Done = Block.Begin + 1;
   std::optional<std::string> Indent;
   bool Reachable = true;
@@ -172,7 +173,7 @@ void Finder::addInBlock(const std::vector<CXCursor> &Statements, Extent Block,
 
 /// The tree does not say where a macro spells its statements, only where it
 /// spells their block's brace, so the block is read token by token.
-void Finder::addInMacro(Extent Brace, const Context &Here) {
+void PlaceFinder::addInMacro(Extent Brace, const Context &Here) {
   Tokens Rest = tokensBetween(Brace.File->Code, Brace.Begin, UINT_MAX);
   bool Defines = false;
   for (const Directive &D : Brace.File->Directives)
@@ -220,8 +221,8 @@ void Finder::addInMacro(Extent Brace, const Context &Here) {
   }
 }
 
-void Finder::addInBareBody(CXCursor Body, Extent Text, Extent Parent,
-                           const Context &Here) {
+void PlaceFinder::addInBareBody(CXCursor Body, Extent Text, Extent Parent,
+                                const Context &Here) {
   const Token *Head = Text.before();
   if (!Head || !Head->isAnyOf({")", "else", "do"}) || isLabel(Body) ||
       (Head->is("else") && Body.kind == CXCursor_IfStmt))
@@ -274,8 +275,8 @@ void Finder::addInBareBody(CXCursor Body, Extent Text, Extent Parent,
     Add(*Last, OwnLines);
 }
 
-void Finder::addBeforeOperand(CXCursor Operand, Extent Text,
-                              const Context &Here) {
+void PlaceFinder::addBeforeOperand(CXCursor Operand, Extent Text,
+                                   const Context &Here) {
   const Token *Operator = Text.before();
   const Token *Next = Text.after();
   if (!Operator || !Operator->isAnyOf({"&&", "||", "?", ":"}) || !Next ||
@@ -300,8 +301,8 @@ void Finder::addBeforeOperand(CXCursor Operand, Extent Text,
 }
 
 /// Part is the text of Child, and shares no macro with what precedes it.
-void Finder::addAtPart(CXCursor Node, Extent Text, CXCursor Child, Extent Part,
-                       const Context &Here) {
+void PlaceFinder::addAtPart(CXCursor Node, Extent Text, CXCursor Child,
+                            Extent Part, const Context &Here) {
   if (isLabel(Node) && Here.InSequence && !isLabel(Child) &&
       Part.before()->is(":"))
     addBetween(*Part.File, *Part.before(), indentOf(Part.before()[1]), Here);
@@ -312,7 +313,7 @@ void Finder::addAtPart(CXCursor Node, Extent Text, CXCursor Child, Extent Part,
     addBeforeOperand(Child, Part, Here);
 }
 
-void Finder::visit(CXCursor Node, Extent Text, Context Outer) {
+void PlaceFinder::visit(CXCursor Node, Extent Text, Context Outer) {
   if (Node.kind == CXCursor_CallExpr)
     Into.Called.insert(take(clang_getCursorSpelling(Node)));
   if (isOneOf(Node, {CXCursor_StaticAssert, CXCursor_RequiresExpr,
@@ -374,7 +375,7 @@ void Finder::visit(CXCursor Node, Extent Text, Context Outer) {
 } // namespace
 
 void findPlaces(CXCursor Root, const Locator &Where, Unit &Into) {
-  Finder Search(Where, Into);
+  PlaceFinder Search(Where, Into);
   for (CXCursor Declaration : childrenOf(Root))
     if (clang_isDeclaration(Declaration.kind) != 0)
       if (Extent Text = Where.extentOf(Declaration))

@@ -11,8 +11,8 @@
 namespace fencepost::repair {
 namespace {
 
-constexpr Cost PerWeight = Cost{1} << 10;
-constexpr Cost PerFence = 2 * PerWeight;
+constexpr Cost SavingPerWeight = Cost{1} << 10;
+constexpr Cost SavingPerFence = 2 * SavingPerWeight;
 constexpr Cost PerEdit = 1;
 
 /// Why the access must stay as it is, or an empty string. The check says
@@ -41,9 +41,10 @@ Knob knobFor(const Access &A) {
   Knob Made{A.sites(), weakerThan(A.Kind, A.Orders)};
   for (Strength S : Made.Settings) {
     bool IsFence = A.Kind == SiteKind::Fence && S.Ordering != Order::Relaxed;
-    Made.Costs.push_back((A.Spellings.size() * ((weightOf(S) * PerWeight) +
-                                                (IsFence ? PerFence : 0))) +
-                         (S == A.Orders ? 0 : PerEdit));
+    Made.Costs.push_back(
+        (A.Spellings.size() *
+         ((weightOf(S) * SavingPerWeight) + (IsFence ? SavingPerFence : 0))) +
+        (S == A.Orders ? 0 : PerEdit));
   }
   return Made;
 }

@@ -3,4 +3,3 @@ fencepost_add_unit_test(search-test
   SOURCES BufferTest.cpp ModelTest.cpp StorageTest.cpp
     ${runtime}/graph/Graph.cpp ${runtime}/graph/Hardware.cpp ${runtime}/graph/Rc11.cpp
     ${runtime}/states/Buffer.cpp ${runtime}/states/StateSet.cpp)
-set_target_properties(search-test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
