@@ -84,7 +84,7 @@ void destroyThreadLocals() {
   }
 }
 
-void exitFromMain(int) {
+void exitFromMain(int Status) {
   destroyThreadLocals();
   makeFuturesReady();
   runHandlers(&thisProcess().ExitHandlers, "exit");
@@ -93,14 +93,16 @@ void exitFromMain(int) {
   for (size_t Left = Finalizers.size(); Left-- > 0;)
     if (isInstrumented(reinterpret_cast<const void *>(Finalizers[Left])))
       callBack(Left, Finalizers[Left]);
-  exitProcess();
+  exitProcess(Status);
 }
 
 FENCEPOST_INTERPOSE(void, exit, (int Status), (Status)) {
   exitFromMain(Status);
 }
 
-FENCEPOST_INTERPOSE(void, _exit, (int Status), (Status)) { exitProcess(); }
+FENCEPOST_INTERPOSE(void, _exit, (int Status), (Status)) {
+  exitProcess(Status);
+}
 
 FENCEPOST_INTERPOSE(void, _Exit, (int Status), (Status)) {
   model__exit(Status);

@@ -60,7 +60,7 @@ FENCEPOST_INTERPOSE(long, syscall,
   case SYS_write:
     return write(static_cast<int>(A), pointerIn<char>(B), C);
   case SYS_exit_group:
-    exitProcess();
+    exitProcess(static_cast<int>(A));
   case SYS_membarrier:
     refuse("the system call membarrier");
   default:

@@ -112,7 +112,7 @@ void joinThread(ThreadId Thread);
 /// Ends the running thread's locals and the thread itself.
 [[noreturn]] void finishThread();
 /// Ends the process. Other threads are still explored, and may sleep for ever.
-[[noreturn]] void exitProcess();
+[[noreturn]] void exitProcess(int Status);
 ThreadId currentThread();
 /// The program has learnt something that tells Thread from others with the same
 /// routine and argument, such as its identity or its result.

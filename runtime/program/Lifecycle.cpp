@@ -4,6 +4,8 @@
 #include "program/Knowledge.h"
 #include "program/Running.h"
 
+#include <utility>
+
 namespace fencepost {
 
 ThreadId currentThread() { return Now.Self->Id; }
@@ -45,7 +47,13 @@ void finishThread() {
   internalError("a finished thread was resumed");
 }
 
-void exitProcess() {
+static int UnusualStatus = 0;
+
+int takeUnusualExitStatus() { return std::exchange(UnusualStatus, 0); }
+
+void exitProcess(int Status) {
+  if (Status)
+    UnusualStatus = Status;
   request(OpKind::Exit);
   internalError("a thread was resumed after exit");
 }

@@ -171,6 +171,9 @@ void identify(const Thread &, std::vector<uint64_t> &Words);
 /// The last step's plain accesses, in the state search.
 std::span<const Touch> lastFootprint();
 const Halt &lastHalt();
+/// A status other than zero that the program has exited with since the last
+/// call, or zero.
+int takeUnusualExitStatus();
 
 /// From now on a failure that is being recorded stops in the debugger, if there
 /// is one, with the user's stack.

@@ -56,6 +56,11 @@ private:
       Found.Answer = Verdict::Refused;
       Found.Message = DivergenceMessage;
     }
+    if (int Status = takeUnusualExitStatus();
+        Status && Found.Answer == Verdict::Verified)
+      Found.Notes.push_back(
+          "the program can exit with status " + std::to_string(Status) +
+          ", which is not counted as a failure; use assert for that");
     Found.Seconds = std::chrono::duration<double>(Clock::now() - Start).count();
     return Found;
   }

@@ -7,8 +7,6 @@
 namespace fencepost::report {
 namespace {
 
-constexpr int Initial = TraceBuilder::Initial;
-
 /// The cause, then each finding's kind with the lines of its steps.
 std::string outline(const Scenario &S) {
   std::string Text = spellingOf(S.Why.Reason);

@@ -7,8 +7,6 @@
 namespace fencepost::report {
 namespace {
 
-constexpr int Initial = TraceBuilder::Initial;
-
 TEST(Scenario, ShowsBothThreadsInsideWithOneStoreBuffered) {
   TraceBuilder T(Model::TSO, FailureKind::MutualExclusion);
   T.store(1, "a", 1);

@@ -112,6 +112,8 @@ private:
   std::map<std::string, Address> Cells;
 };
 
+inline constexpr int Initial = TraceBuilder::Initial;
+
 } // namespace fencepost::report
 
 #endif
