@@ -68,14 +68,13 @@ inline void Successors::followProgramOrder(const Event &E) {
     if (OnlyFences) {
       if (Later.Kind == EventKind::Fence && Later.Ordering == Order::SeqCst)
         return reach(Id);
-    } else if (Later.Buffering == Drain::Full) {
-      return reach(Id);
-    } else if (IsFence) {
+    } else if (IsFence && Later.Buffering != Drain::Full) {
       if (Later.Buffering == Drain::Store)
         reach(Id);
-    } else if (Later.Buffering != Drain::Load &&
-               (releases(Later.Ordering) ||
-                (Rules == Model::TSO && Later.Writes))) {
+    } else if (Later.Buffering == Drain::Full ||
+               (Later.Buffering != Drain::Load &&
+                (releases(Later.Ordering) ||
+                 (Rules == Model::TSO && Later.Writes)))) {
       return reach(Id);
     }
   }

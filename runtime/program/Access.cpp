@@ -180,8 +180,11 @@ Answer perform(const Operation &Op, const char *Call) {
 
 Value loadPlain(const void *From, unsigned Size) {
   Address A = addressOf(From);
-  size_t First = 8 - (raw(A) & 7);
-  if (Size <= First) [[likely]]
+  if (arena::isRecord(A)) {
+    TheTurn.UsedMemory = true;
+    return loadBytes(A, Size);
+  }
+  if (Size <= 8 - (raw(A) & 7)) [[likely]]
     return loadPiece(A, Size);
   Value V = 0;
   copyPlain(&V, From, Size);

@@ -102,7 +102,7 @@ void failInvalidAccess(Address A, size_t Size, bool Write) {
                                                    : "wild pointer");
   if (Now.Recording)
     recordDeadAccess(A);
-  const char *Name = keepText(nameOfCell(A, Size).Name).data();
+  const char *Name = keepString(nameOfCell(A, Size).Name);
   if (arena::isLocal(A))
     fail(Kind, "use after return: %s of %s, which is not a live local", Verb,
          Name);
@@ -160,7 +160,7 @@ size_t allocationSize(const void *Block) {
   if (Now.Recording)
     recordDeadAccess(addressOf(Block));
   fail(FailureKind::MemoryError, "double free of %s",
-       keepText(nameOfCell(addressOf(Block), 0).Name).data());
+       keepString(nameOfCell(addressOf(Block), 0).Name));
 }
 
 void deallocate(void *Block) {

@@ -34,13 +34,13 @@ struct {
   bool Synchronised;
 } Mirror;
 
-std::string_view readable(const char *Symbol) {
+const char *readable(const char *Symbol) {
   if (!*Symbol)
     return "an uninstrumented function";
   char *Plain = std::string_view(Symbol).starts_with("_Z")
                     ? abi::__cxa_demangle(Symbol, nullptr, nullptr, nullptr)
                     : nullptr;
-  std::string_view Kept = keepText(Plain ? Plain : Symbol);
+  const char *Kept = keepString(Plain ? Plain : Symbol);
   std::free(Plain);
   return Kept;
 }
@@ -61,8 +61,7 @@ Callee classify(const void *Target, const char *Symbol) {
     Symbol = Info.dli_sname ? Info.dli_sname : "";
   std::string_view Library = InExecutable ? "" : Info.dli_fname;
   Library = Library.substr(Library.rfind('/') + 1);
-  return {Target, classifyForeignCall(Symbol, Library),
-          readable(Symbol).data()};
+  return {Target, classifyForeignCall(Symbol, Library), readable(Symbol)};
 }
 
 const Callee &calleeAt(const void *Target, const Site &S) {

@@ -53,14 +53,14 @@ void beginRound(LoopState &Loop, Thread &Self) {
 
   Now.InProgram = false;
   if (interrupted())
-    reachLimit("%s", keepText(interruptMessage()).data());
+    reachLimit("%s", keepString(interruptMessage()));
   // The blame goes to a loop that has itself run long, not to one inside it.
   if ((Now.LocalRounds > Now.LocalRoundLimit && Loop.LocalRounds > 4096) ||
       Now.LocalRounds > 2 * Now.LocalRoundLimit ||
       TheMemory.Undo.bytes() > TheMemory.Undo.Limit)
     reachLimit("%s ran on without touching anything shared, and may never "
                "end; --loop-bound above %lu raises the limit",
-               keepText(describeLoop(S, __fencepost_frame)).data(),
+               keepString(describeLoop(S, __fencepost_frame)),
                Now.LocalRoundLimit);
   Now.InProgram = true;
 }

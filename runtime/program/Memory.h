@@ -145,6 +145,8 @@ inline Value loadBytes(Address A, size_t Size) {
     return Load(uint32_t{});
   if (Size == 8)
     return Load(uint64_t{});
+  if (Size == 1)
+    return Load(uint8_t{});
   Value V = 0;
   for (size_t I = 0; I < Size; ++I)
     V |= Value{pointerTo<uint8_t>(A)[I]} << (8 * I);
@@ -156,6 +158,8 @@ inline void storeBytes(Address A, size_t Size, Value V) {
     std::memcpy(pointerTo(A), &V, 4);
   else if (Size == 8)
     std::memcpy(pointerTo(A), &V, 8);
+  else if (Size == 1)
+    std::memcpy(pointerTo(A), &V, 1);
   else
     for (size_t I = 0; I < Size; ++I)
       pointerTo<uint8_t>(A)[I] = static_cast<uint8_t>(V >> (8 * I));

@@ -60,6 +60,9 @@ request(OpKind Kind, Value A = 0, Value B = 0, const char *Call = nullptr) {
   return yield(Call).Old;
 }
 
+/// As keepText, with a null at the end.
+const char *keepString(std::string_view);
+
 /// Ends the execution. The message is built in a RuntimeScope.
 void prepareHalt(Halt::Reason, FailureKind, std::string Message);
 [[noreturn]] void halt();

@@ -71,6 +71,11 @@ std::string_view keepText(std::string_view Text) {
   return *Texts.emplace(Text).first;
 }
 
+const char *keepString(std::string_view Text) {
+  RuntimeScope Scope;
+  return Texts.emplace(Text).first->c_str();
+}
+
 bool outputMatters() { return Now.Recording || Now.Mode.Outcomes; }
 
 void printError(std::string_view Text) {
