@@ -13,7 +13,7 @@ using workers::BitWriter;
 constexpr std::string_view Prefix = "fp1-";
 constexpr std::string_view Alphabet =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-constexpr size_t ChecksumBytes = 4;
+constexpr size_t TokenChecksumBytes = 4;
 
 std::string spell(const std::string &Bytes) {
   std::string Padded = Bytes + '\0';
@@ -41,7 +41,7 @@ bool hasAnyVersion(std::string_view Text) {
 } // namespace
 
 std::string workers::sealToken(const std::string &Content) {
-  return std::string(Prefix) + spell(withChecksum(Content, ChecksumBytes));
+  return std::string(Prefix) + spell(withChecksum(Content, TokenChecksumBytes));
 }
 
 std::string encodeToken(const Token &T) {
@@ -71,7 +71,7 @@ std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
 
   Text.remove_prefix(Prefix.size());
   std::string Bytes = unspell(Text);
-  auto Body = workers::withoutChecksum(Bytes, ChecksumBytes);
+  auto Body = workers::withoutChecksum(Bytes, TokenChecksumBytes);
   if (!Body || spell(Bytes) != Text)
     return Refuse("is damaged: its checksum is wrong; was it copied whole?");
 
