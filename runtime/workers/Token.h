@@ -16,7 +16,7 @@ struct Token {
   uint64_t Binary = 0; ///< The programDigest() of the run that made it.
   Model MemoryModel = Model::SC;
   Engine Search = Engine::Graph;
-  uint32_t Flags = 0; ///< The session's; low bits are the shortest to write.
+  uint32_t Flags = 0; ///< The caller's; low bits are the shortest to write.
   uint32_t LoopBound = 0;
   Facts Known;
   Path Steps;

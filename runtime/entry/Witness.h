@@ -1,7 +1,7 @@
 // Records a failure that a search has found, and names it by a replay token.
 
-#ifndef FENCEPOST_SESSION_WITNESS_H
-#define FENCEPOST_SESSION_WITNESS_H
+#ifndef FENCEPOST_ENTRY_WITNESS_H
+#define FENCEPOST_ENTRY_WITNESS_H
 
 #include "graph/Search.h"
 #include "options/Options.h"

@@ -1,7 +1,7 @@
 // Checks the program on one model, choosing between the searches.
 
-#ifndef FENCEPOST_SESSION_CHECKER_H
-#define FENCEPOST_SESSION_CHECKER_H
+#ifndef FENCEPOST_ENTRY_CHECKER_H
+#define FENCEPOST_ENTRY_CHECKER_H
 
 #include "options/Options.h"
 #include "report/Result.h"

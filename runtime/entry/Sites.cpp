@@ -1,6 +1,6 @@
 // Writes the site table as JSON.
 
-#include "session/Sites.h"
+#include "entry/Sites.h"
 
 #include "program/Tables.h"
 

@@ -1,7 +1,7 @@
 // The site table as JSON, for fix and relax.
 
-#ifndef FENCEPOST_SESSION_SITES_H
-#define FENCEPOST_SESSION_SITES_H
+#ifndef FENCEPOST_ENTRY_SITES_H
+#define FENCEPOST_ENTRY_SITES_H
 
 #include <span>
 #include <string>

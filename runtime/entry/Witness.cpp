@@ -1,7 +1,7 @@
 // A token holds all that gives its path a meaning, so a replay needs no other
 // option.
 
-#include "session/Witness.h"
+#include "entry/Witness.h"
 
 #include "graph/Sampling.h"
 #include "program/Tables.h"

@@ -1,13 +1,13 @@
 // Takes over the start of an instrumented binary: reads the options, checks
 // each model, and publishes the results.
 
+#include "entry/Checker.h"
+#include "entry/Sites.h"
+#include "entry/Witness.h"
 #include "options/Files.h"
 #include "program/Calls.h"
 #include "program/Tables.h"
 #include "report/Publish.h"
-#include "session/Checker.h"
-#include "session/Sites.h"
-#include "session/Witness.h"
 #include "states/Diagram.h"
 #include "workers/Interrupt.h"
 #include "workers/Run.h"
@@ -111,7 +111,7 @@ int explore(const Options &Opts) {
   return Status;
 }
 
-int runSession(MainFunction Main, int Count, char **Arguments) {
+int checkProgram(MainFunction Main, int Count, char **Arguments) {
   loadProgram(Main, Count, Arguments);
   Options Opts;
   std::optional<std::string> Error = loadTables(Count, Arguments);
@@ -138,7 +138,7 @@ int runSession(MainFunction Main, int Count, char **Arguments) {
 /// constructors and main, which the main thread's fiber now does.
 FENCEPOST_EXPORT int __libc_start_main(MainFunction Main, int Count,
                                        char **Arguments) {
-  int Status = runSession(Main, Count, Arguments);
+  int Status = checkProgram(Main, Count, Arguments);
   std::fflush(nullptr);
   _exit(Status);
 }

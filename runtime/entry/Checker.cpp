@@ -2,12 +2,12 @@
 //
 // All budgets count steps, so that an answer never depends on the clock.
 
-#include "session/Checker.h"
+#include "entry/Checker.h"
 
+#include "entry/Witness.h"
 #include "graph/Sampling.h"
 #include "program/Knowledge.h"
 #include "program/Recorder.h"
-#include "session/Witness.h"
 #include "workers/Coordinator.h"
 #include "workers/Interrupt.h"
 
