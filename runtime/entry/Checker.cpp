@@ -234,8 +234,6 @@ Result Checker::byGraph() {
   exhaustGraphs();
   if (Totals.Deadlock)
     return graphResult();
-  if (Totals.End == graph::Ending::NeedsStates)
-    return byStates();
   return Totals.End == graph::Ending::Endless ? byGrowingBound()
                                               : graphResult();
 }
@@ -263,7 +261,6 @@ Result Checker::byBoth() {
     }
   }
   bool GaveUp = Totals.End == Ending::Endless ||
-                Totals.End == Ending::NeedsStates ||
                 (Totals.End == Ending::Limit && Totals.Steps > Turn / 10 &&
                  !interrupted());
   if (!GaveUp || Totals.Deadlock) {
@@ -282,8 +279,6 @@ Result Checker::bySampling() {
   Found.Where = Totals.Where;
   if (Totals.End == graph::Ending::Violation)
     Found = witnessSample(Graphs, Opts, Totals.Known, Totals.Failing);
-  else if (Totals.End == graph::Ending::NeedsStates)
-    Found.Message = "--random on accesses of mixed size is not modelled";
   else if (Totals.End != graph::Ending::Done)
     Found.Message = Totals.Message;
   else if (interrupted())
@@ -291,8 +286,7 @@ Result Checker::bySampling() {
   else
     Found.Message = "no failure in " + std::to_string(Totals.Executions) +
                     " sampled executions, which proves nothing (--random)";
-  if (Totals.End == graph::Ending::Refused ||
-      Totals.End == graph::Ending::NeedsStates)
+  if (Totals.End == graph::Ending::Refused)
     Found.Answer = Verdict::Refused;
   Found.Executions = Totals.Executions;
   if (Opts.Outcomes)

@@ -4,7 +4,6 @@
 #include "graph/Execution.h"
 
 #include "program/Recorder.h"
-#include "program/Tables.h"
 
 #include <utility>
 
@@ -98,49 +97,29 @@ EventId Execution::threshold(LaneId L) const {
   return First;
 }
 
-Effect Execution::effectOn(LaneId L, EventId Write, uint32_t Variant) const {
+Effect Execution::effectOf(LaneId L, const Alternative &A) const {
   const Operation &Op = next(L);
   if (Op.Kind == OpKind::Store)
     return {.Does = Effect::Write, .New = Op.A};
   if (Op.Kind == OpKind::Load ||
-      ((Op.Flags & Operation::Conditional) && Lanes[raw(L)].Link != raw(Write)))
+      ((Op.Flags & Operation::Conditional) && Lanes[raw(L)].Link != linkTo(A)))
     return {.Does = Effect::Read};
-  return Op.Apply(Op, G[Write].Val, Variant);
-}
-
-bool Execution::followsOtherSizes(LaneId L, const Cells::Entry &C) {
-  for (const Cell *Other : C.Overlapping) {
-    const int32_t *Seen = G.happensBefore(G.tip(L));
-    for (EventId Id = Other->Latest; Id != EventId::None; Id = G[Id].Earlier) {
-      if (Graph::holds(Seen, G[Id]))
-        continue;
-      halt(G.model() == Model::RC11 ? Ending::Refused : Ending::NeedsStates,
-           "atomic accesses of different sizes to " +
-               nameOfCell(std::min(C.At, Other->At), 0).Name +
-               " have no meaning in C and are not modelled under rc11; use "
-               "--model=tso",
-           locationOf(*lane(L).Runs));
-      return false;
-    }
-  }
-  return true;
+  return Op.Apply(Op, oldValue(A), A.Variant);
 }
 
 // Memory holds each cell's newest value. If it holds another, plain accesses
 // have written it, and those happen after all of the cell's accesses so far and
 // before this one, or there would have been a race.
-Cell *Execution::prepareCell(LaneId L) {
-  const Operation &Op = next(L);
-  Cells::Entry &C = Places.find(Op.Cell, Op.Size);
+bool Execution::prepareCell(LaneId L, Cells::Entry &C) {
   if (!C.Overlapping.empty() && !followsOtherSizes(L, C))
-    return nullptr;
+    return false;
   Value Held = readCell(C.At, C.Size);
   if (C.Newest == EventId::None || G[C.Newest].Val != Held) {
     if (Recording)
-      Notes[raw(G.end())].Step = lastWrite(C.At);
+      InitialOrigins[G.end()] = lastWrites(C.At, C.Size);
     G.addInitial(C, Held);
   }
-  return &C;
+  return true;
 }
 
 /// Whether the model lets an access go before the newest write. Successive
@@ -190,7 +169,7 @@ void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
           (!G.isTaken(Write) || Write.After >= Read)) {
         Effect Does{.More = true};
         for (uint32_t Variant = 0; Does.More; ++Variant) {
-          Does = effectOn(L, Id, Variant);
+          Does = effectOf(L, {Id, Variant});
           if (Does.Does == Effect::Write)
             return true;
         }
@@ -204,7 +183,7 @@ void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
   const int32_t *Causes = G.causes(G.tip(L));
   for (EventId Id = C.Latest; Id > Refused; Id = G[Id].Earlier) {
     const Event &E = G[Id];
-    Note &Its = Notes[raw(Id)];
+    Note &Its = Notes[raw(G.firstPartOf(Id))];
     ++Effort;
     bool Depends = Graph::holds(Causes, E);
     // For reads before that write, it is the first, and has marked them.
@@ -225,8 +204,10 @@ void Execution::markAllOvertaken(LaneId L) {
 }
 
 bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
-  const Cell *C = prepareCell(L);
-  if (!C)
+  if (isSplit(next(L))) [[unlikely]]
+    return listSplit(L, Out);
+  Cells::Entry *C = &Places.find(next(L).Cell, next(L).Size);
+  if (!prepareCell(L, *C))
     return false;
   EventId Oldest = G.oldestVisible(L, *C);
   if (next(L).Kind != OpKind::Load)
@@ -238,9 +219,9 @@ bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
   bool Begun = false;
   for (EventId Id = C->Newest;; Id = G[Id].Before) {
     ++Effort;
-    Alternative A{Id, 0, {.More = Id >= Refused}};
+    Alternative A{.Source = Id, .Does = {.More = Id >= Refused}};
     for (; A.Does.More; ++A.Variant) {
-      A.Does = effectOn(L, Id, A.Variant);
+      A.Does = effectOf(L, A);
       if (A.Does.Does == Effect::Sleep ||
           (A.Does.Does == Effect::Write && G.isTaken(G[Id])))
         continue;
@@ -251,7 +232,9 @@ bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
     if (Id == Oldest)
       break;
   }
-  needsPostponing(G.end()) = Out.size() == First || !isNewest(Out[First]);
+  // Only below the newest write is a later one sure to be met.
+  needsPostponing(G.end()) = Out.size() == First || Out[First].Variant != 0 ||
+                             Out[First].Source != C->Newest;
   return true;
 }
 

@@ -16,6 +16,9 @@ public:
   struct Entry : Cell {
     uint32_t NextInWord = 0;
     std::vector<const Cell *> Overlapping;
+    /// The cells that it is split into, if any, and in which search.
+    std::vector<Entry *> Parts;
+    uint64_t PartsAsOf = 0;
   };
 
   Entry &find(Address At, unsigned Size) {

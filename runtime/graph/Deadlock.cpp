@@ -23,19 +23,24 @@ LaneSet Execution::waiters() const {
 Alternative Execution::onNewest(LaneId L) {
   if (next(L).Kind > OpKind::Update)
     return {.Does = {.Does = Effect::Read}};
-  const Cell *C = prepareCell(L);
-  return C ? Alternative{C->Newest, 0, effectOn(L, C->Newest, 0)}
-           : Alternative{};
+  if (isSplit(next(L)))
+    return splitOnNewest(L);
+  Cells::Entry &C = Places.find(next(L).Cell, next(L).Size);
+  if (!prepareCell(L, C))
+    return {};
+  return {.Source = C.Newest, .Does = effectOf(L, {C.Newest})};
 }
 
 bool Execution::readsNewestValues(LaneId L, int32_t From) const {
   for (int32_t I = From + 1; I <= G.length(L); ++I) {
-    const Event &E = G[G.at(L, I)];
-    if (!E.Reads || E.Writes || G[E.Source].Val == G[E.Where->Newest].Val)
-      continue;
-    // The round itself may have changed the value, by taking a lock.
-    if (G[E.Where->Newest].Lane != L)
-      return false;
+    for (EventId Part : G.partsOf(G.at(L, I))) {
+      const Event &E = G[Part];
+      if (!E.Reads || E.Writes || G[E.Source].Val == G[E.Where->Newest].Val)
+        continue;
+      // The round itself may have changed the value, by taking a lock.
+      if (G[E.Where->Newest].Lane != L)
+        return false;
+    }
   }
   return true;
 }

@@ -31,6 +31,10 @@ Progress Execution::begin(const Settings &How, const Facts &Known,
   Recording = Record;
   Now = {};
   Tried.clear();
+  Combinations = {};
+  InitialOrigins.clear();
+  ++Searches;
+  AnyBoundary = How.MemoryModel != Model::RC11 && knowsAbout(Fact::Boundary);
   Effort = 0;
   Why = {};
   CutLoop.reset();
@@ -208,36 +212,49 @@ Answer::Significance Execution::significance(const Event &E) const {
   return Before.Lane == E.Lane ? Answer::Restore : Answer::Visible;
 }
 
-bool Execution::isContested(const Event &Write) const {
-  if (!isRestoredByOther(Write.Where->At, Lanes[raw(Write.Lane)].Runs->Id))
-    return false;
-  for (EventId Id = Write.Earlier; Id != EventId::None; Id = G[Id].Earlier)
-    if (G[Id].Kind == EventKind::Access && G[Id].Writes &&
-        G[Id].Lane != Write.Lane)
-      return true;
-  return false;
+/// The address of another thread's repeated store that this write may come
+/// between.
+std::optional<Address> Execution::contestedBy(const Event &Write) const {
+  ThreadId Writer = thread(Write.Lane).Id;
+  bool Here = isRestoredByOther(Write.Where->At, Writer);
+  if (!Here && !AnyBoundary)
+    return std::nullopt;
+  for (EventId Id = Write.Earlier; Id != EventId::None; Id = G[Id].Earlier) {
+    const Event &E = G[Id];
+    if (E.Kind != EventKind::Access || !E.Writes || E.Lane == Write.Lane)
+      continue;
+    Address Start = Here ? E.Where->At : G[G.firstPartOf(Id)].Where->At;
+    if (isRestoredByOther(Start, Writer))
+      return Start;
+  }
+  return std::nullopt;
 }
 
 /// A postponed block must read at least one of the writes that it waited for.
 bool Execution::blockKeptItsPromise(const Event &End) const {
   EventId Refused = Notes[raw(End.Block)].Refused;
-  for (int32_t I = G[End.Block].Index; I < End.Index; ++I) {
-    const Event &E = G[G.at(End.Lane, I)];
-    if (E.Reads && E.Source >= Refused && E.Source < End.Block)
-      return true;
-  }
+  for (int32_t I = G[End.Block].Index; I < End.Index; ++I)
+    for (EventId Part : G.partsOf(G.at(End.Lane, I)))
+      if (const Event &E = G[Part];
+          E.Reads && E.Source >= Refused && E.Source < End.Block)
+        return true;
   return Refused == EventId::None;
 }
 
 void Execution::record(LaneId L, EventId Id, const Alternative &A) {
-  const Event &E = G[Id];
-  int Source = Step::None;
-  if (E.Where)
-    Source = Notes[raw(A.Source)].Step;
-  int Made = recordOperation(*lane(L).Runs, TheTurn.Reply, A.Does, Source);
+  Origins From{};
+  size_t Byte = 0;
+  for (EventId Part : G.partsOf(Id)) {
+    const Event &E = G[Part];
+    for (unsigned I = 0; E.Where && I < E.Where->Size; ++I)
+      From[Byte++] = G[E.Source].Kind == EventKind::Initial
+                         ? InitialOrigins[E.Source][I]
+                         : Notes[raw(G.firstPartOf(E.Source))].Step;
+  }
+  int Made = recordOperation(*lane(L).Runs, TheTurn.Reply, A.Does, From);
   Notes[raw(Id)].Step = Made;
-  if (E.Writes)
-    placeWrite(Made, Source);
+  if (G[Id].Writes)
+    placeWrite(Made, From);
 }
 
 [[gnu::always_inline]] inline Progress
@@ -245,16 +262,17 @@ Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
   const Event &E = G[Id];
   Lane &Own = lane(L);
   uint8_t Flags = Own.Runs->Next.Flags;
-  if (E.Writes) {
-    if (E.After == EventId::None)
-      writeCell(E.Where->At, E.Where->Size, E.Val);
-    wakeReaders(*E.Where);
-    if (knowsAbout(Fact::Restored) && isContested(E)) [[unlikely]]
-      return learnt({Fact::Contested, subjectOf(E.Where->At), 0});
+  for (uint32_t I = raw(Id); E.Writes && I < raw(G.end()); ++I) {
+    const Event &Part = G[EventId{I}];
+    if (Part.After == EventId::None)
+      writeCell(Part.Where->At, Part.Where->Size, Part.Val);
+    wakeReaders(*Part.Where);
+    if (knowsAbout(Fact::Restored)) [[unlikely]]
+      if (std::optional<Address> Cell = contestedBy(Part))
+        return learnt({Fact::Contested, subjectOf(*Cell), 0});
   }
   if (Flags & (Operation::Linked | Operation::Conditional)) [[unlikely]]
-    TheMemory.Undo.set(Own.Link,
-                       uint64_t{Flags & Operation::Linked ? raw(A.Source) : 0});
+    TheMemory.Undo.set(Own.Link, Flags & Operation::Linked ? linkTo(A) : 0);
 
   Progress Result = run(L);
   Notes[raw(Id)].BeforePlain = TheTurn.Exposed;
@@ -319,19 +337,28 @@ Progress Execution::take(LaneId L, const Alternative &A) {
   Its.History = Tried.fresh();
   Its.Variant = A.Variant;
   Its.Symmetric = Its.BeforePlain = false;
-  draft(L, A);
-  EventId Id = G.add();
+  EventId Id = G.end();
+  if (A.Sources) [[unlikely]] {
+    addParts(L, Combinations[A.Sources], A.Does);
+  } else {
+    draft(L, A);
+    G.add();
+  }
   const Event &E = G[Id];
   Now.Eager.erase(L);
   Now.Readers.erase(L);
   if (E.Kind == EventKind::Access)
     Now.Last = L;
-  TheTurn.Reply = {.Old = E.Kind == EventKind::Access ? G[A.Source].Val
+  TheTurn.Reply = {.Old = E.Kind == EventKind::Access ? oldValue(A)
                           : Op.Kind == OpKind::Choose ? A.Variant
                                                       : 0,
                    .Variant = A.Variant,
                    .Wrote = E.Writes,
                    .Change = significance(E)};
+  if (E.Split) [[unlikely]]
+    for (EventId Part : G.partsOf(Id))
+      TheTurn.Reply.Change =
+          std::max(TheTurn.Reply.Change, significance(G[Part]));
   if (Recording) [[unlikely]]
     record(L, Id, A);
   if (AnyTwins && !trackTwins(L, Id)) [[unlikely]]

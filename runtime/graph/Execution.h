@@ -10,6 +10,8 @@
 #include "graph/Rc11.h"
 #include "graph/Search.h"
 #include "program/Program.h"
+#include "program/WriteOrder.h"
+#include "support/Interner.h"
 
 namespace fencepost::graph {
 
@@ -18,6 +20,9 @@ struct Alternative {
   /// The write to read, or to place a store after.
   EventId Source = EventId::None;
   uint32_t Variant = 0; ///< Also the value of a Choose.
+  /// Of a split access: the number of its parts' sources, Source being the
+  /// first.
+  uint32_t Sources = 0;
   Effect Does;
 };
 
@@ -90,7 +95,6 @@ public:
   const Schedule &schedule() const { return Now; }
   const Operation &next(LaneId L) const { return Lanes[raw(L)].Runs->Next; }
   const Thread &thread(LaneId L) const { return *Lanes[raw(L)].Runs; }
-  const Graph &graph() const { return G; }
 
   /// Appends the lane's consistent alternatives, newest write first. Returns
   /// false if the search must stop.
@@ -107,9 +111,9 @@ public:
   /// Whether the read that has this number, in whichever alternative, might
   /// also read a write that is added after it. Reset by list.
   bool &needsPostponing(EventId Read) { return Notes[raw(Read)].Overtaken; }
-  /// Whether an alternative is the one that any later write is sure to follow.
-  bool isNewest(const Alternative &A) const {
-    return A.Variant == 0 && G[A.Source].After == EventId::None;
+  /// What an access reads, or overwrites.
+  Value oldValue(const Alternative &A) const {
+    return A.Sources ? joinedValue(A) : G[A.Source].Val;
   }
   /// Whether take has already given Waited for this value, at this place.
   bool isKnownWait(LaneId L, const Alternative &A) const {
@@ -139,7 +143,7 @@ private:
     /// Trailed: the lane's length, and above it the first event that its read
     /// may still take.
     uint64_t Refusal = 0;
-    uint64_t Link = 0; ///< Trailed: the write that a load-linked read.
+    uint64_t Link = 0; ///< Trailed: linkTo of its load-linked.
     HistoryId Start = HistoryId::None;
 
     LaneId Leader = LaneId::None;    ///< The twin created just before.
@@ -168,11 +172,14 @@ private:
   HistoryId historyAt(LaneId L, int32_t Length) const {
     return Length ? Notes[raw(G.at(L, Length))].History : Lanes[raw(L)].Start;
   }
+  static uint64_t linkTo(const Alternative &A) {
+    return uint64_t{A.Sources} << 32 | raw(A.Source);
+  }
   /// What taking an alternative of a read is known to lead to.
   const Histories::Entry *outcomeOf(LaneId L, const Alternative &A) const {
     return A.Variant || A.Source == EventId::None
                ? nullptr
-               : Tried.find(historyAt(L, G.length(L)), G[A.Source].Val);
+               : Tried.find(historyAt(L, G.length(L)), oldValue(A));
   }
   [[gnu::cold]] Progress haltAtLimit(LaneId);
   [[gnu::cold]] Progress cutOrHalt(LaneId);
@@ -180,16 +187,32 @@ private:
   [[gnu::cold]] Progress learnt(const Fact &);
 
   // Alternatives.cpp
-  Cell *prepareCell(LaneId);
-  [[gnu::cold]] bool followsOtherSizes(LaneId, const Cells::Entry &);
+  bool prepareCell(LaneId, Cells::Entry &);
   EventId threshold(LaneId) const;
-  Effect effectOn(LaneId, EventId Write, uint32_t Variant) const;
+  /// What the operation does with these sources, in this variant.
+  Effect effectOf(LaneId, const Alternative &) const;
   Event &draft(LaneId, const Alternative &);
   bool listAccess(LaneId, ReservedStack<Alternative> &);
   bool allowsOlder(LaneId, const Alternative &, bool &Begun);
   bool keepsBlocksWhole(LaneId, const Alternative &);
   void markOvertaken(LaneId, const Cell &, EventId Oldest);
   void markAllOvertaken(LaneId);
+
+  // Split.cpp
+  class Combiner;
+  [[gnu::cold]] bool followsOtherSizes(LaneId, const Cells::Entry &);
+  /// Empty if the access is whole.
+  std::span<Cells::Entry *const> cellsOfParts(const Operation &);
+  bool isSplit(const Operation &Op) {
+    return AnyBoundary && !cellsOfParts(Op).empty();
+  }
+  [[gnu::noinline]] Value joinedValue(const Alternative &) const;
+  [[gnu::noinline]] EventId addParts(LaneId, Interner::Words Sources,
+                                     const Effect &);
+  Alternative combine(Interner::Words Sources);
+  Alternative splitOnNewest(LaneId);
+  void markOvertakenByPart(LaneId, const Cell &);
+  [[gnu::noinline]] bool listSplit(LaneId, ReservedStack<Alternative> &);
 
   // Execution.cpp
   void openLane(LaneId, ThreadId);
@@ -198,7 +221,7 @@ private:
   Progress takeAccess(LaneId, EventId, const Alternative &);
   [[gnu::noinline]] Progress takeCreate(LaneId, EventId);
   Answer::Significance significance(const Event &) const;
-  bool isContested(const Event &) const;
+  std::optional<Address> contestedBy(const Event &Write) const;
   bool blockKeptItsPromise(const Event &End) const;
   void wakeReaders(const Cell &);
   [[gnu::cold]] void record(LaneId, EventId, const Alternative &);
@@ -224,6 +247,8 @@ private:
   Graph G;
   Cells Places;
   Histories Tried;
+  Interner Combinations; ///< Of the sources of split accesses.
+  std::map<EventId, Origins> InitialOrigins; ///< While recording.
   Successors Later, AroundBlocks;
   ScOrder Psc;
   std::array<Lane, MaxThreads> Lanes;
@@ -234,6 +259,8 @@ private:
   uint64_t Marks = 0;    ///< Changes with each checkpoint and restore.
   uint64_t AnyTwins = 0; ///< Trailed.
   uint64_t Effort = 0;
+  uint64_t Searches = 0; ///< Counts the calls of begin.
+  bool AnyBoundary = false;
   bool UseSymmetry = false;
   bool Recording = false;
   Stop Why;

@@ -136,6 +136,28 @@ EventId Graph::add() {
   return Id;
 }
 
+void Graph::addPart(EventId Source, Value V) {
+  EventId Id = end();
+  Event &E = *Events.grow();
+  E = Events[raw(Id) - 1];
+  ++E.Part;
+  E.Val = V;
+  E.Where = (*this)[Source].Where;
+  E.Source = Source;
+  E.NextReader = EventId::None;
+  link(E, Id);
+
+  // Each part knows what any part has read.
+  EventId First = firstPartOf(Id);
+  if (E.Reads) {
+    join(clock(First, 0), clock(First, 0), message(Source), Width);
+    join(clock(First, CausesRow), causes(First), causes(Source), Width);
+  }
+  setHardwareMessage((*this)[First], First);
+  for (EventId Part : partsOf(Id) | std::views::drop(1))
+    assign(clock(Part, 0), clock(First, 0), Rows * Width);
+}
+
 void Graph::truncate(EventId End) {
   while (end() > End) {
     const Event &E = Events.pop();
@@ -148,7 +170,7 @@ void Graph::truncate(EventId End) {
       } else {
         (*this)[E.Source].FirstReader = E.NextReader;
       }
-      if (E.Kind == EventKind::Initial)
+      if (E.Kind == EventKind::Initial || E.Part)
         continue;
     } else if (E.Kind == EventKind::Create) {
       --LaneCount;

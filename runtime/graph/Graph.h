@@ -7,6 +7,7 @@
 #include "support/Ids.h"
 #include "support/Reserved.h"
 
+#include <ranges>
 #include <vector>
 
 namespace fencepost::graph {
@@ -44,7 +45,8 @@ enum class Drain : uint8_t {
   Inert  ///< At most a release fence.
 };
 
-/// A read-modify-write is one event that both reads and writes.
+/// A read-modify-write is one event that both reads and writes. A split access
+/// is a run of events with one Index, of which only the first is in the lane.
 struct Event {
   Value Val = 0; ///< What it writes. Of a Create or Join, the other lane.
   Cell *Where = nullptr;
@@ -66,6 +68,8 @@ struct Event {
   bool Writes = false;
   bool Unfenced = false;
   bool AfterPlain = false; ///< A plain access comes just before it in its lane.
+  bool Split = false;
+  uint8_t Part = 0; ///< Its place in a split access.
 };
 
 class Graph {
@@ -87,6 +91,18 @@ public:
   Event &operator[](EventId Id) const { return Events[raw(Id)]; }
   /// The number that the next event will have.
   EventId end() const { return static_cast<EventId>(Events.size()); }
+
+  EventId firstPartOf(EventId Id) const {
+    return EventId{raw(Id) - (*this)[Id].Part};
+  }
+  /// All the parts of an event's access. An event that is whole is its own.
+  auto partsOf(EventId Id) const {
+    uint32_t End = raw(Id) + 1;
+    while (End < Events.size() && Events[End].Part)
+      ++End;
+    return std::views::iota(raw(firstPartOf(Id)), End) |
+           std::views::transform([](uint32_t I) { return EventId{I}; });
+  }
 
   unsigned lanes() const { return LaneCount; }
   int32_t length(LaneId L) const { return Lanes[raw(L)].Length; }
@@ -123,6 +139,8 @@ public:
   /// Adds the draft, of which these are set: Val, Where, Source, Block and all
   /// from Lane on. A Create opens the next lane.
   EventId add();
+  /// Gives the newest access another part, in the cell of Source.
+  void addPart(EventId Source, Value);
   void addInitial(Cell &, Value);
   void truncate(EventId End);
 

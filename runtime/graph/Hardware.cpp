@@ -33,7 +33,7 @@ inline void Successors::reachAllFrom(LaneId L, int32_t Index) {
   From = std::min(From, Index);
 }
 
-inline void Successors::followCommunication(const Event &E, EventId) {
+inline void Successors::followCommunication(const Event &E) {
   if (E.Writes) {
     reach(E.After);
     // A thread reads its own store from the buffer, before it takes effect.
@@ -85,10 +85,13 @@ inline void Successors::drain() {
     EventId Id = Work.back();
     Work.pop_back();
     const Event &E = (*G)[Id];
-    followCommunication(E, Id);
+    followCommunication(E);
     if (E.Kind == EventKind::Initial)
       continue;
     reach(E.Block);
+    if (E.Split) [[unlikely]]
+      for (EventId Part : G->partsOf(Id))
+        reach(Part);
     followProgramOrder(E);
   }
 }
@@ -110,13 +113,14 @@ bool Successors::precedeNext(LaneId L, Drain Buffering, Order Ordering) const {
 
 bool Successors::newestIsOnCycle(const Graph &Of, Model M) {
   begin(Of, M);
-  auto Newest = static_cast<EventId>(raw(Of.end()) - 1);
+  EventId Newest = Of.firstPartOf(EventId{raw(Of.end()) - 1});
   const Event &Last = Of[Newest];
   EventId First = Last.Block == EventId::None ? Newest : Last.Block;
 
   // Start from the edges that leave the block, and see if any comes back.
   for (int32_t I = Of[First].Index; I <= Last.Index; ++I)
-    followCommunication(Of[Of.at(Last.Lane, I)], Of.at(Last.Lane, I));
+    for (EventId Part : Of.partsOf(Of.at(Last.Lane, I)))
+      followCommunication(Of[Part]);
   std::erase_if(Work, [&](EventId Id) {
     bool Inside = Id >= First && Of[Id].Lane == Last.Lane;
     if (Inside)

@@ -23,7 +23,7 @@ public:
   bool precedeNext(LaneId, Drain, Order) const;
 
   /// Whether the newest event lies on a cycle. An atomic block counts as one
-  /// event.
+  /// event, and so does a split access.
   bool newestIsOnCycle(const Graph &, Model Rules);
 
 private:
@@ -35,7 +35,7 @@ private:
 
   void reach(EventId);
   void reachAllFrom(LaneId, int32_t Index);
-  void followCommunication(const Event &, EventId);
+  void followCommunication(const Event &);
   void followProgramOrder(const Event &);
   void drain();
 

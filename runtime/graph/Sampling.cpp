@@ -67,7 +67,7 @@ Progress Sampler::step(LaneId L) {
   bool AnyWillDo = X.next(L).Kind == OpKind::Choose && !X.next(L).B;
   const Alternative &A =
       Choices[AnyWillDo || oneIn(StaleOdds) ? Random() % Choices.size() : 0];
-  if (A.Does.Does == Effect::Write && A.Does.New != X.graph()[A.Source].Val &&
+  if (A.Does.Does == Effect::Write && A.Does.New != X.oldValue(A) &&
       !(X.next(L).Flags & Operation::Quiet))
     Idle = {};
   return X.take(L, A);

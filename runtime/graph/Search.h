@@ -31,11 +31,10 @@ struct WorkUnit {
 inline constexpr uint32_t Postpone = UINT32_MAX;
 
 enum class Ending : uint8_t {
-  Done,        ///< The unit is covered, except for Remaining and Postponed.
-  Violation,   ///< Failing leads to a failure of safety.
-  Learnt,      ///< All work under the old facts is void: start again.
-  Endless,     ///< A loop looks endless, and LoopBound is zero.
-  NeedsStates, ///< Accesses of mixed size on a hardware model.
+  Done,      ///< The unit is covered, except for Remaining and Postponed.
+  Violation, ///< Failing leads to a failure of safety.
+  Learnt,    ///< All work under the old facts is void: start again.
+  Endless,   ///< A loop looks endless, and LoopBound is zero.
   Limit,
   Refused
 };
@@ -46,7 +45,7 @@ struct UnitReport {
   uint64_t DeadEnds = 0;
   uint64_t Steps = 0;
   bool Cut = false; ///< LoopBound stopped some thread.
-  /// Of Endless, NeedsStates, Limit and Refused; else of the loop that was cut.
+  /// Of Endless, Limit and Refused; else of the loop that was cut.
   std::string Message;
   Location Where;
   std::set<std::string> Outcomes;

@@ -62,8 +62,11 @@ bool Execution::trackTwins(LaneId L, EventId Id) {
   Notes[raw(Id)].Symmetric = Own.Tied || Follower != LaneId::None;
   if (Own.Tied) {
     EventId Led = G.at(Own.Leader, std::min(E.Index, G.length(Own.Leader)));
+    auto SourceOf = [this](EventId Part) { return G[Part].Source; };
     if (E.Writes || G[Led].Writes || G[Led].Index != E.Index ||
-        E.Source != G[Led].Source || E.Block != EventId::None ||
+        !std::ranges::equal(G.partsOf(Id), G.partsOf(Led), {}, SourceOf,
+                            SourceOf) ||
+        E.Block != EventId::None ||
         Notes[raw(Id)].Variant != Notes[raw(Led)].Variant)
       Undo.set(Own.Tied, uint64_t{0});
   }

@@ -22,7 +22,8 @@ struct Fact {
     Asymmetric, ///< Threads with one routine and argument can be told apart.
     Endless,    ///< The loop at site Subject looks endless.
     Child,      ///< Thread Detail is child Subject % 2^32 of Subject / 2^32.
-    Recycles    ///< The program seems to allocate and free for ever.
+    Recycles,   ///< The program seems to allocate and free for ever.
+    Boundary    ///< Accesses of different sizes meet at address Subject.
   };
 
   Topic About;

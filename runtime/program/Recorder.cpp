@@ -26,7 +26,7 @@ struct Recording {
   Trace Made;
   std::vector<const Site *> Sites; ///< By step.
   std::map<ThreadId, Request> Requests;
-  std::map<Address, std::vector<int>> Coherence;
+  WriteOrder Writes;
   std::map<std::pair<Address, size_t>, std::string> Initial;
   std::map<Address, std::string> Members; ///< Names of parts of heap objects.
   std::vector<Block> Blocks;
@@ -103,6 +103,14 @@ void setCell(Request &R, Address Cell, size_t Size, bool IsObject) {
   state().Members.try_emplace(Cell, B->Name + Member);
 }
 
+void setSources(Step &Read, const Origins &From) {
+  std::set<int> Sources(From.begin(), From.begin() + Read.Size);
+  Read.Source = *Sources.rbegin();
+  Sources.erase(Read.Source);
+  Sources.erase(Step::None);
+  Read.OtherSources.assign(Sources.begin(), Sources.end());
+}
+
 std::optional<StepKind> stepKindOf(OpKind Kind) {
   switch (Kind) {
   case OpKind::Load:
@@ -155,7 +163,7 @@ int findAccess(ThreadId By, const Site *At, const Conflict &C, bool Asked,
   if (T.Next.Apply)
     Does = T.Next.Apply(T.Next, Reply.Old, 0);
   Reply.Wrote = T.Next.Kind == OpKind::Store || Does.Does == Effect::Write;
-  int Before = lastWrite(T.Next.Cell);
+  Origins Before = lastWrites(T.Next.Cell, T.Next.Size);
   Found = recordOperation(T, Reply, Does, Before);
   if (Reply.Wrote)
     placeWrite(Found, Before);
@@ -201,9 +209,8 @@ void startRecording() {
 static Trace finishRecording() {
   Recording &R = state();
   unsigned Rank = 0;
-  for (const auto &[Cell, Writes] : R.Coherence)
-    for (int Write : Writes)
-      steps()[Write].Coherence = ++Rank;
+  for (int Write : R.Writes.merged())
+    steps()[Write].Coherence = ++Rank;
   for (Step &S : steps()) {
     // Stores that are still buffered will reach memory last.
     if (writes(S) && !S.Coherence)
@@ -251,30 +258,12 @@ Result finishWithDivergence() {
 
 size_t recordedSteps() { return steps().size(); }
 
-int lastPlainWrite(Address Cell) {
-  return findLast([Cell](const Step &S, int) {
-    return writes(S) && !S.Scheduled && overlaps(S, Cell, 1);
-  });
+Origins lastWrites(Address Cell, size_t Size) {
+  return state().Writes.newest(Cell, Size);
 }
 
-int lastWrite(Address Cell) {
-  int Best = Step::None;
-  auto &Order = state().Coherence;
-  for (auto I = Order.lower_bound(wordOf(Cell));
-       I != Order.end() && I->first <= Cell; ++I)
-    if (overlaps(steps()[I->second.back()], Cell, 1))
-      Best = std::max(Best, I->second.back());
-  return Best;
-}
-
-void placeWrite(int Write, int After) {
-  std::vector<int> &Order = state().Coherence[steps()[Write].Cell];
-  auto Place = std::ranges::find(Order, After);
-  if (Place != Order.end())
-    ++Place;
-  else // It follows a write of another size, or none.
-    Place = std::ranges::find_if(Order, [After](int I) { return I > After; });
-  Order.insert(Place, Write);
+void placeWrite(int Write, const Origins &After) {
+  state().Writes.place(Write, steps()[Write].Cell, steps()[Write].Size, After);
 }
 
 void recordRequest(const Thread &T, const char *Call) {
@@ -292,7 +281,7 @@ void recordRequest(const Thread &T, const char *Call) {
 }
 
 int recordOperation(const Thread &T, const Answer &Reply, const Effect &Does,
-                    int Source) {
+                    const Origins &From) {
   const Operation &Op = T.Next;
   Request R = std::move(state().Requests.extract(T.Id).mapped());
   if (!stepKindOf(Op.Kind))
@@ -303,7 +292,7 @@ int recordOperation(const Thread &T, const Answer &Reply, const Effect &Does,
     S.Read = std::to_string(Reply.Old);
   if (Op.Kind == OpKind::Load || Op.Kind == OpKind::Update) {
     S.Read = formatValue(Reply.Old, Op.Size, R.Shape);
-    S.Source = Source;
+    setSources(S, From);
   }
   if (Reply.Wrote) {
     S.Written = formatValue(Does.New, Op.Size, R.Shape);
@@ -319,7 +308,7 @@ void recordFlush(int Store) {
   Request R{steps()[Store]};
   R.Asked.Kind = StepKind::Flush;
   R.Asked.Source = Store;
-  state().Coherence[R.Asked.Cell].push_back(Store);
+  state().Writes.append(Store, R.Asked.Cell, R.Asked.Size);
   add(std::move(R));
 }
 
@@ -352,10 +341,12 @@ void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
   setCell(R, Cell, Size, Kind == StepKind::Free || IsAllocation);
   if (Kind == StepKind::Load) {
     R.Asked.Read = formatValue(V, Size, R.Shape);
-    R.Asked.Source = lastWrite(Cell);
+    setSources(R.Asked, lastWrites(Cell, Size));
   } else if (Kind == StepKind::Store) {
     R.Asked.Written = IsAllocation ? "0" : formatValue(V, Size, R.Shape);
-    state().Coherence[Cell].push_back(static_cast<int>(steps().size()));
+    // An allocation is a source only for its first word.
+    state().Writes.append(static_cast<int>(steps().size()), Cell,
+                          std::min<size_t>(Size, 8));
   }
   add(std::move(R));
 }

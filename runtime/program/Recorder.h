@@ -4,6 +4,7 @@
 #define FENCEPOST_PROGRAM_RECORDER_H
 
 #include "program/Program.h"
+#include "program/WriteOrder.h"
 
 namespace fencepost {
 
@@ -32,16 +33,14 @@ inline constexpr const char *DivergenceMessage =
     "the program behaved differently when the same execution was run again: "
     "it depends on something that is not modelled";
 
-/// What an access reads or overwrites if no scheduled write comes before it.
-int lastPlainWrite(Address Cell);
 /// What an access that goes to memory now reads.
-int lastWrite(Address Cell);
+Origins lastWrites(Address Cell, size_t Size);
 
-/// The thread's Next is being answered. Source is what a read reads from.
-/// Returns Step::None for an operation that leaves no step.
-int recordOperation(const Thread &, const Answer &, const Effect &, int Source);
-/// Puts a write in coherence order right after another, or first.
-void placeWrite(int Write, int After);
+/// The thread's Next is being answered. Returns Step::None for an operation
+/// that leaves no step.
+int recordOperation(const Thread &, const Answer &, const Effect &,
+                    const Origins &);
+void placeWrite(int Write, const Origins &After);
 void recordFlush(int Store);
 /// The thread is stuck at its Next.
 void recordBlocked(const Thread &);

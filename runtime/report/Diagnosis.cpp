@@ -289,7 +289,8 @@ private:
     }
     // Coherence orders one thread's accesses to one cell.
     std::erase_if(Segments, [&](const Segment &S) {
-      return Graph[S.First].Cell == Graph[S.Last].Cell;
+      return Graph[S.First].Cell == Graph[S.Last].Cell &&
+             Graph[S.First].Size == Graph[S.Last].Size;
     });
     std::ranges::sort(Segments, {}, [&](const Segment &S) {
       return std::pair(!isOvertaken(S), Graph[S.First].Thread);

@@ -184,8 +184,11 @@ private:
       const Step &S = stepOf(K);
       if (isRead(S) && S.Source != Step::None)
         link(Story.RowOf[S.Source], K, "rf");
+      for (const int Source : S.OtherSources)
+        link(Story.RowOf[Source], K, "rf");
       if (isWrite(S))
-        Writes[S.Cell].push_back(K);
+        for (size_t Byte = 0; Byte < (S.Scheduled ? S.Size : 1); ++Byte)
+          Writes[S.Cell + Byte].push_back(K);
     }
     for (auto &[Cell, Rows] : Writes) {
       std::ranges::sort(

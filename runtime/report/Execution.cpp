@@ -3,7 +3,6 @@
 #include "report/Execution.h"
 
 #include <algorithm>
-#include <map>
 
 namespace fencepost::report {
 namespace {
@@ -11,16 +10,6 @@ namespace {
 bool isEvent(const Step &S) {
   return S.Kind != StepKind::Flush &&
          (S.Kind != StepKind::Fence || S.Ordering > Order::Relaxed);
-}
-
-bool overlapInPart(const std::vector<Step> &Steps) {
-  std::set<std::pair<Address, size_t>> Cells;
-  for (const Step &S : Steps)
-    if (isAccess(S) && S.Scheduled)
-      Cells.emplace(S.Cell, S.Size);
-  return std::ranges::adjacent_find(Cells, [](const auto &A, const auto &B) {
-           return B.first < A.first + A.second;
-         }) != Cells.end();
 }
 
 } // namespace
@@ -47,9 +36,9 @@ bool drainsBuffer(const Step &S) {
 }
 
 Execution::Execution(const Result &R)
-    : Outcome(R), Culprits(R.Failing.Culprits), Causes(size()), Edges(size()),
-      MixedSizes(overlapInPart(R.Failing.Steps)) {
+    : Outcome(R), Culprits(R.Failing.Culprits), Causes(size()), Edges(size()) {
   std::ranges::sort(Culprits);
+  findOverlaps();
   findCauses();
   preferTwoEntries();
   const std::vector<bool> Needed =
@@ -75,6 +64,53 @@ bool Execution::bothInside() const {
          });
 }
 
+void Execution::findOverlaps() {
+  std::set<std::pair<Address, size_t>> Cells;
+  for (const Step &S : trace().Steps)
+    if (isAccess(S) && S.Scheduled)
+      Cells.emplace(S.Cell, S.Size);
+  Address Start = Address::Null;
+  Address End = Address::Null;
+  for (const auto &[At, Size] : Cells) {
+    if (At < End)
+      Mixed[At] = Mixed[Start] = Start;
+    else
+      Start = At;
+    End = std::max(End, At + Size);
+  }
+}
+
+Address Execution::cellOf(int I) const {
+  return isMixed(I) ? Mixed.at((*this)[I].Cell) : (*this)[I].Cell;
+}
+
+std::vector<Address> Execution::startsIn(int I) const {
+  const Step &S = (*this)[I];
+  std::vector<Address> Starts{S.Cell};
+  for (auto Next = Mixed.upper_bound(S.Cell);
+       S.Scheduled && Next != Mixed.end() && Next->first < S.Cell + S.Size;
+       ++Next)
+    Starts.push_back(Next->first);
+  return Starts;
+}
+
+int Execution::sourceAt(int I, Address Byte) const {
+  int Newest = Step::None;
+  const auto Consider = [&](int Write) {
+    if (Write != Step::None && isNewer(Write, Newest) &&
+        Byte - (*this)[Write].Cell < (*this)[Write].Size)
+      Newest = Write;
+  };
+  Consider((*this)[I].Source);
+  std::ranges::for_each((*this)[I].OtherSources, Consider);
+  return Newest;
+}
+
+bool Execution::isNewer(int Write, int Than) const {
+  return Than == Step::None || std::pair((*this)[Write].Coherence, Write) >
+                                   std::pair((*this)[Than].Coherence, Than);
+}
+
 void Execution::findCauses() {
   unsigned ThreadCount = 0;
   for (const Step &S : trace().Steps)
@@ -98,6 +134,8 @@ void Execution::findCauses() {
       Follow(Latest[S.OtherThread]);
     if (S.Source != Step::None)
       Causes[I].push_back({S.Source, I, Relation::ReadsFrom});
+    for (const int Source : S.OtherSources)
+      Causes[I].push_back({Source, I, Relation::ReadsFrom});
     Latest[S.Thread] = I;
     if (S.Kind == StepKind::Create)
       Latest[S.OtherThread] = I;
@@ -116,8 +154,7 @@ std::vector<bool> Execution::closureOf(const std::vector<int> &Roots) const {
 }
 
 void Execution::preferTwoEntries() {
-  if (Outcome.Kind != FailureKind::MutualExclusion || Culprits.size() != 2 ||
-      MixedSizes)
+  if (Outcome.Kind != FailureKind::MutualExclusion || Culprits.size() != 2)
     return;
   const bool LeaveFirst = (*this)[Culprits[0]].Kind == StepKind::Leave;
   const int Leave = Culprits[LeaveFirst ? 0 : 1];
@@ -151,7 +188,7 @@ bool Execution::comesLast(int I) const {
 // A lone culprit of a memory error or a misuse may depend on a step that it did
 // not read from.
 bool Execution::needsEveryStep() const {
-  return Culprits.empty() || MixedSizes || isStuck() ||
+  return Culprits.empty() || isStuck() ||
          (Culprits.size() == 1 && (Outcome.Kind == FailureKind::MemoryError ||
                                    Outcome.Kind == FailureKind::Misuse));
 }
@@ -160,32 +197,30 @@ void Execution::addCoherence() {
   std::map<Address, std::vector<int>> Writes;
   for (const int I : Kept)
     if (isWrite((*this)[I]))
-      Writes[(*this)[I].Cell].push_back(I);
+      for (const Address Start : startsIn(I))
+        Writes[Start].push_back(I);
 
   // Accesses that were not scheduled took effect in the trace's order.
   const auto Add = [&](int From, int To, Relation Kind) {
     if (From < To || ((*this)[From].Scheduled && (*this)[To].Scheduled))
       Edges[From].push_back({From, To, Kind});
   };
-  std::vector<int> NextWrite(size(), Step::None);
-  for (auto &[Cell, List] : Writes) {
-    std::ranges::sort(
-        List, {}, [&](int I) { return std::pair((*this)[I].Coherence, I); });
-    for (size_t K = 1; K < List.size(); ++K) {
-      NextWrite[List[K - 1]] = List[K];
+  const auto IsOlder = [this](int A, int B) { return isNewer(B, A); };
+  for (auto &[Start, List] : Writes) {
+    std::ranges::sort(List, IsOlder);
+    for (size_t K = 1; K < List.size(); ++K)
       Add(List[K - 1], List[K], Relation::Coherence);
-    }
   }
   for (const int I : Kept) {
-    const Step &S = (*this)[I];
-    const auto List = Writes.find(S.Cell);
-    if (S.Kind != StepKind::Load || List == Writes.end())
+    if ((*this)[I].Kind != StepKind::Load)
       continue;
-    const bool FromCell =
-        S.Source != Step::None && (*this)[S.Source].Cell == S.Cell;
-    const int Missed = FromCell ? NextWrite[S.Source] : List->second.front();
-    if (Missed != Step::None && (FromCell || Missed > S.Source))
-      Add(I, Missed, Relation::FromRead);
+    for (const Address Start : startsIn(I)) {
+      const std::vector<int> &List = Writes[Start];
+      const auto Missed =
+          std::ranges::upper_bound(List, sourceAt(I, Start), IsOlder);
+      if (Missed != List.end())
+        Add(I, *Missed, Relation::FromRead);
+    }
   }
 }
 

@@ -5,6 +5,8 @@
 
 #include "report/Result.h"
 
+#include <map>
+
 namespace fencepost::report {
 
 enum class Relation : uint8_t {
@@ -71,10 +73,21 @@ public:
   bool isStuck() const;
   /// Whether step I is best shown after all others.
   bool comesLast(int I) const;
-  /// Some scheduled accesses overlap in part, so the edges are incomplete.
-  bool hasMixedSizes() const { return MixedSizes; }
+
+  /// Whether step I's cell overlaps in part with a scheduled access.
+  bool isMixed(int I) const { return Mixed.contains((*this)[I].Cell); }
+  /// One address for all the accesses that overlap with step I's, in turn.
+  Address cellOf(int I) const;
+  /// Where access I starts, and where others start within it. Two accesses
+  /// that overlap have one of these in common.
+  std::vector<Address> startsIn(int I) const;
+  /// The write from which step I read one byte.
+  int sourceAt(int I, Address Byte) const;
+  /// In coherence order. Every write is newer than Step::None.
+  bool isNewer(int Write, int Than) const;
 
 private:
+  void findOverlaps();
   void findCauses();
   std::vector<bool> closureOf(const std::vector<int> &Roots) const;
   void preferTwoEntries();
@@ -88,7 +101,8 @@ private:
   /// The edges into each step, of the kinds that follow the trace's order.
   std::vector<std::vector<Edge>> Causes;
   std::vector<std::vector<Edge>> Edges;
-  bool MixedSizes = false;
+  /// The starts of the accesses that overlap in part, and their cellOf.
+  std::map<Address, Address> Mixed;
 };
 
 } // namespace fencepost::report

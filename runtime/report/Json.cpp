@@ -68,6 +68,8 @@ Json executionJson(const Trace &T) {
     Json Object = stepJson(S, S.Kind);
     Object["scheduled"] = S.Scheduled;
     Object["source"] = indexOrNull(S.Source);
+    if (!S.OtherSources.empty())
+      Object["other_sources"] = S.OtherSources;
     if (S.Cell != Address::Null || isAccess(S)) {
       Object["address"] = raw(S.Cell);
       Object["size"] = S.Size;

@@ -89,7 +89,7 @@ Address subjectOf(const Execution &E) {
   for (const int I :
        E.threads()[E[E.culprits().back()].Thread] | std::views::reverse)
     if (isRead(E[I]))
-      return E[I].Cell;
+      return E.cellOf(I);
   return Address::Null;
 }
 
@@ -106,7 +106,7 @@ std::vector<Segment> findCycle(const Execution &E, const Schedule &Order) {
   const auto Rank = [&](const Route &R) {
     const bool Aside = R.Edges.empty() ||
                        R.Edges.back().Kind != Relation::FromRead ||
-                       E[R.Edges.back().To].Cell != Subject;
+                       E.cellOf(R.Edges.back().To) != Subject;
     return std::tuple(R.Length / Change, Aside, R.Length);
   };
   Route Best;

@@ -26,11 +26,11 @@ public:
     const auto Create = std::ranges::find(Steps, StepKind::Create, &Step::Kind);
     if (Create != Steps.end())
       SetUpEnd = static_cast<int>(Create - Steps.begin());
-    for (const Step &S : Steps | std::views::drop(SetUpEnd)) {
-      if (!isAccess(S))
+    for (int I = SetUpEnd; I < E.size(); ++I) {
+      if (!isAccess(E[I]))
         continue;
-      Cells[S.Cell].Threads.insert(S.Thread);
-      Cells[S.Cell].ReadFirst |= isRead(S) && S.Source < SetUpEnd;
+      usageOf(I).Threads.insert(E[I].Thread);
+      usageOf(I).ReadFirst |= isRead(E[I]) && E[I].Source < SetUpEnd;
     }
   }
 
@@ -52,6 +52,8 @@ public:
   }
 
 private:
+  Usage &usageOf(int I) { return Cells[Graph.cellOf(I)]; }
+
   bool anyShown(const std::vector<int> &Steps) const {
     return std::ranges::any_of(Steps, [&](int I) { return Shown[I]; });
   }
@@ -60,7 +62,7 @@ private:
   void blame(int Culprit) {
     const Step &C = Graph[Culprit];
     Shown[Culprit] = true;
-    Cells[C.Cell].Blamed = true;
+    usageOf(Culprit).Blamed = true;
     if (C.Kind != StepKind::Failure && C.Kind != StepKind::Blocked)
       return;
     constexpr int MostReads = 4;
@@ -74,13 +76,13 @@ private:
       if (!sameLine(S.Where, C.Where) || !isRead(S) || ++Reads > MostReads)
         break;
       Shown[I] = true;
-      Cells[S.Cell].Blamed = true;
+      usageOf(I).Blamed = true;
     }
   }
 
   bool accessMatters(int I) {
     const Step &S = Graph[I];
-    const Usage &Use = Cells[S.Cell];
+    const Usage &Use = usageOf(I);
     const bool Shared = Use.Threads.size() > 1;
     if (!S.Scheduled)
       return Use.Blamed && Shared;
@@ -165,7 +167,7 @@ private:
     std::vector<bool> Used(Graph.size());
     for (const int I : Graph.steps() | std::views::reverse) {
       Used[I] = Graph.isCulprit(I) ||
-                (isAccess(Graph[I]) && Cells[Graph[I].Cell].Blamed) ||
+                (isAccess(Graph[I]) && usageOf(I).Blamed) ||
                 std::ranges::any_of(Graph.edgesFrom(I), [&](const Edge &Out) {
                   return Used[Out.To] && (Out.Kind == Relation::ProgramOrder ||
                                           Out.Kind == Relation::ReadsFrom);

@@ -84,7 +84,9 @@ struct Step {
   bool Scheduled = false;
   /// The step whose write this one read or flushed; None for the first value.
   int Source = None;
-  /// Orders the writes to a cell as they reach memory.
+  /// The earlier writes that it also read, if Source did not write every byte.
+  std::vector<int> OtherSources;
+  /// Orders the writes to each byte as they reach memory.
   unsigned Coherence = 0;
   unsigned OtherThread = 0; ///< Of a Create or Join.
   /// The access's or fence's index in the program's site table. None for a

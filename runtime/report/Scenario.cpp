@@ -34,9 +34,7 @@ public:
 
   void run() {
     Story.RowOf.assign(Graph.size(), Step::None);
-    // A write to part of a variable would leave its column out of date.
-    if (!Graph.hasMixedSizes())
-      chooseColumns();
+    chooseColumns();
     for (const Move &M : Plan.Moves) {
       const int Before = static_cast<int>(Story.Rows.size());
       if (M.InCycle && Story.CycleStart == Step::None)
@@ -62,7 +60,9 @@ private:
     std::map<std::pair<std::string, Address>, const Step *> ByName;
     for (const int I : Graph.steps()) {
       const Step &S = Graph[I];
-      if (Shown[I] && showsValues(S) && !(S.Read + S.Written).empty())
+      // A write to part of a variable would leave its column out of date.
+      if (Shown[I] && showsValues(S) && !(S.Read + S.Written).empty() &&
+          !Graph.isMixed(I))
         ByName.try_emplace({S.Variable, S.Cell}, &S);
     }
     for (const auto &[Key, S] : ByName) {
@@ -77,11 +77,6 @@ private:
            Graph[I].Kind == StepKind::Update)
       I = Graph[I].Source;
     return I == Step::None ? Step::None : Story.RowOf[I];
-  }
-
-  bool isNewer(int Write, int Than) const {
-    return Than == Step::None || std::pair(Graph[Write].Coherence, Write) >
-                                     std::pair(Graph[Than].Coherence, Than);
   }
 
   /// Whether step I only adds to the last row.
@@ -117,25 +112,37 @@ private:
     return Story.Rows.back();
   }
 
+  bool isInOwnBuffer(int Write, int Reader) const {
+    return Write != Step::None && Graph[Write].Thread == Graph[Reader].Thread &&
+           Plan.HasBuffers && Plan.Delayed[Write] && !Landed[Write];
+  }
+
+  /// Returns whether read I missed a write to the bytes from Start on.
+  bool describeStale(int I, Address Start, Row &R) {
+    const int Source = Graph.sourceAt(I, Start);
+    const int Newest = Cells[Start].Newest;
+    if (Newest == Step::None || !Graph.isNewer(Newest, Source) ||
+        isInOwnBuffer(Source, I) || rowOfWrite(Newest) == Step::None ||
+        rowOfWrite(Newest) == rowOfWrite(Source))
+      return false;
+    R.MissedRow = rowOfWrite(Newest);
+    R.Note = Source != Graph[I].Source ? "misses " + stepName(R.MissedRow)
+             : R.SourceRow == Step::None
+                 ? "stale, initial"
+                 : "stale, from " + stepName(R.SourceRow);
+    return true;
+  }
+
   void describeRead(int I, Row &R) {
-    const Step &S = Graph[I];
-    R.SourceRow = rowOfWrite(S.Source);
-    const bool Own =
-        S.Source != Step::None && Graph[S.Source].Thread == S.Thread;
-    if (Own && Plan.HasBuffers && Plan.Delayed[S.Source] && !Landed[S.Source]) {
+    const int Source = Graph[I].Source;
+    R.SourceRow = rowOfWrite(Source);
+    for (const Address Start : Graph.startsIn(I))
+      if (describeStale(I, Start, R))
+        return;
+    if (isInOwnBuffer(Source, I))
       R.Note = "from own buffer";
-      return;
-    }
-    const int Newest = Cells[S.Cell].Newest;
-    if (Newest != Step::None && Newest != S.Source && isNewer(Newest, S.Source))
-      R.MissedRow = rowOfWrite(Newest);
-    if (R.MissedRow == R.SourceRow)
-      R.MissedRow = Step::None;
-    if (R.MissedRow != Step::None)
-      R.Note = "stale, " + (R.SourceRow == Step::None
-                                ? "initial"
-                                : "from " + stepName(R.SourceRow));
-    else if (R.SourceRow != Step::None && !Own)
+    else if (R.SourceRow != Step::None &&
+             Graph[Source].Thread != Graph[I].Thread)
       R.Note = "from " + stepName(R.SourceRow);
   }
 
@@ -154,18 +161,19 @@ private:
   }
 
   void describeWrite(int I, Row *R) {
-    int &Newest = Cells[Graph[I].Cell].Newest;
+    const int Newest = Cells[Graph[I].Cell].Newest;
     const bool Buffered = Plan.HasBuffers && Plan.Delayed[I];
     if (R != nullptr && Buffered) {
       R->Buffered = true;
       R->Note = "buffered";
-    } else if (!Buffered && (Plan.HasBuffers || isNewer(I, Newest))) {
+    } else if (!Buffered && (Plan.HasBuffers || Graph.isNewer(I, Newest))) {
       store(I, R);
     } else if (R != nullptr && rowOfWrite(Newest) != Step::None) {
       R->Note = "overwritten by " + stepName(rowOfWrite(Newest));
     }
-    if (isNewer(I, Newest))
-      Newest = I;
+    for (const Address Start : Graph.startsIn(I))
+      if (Graph.isNewer(I, Cells[Start].Newest))
+        Cells[Start].Newest = I;
   }
 
   void placeInColumn(const Step &S, Row &R) {

@@ -321,8 +321,8 @@ Schedule bestOrder(const Execution &E, const std::vector<bool> &Shown) {
   const bool HasFlushes =
       std::ranges::count(E.trace().Steps, StepKind::Flush, &Step::Kind) > 0;
   // Moving a flush across the start of a cycle could keep it from closing.
-  if (E.hasMixedSizes() || (E.isEndless() && HasFlushes))
-    return asGiven(E, Buffers && R.Search == Engine::States);
+  if (E.isEndless() && HasFlushes)
+    return asGiven(E, Buffers);
   std::optional<Schedule> Order;
   if (Buffers)
     Order = search(E, Shown, true);

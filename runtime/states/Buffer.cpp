@@ -8,16 +8,6 @@
 #include <ranges>
 
 namespace fencepost::states {
-namespace {
-
-using Bytes = std::array<uint8_t, 16>;
-
-Bytes bytesOfValue(Value V, unsigned Size) {
-  return std::bit_cast<Bytes>(Size > 8 ? unpackWide(V)
-                                       : std::array<uint64_t, 2>{V, 0});
-}
-
-} // namespace
 
 ByteMask BufferedStore::bytesOf(Address Word) const {
   if (!overlaps(Word, 8))
@@ -56,15 +46,14 @@ Value forward(BufferView Stores, Address Cell, unsigned Size, Value InMemory) {
   if (Newest->Cell == Cell && Newest->Size == Size)
     return Newest->Val;
 
-  Bytes Seen = bytesOfValue(InMemory, Size);
+  ValueBytes Seen = bytesOfValue(InMemory, Size);
   for (const BufferedStore &S : Stores) {
-    Bytes Stored = bytesOfValue(S.Val, S.Size);
+    ValueBytes Stored = bytesOfValue(S.Val, S.Size);
     for (unsigned I = 0; I < S.Size && !S.Plain; ++I)
       if (size_t Offset = S.Cell + I - Cell; Offset < Size)
         Seen[Offset] = Stored[I];
   }
-  auto [Low, High] = std::bit_cast<std::array<uint64_t, 2>>(Seen);
-  return Size > 8 ? packWide(Low, High) : Low;
+  return valueOfBytes(Seen, Size);
 }
 
 void Buffer::erase(size_t Index) {

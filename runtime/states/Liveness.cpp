@@ -61,10 +61,12 @@ private:
 
 SlotSet Tour::obliged(StateId Id) const {
   SlotSet Slots;
-  if (In.flagsOf(Id) & (Reduced | BufferFull))
+  if (In.flagsOf(Id) & Reduced)
     return Slots.set();
+  // A thread whose buffer is full could run, but only its flushes are listed.
+  uint8_t Idle = In.flagsOf(Id) & BufferFull ? Optional : Flushes | Optional;
   for (const Edge &E : In.edgesOf(Id))
-    if (!(E.Flags & (Flushes | Optional)))
+    if (!(E.Flags & Idle))
       Slots.set(E.Slot);
   return Slots;
 }

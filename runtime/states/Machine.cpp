@@ -9,6 +9,9 @@
 
 namespace fencepost::states {
 
+/// Load-linked is of an int.
+constexpr size_t LinkBytes = sizeof(int);
+
 void Machine::enter(const Facts &Known) const {
   beginSearch({.MemoryModel = How.MemoryModel,
                .Search = Engine::States,
@@ -91,10 +94,11 @@ inline void Machine::commit(State &S, unsigned Slot, Address Cell,
     return;
   for (unsigned Other = 1; Other < width(); ++Other) {
     Processor P = processor(S, Other);
-    // A load-linked that read its own buffered store comes after this write.
-    if (Other == Slot ||
-        !(P.Link < Cell + Size && Cell < P.Link + sizeof(int)) ||
-        newestFor(Stores[P.Stores], P.Link, sizeof(int)))
+    // A byte that was read from the thread's own buffer comes after this write.
+    bool Broken = false;
+    for (Address Byte = P.Link; Byte < P.Link + LinkBytes; Byte = Byte + 1)
+      Broken |= Byte - Cell < Size && !newestFor(Stores[P.Stores], Byte, 1);
+    if (Other == Slot || !Broken)
       continue;
     P.Link = Address::Null;
     S.Parts[Other] = number(P);
@@ -147,14 +151,13 @@ void Machine::updateBuffer(Processor &P, const Local &L, int Step) {
 int Machine::recordMove(const State &S, const Move &M) {
   const Local &L = local(S, M.Slot);
   const Operation &Op = L.Next;
-  int Source = Step::None;
-  if (Op.Kind <= OpKind::Update) {
-    const BufferedStore *Own = newestFor(buffer(S, M.Slot), Op.Cell, Op.Size);
-    Source = Own ? Own->Step : lastWrite(Op.Cell);
-  }
-  int Made = recordOperation(restore(S, M.Slot), M.Reply, M.Does, Source);
+  Origins From = lastWrites(Op.Cell, Op.Size);
+  for (unsigned I = 0; I < Op.Size; ++I)
+    if (const BufferedStore *Own = newestFor(buffer(S, M.Slot), Op.Cell + I, 1))
+      From[I] = Own->Step;
+  int Made = recordOperation(restore(S, M.Slot), M.Reply, M.Does, From);
   if (M.Reply.Wrote && !isBuffered(L))
-    placeWrite(Made, Source);
+    placeWrite(Made, From);
   return Made;
 }
 
@@ -225,7 +228,8 @@ bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
       P.Link = Op.Cell;
       UsesLinks = true;
     } else if ((Op.Flags & Operation::Conditional) ||
-               (M.Reply.Wrote && P.Link == Op.Cell)) {
+               (M.Reply.Wrote && P.Link < Op.Cell + Op.Size &&
+                Op.Cell < P.Link + LinkBytes)) {
       P.Link = Address::Null;
     }
     if (M.Reply.Wrote && !isBuffered(L)) {

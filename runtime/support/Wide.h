@@ -6,6 +6,8 @@
 #include "support/Ids.h"
 #include "support/Interner.h"
 
+#include <bit>
+
 namespace fencepost {
 
 inline Interner WideValues;
@@ -19,6 +21,19 @@ inline std::array<uint64_t, 2> unpackWide(Value V) {
   if (!V)
     return {};
   return {WideValues[V][0], WideValues[V][1]};
+}
+
+/// A cell's content as it lies in memory, with zeros after it.
+using ValueBytes = std::array<uint8_t, 16>;
+
+inline ValueBytes bytesOfValue(Value V, size_t Size) {
+  return std::bit_cast<ValueBytes>(Size > 8 ? unpackWide(V)
+                                            : std::array<uint64_t, 2>{V, 0});
+}
+
+inline Value valueOfBytes(const ValueBytes &Bytes, size_t Size) {
+  auto [Low, High] = std::bit_cast<std::array<uint64_t, 2>>(Bytes);
+  return Size > 8 ? packWide(Low, High) : Low;
 }
 
 } // namespace fencepost

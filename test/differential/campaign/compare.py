@@ -77,7 +77,7 @@ def is_countable(program):
 
 
 def graph(subject, *arguments, **options):
-    if subject.endless or subject.mixed_sizes:
+    if subject.endless:
         return {}
     return subject.ask("graph", *arguments, **options)
 

@@ -6,7 +6,7 @@ Each program draws on just a few features, so that they meet each other often.
 import itertools
 import random
 
-from program import assigned, find, walk
+from program import PARTS, WIDTHS, assigned, find, walk
 
 LOADS = ["relaxed", "acquire", "seq_cst"]
 STORES = ["relaxed", "release", "seq_cst"]
@@ -21,6 +21,7 @@ FEATURES = {
     "mutex": 4, "trylock": 2, "poll": 2, "monitor": 3, "heap": 3, "nested": 2,
     "atomic": 4, "linked": 2, "choose": 1, "assume": 1, "check": 2, "print": 1,
     "rank": 1, "wait_twice": 2, "shared": 2, "semaphore": 2, "futex": 2,
+    "sizes": 3,
 }
 
 
@@ -41,6 +42,9 @@ class Generator:
         self.strength = self.pick([0, 0, 0.2, 0.4, 0.7])
         self.features = features + self.random.choices(
             list(FEATURES), FEATURES.values(), k=self.pick([1, 2, 2, 3, 4]))
+        if "sizes" in self.features:
+            self.variables = [self.pick(["ab", "all"]), *self.random.sample(
+                [*PARTS, "b", "x"], self.pick([1, 2, 2, 3]))]
 
     def pick(self, choices):
         return self.random.choice(choices)
@@ -83,9 +87,15 @@ class Generator:
         return [op("load", reg=self.register(), var=var or self.variable(),
                    order=order or self.order(LOADS))]
 
+    def operand(self, var, value):
+        """Unless it is given, one that may change each part of a word."""
+        if value is None and var in PARTS and self.chance(0.7):
+            return self.pick([1, 2, 3]) * int("01" * len(PARTS[var]), 16)
+        return self.value() if value is None else value
+
     def store(self, var=None, order=None, value=None):
-        return [op("store", var=var or self.variable(),
-                   value=self.value() if value is None else value,
+        var = var or self.variable()
+        return [op("store", var=var, value=self.operand(var, value),
                    order=order or self.order(STORES))]
 
     def fence(self):
@@ -95,16 +105,17 @@ class Generator:
         return self.fence() if self.chance(probability) else []
 
     def update(self, var=None, kind=None, value=None):
-        return [op("update", var=var or self.variable(),
+        var = var or self.variable()
+        return [op("update", var=var, value=self.operand(var, value),
                    kind=kind or self.pick(["add", "add", "exchange", "or"]),
-                   value=self.value() if value is None else value,
                    reg=self.register(), order=self.order(UPDATES))]
 
     def cas(self, var=None, expected=None, value=None):
         if expected is None:
             expected = self.pick([0, 0, 1, self.value()])
-        return [op("cas", var=var or self.variable(), expected=expected,
-                   value=self.value() if value is None else value,
+        var = var or self.variable()
+        return [op("cas", var=var, expected=expected,
+                   value=self.operand(var, value),
                    reg=self.register(), ok=self.register(),
                    weak=self.chance(0.3), order=self.order(UPDATES),
                    failure=self.order(LOADS))]
@@ -115,6 +126,8 @@ class Generator:
 
     def access(self):
         return self.pick([self.load, self.store])()
+
+    sizes = access
 
     def increment(self, var):
         load = self.load(var, "plain")
@@ -250,7 +263,8 @@ class Generator:
         return load + [op("loop", body=cas, cond=cas[0]["ok"], keep=[old])]
 
     def linked(self, var=None):
-        var = var or self.pick([v for v in self.variables if v in "xyz"] or "x")
+        var = var or self.pick([v for v in self.variables
+                                if WIDTHS[v] == 32] or "x")
         reg = self.register()
         pair = op("linked", var=var, reg=reg, order=self.order(LOADS),
                   body=self.access() if self.chance(0.3) else [],
@@ -469,7 +483,8 @@ class Generator:
         with, and at least one of those two accesses writes."""
         count = self.pick([2, 2, 2, 3, 3, 3, 4])
         self.strength = self.pick([0, 0.3, 0.6, 0.8, 0.9])
-        self.variables = "xyzw"[:self.pick([2, min(count, 3), count])]
+        if "sizes" not in self.features:
+            self.variables = "xyzw"[:self.pick([2, min(count, 3), count])]
         joints = [(self.variables[i * len(self.variables) // count],
                    self.pick(["WR", "WR", "RW", "RW", "WW"]))
                   for i in range(count)]
@@ -479,7 +494,8 @@ class Generator:
                 return self.pick([self.update, self.update, self.cas])(var)
             if kind == "R":
                 return self.load(var)
-            return self.store(var, value=next(values))
+            spread = int("01" * len(PARTS.get(var, [0])), 16)
+            return self.store(var, value=next(values) * spread)
 
         values, blocks = itertools.cycle([1, 2, 3]), []
         for index, (last, kinds) in enumerate(joints):
@@ -530,11 +546,9 @@ class Generator:
 
     def program(self):
         shape = self.pick(["cycle"] * 10 + ["mixture"] * 20 + ["twins"] * 12 +
-                          ["halves", "endless"])
+                          ["endless"])
         if shape == "endless":
             return self.endless()
-        if shape == "halves":
-            self.variables = ["a", "b", "ab"]
         if shape == "twins":
             lengths, counts = self.pick([
                 ([2], [2]), ([3], [2]), ([2], [3]), ([1], [4]), ([1, 2], [2, 1]),

@@ -46,11 +46,20 @@ An expression is a number, a register such as "r3", the argument "arg", or
 
 ORDERS = ["plain", "relaxed", "acquire", "release", "acq_rel", "seq_cst"]
 
-# The bits of each variable. a and b are the two halves of ab.
-WIDTHS = {"x": 32, "y": 32, "z": 32, "w": 64, "a": 8, "b": 8, "ab": 16,
+# The variables that share one word, and their bytes in it.
+PARTS = {"a": range(0, 1), "b": range(1, 2), "c": range(2, 3),
+         "ab": range(0, 2), "bc": range(1, 3), "all": range(0, 4)}
+
+# The bits of each variable.
+WIDTHS = {"x": 32, "y": 32, "z": 32, "w": 64,
+          **{name: 8 * len(span) for name, span in PARTS.items()},
           "d": 32, "e": 32, "p0": 32, "p1": 32, "lock": 32, "sum": 64}
 
 BLOCKS = ["before", "between", "body", "other", "late"]
+
+
+def overlap(one, other):
+    return one == other or bool({*PARTS.get(one, [])} & {*PARTS.get(other, [])})
 
 
 def walk(block, into_threads=True):
@@ -132,7 +141,7 @@ def disturbances(program, loop):
             seen = "reg" in statement and statement["mutex"] in mutexes
         else:
             seen = statement["op"] != "load" and \
-                statement.get("var") in variables
+                any(overlap(statement.get("var"), each) for each in variables)
             copies -= any(statement is store for store in stores)
         count += copies * seen
     return count

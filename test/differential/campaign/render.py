@@ -1,6 +1,6 @@
 """Writes programs as one C file, whose argument selects the one to run."""
 
-from program import assigned, cleared, digits, mentioned, tally
+from program import PARTS, assigned, cleared, digits, mentioned, tally
 
 PRELUDE = """\
 #include <assert.h>
@@ -16,11 +16,9 @@ PRELUDE = """\
 unsigned x, y, z, d, e, p0, p1, lock, *slot, *owner;
 unsigned long w, sum;
 union {
-  struct {
-    unsigned char a, b;
-  };
-  unsigned short ab;
-} pair;
+  unsigned all;
+  unsigned char bytes[4];
+} word;
 pthread_mutex_t mutex[2] = {PTHREAD_MUTEX_INITIALIZER,
                             PTHREAD_MUTEX_INITIALIZER};
 pthread_cond_t cond[2] = {PTHREAD_COND_INITIALIZER, PTHREAD_COND_INITIALIZER};
@@ -44,7 +42,10 @@ def order(name):
 
 def place(statement):
     var = statement["var"]
-    return f"pair.{var}" if var in ("a", "b", "ab") else var
+    if var not in PARTS:
+        return var
+    kind = {1: "char", 2: "short", 4: "int"}[len(PARTS[var])]
+    return f"*(unsigned {kind} *)&word.bytes[{PARTS[var].start}]"
 
 
 def indent(lines):

@@ -2,6 +2,7 @@
 
 import collections
 import dataclasses
+import itertools
 import json
 import os
 import resource
@@ -9,7 +10,7 @@ import subprocess
 from pathlib import Path
 
 from lower import FAILURES, PLACES, lower, register_name
-from program import disturbances, find, walk, window
+from program import disturbances, find, overlap, walk, window
 from render import render
 
 HARDWARE = ["sc", "tso", "pso"]
@@ -126,7 +127,8 @@ class Subject:
         self.truth = {}
         self.endless = self.has("forever")
         variables = {each.get("var") for each in walk(program)}
-        self.mixed_sizes = "ab" in variables and bool(variables & {"a", "b"})
+        self.mixed_sizes = any(overlap(*pair)
+                               for pair in itertools.combinations(variables, 2))
         loops = find(program, "loop") + list(map(window, find(program, "monitor")))
         # Whether a search may be cut short: mostly, because some loop can go
         # round for ever without being a mere wait.
