@@ -85,6 +85,10 @@ Progress Execution::staysStuck(LaneId L) {
         next(L).Kind == OpKind::Exit)
       return Progress::Made;
     Result = take(L, A);
+    // A round that lets go of several locks is found to wait at each of them.
+    if (Result == Progress::Made && Length > 1 &&
+        next(L).Kind == OpKind::Wait && static_cast<int32_t>(next(L).A) < Start)
+      Result = unpark(L);
   }
   if (Result == Progress::Stopped || Result == Progress::Dead)
     return Result;

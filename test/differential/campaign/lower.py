@@ -5,7 +5,8 @@ that holds 1 meanwhile, and a heap block a plain cell that free poisons, so that
 the axioms find their faults as races and failed assertions.
 """
 
-from program import (ORDERS, WIDTHS, assigned, cleared, digits, disturbances,
+from program import (ORDERS, PARTS, WIDTHS, assigned, cleared, digits,
+                     disturbances, mixes_sizes,
                      mentioned, tally, window)
 
 OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
@@ -80,6 +81,8 @@ class Thread:
 
     def emit(self, opcode, target="old", number=0, order="plain",
              failure="relaxed", var=None, address=0, cond=1, value=0):
+        if var in PARTS and mixes_sizes(self.whole.program):
+            var = "all"  # Only to tell how big the program is.
         self.code.append([
             OPCODES.index(opcode), register(target), number,
             ORDERS.index(order), ORDERS.index(failure),

@@ -44,6 +44,8 @@ An expression is a number, a register such as "r3", the argument "arg", or
 [operator, left, right].
 """
 
+import itertools
+
 ORDERS = ["plain", "relaxed", "acquire", "release", "acq_rel", "seq_cst"]
 
 # The variables that share one word, and their bytes in it.
@@ -72,6 +74,11 @@ def walk(block, into_threads=True):
 
 def find(block, *ops):
     return [statement for statement in walk(block) if statement["op"] in ops]
+
+
+def mixes_sizes(program):
+    variables = {each.get("var") for each in walk(program)}
+    return any(overlap(*pair) for pair in itertools.combinations(variables, 2))
 
 
 def assigned(block):

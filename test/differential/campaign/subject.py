@@ -2,7 +2,6 @@
 
 import collections
 import dataclasses
-import itertools
 import json
 import os
 import resource
@@ -10,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 from lower import FAILURES, PLACES, lower, register_name
-from program import disturbances, find, overlap, walk, window
+from program import disturbances, find, mixes_sizes, window
 from render import render
 
 HARDWARE = ["sc", "tso", "pso"]
@@ -126,9 +125,7 @@ class Subject:
         self.answers = {}
         self.truth = {}
         self.endless = self.has("forever")
-        variables = {each.get("var") for each in walk(program)}
-        self.mixed_sizes = any(overlap(*pair)
-                               for pair in itertools.combinations(variables, 2))
+        self.mixed_sizes = mixes_sizes(program)
         loops = find(program, "loop") + list(map(window, find(program, "monitor")))
         # Whether a search may be cut short: mostly, because some loop can go
         # round for ever without being a mere wait.
