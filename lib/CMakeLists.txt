@@ -16,8 +16,10 @@ set(rewriting
   normalise/Backoff.cpp
   normalise/Builtins.cpp
   normalise/Cycles.cpp
+  normalise/Delays.cpp
   normalise/Members.cpp
   normalise/Normalise.cpp
+  normalise/Ranges.cpp
   normalise/Simplify.cpp
   tables/Digest.cpp)
 set(emitting

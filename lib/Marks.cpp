@@ -17,9 +17,9 @@ namespace fencepost {
 static constexpr StringLiteral InstrumentedAttribute = "fencepost-instrumented";
 
 static StringRef metadataName(Mark Which) {
-  static constexpr std::array<StringLiteral, 4> Names = {
+  static constexpr std::array<StringLiteral, 6> Names = {
       "fencepost.volatile", "fencepost.assembly", "fencepost.member",
-      "fencepost.refusal"};
+      "fencepost.refusal",  "fencepost.signed",   "fencepost.guard"};
   return Names[static_cast<size_t>(Which)];
 }
 
@@ -82,6 +82,13 @@ StringRef libraryCallee(const CallBase &Call) {
 bool isProbe(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);
   return Call && libraryCallee(*Call) == ProbeName;
+}
+
+bool isDraw(const Value &V) {
+  const auto *Call = dyn_cast<CallInst>(&V);
+  StringRef Name = Call ? libraryCallee(*Call) : "";
+  return (Name == "rand" || Name == "random") &&
+         (V.getType()->isIntegerTy(32) || V.getType()->isIntegerTy(64));
 }
 
 bool isSystemHeader(const DIFile *File) {

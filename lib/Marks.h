@@ -20,9 +20,11 @@ enum class Mark : uint8_t {
   /// Volatile in the source. Until it is instrumented, an access's own
   /// volatile bit only shields it from LLVM's utilities.
   Volatile,
-  Assembly, ///< Lowered from inline assembly.
-  Member,   ///< The text is the member that an access names.
-  Refusal   ///< The text is what a placeholder call stands for.
+  Assembly,     ///< Lowered from inline assembly.
+  Member,       ///< The text is the member that an access names.
+  Refusal,      ///< The text is what a placeholder call stands for.
+  Signed,       ///< An addition whose overflow the source leaves undefined.
+  DivisionGuard ///< The test of whether a divisor is zero.
 };
 
 void setMark(llvm::Instruction &I, Mark Which, llvm::StringRef Text = "");
@@ -48,6 +50,8 @@ llvm::StringRef libraryCallee(const llvm::CallBase &Call);
 /// `void (int)`: a call of it is a place where a repair may try a fence.
 inline constexpr llvm::StringLiteral ProbeName = "__fencepost_probe";
 bool isProbe(const llvm::Instruction &I);
+/// A call of rand or random.
+bool isDraw(const llvm::Value &V);
 
 bool isSystemHeader(const llvm::DIFile *File);
 /// False if F has no debug information.

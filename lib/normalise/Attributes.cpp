@@ -95,9 +95,11 @@ void stripAssumptions(Function &F) {
   F.addFnAttr(Attribute::NullPointerIsValid);
 
   for (Instruction &I : instructions(F)) {
-    I.dropPoisonGeneratingFlags();
     I.dropUnknownNonDebugMetadata(
         {LLVMContext::MD_loop, LLVMContext::MD_nontemporal});
+    if (I.getOpcode() == Instruction::Add && I.hasNoSignedWrap())
+      setMark(I, Mark::Signed);
+    I.dropPoisonGeneratingFlags();
     stripLoopProperties(I);
     if (I.isVolatile())
       setMark(I, Mark::Volatile);

@@ -7,11 +7,11 @@
 
 #include "Marks.h"
 #include "normalise/Cycles.h"
+#include "normalise/Delays.h"
 #include "normalise/Normalise.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/PostDominators.h"
-#include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
@@ -20,71 +20,6 @@
 using namespace llvm;
 
 namespace fencepost {
-
-/// `void (seconds, nanoseconds)`
-static constexpr StringLiteral SleepByValue = "fencepost.sleep";
-
-void abstractSleeps(Function &F) {
-  // sleep_for reads the result only to retry after a signal, and there is none.
-  bool IgnoresResult = F.getName().starts_with("_ZNSt11this_thread9sleep_forI");
-  SmallVector<CallBase *, 2> Sleeps;
-  for (Instruction &I : instructions(F)) {
-    auto *Call = dyn_cast<CallBase>(&I);
-    if (!Call)
-      continue;
-    StringRef Name = libraryCallee(*Call);
-    // Only cancellation could unwind from these, and it is not modelled.
-    if (Name == "usleep" || Name == "sleep" || Name == ProbeName)
-      Call->setDoesNotThrow();
-    if ((Name == "nanosleep" || Name == "thrd_sleep") &&
-        Call->arg_size() == 2 && isa<AllocaInst>(Call->getArgOperand(0)) &&
-        (Call->use_empty() || IgnoresResult))
-      Sleeps.push_back(Call);
-  }
-
-  for (CallBase *Call : Sleeps) {
-    IRBuilder<> B(Call);
-    Type *Word = B.getInt64Ty();
-    Value *Time = Call->getArgOperand(0);
-    Value *Seconds = B.CreateLoad(Word, Time);
-    Value *Rest = B.CreateLoad(Word, B.CreateConstGEP1_32(Word, Time, 1));
-    B.CreateCall(F.getParent()->getOrInsertFunction(SleepByValue, B.getVoidTy(),
-                                                    Word, Word),
-                 {Seconds, Rest})
-        ->setDoesNotThrow();
-    replaceAndErase(*Call);
-  }
-}
-
-void restoreSleeps(Module &M) {
-  Function *Placeholder = M.getFunction(SleepByValue);
-  if (!Placeholder)
-    return;
-  for (User *U : make_early_inc_range(Placeholder->users())) {
-    auto *Call = cast<CallInst>(U);
-    BasicBlock &Entry = Call->getFunction()->getEntryBlock();
-    IRBuilder<> B(&Entry, Entry.begin());
-    Type *Word = B.getInt64Ty();
-    Value *Time = B.CreateAlloca(ArrayType::get(Word, 2));
-    B.SetInsertPoint(Call);
-    for (unsigned K = 0; K < 2; ++K)
-      B.CreateStore(Call->getArgOperand(K),
-                    B.CreateConstGEP1_32(Word, Time, K));
-    B.CreateCall(M.getOrInsertFunction("nanosleep", B.getInt32Ty(),
-                                       B.getPtrTy(), B.getPtrTy()),
-                 {Time, Constant::getNullValue(B.getPtrTy())});
-    Call->eraseFromParent();
-  }
-  Placeholder->eraseFromParent();
-}
-
-static bool isSleep(const Instruction &I) {
-  const auto *Call = dyn_cast<CallInst>(&I);
-  if (!Call || !Call->use_empty())
-    return false;
-  StringRef Name = libraryCallee(*Call);
-  return Name == SleepByValue || Name == "usleep" || Name == "sleep";
-}
 
 /// Accesses that must stay are volatile here, and so count. A probe does not:
 /// no fence is ever needed in code that only backs off.
@@ -102,8 +37,10 @@ public:
 
   /// Keeps Root and all that it depends on.
   void keep(Instruction &Root) { collect(Root, Kept); }
-  /// As keep, unless that alone would keep a value that a loop carries.
+  /// As keep, unless that alone would keep a value that a loop carries, or a
+  /// random number.
   void keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops);
+  bool keeps(Instruction &I) const { return Kept.contains(&I); }
   /// Returns whether a branch went.
   bool deleteTheRest();
 
@@ -191,7 +128,8 @@ void Slice::keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops) {
     for (PHINode &Carried : Loop.Header->phis())
       if (Extra.contains(&Carried))
         return;
-  Kept.insert(Extra.begin(), Extra.end());
+  if (none_of(Extra, [](Value *V) { return isDraw(*V); }))
+    Kept.insert(Extra.begin(), Extra.end());
 }
 
 bool Slice::deleteTheRest() {
@@ -262,24 +200,26 @@ bool mergeSpinRounds(Function &F) {
   return any_of(simplifyLoops(F), unboundSpin);
 }
 
-bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
-  if (F.size() == 1)
-    return false;
+/// What F needs. Draws of random numbers count as effects, or else are kept
+/// only for their results.
+static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
+                     bool KeepDraws) {
   SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
   Analyses.invalidate(F, PreservedAnalyses::none());
+  auto MustStay = [KeepDraws](const Instruction &I) {
+    return hasEffect(I) && !isSleep(I) && (KeepDraws || !isDraw(I));
+  };
 
   SmallVector<SimpleLoop, 4> Endless;
   SmallVector<BasicBlock *, 2> Idle;
   for (const SimpleLoop &Shape : Loops) {
     Loop *L = Analyses.getResult<LoopAnalysis>(F).getLoopFor(Shape.Header);
-    bool Quiet = none_of(L->blocks(), [](BasicBlock *Block) {
-      return any_of(*Block, hasEffect);
+    bool Quiet = none_of(L->blocks(), [&](BasicBlock *Block) {
+      return any_of(*Block, MustStay);
     });
     if (Quiet && L->hasNoExitBlocks())
       Idle.push_back(Shape.Header);
-    if (!Quiet ||
-        isa<SCEVCouldNotCompute>(Analyses.getResult<ScalarEvolutionAnalysis>(F)
-                                     .getSymbolicMaxBackedgeTakenCount(L)))
+    if (!Quiet || !isSureToEnd(*L, Analyses))
       Endless.push_back(Shape);
   }
   Analyses.invalidate(F, PreservedAnalyses::none());
@@ -290,12 +230,63 @@ bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
     for (PHINode &Carried : Header->phis())
       Needed.keep(Carried);
   for (Instruction &I : instructions(F))
-    if (hasEffect(I) && !isSleep(I))
+    if (MustStay(I))
       Needed.keep(I);
   for (Instruction &I : instructions(F))
     if (isSleep(I) || isProbe(I))
-      Needed.keepUnlessCounting(I, Loops);
-  return Needed.deleteTheRest();
+      Needed.keepUnlessCounting(I, Endless);
+  return Needed;
+}
+
+bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
+  return F.size() > 1 && sliceOf(F, Analyses, true).deleteTheRest();
+}
+
+/// Whether a draw is in a loop that need not end.
+static bool isRepeated(Instruction &Draw, FunctionAnalysisManager &Analyses) {
+  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Draw.getFunction())
+                     .getLoopFor(Draw.getParent());
+       L; L = L->getParentLoop())
+    if (!isSureToEnd(*L, Analyses))
+      return true;
+  return false;
+}
+
+SmallVector<Function *, 4> sliceJitter(Module &M,
+                                       FunctionAnalysisManager &Analyses) {
+  for (StringRef Name : {"rand", "random"})
+    if (Function *Source = M.getFunction(Name))
+      if (!all_of(Source->users(), [](User *U) { return isDraw(*U); }))
+        return {};
+
+  SmallVector<Function *, 4> Drawing;
+  std::vector<Slice> Slices;
+  bool Worthwhile = false;
+  for (Function &F : M) {
+    auto Draws = make_filter_range(instructions(F), isDraw);
+    if (Draws.empty())
+      continue;
+    if (!needsInstrumenting(F))
+      return {};
+    Drawing.push_back(&F);
+    Slices.push_back(sliceOf(F, Analyses, false));
+    for (Instruction &Draw : make_filter_range(instructions(F), isDraw)) {
+      if (Slices.back().keeps(Draw))
+        return {};
+      Worthwhile |= isRepeated(Draw, Analyses);
+    }
+  }
+  if (!Worthwhile)
+    return {};
+  for (Slice &Needed : Slices)
+    Needed.deleteTheRest();
+  Type *Byte = Type::getInt8Ty(M.getContext());
+  auto *Sign = cast<GlobalVariable>(
+      M.getOrInsertGlobal("__fencepost_skips_draws", Byte));
+  Sign->setInitializer(Constant::getNullValue(Byte));
+  Sign->setConstant(true);
+  Sign->setLinkage(GlobalValue::WeakAnyLinkage);
+  return Drawing;
 }
 
 } // namespace fencepost

@@ -131,8 +131,11 @@ static void guardDivision(Instruction &Division) {
   if (!Divisor->getType()->isIntegerTy() || (Known && !Known->isZero()))
     return;
   IRBuilder<> B(&Division);
-  B.SetInsertPoint(SplitBlockAndInsertIfThen(
-      B.CreateIsNull(Divisor), Division.getIterator(), /*Unreachable=*/true));
+  Value *IsZero = B.CreateIsNull(Divisor);
+  if (auto *Guard = dyn_cast<Instruction>(IsZero))
+    setMark(*Guard, Mark::DivisionGuard);
+  B.SetInsertPoint(SplitBlockAndInsertIfThen(IsZero, Division.getIterator(),
+                                             /*Unreachable=*/true));
   B.CreateCall(InlineAsm::get(FunctionType::get(B.getVoidTy(), false),
                               "xorl %eax, %eax; divl %eax",
                               "~{ax},~{dx},~{flags}", /*hasSideEffects=*/true));

@@ -129,6 +129,12 @@ static void refuseNakedBody(Function &F) {
       refuseInstead(I, "the naked function " + F.getName());
 }
 
+static void removeBackoff(Function &F, FunctionAnalysisManager &Analyses) {
+  while (abstractDelays(F) || sliceBackoff(F, Analyses) || mergeSpinRounds(F))
+    simplify(F, Analyses);
+  Analyses.clear(F, F.getName());
+}
+
 void Normaliser::visit(Function &F) {
   if (!needsInstrumenting(F) || !Visited.insert(&F).second)
     return;
@@ -138,16 +144,14 @@ void Normaliser::visit(Function &F) {
   markMemberAddresses(F);
   expandComputedGotos(F);
   lowerBuiltins(F);
-  abstractSleeps(F);
+  abstractDelays(F);
   simplify(F, Analyses);
   // A second round takes the calls that the first has made direct.
   for (unsigned Round = 0; Round < 2 && inlineCallees(F); ++Round)
     simplify(F, Analyses);
   markMemberAccesses(F);
   makeReducible(F);
-  while (sliceBackoff(F, Analyses) || mergeSpinRounds(F))
-    simplify(F, Analyses);
-  Analyses.clear(F, F.getName());
+  removeBackoff(F, Analyses);
   if (isWorthInlining(F))
     Inlinable.insert(&F);
 }
@@ -227,6 +231,11 @@ void normalise(Module &M, ModuleAnalysisManager &Analyses) {
   for (Function &F : M)
     Bodies.visit(F);
   GlobalDCEPass().run(M, Analyses);
+  for (Function *F : sliceJitter(M, FunctionAnalyses)) {
+    simplify(*F, FunctionAnalyses);
+    removeBackoff(*F, FunctionAnalyses);
+  }
+  FunctionAnalyses.clear();
 
   restoreSleeps(M);
   for (Function &F : M)

@@ -40,9 +40,17 @@ bool sliceBackoff(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
 /// whether it did; the function is then to be simplified and sliced again.
 bool mergeSpinRounds(llvm::Function &F);
 
-/// Passes nanosleep its duration by value, so that slicing can follow it.
-void abstractSleeps(llvm::Function &F);
-/// Undoes abstractSleeps, once nothing more will be inlined.
+/// Deletes the module's calls of rand if none decides more than a pause, and
+/// one is in a waiting loop. Returns the functions that it changed.
+llvm::SmallVector<llvm::Function *, 4>
+sliceJitter(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
+
+/// Rewrites what would keep a back-off counter for no reason: a duration or a
+/// seed in memory, and a sleep or a division that cannot fail. Returns whether
+/// it did.
+bool abstractDelays(llvm::Function &F);
+/// Gives nanosleep its duration in memory again, once nothing more will be
+/// inlined.
 void restoreSleeps(llvm::Module &M);
 
 } // namespace fencepost

@@ -10,6 +10,7 @@
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/InstructionSimplify.h"
+#include "llvm/Analysis/Loads.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
@@ -126,7 +127,31 @@ private:
 
 } // namespace
 
-/// Returns whether any local went.
+/// std::min returns the address of one of two locals. A load from there becomes
+/// a choice between two loads, so that both locals can be promoted.
+static bool splitChosenLoad(LoadInst &Load) {
+  auto *Chosen =
+      dyn_cast<PHINode>(Load.getPointerOperand()->stripPointerCasts());
+  if (Load.isVolatile() || !Chosen || Chosen->getNumIncomingValues() != 2 ||
+      Chosen->getIncomingBlock(0) == Chosen->getIncomingBlock(1) ||
+      !all_of(Chosen->incoming_values(), [&](Value *Place) {
+        return isa<AllocaInst, GlobalVariable>(Place) &&
+               isDereferenceablePointer(Place, Load.getType(),
+                                        Load.getDataLayout());
+      }))
+    return false;
+  IRBuilder<> B(Chosen);
+  PHINode *IsFirst = B.CreatePHI(B.getInt1Ty(), 2);
+  IsFirst->addIncoming(B.getTrue(), Chosen->getIncomingBlock(0));
+  IsFirst->addIncoming(B.getFalse(), Chosen->getIncomingBlock(1));
+  B.SetInsertPoint(&Load);
+  Value *First = B.CreateLoad(Load.getType(), Chosen->getIncomingValue(0));
+  Value *Second = B.CreateLoad(Load.getType(), Chosen->getIncomingValue(1));
+  replaceAndErase(Load, B.CreateSelect(IsFirst, First, Second));
+  return true;
+}
+
+/// Returns whether any local went, or is about to.
 static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
   Allocas Private = privateLocals(F);
   Shield Accesses(Private);
@@ -145,7 +170,13 @@ static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
   Analyses.invalidate(F, PreservedAnalyses::none());
   SmallVector<WeakVH, 16> Before(Private.begin(), Private.end());
   SROAPass(SROAOptions::PreserveCFG).run(F, Analyses);
-  return any_of(Before, [](const WeakVH &Local) { return !Local; });
+  if (any_of(Before, [](const WeakVH &Local) { return !Local; }))
+    return true;
+  bool Changed = false;
+  for (Instruction &I : make_early_inc_range(instructions(F)))
+    if (auto *Load = dyn_cast<LoadInst>(&I))
+      Changed |= splitChosenLoad(*Load);
+  return Changed;
 }
 
 static bool foldInstructions(Function &F) {

@@ -7,6 +7,10 @@
 #include <map>
 #include <vector>
 
+/// Defined by a translation unit from which the pass has deleted calls of rand.
+extern "C" [[gnu::weak,
+             gnu::visibility("default")]] const char __fencepost_skips_draws;
+
 namespace fencepost {
 namespace {
 
@@ -54,6 +58,10 @@ Value updateGenerator(Rule Apply, Value Seed, const char *Call) {
 } // namespace
 
 FENCEPOST_INTERPOSE(int, rand, (), ()) {
+  if (&__fencepost_skips_draws)
+    reachLimit(
+        "the number that rand gives here is not known, as another file's "
+        "back-off draws from the same sequence; let that one use rand_r");
   Value State = updateGenerator(draw, 0, "rand");
   unsigned Seed = State >> SeedShift;
   RuntimeScope Scope;

@@ -65,6 +65,16 @@ void beginRound(LoopState &Loop, Thread &Self) {
   Now.InProgram = true;
 }
 
+/// A loop that carries no named value may keep its counter in memory.
+std::string describeEndless(const Site &S, const LoopState &Loop) {
+  const Thread &Self = *Now.Self;
+  std::string Text = describeLoop(S, __fencepost_frame);
+  if ((!S.Name || !*S.Name) && Self.Changed != Address::Null &&
+      Self.ChangedAt > Loop.Operations && !arena::isRecord(Self.Changed))
+    Text += " (which changes " + nameOfCell(Self.Changed, 1).Name + ")";
+  return Text;
+}
+
 [[gnu::noinline]] void boundLoop(const Site &S, const LoopState &Loop) {
   const RunMode &Mode = Now.Mode;
   if (Mode.BoundAllLoops) {
@@ -78,7 +88,7 @@ void beginRound(LoopState &Loop, Thread &Self) {
       learnAndRestart(Endless);
   } else if (!Mode.LoopBound) {
     Now.InProgram = false;
-    prepareHalt(Halt::Endless, {}, describeLoop(S, __fencepost_frame));
+    prepareHalt(Halt::Endless, {}, describeEndless(S, Loop));
     halt();
   } else if (Loop.Rounds >= Mode.LoopBound) {
     request(OpKind::Cut);

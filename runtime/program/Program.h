@@ -44,7 +44,10 @@ struct Thread {
   /// have added to their cells since; zero after any other return.
   uint64_t WokeSpuriouslyIn;
   uint64_t ProgressAtWait;
-  Address Restored; ///< The cell of the last store counted in Restores.
+  uint64_t LinkStamp; ///< The plainWriteStamp of its last load-linked.
+  Address Restored;   ///< The cell of the last store counted in Restores.
+  Address Changed;    ///< By its last plain write, after ChangedAt operations.
+  uint32_t ChangedAt;
   uint32_t Restores;
   uint32_t Operations;
 

@@ -120,3 +120,28 @@ void countsForEver(void) {
   for (long K = 0;; K++) {
   }
 }
+
+// The bound can become UINT_MAX, and then the delay never ends.
+// CHECK-LABEL: @boundReachesTheTop(
+// CHECK: <loop "K",
+void boundReachesTheTop(void) {
+  for (unsigned Delay = 1; Held; Delay = 2 * Delay + 1)
+    for (unsigned K = 0; K <= Delay; K++)
+      _mm_pause();
+}
+
+// CHECK-LABEL: @boundOutgrowsTheCounter(
+// CHECK: <loop "K",
+void boundOutgrowsTheCounter(void) {
+  for (unsigned long Delay = 1; Held; Delay *= 2)
+    for (unsigned K = 0; K < Delay; K++)
+      _mm_pause();
+}
+
+// CHECK-LABEL: @forgetsToLookAgain(
+// CHECK: <loop
+void forgetsToLookAgain(void) {
+  int Seen = Held;
+  for (int Spins = 0; Seen > 0; Spins++)
+    _mm_pause();
+}

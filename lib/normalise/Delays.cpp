@@ -1,0 +1,271 @@
+// Puts sleeps and their jitter into a form that slicing can follow, and shows
+// that delay loops end.
+
+#include "normalise/Delays.h"
+
+#include "Marks.h"
+#include "normalise/Normalise.h"
+#include "normalise/Ranges.h"
+
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/ScalarEvolution.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Support/KnownBits.h"
+
+#include <cerrno>
+#include <ctime>
+
+using namespace llvm;
+
+namespace fencepost {
+
+/// `int (seconds, nanoseconds)`, with the result of nanosleep.
+static constexpr StringLiteral SleepByValue = "fencepost.sleep";
+
+bool isSleep(const Instruction &I) {
+  const auto *Call = dyn_cast<CallInst>(&I);
+  StringRef Name = Call ? libraryCallee(*Call) : "";
+  return Name == SleepByValue || Name == "usleep" || Name == "sleep";
+}
+
+/// Whether Pointer leads to memory that simplification may get rid of.
+static bool isLocalOrConstant(const Value *Pointer) {
+  const Value *Object = getUnderlyingObject(Pointer);
+  const auto *Global = dyn_cast<GlobalVariable>(Object);
+  return isa<AllocaInst>(Object) || (Global && Global->isConstant());
+}
+
+/// There are no signals, so a sleep fails only if its duration is invalid, and
+/// never writes what is left of it. Failure is the result in that case.
+static bool passByValue(CallBase &Call, unsigned Argument, int Failure) {
+  Value *Time = Call.getArgOperand(Argument);
+  if (!isLocalOrConstant(Time) || !Call.getType()->isIntegerTy(32))
+    return false;
+  IRBuilder<> B(&Call);
+  Type *Word = B.getInt64Ty();
+  Value *Seconds = B.CreateLoad(Word, Time);
+  Value *Rest = B.CreateLoad(Word, B.CreateConstGEP1_32(Word, Time, 1));
+  CallInst *Sleep = B.CreateCall(Call.getModule()->getOrInsertFunction(
+                                     SleepByValue, B.getInt32Ty(), Word, Word),
+                                 {Seconds, Rest});
+  Sleep->setDoesNotThrow();
+  replaceAndErase(Call, Failure == -1 ? Sleep
+                                      : B.CreateSelect(B.CreateIsNull(Sleep),
+                                                       B.getInt32(0),
+                                                       B.getInt32(Failure)));
+  return true;
+}
+
+static bool isRelativeClockSleep(const CallBase &Call) {
+  const auto *Clock = dyn_cast<ConstantInt>(Call.getArgOperand(0));
+  const auto *Flags = dyn_cast<ConstantInt>(Call.getArgOperand(1));
+  return Clock && Flags && Flags->isZero() &&
+         (Clock->equalsInt(CLOCK_REALTIME) ||
+          Clock->equalsInt(CLOCK_MONOTONIC));
+}
+
+/// glibc's result: 11, 10 and 10 bits from three steps of the C standard's
+/// example generator.
+static bool expandSeededDraw(CallBase &Call) {
+  Value *Cell = Call.getArgOperand(0);
+  if (!isa<AllocaInst>(getUnderlyingObject(Cell)) ||
+      !Call.getType()->isIntegerTy(32))
+    return false;
+  IRBuilder<> B(&Call);
+  Value *Seed = B.CreateLoad(B.getInt32Ty(), Cell);
+  Value *Drawn = B.getInt32(0);
+  for (unsigned Bits : {11, 10, 10}) {
+    Seed = B.CreateAdd(B.CreateMul(Seed, B.getInt32(1103515245)),
+                       B.getInt32(12345));
+    Drawn = B.CreateOr(B.CreateShl(Drawn, Bits),
+                       B.CreateAnd(B.CreateLShr(Seed, 16), (1U << Bits) - 1));
+  }
+  B.CreateStore(Seed, Cell);
+  replaceAndErase(Call, Drawn);
+  return true;
+}
+
+/// Settles the test in `while (nanosleep(...) == -1 && errno == EINTR)`.
+static bool foldErrorNumber(CallBase &Sleep) {
+  auto *Test = dyn_cast<ICmpInst>(Sleep.getNextNode());
+  auto *Branch = Test ? dyn_cast<BranchInst>(Test->getNextNode()) : nullptr;
+  auto *Other = Test ? dyn_cast<ConstantInt>(Test->getOperand(1)) : nullptr;
+  if (!Branch || !Other || Branch->getOperand(0) != Test ||
+      Test->getOperand(0) != &Sleep)
+    return false;
+  BasicBlock *Failed = Branch->getSuccessor(
+      ICmpInst::compare(APInt(32, 0), Other->getValue(), Test->getPredicate()));
+  auto *Place = dyn_cast<CallInst>(&Failed->front());
+  auto *Read = Place ? dyn_cast<LoadInst>(Place->getNextNode()) : nullptr;
+  if (!Read || libraryCallee(*Place) != "__errno_location" ||
+      !Failed->getSinglePredecessor() || Read->getPointerOperand() != Place ||
+      !Place->hasOneUse() || !Read->getType()->isIntegerTy(32))
+    return false;
+  replaceAndErase(*Read, ConstantInt::get(Read->getType(), EINVAL));
+  Place->eraseFromParent();
+  return true;
+}
+
+static bool assumeSuccess(CallBase &Sleep) {
+  if (Sleep.use_empty())
+    return false;
+  Sleep.replaceAllUsesWith(Constant::getNullValue(Sleep.getType()));
+  return true;
+}
+
+static bool hasValidDuration(CallBase &Sleep) {
+  DominatorTree Dominators(*Sleep.getFunction());
+  auto Range = [&](unsigned K) {
+    return rangeOf(Sleep.getArgOperand(K), Sleep.getParent(), Dominators);
+  };
+  return Range(0).isAllNonNegative() &&
+         Range(1).getUnsignedMax().ult(1000000000);
+}
+
+static bool abstractDelay(CallBase &Call) {
+  StringRef Name = libraryCallee(Call);
+  // Only cancellation could unwind from these, and it is not modelled.
+  if (Name == "usleep" || Name == "sleep" || Name == ProbeName) {
+    Call.setDoesNotThrow();
+    return assumeSuccess(Call);
+  }
+  if (Name == SleepByValue)
+    return !Call.use_empty() &&
+           (hasValidDuration(Call) ? assumeSuccess(Call)
+                                   : foldErrorNumber(Call));
+  if ((Name == "nanosleep" || Name == "thrd_sleep") && Call.arg_size() == 2)
+    return passByValue(Call, 0, Name == "nanosleep" ? -1 : -2);
+  if (Name == "clock_nanosleep" && Call.arg_size() == 4)
+    return isRelativeClockSleep(Call) && passByValue(Call, 2, EINVAL);
+  return Name == "rand_r" && Call.arg_size() == 1 && expandSeededDraw(Call);
+}
+
+static bool dropNeedlessGuard(Instruction &Guard) {
+  DominatorTree Dominators(*Guard.getFunction());
+  ConstantRange Divisor =
+      rangeOf(Guard.getOperand(0), Guard.getParent(), Dominators);
+  if (Divisor.contains(APInt(Divisor.getBitWidth(), 0)))
+    return false;
+  replaceAndErase(Guard);
+  return true;
+}
+
+bool abstractDelays(Function &F) {
+  SmallVector<WeakVH, 32> Candidates;
+  for (Instruction &I : instructions(F))
+    if (isa<CallBase>(I) || hasMark(I, Mark::DivisionGuard))
+      Candidates.emplace_back(&I);
+  bool Changed = false;
+  for (Value *V : Candidates)
+    if (auto *Call = dyn_cast_or_null<CallBase>(V))
+      Changed |= abstractDelay(*Call);
+    else if (V)
+      Changed |= dropNeedlessGuard(*cast<Instruction>(V));
+  return Changed;
+}
+
+void restoreSleeps(Module &M) {
+  Function *Placeholder = M.getFunction(SleepByValue);
+  if (!Placeholder)
+    return;
+  for (User *U : make_early_inc_range(Placeholder->users())) {
+    auto *Call = cast<CallInst>(U);
+    BasicBlock &Entry = Call->getFunction()->getEntryBlock();
+    IRBuilder<> B(&Entry, Entry.begin());
+    Type *Word = B.getInt64Ty();
+    Value *Time = B.CreateAlloca(ArrayType::get(Word, 2));
+    B.SetInsertPoint(Call);
+    for (unsigned K = 0; K < 2; ++K)
+      B.CreateStore(Call->getArgOperand(K),
+                    B.CreateConstGEP1_32(Word, Time, K));
+    replaceAndErase(
+        *Call, B.CreateCall(M.getOrInsertFunction("nanosleep", B.getInt32Ty(),
+                                                  B.getPtrTy(), B.getPtrTy()),
+                            {Time, Constant::getNullValue(B.getPtrTy())}));
+  }
+  Placeholder->eraseFromParent();
+}
+
+static bool canBeAllOnes(Value *Bound, BasicBlock *Where,
+                         const DominatorTree &Dominators) {
+  SmallPtrSet<Value *, 8> Seen;
+  for (SmallVector<Value *, 8> Work{Bound}; !Work.empty();) {
+    Value *V = Work.pop_back_val();
+    if (!Seen.insert(V).second ||
+        !computeKnownBits(V, Where->getDataLayout()).Zero.isZero())
+      continue;
+    auto *Phi = dyn_cast<PHINode>(V);
+    if (!Phi)
+      return rangeOf(Bound, Where, Dominators).getUnsignedMax().isAllOnes();
+    append_range(Work, Phi->incoming_values());
+  }
+  return false;
+}
+
+/// The addition that moves V by a constant in each round, if V is a counter of
+/// L, just before or just after that addition.
+static BinaryOperator *stepOf(Value *V, const Loop &L) {
+  for (PHINode &Counter : L.getHeader()->phis()) {
+    auto *Step = dyn_cast<BinaryOperator>(
+        Counter.getIncomingValueForBlock(L.getLoopLatch()));
+    if (Step && Step->getOpcode() == Instruction::Add &&
+        Step->getOperand(0) == &Counter &&
+        isa<ConstantInt>(Step->getOperand(1)) && (V == &Counter || V == Step))
+      return Step;
+  }
+  return nullptr;
+}
+
+/// The loops whose counter could wrap around before it meets its bound, as far
+/// as ScalarEvolution can tell: `i <= delay`, a wider bound, or a longer step.
+static bool countsToBound(Loop &L, BasicBlock &Exiting, ScalarEvolution &Terms,
+                          const DominatorTree &Dominators) {
+  auto *Branch = dyn_cast<BranchInst>(Exiting.getTerminator());
+  auto *Test = Branch ? dyn_cast<ICmpInst>(Branch->getCondition()) : nullptr;
+  if (!Test || Test->isEquality() ||
+      !Dominators.dominates(&Exiting, L.getLoopLatch()))
+    return false;
+  Value *Counter = Test->getOperand(0), *Bound = Test->getOperand(1);
+  bool SignExtended = isa<SExtInst>(Counter);
+  if (SignExtended || isa<ZExtInst>(Counter))
+    Counter = cast<CastInst>(Counter)->getOperand(0);
+  BinaryOperator *Step = stepOf(Counter, L);
+  if (!Step || !Terms.isLoopInvariant(Terms.getSCEV(Bound), &L))
+    return false;
+
+  CmpInst::Predicate Stays = L.contains(Branch->getSuccessor(0))
+                                 ? Test->getPredicate()
+                                 : Test->getInversePredicate();
+  const APInt &By = cast<ConstantInt>(Step->getOperand(1))->getValue();
+  if (!By.isStrictlyPositive() ||
+      !(ICmpInst::isLT(Stays) || ICmpInst::isLE(Stays)))
+    return false;
+  if (hasMark(*Step, Mark::Signed))
+    return true;
+  if (SignExtended || ICmpInst::isSigned(Stays))
+    return false;
+  if (By.isOne() && Counter == Test->getOperand(0))
+    return !canBeAllOnes(Bound, &Exiting, Dominators);
+  // The counter must land above the bound, and not jump over that stretch.
+  APInt Most = rangeOf(Bound, &Exiting, Dominators).getUnsignedMax();
+  return Most.ule((~By).zext(Most.getBitWidth()));
+}
+
+bool isSureToEnd(Loop &L, FunctionAnalysisManager &Analyses) {
+  Function &F = *L.getHeader()->getParent();
+  ScalarEvolution &Terms = Analyses.getResult<ScalarEvolutionAnalysis>(F);
+  if (!isa<SCEVCouldNotCompute>(Terms.getSymbolicMaxBackedgeTakenCount(&L)))
+    return true;
+  SmallVector<BasicBlock *, 4> Exiting;
+  L.getExitingBlocks(Exiting);
+  return any_of(Exiting, [&](BasicBlock *Block) {
+    return countsToBound(L, *Block, Terms,
+                         Analyses.getResult<DominatorTreeAnalysis>(F));
+  });
+}
+
+} // namespace fencepost

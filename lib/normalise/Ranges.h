@@ -1,0 +1,23 @@
+// Bounds on the values that a back-off counter can take.
+
+#ifndef FENCEPOST_LIB_NORMALISE_RANGES_H
+#define FENCEPOST_LIB_NORMALISE_RANGES_H
+
+#include "llvm/IR/ConstantRange.h"
+
+namespace llvm {
+class BasicBlock;
+class DominatorTree;
+class Value;
+} // namespace llvm
+
+namespace fencepost {
+
+/// Holds every value that an integer can have in a block, with arithmetic that
+/// wraps around.
+llvm::ConstantRange rangeOf(llvm::Value *, llvm::BasicBlock *Where,
+                            const llvm::DominatorTree &);
+
+} // namespace fencepost
+
+#endif
