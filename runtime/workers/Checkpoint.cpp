@@ -13,6 +13,8 @@ namespace fencepost::workers {
 namespace {
 
 constexpr std::string_view Magic = "fencepost checkpoint ";
+/// The version also stands for the order in which the search numbers a step's
+/// alternatives. test/workers/released.test holds the search to it.
 constexpr std::string_view Heading = "fencepost checkpoint 1\n";
 constexpr size_t ChecksumBytes = 8;
 
@@ -29,8 +31,6 @@ std::string quoted(const std::string &Options) {
 
 /// Empty if there is none.
 std::string difference(const Identity &Saved, const Identity &Now) {
-  if (Saved.Runtime != Now.Runtime)
-    return "is from another build of Fencepost";
   if (Saved.Options != Now.Options)
     return "was made with other options: " + quoted(Saved.Options) + ", not " +
            quoted(Now.Options);

@@ -41,7 +41,8 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
                                            std::string &Error);
 
 /// Reads the file, or gives an empty checkpoint if there is none. Fails, with a
-/// whole message in Error, unless the file is sound and of this Identity.
+/// whole message in Error, unless the file is sound and of this binary and
+/// these options. Any build of the runtime may have written it.
 std::optional<Checkpoint> loadCheckpoint(const std::string &File,
                                          const Identity &, std::string &Error);
 

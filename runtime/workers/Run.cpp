@@ -31,8 +31,8 @@ void say(const std::string &Kind, const std::string &Message) {
       write(STDERR_FILENO, Line.data(), Line.size());
 }
 
-/// Another build may number a step's alternatives otherwise, whatever its
-/// version says, so the runtime is known by its machine code.
+/// Two builds may differ whatever their version says, so the runtime is known
+/// by its machine code.
 uint64_t runtimeDigest() {
   uint64_t Digest = 0;
   dl_iterate_phdr(
@@ -165,7 +165,13 @@ std::optional<std::string> startWorkers(const Options &Given, uint64_t Binary) {
   std::string Error;
   This.CheckpointFile = Given.Checkpoint;
   This.Saved = workers::loadCheckpoint(Given.Checkpoint, This.Of, Error);
-  return This.Saved ? std::nullopt : std::optional(Error);
+  if (!This.Saved)
+    return Error;
+  if (This.Saved->Of.Runtime != This.Of.Runtime)
+    workers::warn("the checkpoint '" + Given.Checkpoint +
+                  "' is from another build of Fencepost; what that covered is "
+                  "not searched again");
+  return std::nullopt;
 }
 
 void stopWorkers() {

@@ -176,7 +176,7 @@ TEST_F(Resuming, AnUnsoundFileIsRefusedWithItsCause) {
   EXPECT_PRED_FORMAT2(IsSubstring, "version",
                       refusalOf("fencepost checkpoint 2\n"));
   EXPECT_PRED_FORMAT2(IsSubstring, "checksum", refusalOf(Sound.substr(0, 60)));
-  EXPECT_PRED_FORMAT2(IsSubstring, "another build",
+  EXPECT_PRED_FORMAT2(IsSubstring, "another binary",
                       refusalOf(workers::encodeCheckpoint({})));
 
   Options Device;
