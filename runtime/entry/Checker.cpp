@@ -162,6 +162,8 @@ Result Checker::graphResult() const {
     if (asksLiveness())
       Found.Message = "no execution fails, but --starvation and --overtaking "
                       "need the state search, on sc, tso or pso";
+    if (!Totals.Executions)
+      Found.Notes.emplace_back("the assumptions drop every execution");
   }
   Found.Executions = Totals.Executions;
   Found.DeadEnds = Totals.DeadEnds;

@@ -260,4 +260,13 @@ bool Execution::list(LaneId L, ReservedStack<Alternative> &Out) {
   return true;
 }
 
+std::optional<std::span<const Alternative>> Execution::listOnce(LaneId L) {
+  if (!Listed.created())
+    Listed.create(4 * Graph::MostEvents);
+  Listed.truncate(0);
+  if (!list(L, Listed))
+    return std::nullopt;
+  return std::span(Listed.begin(), Listed.end());
+}
+
 } // namespace fencepost::graph

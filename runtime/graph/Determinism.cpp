@@ -11,9 +11,6 @@ constexpr unsigned MostSteps = 10000;
 /// All that the threads ask for, and what they write in between.
 std::vector<uint64_t> observe(const Settings &How, const Facts &Known) {
   Execution &X = Execution::instance();
-  static ReservedStack<Alternative> Choices;
-  if (!Choices.created())
-    Choices.create(2 * Graph::MostEvents);
 
   std::vector<uint64_t> Seen;
   Progress Result = X.begin(How, Known, false, false);
@@ -24,10 +21,10 @@ std::vector<uint64_t> observe(const Settings &How, const Facts &Known) {
     const Thread &T = X.thread(L);
     Seen.insert(Seen.end(), {raw(T.Id), raw(T.Next.Kind), raw(T.Next.Cell),
                              T.Next.A, T.Next.B, T.Changes});
-    Choices.truncate(0);
-    if (!X.list(L, Choices))
+    auto Choices = X.listOnce(L);
+    if (!Choices)
       break;
-    Result = Choices.empty() ? X.wait(L) : X.take(L, Choices[0]);
+    Result = Choices->empty() ? X.wait(L) : X.take(L, Choices->front());
   }
   X.end();
   return Seen;

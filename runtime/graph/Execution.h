@@ -99,6 +99,9 @@ public:
   /// Appends the lane's consistent alternatives, newest write first. Returns
   /// false if the search must stop.
   bool list(LaneId, ReservedStack<Alternative> &);
+  /// As list, for a caller that never comes back for another alternative. They
+  /// are valid until the next call.
+  std::optional<std::span<const Alternative>> listOnce(LaneId);
   Progress take(LaneId, const Alternative &);
 
   bool canPostpone(LaneId L) const {
@@ -247,6 +250,7 @@ private:
   Graph G;
   Cells Places;
   Histories Tried;
+  ReservedStack<Alternative> Listed;
   Interner Combinations; ///< Of the sources of split accesses.
   std::map<EventId, Origins> InitialOrigins; ///< While recording.
   Successors Later, AroundBlocks;

@@ -53,20 +53,18 @@ LaneId Sampler::highest(LaneSet Among) const {
 }
 
 Progress Sampler::step(LaneId L) {
-  static ReservedStack<Alternative> Choices;
-  if (!Choices.created())
-    Choices.create(2 * Graph::MostEvents);
   if (X.schedule().Parked.contains(L))
     return X.unpark(L);
 
-  Choices.truncate(0);
-  if (!X.list(L, Choices))
+  auto Choices = X.listOnce(L);
+  if (!Choices)
     return Progress::Stopped;
-  if (Choices.empty())
+  if (Choices->empty())
     return X.wait(L);
   bool AnyWillDo = X.next(L).Kind == OpKind::Choose && !X.next(L).B;
   const Alternative &A =
-      Choices[AnyWillDo || oneIn(StaleOdds) ? Random() % Choices.size() : 0];
+      (*Choices)[AnyWillDo || oneIn(StaleOdds) ? Random() % Choices->size()
+                                               : 0];
   if (A.Does.Does == Effect::Write && A.Does.New != X.oldValue(A) &&
       !(X.next(L).Flags & Operation::Quiet))
     Idle = {};

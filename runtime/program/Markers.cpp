@@ -42,9 +42,11 @@ Order orderOf(int Standard) {
   return Orders[Standard];
 }
 
+/// B says that a plain write has broken the link, which the graph does not
+/// show.
 Effect applyConditionalStore(const Operation &Op, Value, unsigned Variant) {
-  if (Variant)
-    return {.Does = Effect::Read, .Spurious = true};
+  if (Variant || Op.B)
+    return {.Does = Effect::Read, .Spurious = Variant != 0};
   return {.Does = Effect::Write, .More = true, .New = Op.A};
 }
 
@@ -128,23 +130,28 @@ FENCEPOST_EXPORT void __fencepost_atomic_end() {
 }
 
 FENCEPOST_EXPORT int __fencepost_load_linked(int *Cell, int Ordering) {
-  return static_cast<int>(perform({.Kind = OpKind::Load,
-                                   .Ordering = orderOf(Ordering),
-                                   .Size = sizeof *Cell,
-                                   .Flags = Operation::Linked,
-                                   .Cell = addressOf(Cell)},
-                                  nullptr)
-                              .Old);
+  Value Old = perform({.Kind = OpKind::Load,
+                       .Ordering = orderOf(Ordering),
+                       .Size = sizeof *Cell,
+                       .Flags = Operation::Linked,
+                       .Cell = addressOf(Cell)},
+                      nullptr)
+                  .Old;
+  Now.Self->LinkStamp = plainWriteStamp(addressOf(Cell), sizeof *Cell);
+  return static_cast<int>(Old);
 }
 
 FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
                                                     int Ordering) {
+  bool Broken =
+      Now.Self->LinkStamp != plainWriteStamp(addressOf(Cell), sizeof *Cell);
   return perform({.Kind = OpKind::Update,
                   .Ordering = orderOf(Ordering),
                   .Size = sizeof *Cell,
                   .Flags = Operation::Conditional,
                   .Cell = addressOf(Cell),
                   .A = static_cast<unsigned>(New),
+                  .B = Broken,
                   .Apply = applyConditionalStore},
                  nullptr)
       .Wrote;

@@ -151,7 +151,26 @@ void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
   for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next)
     check(Records[I], Word, Bytes, Kind, true);
   TheMemory.Undo.save(&S.Accesses);
-  S.Accesses.Atomic = push(S.Accesses.Atomic, Bytes, Kind, Epoch);
+  // Or a spin would slow down each plain access to the rest of the word.
+  uint32_t Rest = S.Accesses.Atomic;
+  if (const Record &Last = Records[Rest];
+      Last.Lane == TheTurn.Lane && Last.Bytes == Bytes && Last.Kind <= Kind)
+    Rest = Last.Next;
+  S.Accesses.Atomic = push(Rest, Bytes, Kind, Epoch);
+}
+
+uint64_t plainWriteStamp(Address Cell, size_t Size) {
+  uint64_t Stamp = 0;
+  forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
+    const Shadow *S = TheMemory.shadowOf(A);
+    if (!S || Now.Mode.Search == Engine::States)
+      return;
+    for (uint32_t I = S->Accesses.Plain; I; I = Records[I].Next)
+      if (const Record &Old = Records[I];
+          Old.Kind != AccessKind::Read && (Old.Bytes & maskOf(A, Piece)))
+        Stamp += fingerprint(Address{Old.Lane}, Old.Epoch);
+  });
+  return Stamp;
 }
 
 void beginFootprint() { Footprint.truncate(0); }

@@ -21,6 +21,10 @@ void dropRaceRecords(size_t Count);
 void watchPlain(Shadow &, Address Word, ByteMask, AccessKind);
 void watchAtomic(Shadow &, Address Word, ByteMask, AccessKind, int32_t Epoch);
 
+/// A number that changes with each plain write to a cell, even of the same
+/// value, that follows a scheduled access to it. Zero in the state search.
+uint64_t plainWriteStamp(Address Cell, size_t Size);
+
 void beginFootprint();
 void endFootprint();
 

@@ -161,6 +161,25 @@ int Machine::recordMove(const State &S, const Move &M) {
   return Made;
 }
 
+void Machine::breakLinks(State &S, unsigned Slot, Processor &Own,
+                         FootprintId Touched) {
+  for (unsigned Other = 1; Other < width(); ++Other) {
+    Processor P = Other == Slot ? Own : processor(S, Other);
+    bool Broken = false;
+    if (P.Link != Address::Null)
+      forEachPiece(P.Link, LinkBytes, [&](Address A, size_t Size) {
+        Broken |= Threads.touchOf(Touched, wordOf(A)).Written & maskOf(A, Size);
+      });
+    if (!Broken)
+      continue;
+    P.Link = Address::Null;
+    if (Other == Slot)
+      Own = P;
+    else
+      S.Parts[Other] = number(P);
+  }
+}
+
 inline bool Machine::runSegment(State &S, unsigned Slot, Processor P,
                                 const Answer &Reply, uint8_t &Flags) {
   Segment Run = Threads.advance(P.At, Reply, S.memory());
@@ -172,6 +191,8 @@ inline bool Machine::runSegment(State &S, unsigned Slot, Processor P,
     Why = lastHalt();
     return false;
   }
+  if (UsesLinks)
+    breakLinks(S, Slot, P, Run.Touched);
   if (Run.UsesMemory)
     S.Parts[0] = raw(Run.Memory);
   P.At = Run.To;

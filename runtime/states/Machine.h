@@ -131,6 +131,8 @@ private:
   void updateBuffer(Processor &, const Local &, int Step);
   int recordMove(const State &, const Move &);
   bool create(State &, unsigned Slot, Processor Parent, uint8_t &MoveFlags);
+  /// Those on cells that a step of Slot's has written plainly.
+  void breakLinks(State &, unsigned Slot, Processor &Own, FootprintId Touched);
   bool runSegment(State &, unsigned Slot, Processor, const Answer &,
                   uint8_t &MoveFlags);
 
