@@ -18,9 +18,26 @@ std::string hexadecimal(uint64_t V) {
   return Text.data();
 }
 
+/// Whether the bytes are just one scalar, however deep inside the type.
+bool isScalarOf(const Type *Shape, uint64_t Offset, size_t Size) {
+  if (!Shape)
+    return false;
+  if (Shape->Kind == Type::Array)
+    return Shape->Element && Shape->Element->Size &&
+           isScalarOf(Shape->Element, Offset % Shape->Element->Size, Size);
+  if (Shape->Kind != Type::Record)
+    return Offset == 0 && Shape->Size == Size;
+  return std::ranges::any_of(
+      std::span(Shape->Members, Shape->MemberCount), [=](const Variable &V) {
+        return Offset - V.Place < V.Size &&
+               isScalarOf(V.Shape, Offset - V.Place, Size);
+      });
+}
+
 const Variable *findIn(std::span<const Variable> Variables, uint64_t Place,
                        size_t Size) {
   const Variable *Best = nullptr;
+  bool Exact = false;
   for (const Variable &V : Variables) {
     uint64_t Offset = Place - V.Place;
     if (Offset >= V.Size || Size > V.Size - Offset)
@@ -29,8 +46,10 @@ const Variable *findIn(std::span<const Variable> Variables, uint64_t Place,
     bool IsScalar = V.Shape && V.Shape->Kind < Type::Array;
     if (IsScalar && V.Size == Size)
       return &V;
-    if (!Best || (!IsScalar && V.Shape))
+    if (!Best || (!IsScalar && V.Shape && !Exact)) {
       Best = &V;
+      Exact = isScalarOf(V.Shape, Offset, Size);
+    }
   }
   return Best;
 }

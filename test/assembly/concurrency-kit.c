@@ -5,9 +5,10 @@
 // RUN: for lock in fas fas_eb cas cas_eb dec dec_eb ticket ticket_pb anderson \
 // RUN:     clh hclh mcs cohort rwlock recursive pflock tflock swlock latch \
 // RUN:     brlock bytelock rwcohort sequence; do \
-// RUN:   %exits 0 %fencepost run --model=tso %t -- $lock || exit 1; \
-// RUN:   %exits 1 %fencepost run --model=tso %t -- $lock skip || exit 1; \
-// RUN: done
+// RUN:   for how in --engine=graph --engine=states; do \
+// RUN:     %exits 0 %fencepost run --model=tso $how %t -- $lock || exit 1; \
+// RUN:     %exits 1 %fencepost run --model=tso $how %t -- $lock skip || exit 1; \
+// RUN: done; done
 
 #include <assert.h>
 #include <ck_brlock.h>
