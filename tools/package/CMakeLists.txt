@@ -49,21 +49,25 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME fencepost)
 set(CPACK_PACKAGE_CONTACT "The Fencepost maintainers")
-set(CPACK_DEBIAN_MAIN_DESCRIPTION
+# Without MPI there is one component, and CPack reads no setting that names it.
+set(CPACK_PACKAGE_DESCRIPTION
   "Finds missing fences, data races, deadlock and starvation under sc, tso, pso
 and rc11, shows the failing execution, and writes the repair.")
+set(CPACK_DEBIAN_MAIN_DESCRIPTION "${CPACK_PACKAGE_DESCRIPTION}")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Clang brings the linker and the headers of libc and libstdc++.
-set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS clang-${LLVM_VERSION_MAJOR})
-set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS graphviz)
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "fencepost-mpi, gdb")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS clang-${LLVM_VERSION_MAJOR})
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS graphviz)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "fencepost-mpi, gdb")
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME fencepost)
 # The module for mpirun is a package of its own, so that no one else needs MPI.
 set(CPACK_DEB_COMPONENT_INSTALL ON)
 set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "fencepost (= ${PROJECT_VERSION}), openmpi-bin")
+set(CPACK_DEBIAN_MPI_PACKAGE_RECOMMENDS "")
+set(CPACK_DEBIAN_MPI_PACKAGE_SUGGESTS "")
 set(CPACK_DEBIAN_MPI_DESCRIPTION "This package shares a search among the ranks of mpirun.")
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)
