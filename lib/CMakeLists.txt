@@ -21,6 +21,7 @@ set(rewriting
   normalise/Normalise.cpp
   normalise/Ranges.cpp
   normalise/Simplify.cpp
+  normalise/Termination.cpp
   tables/Digest.cpp)
 set(emitting
   instrument/Accesses.cpp

@@ -7,8 +7,8 @@
 
 #include "Marks.h"
 #include "normalise/Cycles.h"
-#include "normalise/Delays.h"
 #include "normalise/Normalise.h"
+#include "normalise/Termination.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/PostDominators.h"
@@ -214,12 +214,14 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
   SmallVector<BasicBlock *, 2> Idle;
   for (const SimpleLoop &Shape : Loops) {
     Loop *L = Analyses.getResult<LoopAnalysis>(F).getLoopFor(Shape.Header);
-    bool Quiet = none_of(L->blocks(), [&](BasicBlock *Block) {
-      return any_of(*Block, MustStay);
-    });
-    if (Quiet && L->hasNoExitBlocks())
+    auto HasAny = [L](auto Predicate) {
+      return any_of(L->blocks(), [&](BasicBlock *Block) {
+        return any_of(*Block, Predicate);
+      });
+    };
+    if (L->hasNoExitBlocks() && !HasAny(hasEffect))
       Idle.push_back(Shape.Header);
-    if (!Quiet || !isSureToEnd(*L, Analyses))
+    if (HasAny(MustStay) || !isSureToEnd(*L, Analyses))
       Endless.push_back(Shape);
   }
   Analyses.invalidate(F, PreservedAnalyses::none());
@@ -234,7 +236,7 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
       Needed.keep(I);
   for (Instruction &I : instructions(F))
     if (isSleep(I) || isProbe(I))
-      Needed.keepUnlessCounting(I, Endless);
+      Needed.keepUnlessCounting(I, isProbe(I) ? Loops : Endless);
   return Needed;
 }
 

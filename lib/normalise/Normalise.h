@@ -49,6 +49,8 @@ sliceJitter(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
 /// seed in memory, and a sleep or a division that cannot fail. Returns whether
 /// it did.
 bool abstractDelays(llvm::Function &F);
+/// After abstractDelays: a call that only advances the thread's clock.
+bool isSleep(const llvm::Instruction &I);
 /// Gives nanosleep its duration in memory again, once nothing more will be
 /// inlined.
 void restoreSleeps(llvm::Module &M);

@@ -160,7 +160,8 @@ bool Execution::keepsBlocksWhole(LaneId L, const Alternative &A) {
 // still consistent if the read takes the newest write instead, so the search
 // below that alternative comes to the same operation, and calls this.
 void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
-  EventId Refused = threshold(L);
+  bool IsPart = Oldest == EventId::None;
+  EventId Refused = IsPart ? EventId::None : threshold(L);
   auto CouldWriteBefore = [&](EventId Read) {
     for (EventId Id = C.Newest;; Id = G[Id].Before) {
       const Event &Write = G[Id];
@@ -179,7 +180,7 @@ void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
     }
   };
 
-  bool IsStore = next(L).Kind == OpKind::Store;
+  bool Writes = IsPart || next(L).Kind == OpKind::Store;
   const int32_t *Causes = G.causes(G.tip(L));
   for (EventId Id = C.Latest; Id > Refused; Id = G[Id].Earlier) {
     const Event &E = G[Id];
@@ -190,7 +191,7 @@ void Execution::markOvertaken(LaneId L, const Cell &C, EventId Oldest) {
     if (Depends && E.Writes)
       return;
     if (E.Reads && !Its.Overtaken && (!Depends || Its.Symmetric) &&
-        (IsStore || CouldWriteBefore(Id)))
+        (Writes || CouldWriteBefore(Id)))
       Its.Overtaken = true;
   }
 }

@@ -198,6 +198,7 @@ private:
   bool listAccess(LaneId, ReservedStack<Alternative> &);
   bool allowsOlder(LaneId, const Alternative &, bool &Begun);
   bool keepsBlocksWhole(LaneId, const Alternative &);
+  /// Oldest is None for a part of a split access, which is taken to write.
   void markOvertaken(LaneId, const Cell &, EventId Oldest);
   void markAllOvertaken(LaneId);
 
@@ -214,7 +215,6 @@ private:
                                      const Effect &);
   Alternative combine(Interner::Words Sources);
   Alternative splitOnNewest(LaneId);
-  void markOvertakenByPart(LaneId, const Cell &);
   [[gnu::noinline]] bool listSplit(LaneId, ReservedStack<Alternative> &);
 
   // Execution.cpp

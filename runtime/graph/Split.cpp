@@ -201,26 +201,12 @@ private:
   std::vector<uint64_t> Chosen;
 };
 
-// As markOvertaken, but any part of an update is taken to write.
-void Execution::markOvertakenByPart(LaneId L, const Cell &C) {
-  const int32_t *Causes = G.causes(G.tip(L));
-  for (EventId Id = C.Latest; Id != EventId::None; Id = G[Id].Earlier) {
-    const Event &E = G[Id];
-    Note &Its = Notes[raw(G.firstPartOf(Id))];
-    ++Effort;
-    bool Depends = Graph::holds(Causes, E);
-    if (Depends && E.Writes)
-      return;
-    Its.Overtaken |= E.Reads && (!Depends || Its.Symmetric);
-  }
-}
-
 bool Execution::listSplit(LaneId L, ReservedStack<Alternative> &Out) {
   for (Cells::Entry *C : cellsOfParts(next(L))) {
     if (!prepareCell(L, *C))
       return false;
     if (next(L).Kind != OpKind::Load)
-      markOvertakenByPart(L, *C);
+      markOvertaken(L, *C, EventId::None);
   }
   size_t First = Out.size();
   if (!Combiner(*this, L, Out).extend() && !runMode().Sampling) {

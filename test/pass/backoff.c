@@ -145,3 +145,11 @@ void forgetsToLookAgain(void) {
   for (int Spins = 0; Seen > 0; Spins++)
     _mm_pause();
 }
+
+// CHECK-LABEL: @dozesForEver(
+// CHECK-NOT: phi
+// CHECK: {{^}}}
+void dozesForEver(void) {
+  for (int Delay = 1;; Delay++)
+    usleep(Delay);
+}

@@ -6,8 +6,7 @@ the axioms find their faults as races and failed assertions.
 """
 
 from program import (ORDERS, PARTS, WIDTHS, assigned, cleared, digits,
-                     disturbances, mixes_sizes,
-                     mentioned, tally, window)
+                     disturbances, mentioned, mixes_sizes, tally, window)
 
 OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
            "print", "choose", "fence", "create", "join", "finish", "load",
@@ -54,6 +53,7 @@ def truncated(value, var):
 class Lowering:
     def __init__(self, program):
         self.program = program
+        self.mixed_sizes = mixes_sizes(program)
         self.threads = []
         self.places = len(PLACES)
         Thread(self, program)
@@ -81,7 +81,7 @@ class Thread:
 
     def emit(self, opcode, target="old", number=0, order="plain",
              failure="relaxed", var=None, address=0, cond=1, value=0):
-        if var in PARTS and mixes_sizes(self.whole.program):
+        if var in PARTS and self.whole.mixed_sizes:
             var = "all"  # Only to tell how big the program is.
         self.code.append([
             OPCODES.index(opcode), register(target), number,

@@ -1,7 +1,7 @@
-// What a program does merely to pass time: sleeps, and loops that count.
+// Which loops are sure to end.
 
-#ifndef FENCEPOST_LIB_NORMALISE_DELAYS_H
-#define FENCEPOST_LIB_NORMALISE_DELAYS_H
+#ifndef FENCEPOST_LIB_NORMALISE_TERMINATION_H
+#define FENCEPOST_LIB_NORMALISE_TERMINATION_H
 
 #include "llvm/IR/PassManager.h"
 
@@ -10,9 +10,6 @@ class Loop;
 } // namespace llvm
 
 namespace fencepost {
-
-/// A call that only advances the thread's clock.
-bool isSleep(const llvm::Instruction &I);
 
 /// Whether a loop cannot go round for ever, but by a signed overflow.
 bool isSureToEnd(llvm::Loop &L, llvm::FunctionAnalysisManager &Analyses);
