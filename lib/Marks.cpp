@@ -91,6 +91,14 @@ bool isDraw(const Value &V) {
          (V.getType()->isIntegerTy(32) || V.getType()->isIntegerTy(64));
 }
 
+bool isClockReading(const Value &V) {
+  const auto *Call = dyn_cast<CallInst>(&V);
+  StringRef Name = Call ? libraryCallee(*Call) : "";
+  return Name == ClockByValue || Name == "llvm.x86.rdtsc" ||
+         Name == "_ZNSt6chrono3_V212steady_clock3nowEv" ||
+         Name == "_ZNSt6chrono3_V212system_clock3nowEv";
+}
+
 bool isSystemHeader(const DIFile *File) {
   if (!File)
     return false;

@@ -52,6 +52,10 @@ inline constexpr llvm::StringLiteral ProbeName = "__fencepost_probe";
 bool isProbe(const llvm::Instruction &I);
 /// A call of rand or random.
 bool isDraw(const llvm::Value &V);
+/// `{seconds, nanoseconds} (clock)`: stands for a clock_gettime that succeeds.
+inline constexpr llvm::StringLiteral ClockByValue = "fencepost.clock";
+/// A call that does nothing but return the time.
+bool isClockReading(const llvm::Value &V);
 
 bool isSystemHeader(const llvm::DIFile *File);
 /// False if F has no debug information.

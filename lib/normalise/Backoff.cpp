@@ -31,15 +31,19 @@ static bool hasEffect(const Instruction &I) {
 
 namespace {
 
+/// Picks out calls whose results differ each time: random numbers, or times.
+using Source = function_ref<bool(const Value &)>;
+
 class Slice {
 public:
   Slice(Function &F, ArrayRef<SimpleLoop> Endless);
 
   /// Keeps Root and all that it depends on.
   void keep(Instruction &Root) { collect(Root, Kept); }
-  /// As keep, unless that alone would keep a value that a loop carries, or a
-  /// random number.
-  void keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops);
+  /// As keep, unless that alone would keep a value that a loop carries, or an
+  /// optional call.
+  void keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops,
+                          Source IsOptional);
   bool keeps(Instruction &I) const { return Kept.contains(&I); }
   /// Returns whether a branch went.
   bool deleteTheRest();
@@ -121,14 +125,15 @@ void Slice::collect(Instruction &Root, Members &Into) {
   }
 }
 
-void Slice::keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops) {
+void Slice::keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops,
+                               Source IsOptional) {
   Members Extra;
   collect(Root, Extra);
   for (const SimpleLoop &Loop : Loops)
     for (PHINode &Carried : Loop.Header->phis())
       if (Extra.contains(&Carried))
         return;
-  if (none_of(Extra, [](Value *V) { return isDraw(*V); }))
+  if (none_of(Extra, [&](Value *V) { return IsOptional(*V); }))
     Kept.insert(Extra.begin(), Extra.end());
 }
 
@@ -200,14 +205,13 @@ bool mergeSpinRounds(Function &F) {
   return any_of(simplifyLoops(F), unboundSpin);
 }
 
-/// What F needs. Draws of random numbers count as effects, or else are kept
-/// only for their results.
+/// What F needs, if the optional calls are kept only for their results.
 static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
-                     bool KeepDraws) {
+                     Source IsOptional) {
   SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
   Analyses.invalidate(F, PreservedAnalyses::none());
-  auto MustStay = [KeepDraws](const Instruction &I) {
-    return hasEffect(I) && !isSleep(I) && (KeepDraws || !isDraw(I));
+  auto MustStay = [IsOptional](const Instruction &I) {
+    return hasEffect(I) && !isSleep(I) && !IsOptional(I);
   };
 
   SmallVector<SimpleLoop, 4> Endless;
@@ -236,52 +240,75 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
       Needed.keep(I);
   for (Instruction &I : instructions(F))
     if (isSleep(I) || isProbe(I))
-      Needed.keepUnlessCounting(I, isProbe(I) ? Loops : Endless);
+      Needed.keepUnlessCounting(I, isProbe(I) ? Loops : Endless, IsOptional);
   return Needed;
 }
 
 bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
-  return F.size() > 1 && sliceOf(F, Analyses, true).deleteTheRest();
+  return F.size() > 1 && sliceOf(F, Analyses, [](const Value &) {
+                           return false;
+                         }).deleteTheRest();
 }
 
-/// Whether a draw is in a loop that need not end.
-static bool isRepeated(Instruction &Draw, FunctionAnalysisManager &Analyses) {
-  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Draw.getFunction())
-                     .getLoopFor(Draw.getParent());
+/// Whether a call is in a loop that need not end.
+static bool isRepeated(Instruction &Call, FunctionAnalysisManager &Analyses) {
+  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Call.getFunction())
+                     .getLoopFor(Call.getParent());
        L; L = L->getParentLoop())
     if (!isSureToEnd(*L, Analyses))
       return true;
   return false;
 }
 
-SmallVector<Function *, 4> sliceJitter(Module &M,
-                                       FunctionAnalysisManager &Analyses) {
-  for (StringRef Name : {"rand", "random"})
-    if (Function *Source = M.getFunction(Name))
-      if (!all_of(Source->users(), [](User *U) { return isDraw(*U); }))
-        return {};
-
-  SmallVector<Function *, 4> Drawing;
+// It is all or none, since each call bears on the results of those after it.
+static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
+                          Source IsOptional) {
+  Functions Callers;
   std::vector<Slice> Slices;
   bool Worthwhile = false;
   for (Function &F : M) {
-    auto Draws = make_filter_range(instructions(F), isDraw);
-    if (Draws.empty())
+    if (none_of(instructions(F), IsOptional))
       continue;
     if (!needsInstrumenting(F))
       return {};
-    Drawing.push_back(&F);
-    Slices.push_back(sliceOf(F, Analyses, false));
-    for (Instruction &Draw : make_filter_range(instructions(F), isDraw)) {
-      if (Slices.back().keeps(Draw))
+    Callers.push_back(&F);
+    Slices.push_back(sliceOf(F, Analyses, IsOptional));
+    for (Instruction &Call : make_filter_range(instructions(F), IsOptional)) {
+      if (Slices.back().keeps(Call))
         return {};
-      Worthwhile |= isRepeated(Draw, Analyses);
+      Worthwhile |= isRepeated(Call, Analyses);
     }
   }
   if (!Worthwhile)
     return {};
   for (Slice &Needed : Slices)
     Needed.deleteTheRest();
+  return Callers;
+}
+
+/// Whether one of the functions is used other than by such a call.
+static bool hasOtherUses(Module &M, ArrayRef<StringRef> Names, Source IsCall) {
+  return any_of(Names, [&](StringRef Name) {
+    Function *F = M.getFunction(Name);
+    return F && !all_of(F->users(), [&](User *U) { return IsCall(*U); });
+  });
+}
+
+Functions sliceClocks(Module &M, FunctionAnalysisManager &Analyses) {
+  if (hasOtherUses(
+          M, {"clock_gettime", "gettimeofday", "time", "clock", "timespec_get"},
+          isClockReading))
+    return {};
+  return sliceAll(M, Analyses, isClockReading);
+}
+
+Functions sliceDraws(Module &M, FunctionAnalysisManager &Analyses) {
+  if (hasOtherUses(M, {"rand", "random"}, isDraw))
+    return {};
+  Functions Drawing = sliceAll(M, Analyses, isDraw);
+  if (Drawing.empty())
+    return {};
+  // The runtime must not give another module a number as if nothing were amiss.
   Type *Byte = Type::getInt8Ty(M.getContext());
   auto *Sign = cast<GlobalVariable>(
       M.getOrInsertGlobal("__fencepost_skips_draws", Byte));

@@ -1,4 +1,4 @@
-// Puts sleeps and their jitter into a form that slicing can follow.
+// Puts sleeps, clocks and jitter into a form that slicing can follow.
 
 #include "Marks.h"
 #include "normalise/Normalise.h"
@@ -54,12 +54,34 @@ static bool passByValue(CallBase &Call, unsigned Argument, int Failure) {
   return true;
 }
 
-static bool isRelativeClockSleep(const CallBase &Call) {
+static bool namesUsualClock(const CallBase &Call) {
   const auto *Clock = dyn_cast<ConstantInt>(Call.getArgOperand(0));
-  const auto *Flags = dyn_cast<ConstantInt>(Call.getArgOperand(1));
-  return Clock && Flags && Flags->isZero() &&
+  return Clock && Clock->getType()->isIntegerTy(32) &&
          (Clock->equalsInt(CLOCK_REALTIME) ||
           Clock->equalsInt(CLOCK_MONOTONIC));
+}
+
+static bool isRelativeClockSleep(const CallBase &Call) {
+  const auto *Flags = dyn_cast<ConstantInt>(Call.getArgOperand(1));
+  return namesUsualClock(Call) && Flags && Flags->isZero();
+}
+
+static bool returnByValue(CallBase &Call) {
+  Value *Time = Call.getArgOperand(1);
+  if (!namesUsualClock(Call) || !isa<AllocaInst>(getUnderlyingObject(Time)))
+    return false;
+  IRBuilder<> B(&Call);
+  Type *Word = B.getInt64Ty();
+  CallInst *Reading =
+      B.CreateCall(Call.getModule()->getOrInsertFunction(
+                       ClockByValue, ArrayType::get(Word, 2), B.getInt32Ty()),
+                   Call.getArgOperand(0));
+  Reading->setDoesNotThrow();
+  for (unsigned K = 0; K < 2; ++K)
+    B.CreateStore(B.CreateExtractValue(Reading, K),
+                  B.CreateConstGEP1_32(Word, Time, K));
+  replaceAndErase(Call);
+  return true;
 }
 
 /// glibc's result: 11, 10 and 10 bits from three steps of the C standard's
@@ -135,6 +157,8 @@ static bool abstractDelay(CallBase &Call) {
     return passByValue(Call, 0, Name == "nanosleep" ? -1 : -2);
   if (Name == "clock_nanosleep" && Call.arg_size() == 4)
     return isRelativeClockSleep(Call) && passByValue(Call, 2, EINVAL);
+  if (Name == "clock_gettime" && Call.arg_size() == 2)
+    return returnByValue(Call);
   return Name == "rand_r" && Call.arg_size() == 1 && expandSeededDraw(Call);
 }
 
@@ -162,26 +186,46 @@ bool abstractDelays(Function &F) {
   return Changed;
 }
 
-void restoreSleeps(Module &M) {
-  Function *Placeholder = M.getFunction(SleepByValue);
+/// Replaces each call of a placeholder by what Rewrite makes of it, given room
+/// for a timespec.
+template <typename F>
+static void restore(Module &M, StringRef Name, F Rewrite) {
+  Function *Placeholder = M.getFunction(Name);
   if (!Placeholder)
     return;
   for (User *U : make_early_inc_range(Placeholder->users())) {
     auto *Call = cast<CallInst>(U);
     BasicBlock &Entry = Call->getFunction()->getEntryBlock();
     IRBuilder<> B(&Entry, Entry.begin());
-    Type *Word = B.getInt64Ty();
-    Value *Time = B.CreateAlloca(ArrayType::get(Word, 2));
+    Value *Time = B.CreateAlloca(ArrayType::get(B.getInt64Ty(), 2));
     B.SetInsertPoint(Call);
-    for (unsigned K = 0; K < 2; ++K)
-      B.CreateStore(Call->getArgOperand(K),
-                    B.CreateConstGEP1_32(Word, Time, K));
-    replaceAndErase(
-        *Call, B.CreateCall(M.getOrInsertFunction("nanosleep", B.getInt32Ty(),
-                                                  B.getPtrTy(), B.getPtrTy()),
-                            {Time, Constant::getNullValue(B.getPtrTy())}));
+    replaceAndErase(*Call, Rewrite(B, *Call, Time));
   }
   Placeholder->eraseFromParent();
+}
+
+void restoreDelays(Module &M) {
+  restore(M, SleepByValue, [&M](IRBuilder<> &B, CallInst &Call, Value *Time) {
+    for (unsigned K = 0; K < 2; ++K)
+      B.CreateStore(Call.getArgOperand(K),
+                    B.CreateConstGEP1_32(B.getInt64Ty(), Time, K));
+    return B.CreateCall(M.getOrInsertFunction("nanosleep", B.getInt32Ty(),
+                                              B.getPtrTy(), B.getPtrTy()),
+                        {Time, Constant::getNullValue(B.getPtrTy())});
+  });
+  restore(M, ClockByValue, [&M](IRBuilder<> &B, CallInst &Call, Value *Time) {
+    B.CreateCall(M.getOrInsertFunction("clock_gettime", B.getInt32Ty(),
+                                       B.getInt32Ty(), B.getPtrTy()),
+                 {Call.getArgOperand(0), Time});
+    Value *Both = Constant::getNullValue(Call.getType());
+    for (unsigned K = 0; K < 2; ++K)
+      Both = B.CreateInsertValue(
+          Both,
+          B.CreateLoad(B.getInt64Ty(),
+                       B.CreateConstGEP1_32(B.getInt64Ty(), Time, K)),
+          K);
+    return Both;
+  });
 }
 
 } // namespace fencepost

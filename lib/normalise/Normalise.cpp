@@ -231,13 +231,14 @@ void normalise(Module &M, ModuleAnalysisManager &Analyses) {
   for (Function &F : M)
     Bodies.visit(F);
   GlobalDCEPass().run(M, Analyses);
-  for (Function *F : sliceJitter(M, FunctionAnalyses)) {
-    simplify(*F, FunctionAnalyses);
-    removeBackoff(*F, FunctionAnalyses);
-  }
+  for (auto SliceModule : {sliceDraws, sliceClocks})
+    for (Function *F : SliceModule(M, FunctionAnalyses)) {
+      simplify(*F, FunctionAnalyses);
+      removeBackoff(*F, FunctionAnalyses);
+    }
   FunctionAnalyses.clear();
 
-  restoreSleeps(M);
+  restoreDelays(M);
   for (Function &F : M)
     if (needsInstrumenting(F))
       defineTheUndefined(F);

@@ -40,20 +40,21 @@ bool sliceBackoff(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
 /// whether it did; the function is then to be simplified and sliced again.
 bool mergeSpinRounds(llvm::Function &F);
 
-/// Deletes the module's calls of rand if none decides more than a pause, and
-/// one is in a waiting loop. Returns the functions that it changed.
-llvm::SmallVector<llvm::Function *, 4>
-sliceJitter(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
+/// Each deletes all of the module's calls of rand, or all of its readings of a
+/// clock, if none decides more than a pause and one is in a waiting loop. They
+/// return the functions that they changed.
+using Functions = llvm::SmallVector<llvm::Function *, 4>;
+Functions sliceDraws(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
+Functions sliceClocks(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
 
-/// Rewrites what would keep a back-off counter for no reason: a duration or a
-/// seed in memory, and a sleep or a division that cannot fail. Returns whether
-/// it did.
+/// Rewrites what would keep a back-off counter for no reason: a time or a seed
+/// in memory, and a sleep or a division that cannot fail. Returns whether it
+/// did.
 bool abstractDelays(llvm::Function &F);
 /// After abstractDelays: a call that only advances the thread's clock.
 bool isSleep(const llvm::Instruction &I);
-/// Gives nanosleep its duration in memory again, once nothing more will be
-/// inlined.
-void restoreSleeps(llvm::Module &M);
+/// Puts times in memory again, once nothing more will be inlined.
+void restoreDelays(llvm::Module &M);
 
 } // namespace fencepost
 

@@ -45,29 +45,68 @@ static BinaryOperator *stepOf(Value *V, const Loop &L) {
   return nullptr;
 }
 
-/// The loops whose counter could wrap around before it meets its bound, as far
-/// as ScalarEvolution can tell: `i <= delay`, a wider bound, or a longer step.
+/// Whether V outgrows any bound as time passes, with a clock read in each
+/// round.
+static bool growsWithTime(Value *V, const Loop &L) {
+  auto *I = dyn_cast<Instruction>(V);
+  if (!I || !L.contains(I))
+    return false;
+  if (isClockReading(*I))
+    return true;
+  auto Grows = [&](unsigned K) { return growsWithTime(I->getOperand(K), L); };
+  // The second part of a reading is less than a second.
+  auto IsBounded = [&](unsigned K) {
+    auto *Part = dyn_cast<ExtractValueInst>(I->getOperand(K));
+    return L.isLoopInvariant(I->getOperand(K)) ||
+           (Part && Part->getIndices()[0] == 1 &&
+            isClockReading(*Part->getAggregateOperand()));
+  };
+  switch (I->getOpcode()) {
+  case Instruction::ExtractValue:
+    return cast<ExtractValueInst>(I)->getIndices()[0] == 0 &&
+           isClockReading(*I->getOperand(0));
+  case Instruction::Add:
+  case Instruction::Sub:
+    return Grows(0) && IsBounded(1);
+  case Instruction::Mul:
+  case Instruction::SDiv:
+  case Instruction::UDiv: {
+    auto *Factor = dyn_cast<ConstantInt>(I->getOperand(1));
+    return Factor && Factor->getValue().isStrictlyPositive() && Grows(0);
+  }
+  default:
+    return false;
+  }
+}
+
+/// A loop that waits for a time, and the loops whose counter could wrap around
+/// before it meets its bound, as far as ScalarEvolution can tell: `i <= delay`,
+/// a wider bound, or a longer step.
 static bool countsToBound(Loop &L, BasicBlock &Exiting, ScalarEvolution &Terms,
                           const DominatorTree &Dominators) {
   auto *Branch = dyn_cast<BranchInst>(Exiting.getTerminator());
   auto *Test = Branch ? dyn_cast<ICmpInst>(Branch->getCondition()) : nullptr;
-  if (!Test || Test->isEquality() ||
-      !Dominators.dominates(&Exiting, L.getLoopLatch()))
+  if (!Test || !Dominators.dominates(&Exiting, L.getLoopLatch()))
     return false;
   Value *Counter = Test->getOperand(0), *Bound = Test->getOperand(1);
+  CmpInst::Predicate Stays = L.contains(Branch->getSuccessor(0))
+                                 ? Test->getPredicate()
+                                 : Test->getInversePredicate();
+  if (!(ICmpInst::isLT(Stays) || ICmpInst::isLE(Stays)) ||
+      !Bound->getType()->isIntegerTy() ||
+      !Terms.isLoopInvariant(Terms.getSCEV(Bound), &L))
+    return false;
+  if (growsWithTime(Counter, L))
+    return true;
+
   bool SignExtended = isa<SExtInst>(Counter);
   if (SignExtended || isa<ZExtInst>(Counter))
     Counter = cast<CastInst>(Counter)->getOperand(0);
   BinaryOperator *Step = stepOf(Counter, L);
-  if (!Step || !Terms.isLoopInvariant(Terms.getSCEV(Bound), &L))
+  if (!Step)
     return false;
-
-  CmpInst::Predicate Stays = L.contains(Branch->getSuccessor(0))
-                                 ? Test->getPredicate()
-                                 : Test->getInversePredicate();
   const APInt &By = cast<ConstantInt>(Step->getOperand(1))->getValue();
-  if (!By.isStrictlyPositive() ||
-      !(ICmpInst::isLT(Stays) || ICmpInst::isLE(Stays)))
+  if (!By.isStrictlyPositive())
     return false;
   if (hasMark(*Step, Mark::Signed))
     return true;
