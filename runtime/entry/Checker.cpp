@@ -196,7 +196,7 @@ Result Checker::byStates() {
 }
 
 Result Checker::byGrowingBound() {
-  std::string Loop = Totals.Message;
+  std::string Loop = graph::describeEndlessLoop(Graphs, Totals);
   Location Where = Totals.Where;
   uint64_t Deadline = Work + EndlessBudget;
   uint32_t Covered = 0;
@@ -271,7 +271,8 @@ Result Checker::byBoth() {
   }
   Result Found = byStates();
   if (Found.Answer == Verdict::Inconclusive && Totals.End == Ending::Endless)
-    Found.Notes.push_back(Totals.Message + " may never end");
+    Found.Notes.push_back(graph::describeEndlessLoop(Graphs, Totals) +
+                          " may never end");
   return Found;
 }
 

@@ -280,6 +280,12 @@ UnitReport explore(const Settings &How, const Facts &Known,
   return theSearch().explore(How, Known, Unit.Prefix, Budget);
 }
 
+std::string describeEndlessLoop(const Settings &How, const UnitReport &Ended) {
+  replay(How, Ended.Known, Ended.Failing);
+  const Stop &Why = Execution::instance().stop();
+  return Why.End == Ending::Endless ? Why.Message : Ended.Message;
+}
+
 std::optional<Path> findPlainFailure(const Settings &How, const Facts &Known,
                                      unsigned MostStale, uint64_t Budget) {
   theSearch().MostStale = MostStale;

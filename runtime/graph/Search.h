@@ -73,6 +73,10 @@ UnitReport explore(const Settings &, const Facts &, const WorkUnit &Unit,
 /// message, place and trace. The verdict is Refused if it does not fail.
 Result replay(const Settings &, const Facts &, const Path &);
 
+/// The message of an Endless search, with the names of locals and heap objects,
+/// which only a recorded execution knows.
+std::string describeEndlessLoop(const Settings &, const UnitReport &);
+
 /// Looks briefly for a failure whose accesses go before the newest write at
 /// most so many times.
 std::optional<Path> findPlainFailure(const Settings &, const Facts &,

@@ -71,8 +71,7 @@ void writeWord(Address A, size_t Size, Value V) {
     return;
   uint64_t Change = fingerprint(Word, New) - fingerprint(Word, Old);
   noteChange(Word, Change);
-  Now.Self->Changed = A;
-  Now.Self->ChangedAt = Now.Self->Operations;
+  noteCounter(A);
   if (Now.Mode.Search == Engine::States && !arena::isLocal(A) &&
       !arena::isRecord(A))
     TheTurn.Changes += Change;

@@ -70,7 +70,8 @@ std::string describeEndless(const Site &S, const LoopState &Loop) {
   const Thread &Self = *Now.Self;
   std::string Text = describeLoop(S, __fencepost_frame);
   if ((!S.Name || !*S.Name) && Self.Changed != Address::Null &&
-      Self.ChangedAt > Loop.Operations && !arena::isRecord(Self.Changed))
+      Self.ChangedAt > Loop.Operations && !arena::isRecord(Self.Changed) &&
+      !isSectionCell(Self.Changed))
     Text += " (which changes " + nameOfCell(Self.Changed, 1).Name + ")";
   return Text;
 }
@@ -164,6 +165,8 @@ void accountFor(const Operation &Op, const Answer &Reply) {
   }
   if (Op.Kind == OpKind::Load || (Op.Flags & Operation::Quiet))
     return;
+  if (Op.Arithmetic == UpdateKind::Add && Op.A)
+    noteCounter(Op.Cell);
   if (Reply.Change == Answer::Visible)
     noteProgress();
   else if (Reply.Change == Answer::Restore)

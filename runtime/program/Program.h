@@ -46,7 +46,7 @@ struct Thread {
   uint64_t ProgressAtWait;
   uint64_t LinkStamp; ///< The plainWriteStamp of its last load-linked.
   Address Restored;   ///< The cell of the last store counted in Restores.
-  Address Changed;    ///< By its last plain write, after ChangedAt operations.
+  Address Changed; ///< Last given to noteCounter, after ChangedAt operations.
   uint32_t ChangedAt;
   uint32_t Restores;
   uint32_t Operations;

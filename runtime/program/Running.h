@@ -99,6 +99,12 @@ inline void noteChange(Address Word, uint64_t Term) {
   }
 }
 
+/// Remembers what may be a counter, to name it if its loop looks endless.
+inline void noteCounter(Address A) {
+  Now.Self->Changed = A;
+  Now.Self->ChangedAt = Now.Self->Operations;
+}
+
 /// Accounts for a waiting loop's view of a finished scheduled operation.
 void accountFor(const Operation &, const Answer &);
 
