@@ -1,7 +1,7 @@
 """The comparisons. Each yields a sentence for every disagreement it finds."""
 
 from program import find
-from subject import HARDWARE, MODELS, ProductError
+from subject import HARDWARE, MODELS, MOST_STATES, ProductError
 
 
 def differ(one, other):
@@ -9,11 +9,19 @@ def differ(one, other):
             f"{sorted(other - one)[:3]}")
 
 
+def may_differ(subject, one, other):
+    """A search that is cut short may miss a failure, or the gravest one."""
+    verdicts = {one.verdict, other.verdict}
+    return subject.restless and (
+        "inconclusive" in verdicts or
+        verdicts == {"violation"} and max(one.states, other.states) >= MOST_STATES)
+
+
 def agree(subject, first, second, counts=False):
     """Two searches of one program."""
     for model in filter(second.__contains__, first):
         one, other = first[model], second[model]
-        if subject.restless and "inconclusive" in (one.verdict, other.verdict):
+        if may_differ(subject, one, other):
             continue
         subject.bench.counts["comparisons"] += 1
         if one.gravity() != other.gravity():
@@ -135,10 +143,9 @@ def defaults(subject):
     for answers in (graph(subject), subject.ask("states")):
         for model in filter(chosen.__contains__, answers):
             answer = answers[model]
-            verdicts = {answer.gravity(), chosen[model].gravity()}
             subject.bench.counts["comparisons"] += 1
-            if len(verdicts) > 1 and not (subject.restless and
-                                          "inconclusive" in verdicts):
+            if answer.gravity() != chosen[model].gravity() and \
+                    not may_differ(subject, answer, chosen[model]):
                 yield f"{model}: {chosen[model]} against {answer}"
 
 

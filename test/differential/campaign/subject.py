@@ -18,7 +18,8 @@ MODELS = HARDWARE + ["rc11"]
 # The oracle gives up past this many graphs, and the program is passed over.
 GRAPH_BUDGET = 15000
 # For programs that may have no end. None depends on the machine's speed.
-STATE_LIMITS = "--max-states=30000 --buffer-bound=4"
+MOST_STATES = 30000
+STATE_LIMITS = f"--max-states={MOST_STATES} --buffer-bound=4"
 GRAPH_LIMITS = "--loop-bound=3"
 # Processor time after which a run is taken to hang.
 HANG_SECONDS = 20
@@ -37,6 +38,7 @@ class Answer:
     outcomes: frozenset
     overtaking: object
     message: str
+    states: int
 
     def gravity(self):
         """Searches may differ in which failure of safety they meet first."""
@@ -194,4 +196,4 @@ class Subject:
         return {each["model"]: Answer(
             each["verdict"], each.get("kind", ""), each["executions"],
             frozenset(each.get("outcomes", [])), each.get("overtaking"),
-            each.get("message", "")) for each in results}
+            each.get("message", ""), each["states"]) for each in results}
