@@ -171,6 +171,8 @@ class Subject:
             words.append("--outcomes")
         if self.restless:
             words.append(GRAPH_LIMITS if engine == "graph" else STATE_LIMITS)
+            # A few bounded rounds can still have billions of executions.
+            words.append(f"--timeout={HANG_SECONDS // 2}")
         if not self.truth and self.bench.patience:
             words.append(f"--timeout={self.bench.patience}")
         question = (level, " ".join(filter(None, words)))
