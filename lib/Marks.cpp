@@ -79,21 +79,24 @@ StringRef libraryCallee(const CallBase &Call) {
   return Callee && Callee->isDeclaration() ? Callee->getName() : "";
 }
 
+StringRef plainCallee(const Value &V) {
+  const auto *Call = dyn_cast<CallInst>(&V);
+  return Call ? libraryCallee(*Call) : "";
+}
+
 bool isProbe(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);
   return Call && libraryCallee(*Call) == ProbeName;
 }
 
 bool isDraw(const Value &V) {
-  const auto *Call = dyn_cast<CallInst>(&V);
-  StringRef Name = Call ? libraryCallee(*Call) : "";
+  StringRef Name = plainCallee(V);
   return (Name == "rand" || Name == "random") &&
          (V.getType()->isIntegerTy(32) || V.getType()->isIntegerTy(64));
 }
 
 bool isClockReading(const Value &V) {
-  const auto *Call = dyn_cast<CallInst>(&V);
-  StringRef Name = Call ? libraryCallee(*Call) : "";
+  StringRef Name = plainCallee(V);
   return Name == ClockByValue || Name == "llvm.x86.rdtsc" ||
          Name == "_ZNSt6chrono3_V212steady_clock3nowEv" ||
          Name == "_ZNSt6chrono3_V212system_clock3nowEv";

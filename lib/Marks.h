@@ -47,6 +47,9 @@ bool needsInstrumenting(const llvm::Function &F);
 /// The callee's name if Call goes straight to a function that the module does
 /// not define; otherwise empty.
 llvm::StringRef libraryCallee(const llvm::CallBase &Call);
+/// As libraryCallee, for any value. Empty unless it is a call that does not end
+/// its block.
+llvm::StringRef plainCallee(const llvm::Value &V);
 /// `void (int)`: a call of it is a place where a repair may try a fence.
 inline constexpr llvm::StringLiteral ProbeName = "__fencepost_probe";
 bool isProbe(const llvm::Instruction &I);

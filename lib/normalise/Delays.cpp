@@ -21,8 +21,7 @@ namespace fencepost {
 static constexpr StringLiteral SleepByValue = "fencepost.sleep";
 
 bool isSleep(const Instruction &I) {
-  const auto *Call = dyn_cast<CallInst>(&I);
-  StringRef Name = Call ? libraryCallee(*Call) : "";
+  StringRef Name = plainCallee(I);
   return Name == SleepByValue || Name == "usleep" || Name == "sleep";
 }
 

@@ -205,8 +205,6 @@ void Execution::markAllOvertaken(LaneId L) {
 }
 
 bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
-  if (isSplit(next(L))) [[unlikely]]
-    return listSplit(L, Out);
   Cells::Entry *C = &Places.find(next(L).Cell, next(L).Size);
   if (!prepareCell(L, *C))
     return false;
@@ -214,7 +212,6 @@ bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
   if (next(L).Kind != OpKind::Load)
     markOvertaken(L, *C, Oldest);
 
-  size_t First = Out.size();
   EventId Refused =
       next(L).Kind == OpKind::Store ? EventId::None : threshold(L);
   bool Begun = false;
@@ -233,16 +230,27 @@ bool Execution::listAccess(LaneId L, ReservedStack<Alternative> &Out) {
     if (Id == Oldest)
       break;
   }
-  // Only below the newest write is a later one sure to be met.
-  needsPostponing(G.end()) = Out.size() == First || Out[First].Variant != 0 ||
-                             Out[First].Source != C->Newest;
   return true;
+}
+
+/// Whether an alternative is the one that any later write is sure to follow.
+bool Execution::isNewest(const Alternative &A) const {
+  auto IsLast = [this](auto Write) {
+    return G[static_cast<EventId>(Write)].After == EventId::None;
+  };
+  return A.Variant == 0 && IsLast(A.Source) &&
+         std::ranges::all_of(Combinations[A.Sources], IsLast);
 }
 
 bool Execution::list(LaneId L, ReservedStack<Alternative> &Out) {
   const Operation &Op = next(L);
-  if (Op.Kind <= OpKind::Update)
-    return listAccess(L, Out);
+  if (Op.Kind <= OpKind::Update) {
+    size_t First = Out.size();
+    if (!(isSplit(Op) ? listSplit(L, Out) : listAccess(L, Out)))
+      return false;
+    needsPostponing(G.end()) = Out.size() == First || !isNewest(Out[First]);
+    return true;
+  }
   if (Op.Kind == OpKind::AtomicBegin) {
     markAllOvertaken(L);
     needsPostponing(G.end()) = true;

@@ -196,6 +196,7 @@ private:
   Effect effectOf(LaneId, const Alternative &) const;
   Event &draft(LaneId, const Alternative &);
   bool listAccess(LaneId, ReservedStack<Alternative> &);
+  bool isNewest(const Alternative &) const;
   bool allowsOlder(LaneId, const Alternative &, bool &Begun);
   bool keepsBlocksWhole(LaneId, const Alternative &);
   /// Oldest is None for a part of a split access, which is taken to write.

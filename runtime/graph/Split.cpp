@@ -208,7 +208,6 @@ bool Execution::listSplit(LaneId L, ReservedStack<Alternative> &Out) {
     if (next(L).Kind != OpKind::Load)
       markOvertaken(L, *C, EventId::None);
   }
-  size_t First = Out.size();
   if (!Combiner(*this, L, Out).extend() && !runMode().Sampling) {
     halt(Ending::Limit,
          "an access to parts of different sizes has more outcomes than the "
@@ -217,8 +216,6 @@ bool Execution::listSplit(LaneId L, ReservedStack<Alternative> &Out) {
          locationOf(thread(L)));
     return false;
   }
-  needsPostponing(G.end()) = Out.size() == First || Out[First].Variant != 0 ||
-                             Out[First].Sources != splitOnNewest(L).Sources;
   return true;
 }
 

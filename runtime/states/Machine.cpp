@@ -59,13 +59,13 @@ unsigned Machine::slotOf(ThreadId Id) {
 }
 
 Value Machine::read(ImageId Image, Address Cell, unsigned Size) {
-  std::array<uint64_t, 2> Content{};
+  ValueBytes Content{};
   forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
     uint64_t Word =
         Memory.read(Image, Memory.wordAt(wordOf(A))) >> 8 * (raw(A) & 7);
-    std::memcpy(pointerTo(addressOf(&Content) + (A - Cell)), &Word, Piece);
+    std::memcpy(&Content[A - Cell], &Word, Piece);
   });
-  return Size > 8 ? packWide(Content[0], Content[1]) : Content[0];
+  return valueOfBytes(Content, Size);
 }
 
 inline ImageId Machine::write(ImageId Image, Address Cell, unsigned Size,

@@ -29,6 +29,11 @@ def op(name, /, **fields):
     return {"op": name, **fields}
 
 
+def spread(value, var):
+    """The value in each byte of a part of the shared word."""
+    return value * int("01" * len(PARTS.get(var, [0])), 16)
+
+
 class Generator:
     def __init__(self, seed, features):
         self.random = random.Random(seed)
@@ -90,7 +95,7 @@ class Generator:
     def operand(self, var, value):
         """Unless it is given, one that may change each part of a word."""
         if value is None and var in PARTS and self.chance(0.7):
-            return self.pick([1, 2, 3]) * int("01" * len(PARTS[var]), 16)
+            return spread(self.pick([1, 2, 3]), var)
         return self.value() if value is None else value
 
     def store(self, var=None, order=None, value=None):
@@ -494,8 +499,7 @@ class Generator:
                 return self.pick([self.update, self.update, self.cas])(var)
             if kind == "R":
                 return self.load(var)
-            spread = int("01" * len(PARTS.get(var, [0])), 16)
-            return self.store(var, value=next(values) * spread)
+            return self.store(var, value=spread(next(values), var))
 
         values, blocks = itertools.cycle([1, 2, 3]), []
         for index, (last, kinds) in enumerate(joints):
