@@ -5,6 +5,7 @@
 
 #include "graph/Sampling.h"
 #include "program/Tables.h"
+#include "support/Invariant.h"
 #include "workers/Token.h"
 
 namespace fencepost {
@@ -52,6 +53,7 @@ uint32_t flagsOf(const Options &Opts, bool Reduces) {
 } // namespace
 
 void configure(const Options &Opts) {
+  SelfChecking = Opts.SelfCheck;
   configureProgram(Opts.VolatileIsRelaxed,
                    std::max<uint64_t>(LocalRounds, Opts.LoopBound),
                    Opts.MaxMemory);

@@ -59,6 +59,7 @@ std::string optionsThatMatter(Options Given) {
         &Options::DotFile, &Options::ReachedFile, &Options::Checkpoint})
     Given.*File = Default.*File;
   Given.Diagnose = Default.Diagnose;
+  Given.SelfCheck = Default.SelfCheck;
   Given.Timeout = Default.Timeout;
   Given.MaxStates = Default.MaxStates;
   Given.MaxMemory = Default.MaxMemory;
