@@ -10,25 +10,12 @@
 namespace fencepost::graph {
 namespace {
 
-Drain bufferingOf(const Operation &Op) {
-  switch (Op.Kind) {
-  case OpKind::Load:
-    return Drain::Load;
-  case OpKind::Store:
-    return Op.Ordering == Order::SeqCst ? Drain::Full : Drain::Store;
-  case OpKind::Update:
-    return Op.Flags & Operation::Unfenced ? Drain::Load : Drain::Full;
-  case OpKind::Fence:
-    return Op.Ordering == Order::SeqCst ? Drain::Full : Drain::Inert;
-  case OpKind::Choose:
-  case OpKind::Enter:
-  case OpKind::Leave:
-  case OpKind::Noncritical:
-  case OpKind::Pause:
-    return Drain::Inert;
-  default:
+Drain bufferingOf(const Operation &Op, const Effect &Does) {
+  if (drains(Op, Does))
     return Drain::Full;
-  }
+  if (Op.Kind == OpKind::Store)
+    return Drain::Store;
+  return Op.Kind <= OpKind::Update ? Drain::Load : Drain::Inert;
 }
 
 Order orderOf(const Operation &Op, const Effect &Does) {
@@ -44,7 +31,7 @@ Event &Execution::draft(LaneId L, const Alternative &A) {
   Event &E = G.draft();
   E.Lane = L;
   E.AfterPlain = G.length(L) && Notes[raw(G.tip(L))].BeforePlain;
-  E.Buffering = bufferingOf(Op);
+  E.Buffering = bufferingOf(Op, A.Does);
   E.Ordering = orderOf(Op, A.Does);
   if (Now.InBlock == L) [[unlikely]]
     E.Block = G[G.tip(L)].Block;
@@ -55,7 +42,7 @@ Event &Execution::draft(LaneId L, const Alternative &A) {
     E.Val = A.Does.New;
     E.Reads = Op.Kind != OpKind::Store;
     E.Writes = A.Does.Does == Effect::Write;
-    E.Unfenced = Op.Flags & Operation::Unfenced;
+    E.Unfenced = (Op.Flags & Operation::Unfenced) || A.Does.Unfenced;
     return E;
   }
   switch (Op.Kind) {
@@ -134,7 +121,7 @@ bool Execution::allowsOlder(LaneId L, const Alternative &A, bool &Begun) {
   if (!std::exchange(Begun, true))
     Later.begin(G, IsRc11 ? Model::SC : G.model());
   Later.add(G[A.Source].After);
-  if (!Later.precedeNext(L, bufferingOf(Op), Ordering))
+  if (!Later.precedeNext(L, bufferingOf(Op, A.Does), Ordering))
     return true;
   // With nothing but seq_cst accesses, RC11 is sc.
   if (!IsRc11 || (Ordering == Order::SeqCst && !G.weakAccesses()))

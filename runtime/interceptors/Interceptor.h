@@ -111,9 +111,15 @@ inline Operation acquiring(Operation Op) {
 }
 
 constexpr Effect sleeps() { return {.Does = Effect::Sleep}; }
-constexpr Effect reads() { return {.Does = Effect::Read}; }
+/// A call that only looks, as one that fails does, is no fence.
+constexpr Effect reads() { return {.Does = Effect::Read, .Unfenced = true}; }
 constexpr Effect writes(Value New) {
   return {.Does = Effect::Write, .New = New};
+}
+
+/// For a change that the library makes with a plain store.
+constexpr Effect writesUnfenced(Value New) {
+  return {.Does = Effect::Write, .Unfenced = true, .New = New};
 }
 
 /// The Rule that writes A over any value.

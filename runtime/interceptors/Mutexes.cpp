@@ -34,7 +34,7 @@ Effect take(const Operation &Op, Value Old, unsigned) {
     return writes(Op.A);
   bool Owned = (Old & OwnerMask) == Op.A;
   if (Owned && (Op.B & Reenters))
-    return writes(Old + OneLevel);
+    return writesUnfenced(Old + OneLevel);
   return (Op.B & GivesUp) || (Owned && (Op.B & ChecksOwner)) ? reads()
                                                              : sleeps();
 }
@@ -42,7 +42,7 @@ Effect take(const Operation &Op, Value Old, unsigned) {
 Effect giveBack(const Operation &Op, Value Old, unsigned) {
   if ((Old & OwnerMask) != Op.A)
     return reads();
-  return writes(Old >= OneLevel ? Old - OneLevel : 0);
+  return Old >= OneLevel ? writesUnfenced(Old - OneLevel) : writes(0);
 }
 
 bool reportsErrors(int Type) {

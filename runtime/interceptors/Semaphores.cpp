@@ -49,7 +49,7 @@ Effect postOne(const Operation &, Value Old, unsigned) {
 }
 
 Effect invalidate(const Operation &, Value, unsigned) {
-  return writes(NoCount);
+  return writesUnfenced(NoCount);
 }
 
 int await(Semaphore *Object, Patience Wait, const char *Call) {

@@ -46,6 +46,9 @@ struct Effect {
   /// Allowed, but no progress may depend on it. Never variant zero.
   bool Spurious = false;
   bool More = false; ///< The next variant exists too.
+  /// The library does this without an atomic instruction, so it drains no store
+  /// buffer.
+  bool Unfenced = false;
   Value New = 0;
 };
 
@@ -76,6 +79,26 @@ struct Operation {
   Value B = 0;
   Rule Apply = nullptr;
 };
+
+/// Whether an operation, with this effect, empties its thread's store buffer.
+constexpr bool drains(const Operation &Op, const Effect &Does) {
+  switch (Op.Kind) {
+  case OpKind::Store:
+  case OpKind::Fence:
+    return Op.Ordering == Order::SeqCst;
+  case OpKind::Update:
+    return !(Op.Flags & Operation::Unfenced) && !Does.Unfenced;
+  case OpKind::Create:
+  case OpKind::Join:
+  case OpKind::Finish:
+  case OpKind::Exit:
+  case OpKind::AtomicBegin:
+  case OpKind::AtomicEnd:
+    return true;
+  default:
+    return false;
+  }
+}
 
 struct Answer {
   /// What a write means to a waiting loop.

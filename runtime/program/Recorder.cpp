@@ -288,6 +288,7 @@ int recordOperation(const Thread &T, const Answer &Reply, const Effect &Does,
     return Step::None;
   Step &S = R.Asked;
   S.Spurious = Does.Spurious;
+  S.Drains = drains(Op, Does);
   if (Op.Kind == OpKind::Choose)
     S.Read = std::to_string(Reply.Old);
   if (Op.Kind == OpKind::Load || Op.Kind == OpKind::Update) {
@@ -308,6 +309,7 @@ void recordFlush(int Store) {
   Request R{steps()[Store]};
   R.Asked.Kind = StepKind::Flush;
   R.Asked.Source = Store;
+  R.Asked.Drains = false;
   state().Writes.append(Store, R.Asked.Cell, R.Asked.Size);
   add(std::move(R));
 }
@@ -356,8 +358,10 @@ void recordMarker(StepKind Kind, Address Cell) {
   Request R = here(Kind);
   if (Cell != Address::Null)
     setCell(R, Cell, 8, true);
-  if (Kind == StepKind::Fence)
+  if (Kind == StepKind::Fence) {
     R.Asked.Ordering = R.At->Ordering;
+    R.Asked.Drains = R.At->Ordering == Order::SeqCst;
+  }
   add(std::move(R));
 }
 

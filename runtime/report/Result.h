@@ -79,6 +79,8 @@ struct Step {
   bool Volatile = false;
   bool FailedExchange = false;
   bool Spurious = false;
+  /// On tso and pso, the thread's store buffer is empty after this step.
+  bool Drains = false;
   /// Whether the search chose this step's outcome. Other accesses are plain
   /// ones that act on memory at once.
   bool Scheduled = false;

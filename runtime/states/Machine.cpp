@@ -119,9 +119,10 @@ void Machine::applyFlush(State &S, const Move &M, uint8_t &Flags) {
   Flags = Flushes | (S.memory() != Before ? ChangesValue : 0);
 }
 
-void Machine::updateBuffer(Processor &P, const Local &L, int Step) {
+void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
+                           int Step) {
   const Operation &Op = L.Next;
-  if (drains(Op) || L.InBlock) {
+  if (drains(Op, Does) || L.InBlock) {
     P.Stores = BufferId::Empty;
     return;
   }
@@ -261,7 +262,7 @@ bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
     }
   }
   if (How.MemoryModel != Model::SC)
-    updateBuffer(P, L, Step);
+    updateBuffer(P, L, M.Does, Step);
 
   if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit) {
     S.Parts[M.Slot] =

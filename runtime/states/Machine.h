@@ -111,10 +111,9 @@ private:
   // Moves.cpp
   bool listOperation(const State &, unsigned Slot, std::vector<Move> &);
   void listAccess(const State &, unsigned Slot, std::vector<Move> &);
+  void listUnfenced(const State &, unsigned Slot, std::vector<Move> &);
   bool isIndependent(const State &, unsigned Slot) const;
   bool isAlive(ImageId, const Operation &);
-  /// Whether an operation waits for its thread's buffer to empty.
-  static bool drains(const Operation &);
   bool isBuffered(const Local &) const;
   bool hasFinished(const State &, Value Thread) const;
 
@@ -128,7 +127,7 @@ private:
   void commit(State &, unsigned Slot, Address Cell, unsigned Size, Value,
               WordId);
   void applyFlush(State &, const Move &, uint8_t &MoveFlags);
-  void updateBuffer(Processor &, const Local &, int Step);
+  void updateBuffer(Processor &, const Local &, const Effect &, int Step);
   int recordMove(const State &, const Move &);
   bool create(State &, unsigned Slot, Processor Parent, uint8_t &MoveFlags);
   /// Those on cells that a step of Slot's has written plainly.

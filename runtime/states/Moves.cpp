@@ -4,24 +4,6 @@
 
 namespace fencepost::states {
 
-bool Machine::drains(const Operation &Op) {
-  switch (Op.Kind) {
-  case OpKind::Store:
-  case OpKind::Fence:
-    return Op.Ordering == Order::SeqCst;
-  case OpKind::Update:
-    return !(Op.Flags & Operation::Unfenced);
-  case OpKind::Create:
-  case OpKind::Join:
-  case OpKind::Finish:
-  case OpKind::Exit:
-  case OpKind::AtomicBegin:
-    return true;
-  default:
-    return false;
-  }
-}
-
 bool Machine::isBuffered(const Local &L) const {
   return L.Next.Kind == OpKind::Store && How.MemoryModel != Model::SC &&
          L.Next.Ordering != Order::SeqCst && !L.InBlock;
@@ -76,6 +58,16 @@ inline void Machine::listAccess(const State &S, unsigned Slot,
   }
 }
 
+/// The variants of an Update that need not wait for the buffer to empty.
+void Machine::listUnfenced(const State &S, unsigned Slot,
+                           std::vector<Move> &Out) {
+  auto First = static_cast<ptrdiff_t>(Out.size());
+  listAccess(S, Slot, Out);
+  Out.erase(std::remove_if(Out.begin() + First, Out.end(),
+                           [](const Move &M) { return !M.Does.Unfenced; }),
+            Out.end());
+}
+
 /// Returns false if the buffer bound left the operation out.
 inline bool Machine::listOperation(const State &S, unsigned Slot,
                                    std::vector<Move> &Out) {
@@ -83,8 +75,11 @@ inline bool Machine::listOperation(const State &S, unsigned Slot,
   const Operation &Op = L.Next;
   if (processor(S, Slot).Stores != BufferId::Empty) {
     BufferView Waiting = buffer(S, Slot);
-    if (drains(Op) && !isDrained(Waiting))
+    if (drains(Op, {}) && !isDrained(Waiting)) {
+      if (Op.Kind == OpKind::Update)
+        listUnfenced(S, Slot, Out);
       return true;
+    }
     if (isBuffered(L) &&
         std::ranges::count(Waiting, 0, &BufferedStore::Plain) >=
             How.BufferBound)
