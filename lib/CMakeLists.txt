@@ -9,6 +9,7 @@ target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOUR
 set(rewriting
   Libraries.cpp
   Marks.cpp
+  SystemHeaders.cpp
   assembly/Lower.cpp
   assembly/Machine.cpp
   normalise/AtomicCalls.cpp

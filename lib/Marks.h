@@ -8,7 +8,6 @@
 
 namespace llvm {
 class CallBase;
-class DIFile;
 class Function;
 class Instruction;
 class Value;
@@ -59,10 +58,6 @@ bool isDraw(const llvm::Value &V);
 inline constexpr llvm::StringLiteral ClockByValue = "fencepost.clock";
 /// A call that does nothing but return the time.
 bool isClockReading(const llvm::Value &V);
-
-bool isSystemHeader(const llvm::DIFile *File);
-/// False if F has no debug information.
-bool isInSystemHeader(const llvm::Function &F);
 
 } // namespace fencepost
 

@@ -2,6 +2,7 @@
 // object, whose type the runtime cannot know.
 
 #include "Marks.h"
+#include "SystemHeaders.h"
 #include "normalise/Normalise.h"
 #include "tables/SourceTypes.h"
 

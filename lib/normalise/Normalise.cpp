@@ -3,6 +3,7 @@
 #include "normalise/Normalise.h"
 
 #include "Marks.h"
+#include "SystemHeaders.h"
 #include "normalise/Cycles.h"
 
 #include "llvm/Analysis/CGSCCPassManager.h"

@@ -2,7 +2,7 @@
 
 #include "tables/SiteTable.h"
 
-#include "Marks.h"
+#include "SystemHeaders.h"
 #include "tables/Abi.h"
 
 #include "llvm/ADT/SmallString.h"

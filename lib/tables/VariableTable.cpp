@@ -3,6 +3,7 @@
 #include "tables/VariableTable.h"
 
 #include "Marks.h"
+#include "SystemHeaders.h"
 #include "tables/Abi.h"
 #include "tables/SourceTypes.h"
 
