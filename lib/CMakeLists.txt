@@ -1,6 +1,11 @@
 # The pass plugin. It links no LLVM library: the compiler that loads it has one.
 
-add_library(fencepost_assembly_parser OBJECT assembly/Parser.cpp)
+add_library(fencepost_assembly_parser OBJECT
+  assembly/Contract.cpp
+  assembly/Effects.cpp
+  assembly/Forms.cpp
+  assembly/Parser.cpp
+  assembly/Tracker.cpp)
 fencepost_configure_target(fencepost_assembly_parser)
 target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
@@ -10,6 +15,8 @@ set(rewriting
   Libraries.cpp
   Marks.cpp
   SystemHeaders.cpp
+  assembly/Constraints.cpp
+  assembly/Instructions.cpp
   assembly/Lower.cpp
   assembly/Machine.cpp
   normalise/AtomicCalls.cpp

@@ -5,8 +5,6 @@
 
 #include "Marks.h"
 
-#include "llvm/IR/InlineAsm.h"
-
 using namespace llvm;
 
 namespace fencepost::assembly {
@@ -18,21 +16,7 @@ static unsigned bitsOf(Type *Shape) {
 }
 
 static bool fitsRegister(Type *Shape) {
-  return is_contained({8U, 16U, 32U, 64U}, bitsOf(Shape));
-}
-
-static bool allowsOnlyMemory(ArrayRef<std::string> Codes) {
-  return all_of(Codes, [](StringRef Code) {
-    return is_contained({"m", "o", "V", "<", ">"}, Code);
-  });
-}
-
-/// The letters of all the alternatives of a constraint.
-static std::vector<std::string> codesOf(const InlineAsm::ConstraintInfo &Info) {
-  std::vector<std::string> Codes = Info.Codes;
-  for (const InlineAsm::SubConstraintInfo &Choice : Info.multipleAlternatives)
-    append_range(Codes, Choice.Codes);
-  return Codes;
+  return is_contained({1U, 8U, 16U, 32U, 64U}, bitsOf(Shape));
 }
 
 AllocaInst *Machine::makeLocal(Type *Shape) {
@@ -42,93 +26,61 @@ AllocaInst *Machine::makeLocal(Type *Shape) {
   return Local;
 }
 
-/// The machine register that a constraint such as "{ax}" names, or null.
-AllocaInst *Machine::claim(StringRef Constraint) {
-  if (!Constraint.consume_front("{") || !Constraint.consume_back("}"))
-    return nullptr;
-  std::optional<Name> Named = parseRegister(Constraint);
-  if (!Named || Named->Number == Rsp)
-    return nullptr;
-  AllocaInst *&Register = Registers[Named->Number];
-  if (!Register)
-    Register = makeLocal(B.getInt64Ty());
-  return Register;
-}
-
-void Machine::bind(Binding &Slot, ArrayRef<std::string> Codes, Value *Argument,
-                   bool Indirect) {
-  StringRef First = Codes.front();
-  if (Indirect && (!Slot.IsOutput || allowsOnlyMemory(Codes) ||
-                   !fitsRegister(Slot.Shape))) {
-    Slot.Address = Argument;
-    return;
-  }
-  if (First.consume_front("{@cc")) {
-    Slot.FromFlags = parseCondition(First.drop_back());
-    Modelled &= Slot.FromFlags.has_value();
-    return;
-  }
-
-  if (unsigned Number = 0; !First.getAsInteger(10, Number)) {
-    Operands[Number].Tied = Argument;
-    Slot.Register = Operands[Number].Register;
+Machine::Binding Machine::bind(const Constraint &Bound, const Passed &Given) {
+  Binding Slot;
+  Slot.Shape = Given.Shape;
+  Slot.IsOutput = Bound.IsOutput;
+  Slot.IsPair = Bound.IsPair;
+  Slot.FromFlags = Bound.FromFlags;
+  if (Bound.TiedTo) {
+    Binding &Output = Operands[*Bound.TiedTo];
+    Output.Tied = Given.Argument;
+    Slot.Register = Output.Register;
     // The compiler would have copied the input to the output's memory.
-    if (Operands[Number].Address)
-      B.CreateStore(Argument, Slot.Address = Operands[Number].Address);
-  } else if (fitsRegister(Slot.Shape)) {
-    Slot.Register = claim(First);
-    if (!Slot.Register)
-      Slot.Register = makeLocal(B.getInt64Ty());
+    if (Output.Address)
+      B.CreateStore(Given.Argument, Slot.Address = Output.Address);
+  } else if (Bound.inMemory()) {
+    Slot.Address = Given.Argument;
+  } else if (!Bound.FromFlags && (Bound.IsPair || fitsRegister(Slot.Shape))) {
+    std::optional<unsigned> Fixed = Bound.fixedRegister();
+    Slot.Register = Fixed ? Registers[*Fixed] : makeLocal(B.getInt64Ty());
   }
 
-  if (Slot.IsOutput)
-    Slot.Destination = Argument;
-  else if (Slot.Register && !fitsRegister(Slot.Shape))
+  if (Slot.IsOutput) {
+    Slot.Destination = Given.Argument;
+  } else if (Slot.Register && !Bound.IsPair && !fitsRegister(Slot.Shape)) {
     giveUp();
-  else if (Slot.Register)
-    // An immediate is extended by its sign. The rest of a register is unknown.
-    B.CreateStore(B.CreateSExt(B.CreateBitOrPointerCast(
-                                   Argument, B.getIntNTy(bitsOf(Slot.Shape))),
-                               B.getInt64Ty()),
-                  Slot.Register);
+  } else if (Slot.Register) {
+    // An immediate is extended by its sign. The rest of a register is not used.
+    Value *Input = asInteger(Given.Argument, B);
+    B.CreateStore(B.CreateSExtOrTrunc(Input, B.getInt64Ty()), Slot.Register);
+    if (Bound.IsPair)
+      B.CreateStore(B.CreateTrunc(B.CreateLShr(Input, 64), B.getInt64Ty()),
+                    Registers[Rdx]);
+  }
+  return Slot;
 }
 
-Machine::Machine(CallInst &Call, IRBuilder<> &B) : Call(Call), B(B) {
+Machine::Machine(CallInst &Call, const Interface &Passing,
+                 RegisterSet ReadWhole, IRBuilder<> &B)
+    : Call(Call), Passing(Passing), ReadWhole(ReadWhole), B(B) {
   for (AllocaInst *&Bit : Flags)
     Bit = makeLocal(B.getInt1Ty());
-  unsigned Arguments = 0;
-  unsigned Results = 0;
-  for (const InlineAsm::ConstraintInfo &Info :
-       cast<InlineAsm>(Call.getCalledOperand())->ParseConstraints()) {
-    std::vector<std::string> Codes = codesOf(Info);
-    if (Codes.empty()) {
-      giveUp();
-      Codes.emplace_back("r");
-    }
-    if (Info.Type == InlineAsm::isClobber) {
-      claim(Codes.front());
-      continue;
-    }
-    Binding Slot;
-    Slot.IsOutput = Info.Type == InlineAsm::isOutput;
-    Value *Argument = nullptr;
-    if (Info.hasArg()) {
-      Argument = Call.getArgOperand(Arguments);
-      Slot.Shape = Info.isIndirect ? Call.getParamElementType(Arguments)
-                                   : Argument->getType();
-      ++Arguments;
-    } else {
-      Type *All = Call.getType();
-      Slot.Shape = All->isStructTy() ? All->getContainedType(Results++) : All;
-    }
-    bind(Slot, Codes, Argument, Info.isIndirect);
-    Operands.push_back(Slot);
-  }
+  for (AllocaInst *&Register : Registers)
+    Register = makeLocal(B.getInt64Ty());
+  for (auto [Bound, Given] : zip(Passing.Given.Operands, Passing.Operands))
+    Operands.push_back(bind(Bound, Given));
 }
 
 Value *Machine::valueOf(const Binding &Output) {
   if (Output.FromFlags)
     return B.CreateZExt(test(*Output.FromFlags), Output.Shape);
+  if (Output.IsPair) {
+    Value *High = B.CreateZExt(read(Name{false, Rdx}, 8), B.getInt128Ty());
+    Value *Low = B.CreateZExt(read(Name{false, Rax}, 8), B.getInt128Ty());
+    return B.CreateBitCast(B.CreateOr(B.CreateShl(High, 64), Low),
+                           Output.Shape);
+  }
   if (Output.Register)
     return B.CreateBitOrPointerCast(
         B.CreateTrunc(B.CreateLoad(B.getInt64Ty(), Output.Register),
@@ -174,11 +126,8 @@ AllocaInst *Machine::registerOf(const Operand &Place) {
   return Named && !Named->IsOperand ? Registers[Named->Number] : nullptr;
 }
 
-unsigned Machine::registerSize(const Operand &Place) {
-  if (!registerOf(Place))
-    return 0;
-  unsigned Size = std::get<Name>(Place).Size;
-  return Size ? Size : bitsOf(operandOf(Place)->Shape) / 8;
+bool Machine::sameRegister(const Operand &First, const Operand &Second) {
+  return registerOf(First) && registerOf(First) == registerOf(Second);
 }
 
 Value *Machine::address(const Operand &Place) {
@@ -187,10 +136,7 @@ Value *Machine::address(const Operand &Place) {
   const auto *Indirect = std::get_if<Memory>(&Place);
   if (!Indirect)
     return nullptr;
-  auto Word = [&](const Name &Part) {
-    Modelled &= registerSize(Part) == 8;
-    return read(Part, 8);
-  };
+  auto Word = [&](const Name &Part) { return read(Part, 8); };
   Value *Offset = B.getInt64(Indirect->Displacement);
   if (Indirect->Index)
     Offset = B.CreateAdd(Offset, B.CreateMul(Word(*Indirect->Index),
@@ -239,6 +185,15 @@ void Machine::write(const Operand &Place, Value *New) {
   if (Bits < 32)
     Whole = B.CreateOr(Whole, B.CreateAnd(read(Place, 8), ~0ULL << Bits));
   B.CreateStore(Whole, Register);
+}
+
+void Machine::writeUnless(Value *Equal, MachineRegister Register, Value *Old) {
+  const Name Place{false, Register};
+  // Writing the same value differs from not writing only in the upper half.
+  if (Old->getType()->isIntegerTy(32) && (ReadWhole >> Register & 1))
+    Old = B.CreateSelect(Equal, read(Place, 8),
+                         B.CreateZExt(Old, B.getInt64Ty()));
+  write(Place, Old);
 }
 
 void Machine::setFlag(Flag Which, Value *Bit) {

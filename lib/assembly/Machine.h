@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_LIB_ASSEMBLY_MACHINE_H
 #define FENCEPOST_LIB_ASSEMBLY_MACHINE_H
 
-#include "assembly/Parser.h"
+#include "assembly/Constraints.h"
 
 #include "llvm/IR/IRBuilder.h"
 
@@ -11,25 +11,28 @@
 
 namespace fencepost::assembly {
 
-enum class Flag : uint8_t { Carry, Zero, Sign, Overflow };
-
 /// Each register and flag is a local, which normalisation then promotes.
 ///
 /// A request that cannot be met clears modelled() and yields harmless IR, so
 /// callers check once, at the end.
 class Machine {
 public:
-  /// Emits the code that puts Call's inputs in their places.
-  Machine(llvm::CallInst &Call, llvm::IRBuilder<> &B);
+  /// Emits the code that puts Call's inputs in their places. The statement must
+  /// keep to its constraints, so that what nothing has set can start as zero.
+  Machine(llvm::CallInst &Call, const Interface &Passing, RegisterSet ReadWhole,
+          llvm::IRBuilder<> &B);
   /// Emits the code that collects the outputs, and returns Call's result.
   llvm::Value *finish();
 
   /// The address that Place stands for, or null if it is not in memory.
   llvm::Value *address(const Operand &Place);
-  /// The size of the register that Place stands for, or zero.
-  unsigned registerSize(const Operand &Place);
+  bool sameRegister(const Operand &First, const Operand &Second);
   llvm::Value *read(const Operand &Place, unsigned Size);
   void write(const Operand &Place, llvm::Value *New);
+  /// Puts Old in a register that cmpxchg compares, unless Equal says that the
+  /// register holds it already.
+  void writeUnless(llvm::Value *Equal, MachineRegister Register,
+                   llvm::Value *Old);
   /// An x86 load, which acquires.
   llvm::Value *load(llvm::Value *Cell, unsigned Size);
   /// An x86 store, which releases.
@@ -38,6 +41,7 @@ public:
   void setFlag(Flag Which, llvm::Value *Bit);
   llvm::Value *test(Condition When);
 
+  const Signature &signature() const { return Passing.Given; }
   bool modelled() const { return Modelled; }
   void giveUp() { Modelled = false; }
 
@@ -50,6 +54,7 @@ private:
     std::optional<Condition> FromFlags;
     llvm::Type *Shape = nullptr;
     bool IsOutput = false;
+    bool IsPair = false;
     /// Where an output goes, if not into the call's result.
     llvm::Value *Destination = nullptr;
     /// The input that shares an output's place.
@@ -57,17 +62,16 @@ private:
   };
 
   llvm::AllocaInst *makeLocal(llvm::Type *Shape);
-  llvm::AllocaInst *claim(llvm::StringRef Constraint);
-  void bind(Binding &Slot, llvm::ArrayRef<std::string> Codes,
-            llvm::Value *Argument, bool Indirect);
+  Binding bind(const Constraint &Bound, const Passed &Given);
   const Binding *operandOf(const Operand &Place);
   llvm::AllocaInst *registerOf(const Operand &Place);
   llvm::Value *valueOf(const Binding &Output);
 
   llvm::CallInst &Call;
+  const Interface &Passing;
+  RegisterSet ReadWhole;
   llvm::IRBuilder<> &B;
   std::vector<Binding> Operands;
-  /// Only those that a constraint names: others belong to the compiler.
   std::array<llvm::AllocaInst *, RegisterCount> Registers{};
   std::array<llvm::AllocaInst *, 4> Flags{};
   bool Modelled = true;

@@ -66,10 +66,31 @@ static constexpr auto BareForms = std::to_array<Form>({
     {"prefetcht2", Opcode::Hint, 1},
 });
 
-static constexpr auto ArithmeticStems = std::to_array<string_view>(
-    {"adc",   "bsf", "bsr",    "bswap", "crc32", "div",  "idiv", "imul",
-     "lzcnt", "mul", "popcnt", "rcl",   "rcr",   "rol",  "ror",  "sal",
-     "sar",   "shl", "shld",   "shr",   "shrd",  "tzcnt"});
+static constexpr auto ArithmeticStems =
+    std::to_array<std::pair<string_view, Family>>({
+        {"adc", Family::AddWithCarry},    {"bsf", Family::BitScan},
+        {"bsr", Family::BitScan},         {"bswap", Family::ByteSwap},
+        {"crc32", Family::Checksum},      {"div", Family::Divide},
+        {"idiv", Family::Divide},         {"imul", Family::Multiply},
+        {"lzcnt", Family::CountZeros},    {"mul", Family::Multiply},
+        {"popcnt", Family::CountOnes},    {"rcl", Family::RotateWithCarry},
+        {"rcr", Family::RotateWithCarry}, {"rol", Family::Rotate},
+        {"ror", Family::Rotate},          {"sal", Family::ShiftLeft},
+        {"sar", Family::ShiftRight},      {"shl", Family::ShiftLeft},
+        {"shld", Family::DoubleShift},    {"shr", Family::ShiftRight},
+        {"shrd", Family::DoubleShift},    {"tzcnt", Family::CountZeros},
+    });
+
+static constexpr std::array<std::array<string_view, 4>, 8> Classic = {{
+    {"al", "ax", "eax", "rax"},
+    {"cl", "cx", "ecx", "rcx"},
+    {"dl", "dx", "edx", "rdx"},
+    {"bl", "bx", "ebx", "rbx"},
+    {"spl", "sp", "esp", "rsp"},
+    {"bpl", "bp", "ebp", "rbp"},
+    {"sil", "si", "esi", "rsi"},
+    {"dil", "di", "edi", "rdi"},
+}};
 
 static string_view trim(string_view Text) {
   constexpr string_view Blanks = " \t\r\f\v";
@@ -151,17 +172,12 @@ std::optional<Condition> parseCondition(string_view Suffix) {
   return std::nullopt;
 }
 
+std::string registerName(unsigned Number) {
+  return Number < Classic.size() ? std::string(Classic[Number].back())
+                                 : 'r' + std::to_string(Number);
+}
+
 std::optional<Name> parseRegister(string_view Text) {
-  static constexpr std::array<std::array<string_view, 4>, 8> Classic = {{
-      {"al", "ax", "eax", "rax"},
-      {"cl", "cx", "ecx", "rcx"},
-      {"dl", "dx", "edx", "rdx"},
-      {"bl", "bx", "ebx", "rbx"},
-      {"spl", "sp", "esp", "rsp"},
-      {"bpl", "bp", "ebp", "rbp"},
-      {"sil", "si", "esi", "rsi"},
-      {"dil", "di", "edi", "rdi"},
-  }};
   for (unsigned Number = 0; Number < Classic.size(); ++Number)
     for (unsigned Width = 0; Width < 4; ++Width)
       if (Classic[Number][Width] == Text)
@@ -261,9 +277,12 @@ static std::optional<Form> decode(Statement &S) {
   for (const Form &Known : SizedForms)
     if (IsSized(Known.Stem))
       return Known;
-  if (std::ranges::any_of(ArithmeticStems, IsSized))
-    return Form{
-        {}, Opcode::Arithmetic, static_cast<uint8_t>(S.Operands.size())};
+  for (auto [Stem, Kind] : ArithmeticStems)
+    if (IsSized(Stem)) {
+      S.Kind = Kind;
+      return Form{
+          {}, Opcode::Arithmetic, static_cast<uint8_t>(S.Operands.size())};
+    }
 
   string_view Rest = Mnemonic;
   if (Rest.size() == 6 && (consume(Rest, "movz") || consume(Rest, "movs"))) {
@@ -309,6 +328,9 @@ private:
 } // namespace
 
 bool Reader::readInstruction(std::string Mnemonic, string_view Operands) {
+  // Code is aligned with instructions that do nothing.
+  if (Mnemonic == ".align" || Mnemonic == ".balign" || Mnemonic == ".p2align")
+    return Prefix.empty() && parseInteger(Operands).has_value();
   Statement S;
   S.Mnemonic = std::move(Mnemonic);
   S.Locked = Prefix == "lock";

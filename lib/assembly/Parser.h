@@ -50,6 +50,25 @@ enum class Opcode : uint8_t {
   Arithmetic
 };
 
+/// Arithmetic instructions, grouped by what they read and write.
+enum class Family : uint8_t {
+  AddWithCarry,
+  BitScan,
+  ByteSwap,
+  Checksum,
+  CountOnes,
+  CountZeros,
+  Divide,
+  DoubleShift,
+  Multiply,
+  Rotate,
+  RotateWithCarry,
+  ShiftLeft,
+  ShiftRight
+};
+
+enum class Flag : uint8_t { Carry, Zero, Sign, Overflow };
+
 /// A test of the flags.
 struct Condition {
   enum Test : uint8_t {
@@ -97,13 +116,14 @@ using Operand = std::variant<int64_t, Name, Memory>;
 
 struct Statement {
   Opcode Does = Opcode::Hint;
+  Family Kind = Family::AddWithCarry; ///< Of an Arithmetic one.
   bool Locked = false;
   unsigned Size = 0;       ///< In bytes; zero if the mnemonic has no suffix.
-  unsigned SourceSize = 0; ///< Of an extending move.
+  unsigned SourceSize = 0; ///< Of an extending move or a checksum.
   Condition When;          ///< Of a Set or a Jump.
   /// Of a Jump: the index of a statement, or their count for the end.
   size_t Target = 0;
-  /// The source comes first. Their number is right for the opcode.
+  /// The source comes first. Their number is right, except for Arithmetic.
   std::vector<Operand> Operands;
   std::string Mnemonic;
 };
@@ -121,6 +141,8 @@ Parsed parse(std::string_view Text);
 std::optional<Condition> parseCondition(std::string_view Suffix);
 /// Reads a name such as "eax", without its percent sign.
 std::optional<Name> parseRegister(std::string_view Text);
+/// The name of a whole general register, such as "rax".
+std::string registerName(unsigned Number);
 
 } // namespace fencepost::assembly
 

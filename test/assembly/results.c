@@ -85,7 +85,7 @@ static void pairs(uint64_t A, uint64_t B) {
   uint64_t Low = A, High = B & ~1;
   _Bool Done;
   __asm__ volatile("lock cmpxchg16b (%3); setz %0; movq %1, 8(%3,%4,8)"
-                   : "=&q"(Done), "+a"(Low), "+d"(High)
+                   : "=&q"(Done), "+&a"(Low), "+&d"(High)
                    : "r"(Cells), "r"(2L), "b"(~A), "c"(~B)
                    : "memory");
   note(Done), note(Low), note(High), note(Cells[1]), note(Cells[3]);

@@ -1,7 +1,10 @@
 // Feeds the assembly parser any text, and checks what lowering relies on.
+// What parses goes on to the check of constraints, which must end.
 
-#include "assembly/Parser.h"
+#include "assembly/Contract.h"
+#include "assembly/Forms.h"
 
+#include <algorithm>
 #include <cstdlib>
 
 using namespace fencepost::assembly;
@@ -24,6 +27,24 @@ static bool isSound(const Statement &S, size_t Count) {
   return S.Size <= 16 && (S.Does > Opcode::Set || !S.Operands.empty());
 }
 
+/// `"=r", "=m", "=a" : "2", "ir"`
+static Signature someConstraints() {
+  Signature Given;
+  Given.Operands = {
+      {.IsOutput = true,
+       .Size = 8,
+       .Registers = GeneralRegisters,
+       .UsedBytes = 8},
+      {.IsOutput = true,
+       .Size = 4,
+       .AllowsMemory = true,
+       .AddressInRegister = true},
+      {.IsOutput = true, .Size = 4, .Registers = 1U << Rax, .UsedBytes = 4},
+      {.Size = 4, .Registers = 1U << Rax, .TiedTo = 2},
+      {.Size = 4, .Registers = GeneralRegisters, .Immediates = {{0, 255}}}};
+  return Given;
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t *Data, size_t Size) {
   Parsed Code = parse({reinterpret_cast<const char *>(Data), Size});
   if (!Code.Unknown.empty() && !Code.Statements.empty())
@@ -31,5 +52,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t *Data, size_t Size) {
   for (const Statement &S : Code.Statements)
     if (!isSound(S, Code.Statements.size()))
       std::abort();
+  static const Signature Given = someConstraints();
+  if (std::ranges::all_of(Code.Statements,
+                          [](Statement &S) { return settleForm(S, Given); }))
+    checkContract(Code.Statements, Given);
   return 0;
 }

@@ -52,6 +52,11 @@ TEST(AssemblyParser, SkipsCommentsAndTheOtherDialect) {
             Operand(Name{true, 0}));
 }
 
+TEST(AssemblyParser, SkipsAlignmentUnlessItGivesTheFilling) {
+  EXPECT_EQ(only(".align 16\n pause; .p2align 4").Does, Opcode::Hint);
+  EXPECT_EQ(parse(".align 16, 0xcc").Unknown, ".align 16, 0xcc");
+}
+
 TEST(AssemblyParser, FindsTheNearestLabel) {
   Parsed Code = parse("1: nop; 1: jz 1b; jmp 1f; jnz out${:uid}\n"
                       "1: nop; 1: out${:uid}:");

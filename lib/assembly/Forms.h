@@ -1,0 +1,20 @@
+// Does the assembler's part: settles the size and the form of an instruction.
+
+#ifndef FENCEPOST_LIB_ASSEMBLY_FORMS_H
+#define FENCEPOST_LIB_ASSEMBLY_FORMS_H
+
+#include "assembly/Signature.h"
+
+namespace fencepost::assembly {
+
+/// Puts the immediates that Given supplies into S, and fills in its sizes.
+/// False if the processor has no such instruction, or if it uses the stack
+/// pointer or an operand that fits no general register.
+bool settleForm(Statement &S, const Signature &Given);
+
+/// `lock; addl $0, (%rsp)` and its like serve only as fences.
+bool isLockedNothing(const Statement &S);
+
+} // namespace fencepost::assembly
+
+#endif

@@ -1,0 +1,20 @@
+// The meaning of x86 instructions, as IR.
+
+#ifndef FENCEPOST_LIB_ASSEMBLY_INSTRUCTIONS_H
+#define FENCEPOST_LIB_ASSEMBLY_INSTRUCTIONS_H
+
+#include "assembly/Machine.h"
+
+namespace fencepost::assembly {
+
+/// Emits S, which is no jump and has passed settleForm. B must stand before the
+/// terminator of a block, and that block may be split.
+void emitInstruction(const Statement &S, Machine &State, llvm::IRBuilder<> &B);
+
+/// Emits a refusal of What that is reached if Condition holds.
+void refuseIf(llvm::Value *Condition, const llvm::Twine &What,
+              llvm::IRBuilder<> &B);
+
+} // namespace fencepost::assembly
+
+#endif
