@@ -120,6 +120,16 @@ static void dropWaiterCount(Module &M) {
     replaceAndErase(*Call, ConstantInt::get(Call->getType(), 1));
 }
 
+/// The system call is a fence, and without that count notify would always be
+/// one.
+static void separateNotifications(Module &M) {
+  for (CallBase *Call : callsOf(M, "syscall"))
+    if (Call->getFunction()->getName().starts_with(
+            "_ZNSt8__detail17__platform_notifyI"))
+      Call->setCalledFunction(
+          runtimeFunction(M, "__fencepost_notify", Call->getFunctionType()));
+}
+
 /// shared_ptr reads its two counts as one word, to skip two decrements when it
 /// is the only owner. Mixed sizes have no meaning under rc11, so it never
 /// skips.
@@ -153,6 +163,7 @@ void adaptStandardLibrary(Module &M) {
   separateClockReads(M, "_ZNSt6chrono3_V212system_clock3nowEv", CLOCK_REALTIME);
   requireOwnedUnlocks(M);
   dropWaiterCount(M);
+  separateNotifications(M);
   for (Function &F : M) {
     if (!needsInstrumenting(F))
       continue;

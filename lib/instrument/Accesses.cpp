@@ -268,6 +268,8 @@ void Rewriter::visitAtomicRMWInst(AtomicRMWInst &Update) {
   SiteInfo Info =
       describe(Update, SiteKind::Update, sizeOf(Shape), Update.getOrdering());
   Info.Update = kindOf(Update.getOperation());
+  if (Update.use_empty())
+    Info.Flags |= Site::Discarded;
   if (!fitsWord(Shape))
     return replaceAndErase(Update, wide(Info, Cell, Shape, Operand).first);
   Value *Old =

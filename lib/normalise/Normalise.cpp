@@ -18,6 +18,8 @@
 #include "llvm/Transforms/IPO/GlobalDCE.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 
+#include <cstdlib>
+
 using namespace llvm;
 
 namespace fencepost {
@@ -27,6 +29,12 @@ namespace {
 constexpr unsigned SmallFunction = 60;
 /// For a callee that switches over memory orders: nearly all of it folds away.
 constexpr unsigned SmallDispatcher = 600;
+
+/// Whether back-off is deleted, and the library's spin shortened.
+bool takesShortcuts() {
+  const char *Setting = std::getenv("FENCEPOST_SHORTCUTS");
+  return !Setting || StringRef(Setting) != "off";
+}
 
 class Normaliser {
 public:
@@ -140,7 +148,8 @@ void Normaliser::visit(Function &F) {
   if (!needsInstrumenting(F) || !Visited.insert(&F).second)
     return;
   refuseNakedBody(F);
-  shortenLibrarySpin(F);
+  if (takesShortcuts())
+    shortenLibrarySpin(F);
   copyMemoryArguments(F);
   markMemberAddresses(F);
   expandComputedGotos(F);
@@ -152,7 +161,8 @@ void Normaliser::visit(Function &F) {
     simplify(F, Analyses);
   markMemberAccesses(F);
   makeReducible(F);
-  removeBackoff(F, Analyses);
+  if (takesShortcuts())
+    removeBackoff(F, Analyses);
   if (isWorthInlining(F))
     Inlinable.insert(&F);
 }
@@ -232,11 +242,12 @@ void normalise(Module &M, ModuleAnalysisManager &Analyses) {
   for (Function &F : M)
     Bodies.visit(F);
   GlobalDCEPass().run(M, Analyses);
-  for (auto SliceModule : {sliceDraws, sliceClocks})
-    for (Function *F : SliceModule(M, FunctionAnalyses)) {
-      simplify(*F, FunctionAnalyses);
-      removeBackoff(*F, FunctionAnalyses);
-    }
+  if (takesShortcuts())
+    for (auto SliceModule : {sliceDraws, sliceClocks})
+      for (Function *F : SliceModule(M, FunctionAnalyses)) {
+        simplify(*F, FunctionAnalyses);
+        removeBackoff(*F, FunctionAnalyses);
+      }
   FunctionAnalyses.clear();
 
   restoreDelays(M);

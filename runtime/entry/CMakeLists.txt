@@ -1,1 +1,2 @@
-fencepost_add_runtime_part(entry Checker.cpp Entry.cpp Sites.cpp Witness.cpp)
+fencepost_add_runtime_part(entry
+  Checker.cpp Entry.cpp Qualify.cpp Replay.cpp Sites.cpp Witness.cpp)

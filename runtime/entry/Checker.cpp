@@ -4,6 +4,7 @@
 
 #include "entry/Checker.h"
 
+#include "entry/Qualify.h"
 #include "entry/Witness.h"
 #include "graph/Sampling.h"
 #include "program/Knowledge.h"
@@ -28,7 +29,7 @@ public:
   Checker(const Options &Opts, Model M, uint64_t MostWork)
       : Opts(Opts), MostWork(MostWork),
         Graphs{.MemoryModel = M,
-               .Symmetry = Opts.Symmetry,
+               .Symmetry = Opts.Symmetry && Opts.Shortcuts,
                .Outcomes = Opts.Outcomes,
                .LoopBound = Opts.LoopBound,
                .BoundAllLoops = Opts.LoopBound != 0},
@@ -36,7 +37,7 @@ public:
                .Starvation = Opts.Starvation,
                .Overtaking = Opts.Overtaking,
                .Outcomes = Opts.Outcomes,
-               .PartialOrder = Opts.PartialOrder,
+               .PartialOrder = Opts.PartialOrder && Opts.Shortcuts,
                .BufferBound = Opts.BufferBound} {}
 
   Result run();
@@ -56,11 +57,6 @@ private:
       Found.Answer = Verdict::Refused;
       Found.Message = DivergenceMessage;
     }
-    if (int Status = takeUnusualExitStatus();
-        Status && Found.Answer == Verdict::Verified)
-      Found.Notes.push_back(
-          "the program can exit with status " + std::to_string(Status) +
-          ", which is not counted as a failure; use assert for that");
     Found.Seconds = std::chrono::duration<double>(Clock::now() - Start).count();
     return Found;
   }
@@ -162,9 +158,8 @@ Result Checker::graphResult() const {
     if (asksLiveness())
       Found.Message = "no execution fails, but --starvation and --overtaking "
                       "need the state search, on sc, tso or pso";
-    if (!Totals.Executions)
-      Found.Notes.emplace_back("the assumptions drop every execution");
   }
+  qualify(Found, {Totals.Seen, Totals.Known, Totals.Executions != 0}, Opts);
   Found.Executions = Totals.Executions;
   Found.DeadEnds = Totals.DeadEnds;
   Found.Transitions = Totals.Steps;
@@ -177,9 +172,12 @@ Result Checker::statesResult() const {
   if (!Space || !StatesFinished)
     return blank(Engine::States);
   Result Found = Space->result();
+  qualify(Found, {Space->remarks(), Space->facts(), Space->coversAnExecution()},
+          Opts);
   if (Found.Answer != Verdict::Violation)
     return Found;
   Result Shown = witnessStates(States, Opts, Space->facts(), Space->failing());
+  Shown.Dropped = Found.Dropped;
   Shown.States = Found.States;
   Shown.Transitions = Found.Transitions;
   Shown.StateBytes = Found.StateBytes;

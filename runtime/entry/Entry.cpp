@@ -2,6 +2,7 @@
 // each model, and publishes the results.
 
 #include "entry/Checker.h"
+#include "entry/Replay.h"
 #include "entry/Sites.h"
 #include "entry/Witness.h"
 #include "options/Files.h"
@@ -33,15 +34,7 @@ std::optional<std::string> prepare(Options &Opts) {
   if (Opts.Search == Engine::States && Opts.Models == std::vector{Model::RC11})
     return "--engine=states is for sc, tso and pso; rc11 needs the graph "
            "search";
-  for (const OrderOverride &O : Opts.Overrides) {
-    if (O.SiteIndex >= siteCount() ||
-        siteAt(O.SiteIndex).Kind > SiteKind::Fence)
-      return "--order: site " + std::to_string(O.SiteIndex) +
-             " is no access or fence of this binary";
-    overrideOrder(O.SiteIndex, O.Ordering, O.FailureOrdering);
-  }
-  configure(Opts);
-  return std::nullopt;
+  return configure(Opts);
 }
 
 /// Says of each failure on a weak model whether it needs a reordering at all.
@@ -76,7 +69,8 @@ std::vector<Result> checkModels(const Options &Opts) {
   // a --timeout that the others could have finished in.
   std::optional<Result> Rc11;
   bool Implies = Opts.Models.back() == Model::RC11 && !Opts.Outcomes &&
-                 !Opts.Starvation && !Opts.Overtaking && !Opts.Random;
+                 !Opts.Starvation && !Opts.Overtaking && !Opts.Random &&
+                 Opts.Search != Engine::States;
   if (Implies && Opts.Models.size() > 1)
     Rc11 = checkIfItEnds(Opts);
 
@@ -91,6 +85,10 @@ std::vector<Result> checkModels(const Options &Opts) {
     else
       Results.push_back(checkModel(Opts, M));
   }
+  if (Opts.Search == Engine::States && Opts.Models.back() == Model::RC11)
+    Results.back().Notes.emplace_back(
+        "rc11 was checked by the graph search, since --engine=states is for "
+        "sc, tso and pso");
   diagnose(Opts, Results);
   states::addDiagram(Opts, Results);
   return Results;

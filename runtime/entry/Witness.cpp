@@ -6,7 +6,6 @@
 #include "graph/Sampling.h"
 #include "program/Tables.h"
 #include "support/Invariant.h"
-#include "workers/Token.h"
 
 namespace fencepost {
 namespace {
@@ -19,11 +18,25 @@ enum TokenFlag : uint16_t {
   Starvation = 8,
   Overtaking = 16,
   AllLoopsBounded = 32,
-  Sampled = 64
+  Sampled = 64,
+  NoShortcuts = 128
 };
 
 /// Back edges in one step, if --loop-bound is not higher: a second's worth.
 constexpr uint64_t LocalRounds = 100000000;
+
+/// Completes a token with what the options say of every search, and plays it.
+Result witness(Token T, const Options &Opts, bool Reduces) {
+  T.Binary = programDigest();
+  T.Flags |= (Reduces ? 0 : NoReduction) | (Opts.Outcomes ? WithOutcomes : 0) |
+             (Opts.VolatileIsRelaxed ? RelaxedVolatile : 0) |
+             (Opts.Shortcuts ? 0 : NoShortcuts);
+  T.ExitStatus = Opts.ExitStatus;
+  T.Overrides = Opts.Overrides;
+  return play(T);
+}
+
+} // namespace
 
 Result play(const Token &T) {
   bool Reduces = !(T.Flags & NoReduction), Outcomes = T.Flags & WithOutcomes;
@@ -45,41 +58,66 @@ Result play(const Token &T) {
   return Found;
 }
 
-uint32_t flagsOf(const Options &Opts, bool Reduces) {
-  return (Reduces ? 0 : NoReduction) | (Opts.Outcomes ? WithOutcomes : 0) |
-         (Opts.VolatileIsRelaxed ? RelaxedVolatile : 0);
+Options optionsOf(const Token &T, const Options &Given) {
+  Options Its = Given;
+  Its.Models = {T.MemoryModel};
+  Its.Search = T.Search;
+  Its.Symmetry = Its.PartialOrder = !(T.Flags & NoReduction);
+  Its.Shortcuts = !(T.Flags & NoShortcuts);
+  Its.Outcomes = T.Flags & WithOutcomes;
+  Its.VolatileIsRelaxed = T.Flags & RelaxedVolatile;
+  Its.Starvation = T.Flags & Starvation;
+  Its.Overtaking = T.Flags & Overtaking;
+  if (T.Search == Engine::States)
+    Its.BufferBound = T.LoopBound;
+  else if (T.Flags & AllLoopsBounded)
+    Its.LoopBound = T.LoopBound;
+  Its.ExitStatus = T.ExitStatus;
+  Its.Overrides.insert(Its.Overrides.begin(), T.Overrides.begin(),
+                       T.Overrides.end());
+  return Its;
 }
 
-} // namespace
-
-void configure(const Options &Opts) {
+std::optional<std::string> configure(const Options &Opts, bool FirstEdition) {
+  for (const OrderOverride &O : Opts.Overrides) {
+    if (O.SiteIndex >= siteCount() ||
+        siteAt(O.SiteIndex).Kind > SiteKind::Fence)
+      return "--order: site " + std::to_string(O.SiteIndex) +
+             " is no access or fence of this binary";
+    overrideOrder(O.SiteIndex, O.Ordering, O.FailureOrdering);
+  }
   SelfChecking = Opts.SelfCheck;
-  configureProgram(Opts.VolatileIsRelaxed,
-                   std::max<uint64_t>(LocalRounds, Opts.LoopBound),
-                   Opts.MaxMemory);
+  configureProgram(
+      {.VolatileIsRelaxed = Opts.VolatileIsRelaxed,
+       .Shortcuts = Opts.Shortcuts,
+       .ExitStatus = Opts.ExitStatus,
+       .LocalRoundLimit = std::max<uint64_t>(LocalRounds, Opts.LoopBound),
+       .MemoryLimit = Opts.MaxMemory,
+       .FirstEdition = FirstEdition});
+  return std::nullopt;
 }
 
 Result witnessGraph(const graph::Settings &How, const Options &Opts,
                     const Facts &Known, const Path &Steps) {
-  return play(
-      {programDigest(), How.MemoryModel, Engine::Graph,
-       flagsOf(Opts, How.Symmetry) | (How.BoundAllLoops ? AllLoopsBounded : 0),
-       How.LoopBound, Known, Steps});
+  return witness({0, How.MemoryModel, Engine::Graph,
+                  How.BoundAllLoops ? uint32_t{AllLoopsBounded} : 0,
+                  How.LoopBound, Known, Steps},
+                 Opts, How.Symmetry);
 }
 
 Result witnessSample(const graph::Settings &How, const Options &Opts,
                      const Facts &Known, const Path &Seed) {
-  return play({programDigest(), How.MemoryModel, Engine::Graph,
-               flagsOf(Opts, true) | Sampled, 0, Known, Seed});
+  return witness({0, How.MemoryModel, Engine::Graph, Sampled, 0, Known, Seed},
+                 Opts, true);
 }
 
 Result witnessStates(const states::Settings &How, const Options &Opts,
                      const Facts &Known, const Path &Steps) {
-  return play({programDigest(), How.MemoryModel, Engine::States,
-               flagsOf(Opts, How.PartialOrder) |
-                   (How.Starvation ? Starvation : 0) |
-                   (How.Overtaking ? Overtaking : 0),
-               How.BufferBound, Known, Steps});
+  uint32_t Flags =
+      (How.Starvation ? Starvation : 0) | (How.Overtaking ? Overtaking : 0);
+  return witness({0, How.MemoryModel, Engine::States, Flags, How.BufferBound,
+                  Known, Steps},
+                 Opts, How.PartialOrder);
 }
 
 void adoptFailure(Result &Found, const Result &Other) {
@@ -87,24 +125,6 @@ void adoptFailure(Result &Found, const Result &Other) {
   Found.Where = Other.Where;
   Found.Failing = Other.Failing;
   Found.Replay = Other.Replay;
-}
-
-std::optional<Result> replayToken(const Options &Opts, std::string &Error) {
-  std::optional<Token> T = decodeToken(Opts.Replay, Error);
-  if (!T)
-    return std::nullopt;
-  if (T->Binary != programDigest()) {
-    Error = "the replay token was made by another binary, or with other "
-            "arguments";
-    return std::nullopt;
-  }
-  Options Its = Opts;
-  Its.VolatileIsRelaxed = T->Flags & RelaxedVolatile;
-  configure(Its);
-  stopAtFailures();
-  Result Found = play(*T);
-  Found.Executions = 1;
-  return Found;
 }
 
 } // namespace fencepost

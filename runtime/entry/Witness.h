@@ -6,6 +6,7 @@
 #include "graph/Search.h"
 #include "options/Options.h"
 #include "states/Search.h"
+#include "workers/Token.h"
 
 namespace fencepost {
 
@@ -19,11 +20,15 @@ Result witnessStates(const states::Settings &, const Options &, const Facts &,
 /// Shows a failure by another execution that fails in the same way.
 void adoptFailure(Result &, const Result &Other);
 
-/// Runs the execution that --replay names, or gives the reason why not.
-std::optional<Result> replayToken(const Options &, std::string &Error);
+/// Runs the execution that a token names, under the current configuration.
+Result play(const Token &);
+/// The options of the search that made a token; Given supplies the rest.
+Options optionsOf(const Token &, const Options &Given);
 
-/// Applies the options that bear on how the program runs.
-void configure(const Options &);
+/// Applies the options that bear on how the program runs, or says what is wrong
+/// with them.
+std::optional<std::string> configure(const Options &,
+                                     bool FirstEdition = false);
 
 } // namespace fencepost
 

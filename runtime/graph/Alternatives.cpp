@@ -42,6 +42,9 @@ Event &Execution::draft(LaneId L, const Alternative &A) {
     E.Val = A.Does.New;
     E.Reads = Op.Kind != OpKind::Store;
     E.Writes = A.Does.Does == Effect::Write;
+    E.Flags = Op.Flags;
+    E.Adds =
+        Op.Arithmetic == UpdateKind::Add || Op.Arithmetic == UpdateKind::Sub;
     E.Unfenced = (Op.Flags & Operation::Unfenced) || A.Does.Unfenced;
     return E;
   }
@@ -65,6 +68,9 @@ Event &Execution::draft(LaneId L, const Alternative &A) {
     break;
   case OpKind::Finish:
     E.Kind = EventKind::Finish;
+    break;
+  case OpKind::Choose:
+    E.Val = A.Does.Spurious ? Op.B : 0;
     break;
   default:
     break;

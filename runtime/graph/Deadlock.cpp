@@ -7,6 +7,8 @@
 
 #include "graph/Execution.h"
 
+#include "graph/Gaps.h"
+#include "program/Knowledge.h"
 #include "program/Recorder.h"
 
 namespace fencepost::graph {
@@ -37,8 +39,11 @@ bool Execution::readsNewestValues(LaneId L, int32_t From) const {
       const Event &E = G[Part];
       if (!E.Reads || E.Writes || G[E.Source].Val == G[E.Where->Newest].Val)
         continue;
-      // The round itself may have changed the value, by taking a lock.
-      if (G[E.Where->Newest].Lane != L)
+      // The round itself may have changed the value, by taking a lock, either
+      // before this read or after it.
+      const Event &Source = G[E.Source];
+      if (G[E.Where->Newest].Lane != L &&
+          (Source.Lane != L || Source.Index <= From))
         return false;
     }
   }
@@ -99,11 +104,18 @@ Progress Execution::staysStuck(LaneId L) {
 }
 
 Leaf Execution::judge() {
-  if (AnyTwins && (Now.Assumed || Now.Exited) && !twinsSurviveLeaf()) {
+  if (AnyTwins && (Now.Dropped || Now.Exited) && !twinsSurviveLeaf()) {
     learnt({Fact::Asymmetric, 0, 0});
     return Leaf::Stopped;
   }
-  if (Now.Assumed)
+  if (knowsAbout(Fact::SpuriousReturns) && !runMode().Sampling) [[unlikely]] {
+    if (Fact More{Fact::SpuriousReturns, neededSpuriousReturns(G), 0};
+        More.Subject <= ManySpuriousReturns && !knows(More)) {
+      learnt(More);
+      return Leaf::Stopped;
+    }
+  }
+  if (Now.Dropped)
     return Leaf::DeadEnd;
   LaneSet Waiting = waiters();
   if (Now.Cut)
@@ -121,6 +133,13 @@ Leaf Execution::judge() {
       return Leaf::DeadEnd;
   }
   return Finished ? Leaf::Complete : Leaf::Deadlock;
+}
+
+std::optional<Location> Execution::stuckAt() const {
+  LaneSet Waiting = waiters();
+  if (Waiting.empty())
+    return std::nullopt;
+  return locationOf(thread(Waiting.first()));
 }
 
 void Execution::recordDeadlock() {

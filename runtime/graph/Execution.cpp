@@ -111,6 +111,8 @@ Progress Execution::learnt(const Fact &New) {
   TheTurn.Clock = G.happensBefore(Tip);
   TheTurn.Causes = G.causes(Tip);
   resume(*Own.Runs);
+  if (TheTurn.Overwrote)
+    G[Tip].Overwrites = true;
   if (AnyTwins && !twinsSurviveStep(L)) [[unlikely]]
     return learnt({Fact::Asymmetric, 0, 0});
   return classify(L);
@@ -155,8 +157,8 @@ Progress Execution::classify(LaneId L) {
   case OpKind::Wait:
     Now.Parked.insert(L);
     break;
-  case OpKind::Assumed:
-    Now.Assumed = true;
+  case OpKind::Dropped:
+    Now.Dropped = Now.Dropped.value_or(static_cast<Drop>(Op.A));
     break;
   case OpKind::Cut:
   case OpKind::Halt:

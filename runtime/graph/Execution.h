@@ -42,7 +42,7 @@ enum class Leaf : uint8_t {
   Complete,
   Bounded, ///< A loop was cut.
   /// A read was postponed for a write that never came, a waiting loop would go
-  /// on with newer values, or an assumption failed.
+  /// on with newer values, or a thread dropped the execution.
   DeadEnd,
   Deadlock,
   Stopped
@@ -69,7 +69,7 @@ public:
     LaneId InBlock = LaneId::None;
     bool Exited = false;
     bool Cut = false;
-    bool Assumed = false;
+    std::optional<Drop> Dropped; ///< Why a thread gave the execution up.
   };
 
   struct Checkpoint {
@@ -129,6 +129,8 @@ public:
   /// May add events; see also recordDeadlock.
   Leaf judge();
   void recordDeadlock();
+  /// Where a thread sleeps or spins at a Complete leaf, if one does.
+  std::optional<Location> stuckAt() const;
 
   /// How many events have been looked at since begin, to find alternatives.
   uint64_t effort() const { return Effort; }

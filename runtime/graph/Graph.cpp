@@ -2,6 +2,8 @@
 
 #include "graph/Graph.h"
 
+#include "program/Operation.h"
+
 #include <cstring>
 
 namespace fencepost::graph {
@@ -194,7 +196,8 @@ inline void Graph::setClocks(const Event &E, EventId Id, EventId Previous) {
   }
 
   // Every load of the hardware acquires.
-  bool Acquires = Rules != Model::RC11 || acquires(E.Ordering);
+  bool Acquires = Rules == Model::RC11 ? acquires(E.Ordering)
+                                       : !(E.Flags & Operation::Announces);
   const int32_t *Learnt = E.Kind == EventKind::Join ? happensBefore(From)
                           : Acquires                ? message(From)
                                                     : message(EventId::None);
@@ -223,9 +226,9 @@ inline void Graph::setRc11Clocks(const Event &E, EventId Id, EventId) {
     if (releases(E.Ordering))
       (*this)[Id].Published = Id;
   } else if (E.Writes) {
-    EventId Released = E.Unfenced             ? EventId::None
-                       : releases(E.Ordering) ? Id
-                                              : E.Published;
+    EventId Released = releases(E.Ordering) ? Id : E.Published;
+    if (E.Unfenced && !(E.Flags & Operation::Announces))
+      Released = EventId::None;
     join(message(Id), happensBefore(Released),
          message(E.Reads ? E.Source : EventId::None), Width);
   }
@@ -240,6 +243,8 @@ inline void Graph::setHardwareMessage(const Event &E, EventId Id) {
   if (!E.Writes)
     return;
   int32_t *Message = message(Id);
+  if (E.Flags & Operation::Announces) [[unlikely]]
+    return join(Message, happensBefore(Id), message(E.Source), Width);
   assign(Message, happensBefore(E.Unfenced ? EventId::None : Id), Width);
   if (Rules == Model::PSO && E.Buffering == Drain::Store &&
       !releases(E.Ordering))

@@ -48,7 +48,9 @@ enum class Drain : uint8_t {
 /// A read-modify-write is one event that both reads and writes. A split access
 /// is a run of events with one Index, of which only the first is in the lane.
 struct Event {
-  Value Val = 0; ///< What it writes. Of a Create or Join, the other lane.
+  /// What it writes. Of a Create or Join, the other lane. Of a spurious return
+  /// from a wait, how many that makes in a row.
+  Value Val = 0;
   Cell *Where = nullptr;
   int32_t Index = 0; ///< In its lane, from one.
   /// The write that it reads, or that a store is first placed after.
@@ -69,7 +71,11 @@ struct Event {
   bool Unfenced = false;
   bool AfterPlain = false; ///< A plain access comes just before it in its lane.
   bool Split = false;
-  uint8_t Part = 0; ///< Its place in a split access.
+  uint8_t Part = 0;  ///< Its place in a split access.
+  uint8_t Flags = 0; ///< Its Operation's.
+  /// A plain write just after it follows another thread's access.
+  bool Overwrites : 1 = false;
+  bool Adds : 1 = false; ///< It is an atomic addition or subtraction.
 };
 
 class Graph {

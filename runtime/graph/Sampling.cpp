@@ -76,7 +76,7 @@ std::optional<Leaf> Sampler::judge() {
     return X.judge();
   // The trial rounds stay in the execution, which is the same in a replay.
   Leaf Found = X.judge();
-  if (Found != Leaf::DeadEnd || X.schedule().Assumed)
+  if (Found != Leaf::DeadEnd || X.schedule().Dropped)
     return Found;
   Idle = {};
   return std::nullopt;

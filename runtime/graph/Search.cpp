@@ -179,8 +179,12 @@ bool Search::backtrack() {
 void Search::count(Leaf Found, bool Outcomes) {
   if (Found == Leaf::DeadEnd) {
     ++Report.DeadEnds;
+    ++TheRemarks.Dropped[raw(X.schedule().Dropped.value_or(Drop::StaleWait))];
     return;
   }
+  if (Found == Leaf::Complete && X.schedule().Exited)
+    if (std::optional<Location> Where = X.stuckAt())
+      TheRemarks.noteStuck(*Where);
   ++Report.Executions;
   if (Found == Leaf::Deadlock && !Report.Deadlock)
     Report.Deadlock = path(Nodes.size());
@@ -249,6 +253,7 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
   Report.Steps = work();
   Report.Cut = X.cutLoop().has_value();
   Report.Known = knownFacts();
+  Report.Seen = TheRemarks;
   for (Value Output : Outputs)
     Report.Outcomes.insert(outputText(Output));
   X.end();

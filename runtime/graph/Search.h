@@ -4,6 +4,7 @@
 #define FENCEPOST_GRAPH_SEARCH_H
 
 #include "program/Facts.h"
+#include "program/Remarks.h"
 #include "report/Result.h"
 
 namespace fencepost::graph {
@@ -62,6 +63,7 @@ struct UnitReport {
   /// The product of the numbers of alternatives along the last execution, from
   /// the end of the prefix: an estimate of the unit's size.
   double Estimate = 1;
+  Remarks Seen;
 };
 
 /// Explores Unit for about Budget steps (ten million take a second or so).

@@ -25,7 +25,7 @@ bool isImpossible(size_t Size) { return Size > PTRDIFF_MAX; }
 
 void *allocateOrNull(size_t Size, size_t Alignment = DefaultAlignment) {
   if (isImpossible(Size)) {
-    errno = ENOMEM;
+    setErrno(ENOMEM);
     return nullptr;
   }
   return allocate(Size, std::max(Alignment, DefaultAlignment));
@@ -109,7 +109,7 @@ FENCEPOST_INTERPOSE(void *, reallocarray,
 FENCEPOST_INTERPOSE(void *, memalign, (size_t Alignment, size_t Size),
                     (Alignment, Size)) {
   if (isImpossible(Alignment)) {
-    errno = EINVAL;
+    setErrno(EINVAL);
     return nullptr;
   }
   return allocateOrNull(Size, std::bit_ceil(Alignment));

@@ -5,8 +5,9 @@
 // library makes unlikely and its callers cannot prevent. A failed round has no
 // effect that anyone but another std::lock can see, so an execution with many
 // stands for the same one with none, or with the one that precedes a deadlock.
-// Executions with a second failed round are therefore dropped, unless the
-// program tries one of the mutexes itself and so can count the rounds.
+// Executions in which another thread defeats a second round are therefore
+// dropped, unless the program tries one of the mutexes itself and so can count
+// the rounds.
 
 #include "interceptors/Attempts.h"
 
@@ -25,14 +26,21 @@ void noteAttempt(Address Cell, Patience Wait) {
     notePolled(Cell);
 }
 
-int failAttempt(Patience Wait, bool OwnLock) {
+int failAttempt(Patience Wait, Obstacle Met) {
   auto *Stage = &thisThread().StdLock;
-  if (OwnLock && !Wait.isImmediate()) {
+  if (Met == Obstacle::KnownSelf && !Wait.isImmediate()) {
     store(Stage, StdLockStage::Outside); // It is about to throw.
     return EDEADLK;
   }
-  if (load(Stage) == StdLockStage::Retrying)
-    choose(0, "std::lock"); // No value is left to go on with.
+  if (load(Stage) == StdLockStage::Retrying) {
+    // The second round began by waiting for what the first could not take. So
+    // a lock of the thread's own is one that this round has taken.
+    if (Met != Obstacle::Other)
+      fail(FailureKind::Misuse, "std::lock or std::scoped_lock is given one "
+                                "mutex twice, and would retry for ever");
+    if (takesShortcuts())
+      drop(Drop::LockRetry);
+  }
   if (load(Stage) == StdLockStage::FirstRound)
     store(Stage, StdLockStage::Retrying);
   return Wait.giveUp();

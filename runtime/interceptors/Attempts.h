@@ -10,9 +10,15 @@ namespace fencepost {
 /// Precedes an attempt to take the lock at Cell.
 void noteAttempt(Address Cell, Patience Wait);
 
-/// Follows one that failed, and returns its error number. OwnLock says that the
-/// running thread holds the lock, and that this kind of lock reports it.
-int failAttempt(Patience Wait, bool OwnLock);
+/// Who holds a lock that could not be taken.
+enum class Obstacle : uint8_t {
+  Other,
+  Self,
+  KnownSelf ///< And this kind of lock reports that.
+};
+
+/// Follows an attempt that failed, and returns its error number.
+int failAttempt(Patience Wait, Obstacle Met);
 
 } // namespace fencepost
 

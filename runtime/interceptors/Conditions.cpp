@@ -67,7 +67,7 @@ constexpr unsigned WokenLate = 1;
 Effect awaitWakingOrTimeout(const Operation &Op, Value Old, unsigned Variant) {
   ThreadSet Waiters(Old);
   if (Waiters.contains(ownerOf(Op.A)))
-    return writes(Waiters.without(ownerOf(Op.A)).number());
+    return givingUp(writes(Waiters.without(ownerOf(Op.A)).number()));
   return {.Does = Effect::Read, .More = Variant != WokenLate};
 }
 
@@ -134,13 +134,16 @@ int awaitCondition(pthread_cond_t *Condition, pthread_mutex_t *Mutex,
   clockOf(Condition, Call);
   if (!Wait.isValid())
     return EINVAL;
+  bool Spurious = chooseSpurious(Call);
   if (rejectsUnlock(Mutex, Call))
     return EPERM;
   // A waiter that leaves unwoken has had no effect on the others, so it need
   // not join them.
-  int Error = chooseSpurious(Call) ? unlockMutex(Mutex, Call)
-                                   : sleepOn(Condition, Mutex, Wait, Call);
+  int Error = Spurious ? unlockMutex(Mutex, Call)
+                       : sleepOn(Condition, Mutex, Wait, Call);
   lockMutex(Mutex, Patience::forever(), Call);
+  if (Spurious)
+    endSpuriousReturn();
   return Error;
 }
 

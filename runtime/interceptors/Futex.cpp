@@ -3,6 +3,11 @@
 // As in the kernel, a word's queue has a lock, under which a waiter compares
 // the word and joins the queue. A wake either comes first, and the comparison
 // sees what preceded it, or finds the waiter queued.
+//
+// The notify of a std::atomic is a wake that is no fence for its caller. It
+// must still not be lost, so the cost falls on the waiter: its comparison sees
+// whatever preceded an earlier notify. That hides nothing, since the waiter may
+// also see the new value by itself, and never come here.
 
 #include "interceptors/Futex.h"
 
@@ -12,6 +17,7 @@
 
 #include <algorithm>
 #include <linux/futex.h>
+#include <unistd.h>
 
 namespace fencepost {
 namespace {
@@ -38,7 +44,8 @@ Effect awaitWaking(const Operation &Op, Value Old, unsigned) {
     return sleeps();
   if (!Sleepers.contains(ownerOf(Op.A)))
     return reads();
-  return Op.B ? writes(Sleepers.without(ownerOf(Op.A)).number()) : sleeps();
+  return Op.B ? givingUp(writes(Sleepers.without(ownerOf(Op.A)).number()))
+              : sleeps();
 }
 
 Effect wakeSleepers(const Operation &Op, Value Old, unsigned Variant) {
@@ -50,19 +57,27 @@ Effect wakeSleepers(const Operation &Op, Value Old, unsigned Variant) {
   return Woken;
 }
 
-Value *queueOf(uint32_t *Word) { return pointerTo<Value>(sideCell(Word)); }
+/// The kernel keys a private futex and a shared one differently.
+Value *queueOf(uint32_t *Word, int Command) {
+  return pointerTo<Value>(sideCell(Word, Command & FUTEX_PRIVATE_FLAG ? 1 : 0));
+}
 
-int wait(uint32_t *Word, uint32_t Expected, Patience Wait, uint32_t Bitset) {
+int wait(Value *Queue, uint32_t *Word, uint32_t Expected, Patience Wait,
+         uint32_t Bitset) {
   const char *Call = "futex wait";
   if (!Wait.isValid())
     return failWith(EINVAL);
   if (chooseSpurious(Call))
     return 0;
-  Value *Queue = queueOf(Word);
   perform(quiet(updateOf(Queue, Order::Acquire, lockQueue)), Call);
   // The kernel's barrier. Programs rely on it when they count their waiters.
   perform({.Kind = OpKind::Fence, .Ordering = Order::SeqCst}, Call);
-  bool Sleeps = loadAtomic(Word, Order::Relaxed, Call) == Expected;
+  bool Sleeps = perform({.Kind = OpKind::Load,
+                         .Size = sizeof *Word,
+                         .Flags = Operation::Informed,
+                         .Cell = addressOf(Word)},
+                        Call)
+                    .Old == Expected;
   perform(quiet(updateOf(Queue, Order::Release, unlockQueue, ownerCode(),
                          Sleeps ? Bitset : 0)),
           Call);
@@ -79,12 +94,11 @@ int wait(uint32_t *Word, uint32_t Expected, Patience Wait, uint32_t Bitset) {
 }
 
 /// Does not touch the word, which may already be freed.
-int wake(uint32_t *Word, int Count, uint32_t Bitset) {
+int wake(Value *Queue, int Count, uint32_t Bitset) {
   // The kernel wakes one thread before it looks at the count.
   Value Most = std::max(Count, 1);
   Answer Got = perform(
-      updateOf(queueOf(Word), Order::AcqRel, wakeSleepers, Most, Bitset),
-      "futex wake");
+      updateOf(Queue, Order::AcqRel, wakeSleepers, Most, Bitset), "futex wake");
   ThreadSet Before(Got.Old);
   return static_cast<int>(Before.size() -
                           Before.afterWaking(Most, Bitset, Got.Variant).size());
@@ -106,14 +120,28 @@ int futex(uint32_t *Word, int Command, uint32_t Argument,
   if (Bitset == 0 || valueOf(Word) % sizeof(*Word) != 0)
     return failWith(EINVAL);
 
+  Value *Queue = queueOf(Word, Command);
   if (Kind == FUTEX_WAKE || Kind == FUTEX_WAKE_BITSET)
-    return wake(Word, static_cast<int>(Argument), Bitset);
+    return wake(Queue, static_cast<int>(Argument), Bitset);
   if (Kind == FUTEX_WAIT && Timeout)
-    return wait(Word, Argument, Patience::lasting(Timeout), Bitset);
+    return wait(Queue, Word, Argument, Patience::lasting(Timeout), Bitset);
   return wait(
-      Word, Argument,
+      Queue, Word, Argument,
       Patience::until(Realtime ? CLOCK_REALTIME : CLOCK_MONOTONIC, Timeout),
       Bitset);
+}
+
+/// Stands for the system call with which the C++ library notifies.
+FENCEPOST_EXPORT long notifyAtomic(long Number, uint32_t *Word, int Command,
+                                   int Count) __asm__("__fencepost_notify");
+long notifyAtomic(long Number, uint32_t *Word, int Command, int Count) {
+  if (!inProgram())
+    return syscall(Number, Word, Command, Count);
+  perform(flagged(Operation::Unfenced | Operation::Announces,
+                  updateOf(queueOf(Word, Command), Order::Release, wakeSleepers,
+                           Count, FUTEX_BITSET_MATCH_ANY)),
+          "notify");
+  return 0;
 }
 
 } // namespace fencepost

@@ -72,7 +72,9 @@ Obligation *firstObligation() {
 
 /// Gives up instead of sleeping if B is set.
 Effect seeChange(const Operation &Op, Value Old, unsigned) {
-  return Old != Op.A || Op.B ? reads() : sleeps();
+  if (Old != Op.A)
+    return reads();
+  return Op.B ? givingUp(reads()) : sleeps();
 }
 
 /// Returns false on a timeout.

@@ -113,6 +113,11 @@ inline Operation acquiring(Operation Op) {
 constexpr Effect sleeps() { return {.Does = Effect::Sleep}; }
 /// A call that only looks, as one that fails does, is no fence.
 constexpr Effect reads() { return {.Does = Effect::Read, .Unfenced = true}; }
+/// Marks the failure of a try or of a timed wait.
+constexpr Effect givingUp(Effect Does) {
+  Does.GivesUp = true;
+  return Does;
+}
 constexpr Effect writes(Value New) {
   return {.Does = Effect::Write, .New = New};
 }
@@ -136,7 +141,7 @@ inline Value valueOf(const void *Pointer) { return raw(addressOf(Pointer)); }
 
 /// Fails the way a system call does.
 inline int failWith(int Error) {
-  errno = Error;
+  setErrno(Error);
   return -1;
 }
 

@@ -35,8 +35,9 @@ Effect take(const Operation &Op, Value Old, unsigned) {
   bool Owned = (Old & OwnerMask) == Op.A;
   if (Owned && (Op.B & Reenters))
     return writesUnfenced(Old + OneLevel);
-  return (Op.B & GivesUp) || (Owned && (Op.B & ChecksOwner)) ? reads()
-                                                             : sleeps();
+  if (Owned && (Op.B & ChecksOwner))
+    return reads();
+  return Op.B & GivesUp ? givingUp(reads()) : sleeps();
 }
 
 Effect giveBack(const Operation &Op, Value Old, unsigned) {
@@ -72,7 +73,9 @@ Value spinOwner() { return ownerCode() * OneLevel; }
 Effect takeSpinLock(const Operation &Op, Value Old, unsigned) {
   if (Old == SpinFree)
     return writes(Op.A);
-  return Old == 0 || (Op.B & GivesUp) ? reads() : sleeps();
+  if (Old == 0)
+    return reads();
+  return Op.B & GivesUp ? givingUp(reads()) : sleeps();
 }
 
 Value checkSpinLock(Value Word, const char *Call) {
@@ -126,8 +129,10 @@ int lockMutex(pthread_mutex_t *Mutex, Patience Wait, const char *Call) {
     hold(addressOf(Mutex));
     return 0;
   }
-  return failAttempt(Wait, (Mode & ChecksOwner) &&
-                               (Got.Old & OwnerMask) == ownerCode());
+  if ((Got.Old & OwnerMask) != ownerCode())
+    return failAttempt(Wait, Obstacle::Other);
+  return failAttempt(Wait,
+                     Mode & ChecksOwner ? Obstacle::KnownSelf : Obstacle::Self);
 }
 
 int unlockMutex(pthread_mutex_t *Mutex, const char *Call) {

@@ -29,7 +29,7 @@ int descriptorOf(FILE *Stream, const char *Call) {
 /// Prints the parts as one piece, and returns their length.
 template <typename... Views> int print(int Descriptor, Views... Parts) {
   size_t Length = (std::string_view(Parts).size() + ...);
-  if (Length == 0 || !outputMatters())
+  if (Length == 0 || !beginOutput())
     return static_cast<int>(Length);
   std::string_view Kept;
   {
@@ -172,7 +172,7 @@ FENCEPOST_INTERPOSE(void, setlinebuf, (FILE * Stream), (Stream)) {
 
 // A verdict must not depend on where the report goes.
 FENCEPOST_INTERPOSE(int, isatty, (int Descriptor), (Descriptor)) {
-  errno = ENOTTY;
+  setErrno(ENOTTY);
   return 0;
 }
 

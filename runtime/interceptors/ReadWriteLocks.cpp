@@ -29,6 +29,10 @@ Value *wordOf(pthread_rwlock_t *Lock) {
   return reinterpret_cast<Value *>(Lock);
 }
 
+/// Stands for the count of waiting writers, which a reader that may give up can
+/// see rise and fall.
+Address announcementsOf(pthread_rwlock_t *Lock) { return addressOf(Lock) + 1; }
+
 unsigned kindOf(pthread_rwlock_t *Lock, const char *Call) {
   unsigned Kind = load(&Lock->__data.__flags);
   if (Kind > PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
@@ -38,7 +42,9 @@ unsigned kindOf(pthread_rwlock_t *Lock, const char *Call) {
 }
 
 Effect cannotTake(const Operation &Op, Value Old) {
-  return (Op.B & MayGiveUp) || writerOf(Old) == Op.A ? reads() : sleeps();
+  if (writerOf(Old) == Op.A)
+    return reads();
+  return Op.B & MayGiveUp ? givingUp(reads()) : sleeps();
 }
 
 Effect takeShared(const Operation &Op, Value Old, unsigned) {
@@ -72,8 +78,10 @@ int lock(pthread_rwlock_t *Lock, Rule Take, Patience Wait, const char *Call) {
     return EINVAL;
   Value Mode = Wait.mayGiveUp() ? Value{MayGiveUp} : 0;
   noteAttempt(addressOf(Lock), Wait);
-  if (Take == takeExclusive && !Wait.isImmediate() &&
-      Kind == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) {
+  bool PrefersWriters = Kind == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP;
+  if (PrefersWriters && Take == takeShared && Wait.mayGiveUp())
+    notePolled(announcementsOf(Lock));
+  if (PrefersWriters && Take == takeExclusive && !Wait.isImmediate()) {
     Mode |= Announced;
     perform(quiet(updateOf(wordOf(Lock), Order::Relaxed, add, OneWaiting)),
             Call);
@@ -85,10 +93,17 @@ int lock(pthread_rwlock_t *Lock, Rule Take, Patience Wait, const char *Call) {
     hold(addressOf(Lock));
     return 0;
   }
-  if (Mode & Announced)
+  if (Mode & Announced) {
     perform(quiet(updateOf(wordOf(Lock), Order::Relaxed, add, -OneWaiting)),
             Call);
-  return failAttempt(Wait, writerOf(Got.Old) == ownerCode());
+    if (isPolled(announcementsOf(Lock)))
+      noteProgress();
+  }
+  if (writerOf(Got.Old) == ownerCode())
+    return failAttempt(Wait, Obstacle::KnownSelf);
+  return failAttempt(Wait, ThreadSet(Got.Old).contains(currentThread())
+                               ? Obstacle::Self
+                               : Obstacle::Other);
 }
 
 int lockUntil(pthread_rwlock_t *Lock, Rule Take, clockid_t Clock,

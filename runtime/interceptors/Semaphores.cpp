@@ -40,7 +40,7 @@ Effect decrement(const Operation &Op, Value Old, unsigned) {
   if (Old == NoCount)
     return reads();
   if (Old == 0)
-    return Op.A ? reads() : sleeps();
+    return Op.A ? givingUp(reads()) : sleeps();
   return writes(Old - 1);
 }
 

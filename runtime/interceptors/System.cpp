@@ -68,6 +68,8 @@ FENCEPOST_INTERPOSE(long, syscall,
   }
 }
 
+FENCEPOST_WRAP(int *, __errno_location, (), ()) { return errnoLocation(); }
+
 FENCEPOST_INTERPOSE(int, get_nprocs, (), ()) { return Processors; }
 FENCEPOST_INTERPOSE(int, get_nprocs_conf, (), ()) { return Processors; }
 
@@ -94,7 +96,7 @@ FENCEPOST_INTERPOSE(char *, getcwd, (char *Result, size_t Room),
   }
   size_t Needed = Path.size() + 1;
   if (Room < Needed && (Result || Room != 0)) {
-    errno = ERANGE;
+    setErrno(ERANGE);
     return nullptr;
   }
   if (!Result)

@@ -104,6 +104,19 @@ template <uint64_t Least, uint64_t Most = UINT64_MAX> struct Count {
 
 using JobCount = Count<1, 1024>;
 
+struct Status {
+  static Expectation parse(string_view Word, std::optional<uint8_t> &Into) {
+    uint8_t Number = 0;
+    Expectation Wanted = Count<0>::parse(Word, Number);
+    if (!Wanted)
+      Into = Number;
+    return Wanted;
+  }
+  static string print(std::optional<uint8_t> Number) {
+    return std::to_string(Number.value_or(0));
+  }
+};
+
 struct Seconds {
   /// Keeps a deadline within a 64-bit count of nanoseconds.
   static constexpr double Most = 1e9;

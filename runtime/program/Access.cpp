@@ -2,6 +2,7 @@
 
 #include "program/Access.h"
 
+#include "program/Errno.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
@@ -82,6 +83,7 @@ void writeWord(Address A, size_t Size, Value V) {
 inline Value loadPiece(Address A, size_t Size) {
   Shadow *S = TheMemory.shadowOf(A);
   if (!S) [[unlikely]] {
+    A = resolveErrno(A, false);
     TheTurn.UsedMemory |= checkElsewhere(A, Size, false);
     return loadBytes(A, Size);
   }
@@ -95,6 +97,7 @@ inline Value loadPiece(Address A, size_t Size) {
 inline void storePiece(Address A, size_t Size, Value V) {
   Shadow *S = TheMemory.shadowOf(A);
   if (!S) [[unlikely]] {
+    A = resolveErrno(A, true);
     if (!checkElsewhere(A, Size, true))
       return storeBytes(A, Size, V);
     TheTurn.UsedMemory = true;

@@ -13,6 +13,7 @@
 #ifndef FENCEPOST_PROGRAM_CALLS_H
 #define FENCEPOST_PROGRAM_CALLS_H
 
+#include "program/Drops.h"
 #include "program/Operation.h"
 #include "report/Result.h"
 
@@ -47,8 +48,13 @@ private:
 Answer perform(const Operation &Op, const char *Call);
 /// Explores every value below Count.
 unsigned choose(unsigned Count, const char *Call);
-/// Explores both answers; true is a spurious event.
+/// Explores both answers; true is a spurious return from a wait.
 bool chooseSpurious(const char *Call);
+/// Ends a spurious return from a wait that reads nothing but its own mutex, and
+/// that a notification only ever ends.
+void endSpuriousReturn();
+/// False under --shortcuts=off.
+bool takesShortcuts();
 
 /// A zeroed eight-byte cell that belongs to Key but is no part of the program's
 /// objects, so it outlives them. Traces name it after Key.
@@ -79,6 +85,10 @@ void fillPlain(void *To, uint8_t Byte, size_t Size);
 /// Returns false if the memory is racy, so that only loadPlain and copyPlain
 /// give the right value.
 bool noteRead(const void *From, size_t Size);
+
+/// The running thread's errno, as instrumented code is to see it.
+int *errnoLocation();
+void setErrno(int Error);
 
 /// The running thread's private records: zeroed at its start, part of its
 /// state, outside race detection. Read and write them with loadPlain and
@@ -142,8 +152,8 @@ private:
 void printOutput(std::string_view Text);
 /// Standard error: shown with a failure, and no part of an outcome.
 void printError(std::string_view Text);
-/// Whether anything reads the output of this execution.
-bool outputMatters();
+/// Precedes any output. Says whether anything reads that of this execution.
+bool beginOutput();
 /// An interned copy that lives as long as the process.
 std::string_view keepText(std::string_view Text);
 
@@ -151,6 +161,8 @@ std::string_view keepText(std::string_view Text);
 
 [[noreturn, gnu::format(printf, 2, 3)]] void fail(FailureKind Kind,
                                                   const char *Format, ...);
+/// The execution does not count. The other threads still run on.
+[[noreturn]] void drop(Drop Why);
 /// The format gives a noun phrase: what it is that is not modelled.
 [[noreturn, gnu::format(printf, 1, 2)]] void refuse(const char *Format, ...);
 /// The format gives a sentence that names the limit.

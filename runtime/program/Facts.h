@@ -14,6 +14,7 @@ namespace fencepost {
 /// with a new Fact when one breaks. Facts mean the same in every run of one
 /// binary, wherever it is loaded.
 struct Fact {
+  /// Tokens and checkpoints hold these numbers, so a new topic goes last.
   enum Topic : uint8_t {
     Racy,       ///< Plain accesses to bytes Detail of word Subject race.
     Polled,     ///< The lock at Subject is tried as well as waited for.
@@ -23,7 +24,11 @@ struct Fact {
     Endless,    ///< The loop at site Subject looks endless.
     Child,      ///< Thread Detail is child Subject % 2^32 of Subject / 2^32.
     Recycles,   ///< The program seems to allocate and free for ever.
-    Boundary    ///< Accesses of different sizes meet at address Subject.
+    Boundary,   ///< Accesses of different sizes meet at address Subject.
+    KeepsErrno, ///< A value of errno is read after a loop has begun a round.
+    /// Other threads can tell if a wait has returned spuriously Subject times
+    /// in a row, so it must be let return once more.
+    SpuriousReturns
   };
 
   Topic About;
@@ -32,6 +37,10 @@ struct Fact {
 
   auto operator<=>(const Fact &) const = default;
 };
+
+/// If other threads can tell even so many spurious returns in a row, there is
+/// no limit to them, and their loop looks endless.
+inline constexpr uint32_t ManySpuriousReturns = 6;
 
 using Facts = std::set<Fact>;
 

@@ -89,6 +89,12 @@ void learnAndRestart(const Fact &New) {
   halt();
 }
 
+void requireFact(const Fact &Needed) {
+  if (!knows(Needed) &&
+      !(Now.Config.FirstEdition && Needed.About >= Fact::KeepsErrno))
+    learnAndRestart(Needed);
+}
+
 void watchForCrashes() {
   constexpr size_t Bytes = arena::Megabyte;
   stack_t Stack{.ss_sp = reserve(Bytes), .ss_size = Bytes};

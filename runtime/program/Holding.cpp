@@ -47,8 +47,7 @@ void log(Address Cell, bool Releases) {
   Thread &Self = *Now.Self;
   std::vector<LockStep> &Log = Logs[Self.Id];
   Log.resize(std::max<size_t>(Log.size(), Self.LockSteps + 1));
-  Log[Self.LockSteps++] = {Cell, Releases, Self.Operations,
-                           Self.Progress + Self.Changes,
+  Log[Self.LockSteps++] = {Cell, Releases, Self.Operations, progressOf(Self),
                            Releases ? identityOfFrames() : 0};
 }
 
@@ -88,15 +87,14 @@ bool isPolled(Address Cell) {
 }
 
 void notePolled(Address Cell) {
-  if (!isPolled(Cell))
-    learnAndRestart({Fact::Polled, subjectOf(Cell), 0});
+  requireFact({Fact::Polled, subjectOf(Cell), 0});
 }
 
 void hold(Address Cell) {
   Thread &Self = *Now.Self;
   ++Self.Held;
   if (isPolled(Cell))
-    noteProgress();
+    noteWrittenProgress();
   else
     Self.Progress += weightOf(Cell);
   if (Self.LoopsHolding)
@@ -107,12 +105,12 @@ void release(Address Cell) {
   Thread &Self = *Now.Self;
   --Self.Held;
   if (isPolled(Cell))
-    noteProgress();
+    noteWrittenProgress();
   else
     Self.Progress -= weightOf(Cell);
   // The next holder sees what was written, even if it is written back later.
   if (Self.SharedChanges && Self.Changes != Self.ChangesAtRelease)
-    noteProgress();
+    noteWrittenProgress();
   Self.SharedChanges = 0;
   Self.ChangesAtRelease = Self.Changes;
   if (!Self.LoopsHolding)

@@ -16,9 +16,14 @@ namespace {
 /// The order with which an access is scheduled, or Plain.
 inline Order orderAt(const Site &S) {
   if (S.Ordering == Order::Plain && (S.Flags & Site::Volatile) &&
-      Now.VolatileIsRelaxed && Now.Mode.MemoryModel == Model::RC11)
+      Now.Config.VolatileIsRelaxed && Now.Mode.MemoryModel == Model::RC11)
     return Order::Relaxed;
   return S.Ordering;
+}
+
+inline uint8_t arithmeticFlags(const Site &S) {
+  return Operation::AlwaysWrites |
+         (S.Flags & Site::Discarded ? Operation::Discarded : 0);
 }
 
 [[gnu::always_inline]] inline const Answer &access(const Site &S, OpKind Kind,
@@ -29,9 +34,8 @@ inline Order orderAt(const Site &S) {
                     .Ordering = Ordering,
                     .FailureOrdering = S.FailureOrdering,
                     .Size = static_cast<uint8_t>(S.Size),
-                    .Flags = Apply == applyArithmetic
-                                 ? uint8_t{Operation::AlwaysWrites}
-                                 : uint8_t{0},
+                    .Flags = Apply == applyArithmetic ? arithmeticFlags(S)
+                                                      : uint8_t{0},
                     .Arithmetic = S.Update,
                     .Cell = addressOf(Cell),
                     .A = A,

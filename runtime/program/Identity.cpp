@@ -39,13 +39,12 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
                   uint64_t{Op.Size} << 24 | uint64_t{Op.Flags} << 32 |
                   uint64_t{raw(T.Stage)} << 40 | uint64_t{T.AtomicDepth} << 48 |
                   uint64_t{Op.Kind == OpKind::Pause ? T.Pauses : 0U} << 56);
-  if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit ||
-      Op.Kind == OpKind::Assumed)
+  if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit)
     return;
-  if (Op.Kind == OpKind::Wait) {
-    Words.push_back(raw(addressOf(T.Top->At)));
-    return;
-  }
+  if (Op.Kind == OpKind::Dropped)
+    return Words.push_back(Op.A);
+  if (Op.Kind == OpKind::Wait)
+    return Words.push_back(raw(addressOf(T.Top->At)));
   Words.insert(Words.end(),
                {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
                 raw(T.LocalsTop), T.HeapTop - arena::heap(T.Id),

@@ -4,8 +4,6 @@
 #include "program/Knowledge.h"
 #include "program/Running.h"
 
-#include <utility>
-
 namespace fencepost {
 
 ThreadId currentThread() { return Now.Self->Id; }
@@ -47,13 +45,18 @@ void finishThread() {
   internalError("a finished thread was resumed");
 }
 
-static int UnusualStatus = 0;
-
-int takeUnusualExitStatus() { return std::exchange(UnusualStatus, 0); }
-
-void exitProcess(int Status) {
-  if (Status)
-    UnusualStatus = Status;
+void exitProcess(int Given) {
+  auto Status = static_cast<uint8_t>(Given);
+  if (std::optional<uint8_t> Wanted = Now.Config.ExitStatus) {
+    if (Status != *Wanted)
+      fail(FailureKind::Assertion,
+           "the program exits with status %d, and --exit-status asks for %d",
+           Status, *Wanted);
+  } else {
+    bool Early = Now.Self->Id == ThreadId::Main && !Now.Self->Children;
+    TheRemarks.add(
+        {.ExitStatus = Status, .EarlyExitStatus = Early ? Status : uint8_t{0}});
+  }
   request(OpKind::Exit);
   internalError("a thread was resumed after exit");
 }
@@ -65,9 +68,14 @@ void noteAsymmetry(ThreadId Which) {
   TheSymmetry.Changed = true;
 }
 
+void drop(Drop Why) {
+  request(OpKind::Dropped, raw(Why));
+  internalError("a thread was resumed in a dropped execution");
+}
+
 unsigned choose(unsigned Count, const char *Call) {
   if (Count == 0)
-    request(OpKind::Assumed);
+    drop(Drop::Assumption);
   if (Count == 1)
     return 0;
   // A loop that ends by choice is not waiting for anybody.

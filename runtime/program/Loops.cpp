@@ -4,6 +4,7 @@
 // nothing that another thread could see. Removing such a round from a
 // consistent execution leaves a consistent execution with the same results.
 
+#include "program/Errno.h"
 #include "program/Foreign.h"
 #include "program/Holding.h"
 #include "program/Hooks.h"
@@ -12,6 +13,7 @@
 #include "program/Tables.h"
 #include "workers/Interrupt.h"
 
+#include <cerrno>
 #include <unordered_map>
 
 namespace fencepost {
@@ -25,10 +27,10 @@ constexpr uint32_t EndlessRounds = 20000;
 
 constexpr uint64_t ProgressUnit = 0x9e3779b97f4a7c15;
 
-uint64_t progressOf(const Thread &T) { return T.Progress + T.Changes; }
-
 void beginRound(LoopState &Loop, Thread &Self) {
-  Self.LoopsHolding |= Self.Held && Now.Mode.Search == Engine::Graph;
+  Self.LoopsHolding |=
+      Self.Held && Now.Mode.Search == Engine::Graph && Now.Config.Shortcuts;
+  Self.ErrnoIsNew = false;
   Loop.LockSteps = Self.LockSteps;
   Loop.Progress = progressOf(Self);
   Loop.Operations = Self.Operations;
@@ -55,13 +57,14 @@ void beginRound(LoopState &Loop, Thread &Self) {
   if (interrupted())
     reachLimit("%s", keepString(interruptMessage()));
   // The blame goes to a loop that has itself run long, not to one inside it.
-  if ((Now.LocalRounds > Now.LocalRoundLimit && Loop.LocalRounds > 4096) ||
-      Now.LocalRounds > 2 * Now.LocalRoundLimit ||
+  if ((Now.LocalRounds > Now.Config.LocalRoundLimit &&
+       Loop.LocalRounds > 4096) ||
+      Now.LocalRounds > 2 * Now.Config.LocalRoundLimit ||
       TheMemory.Undo.bytes() > TheMemory.Undo.Limit)
     reachLimit("%s ran on without touching anything shared, and may never "
                "end; --loop-bound above %lu raises the limit",
                keepString(describeLoop(S, __fencepost_frame)),
-               Now.LocalRoundLimit);
+               Now.Config.LocalRoundLimit);
   Now.InProgram = true;
 }
 
@@ -113,7 +116,7 @@ void noteBusyLoop(const Site &S) {
 /// long as no other thread's store can come between the two.
 void accountForRestore(Thread &Self, Address Cell) {
   if (knows({Fact::Contested, subjectOf(Cell), 0})) {
-    noteProgress();
+    noteWrittenProgress();
   } else if (!knows({Fact::Restored, subjectOf(Cell), raw(Self.Id)})) {
     ++Self.Restores;
     Self.Restored = Cell;
@@ -137,38 +140,25 @@ void noteProgress() {
   Now.Self->SecretLocals = Now.Self->LocalsTop;
 }
 
-// A wait that returns spuriously, and comes back to where it was with no net
-// change, would do so for ever. Its round may still fall short of a Wait, by
-// counting a reference or giving up a polled lock, so it runs only once.
-bool chooseSpurious(const char *Call) {
-  Thread &Self = *Now.Self;
-  uint64_t State = 0;
-  if (Now.Mode.Search == Engine::Graph)
-    State = fingerprint(Address{identityOfFrames()}, Self.Changes);
-  bool Repeats = State && State == Self.WokeSpuriouslyIn;
-  // If nobody could see the round either, the thread might as well have slept
-  // through it, or been woken by a notification that came meanwhile.
-  if (Repeats && Self.Progress == Self.ProgressAtWait)
-    request(OpKind::Assumed);
-  Self.ProgressAtWait = Self.Progress;
-  bool Spurious = !Repeats && request(OpKind::Choose, 2, 1, Call);
-  Self.WokeSpuriouslyIn = Spurious ? State : 0;
-  return Spurious;
+void noteWrittenProgress() {
+  noteProgress();
+  Now.Self->WrittenProgress += ProgressUnit;
+}
+
+uint64_t progressOf(const Thread &T) {
+  uint64_t Sum = T.Progress + T.Changes;
+  return errnoOutlivesRounds() ? Sum + fingerprint(Address::Null, errno) : Sum;
 }
 
 void accountFor(const Operation &Op, const Answer &Reply) {
-  if (Now.Self->WokeSpuriouslyIn && Reply.Wrote) [[unlikely]] {
-    Value New = Op.Kind == OpKind::Store
-                    ? Op.A
-                    : Op.Apply(Op, Reply.Old, Reply.Variant).New;
-    Now.Self->WokeSpuriouslyIn -= fingerprint(Op.Cell, 0) * (New - Reply.Old);
-  }
+  if (Now.Self->Spurious.State && Reply.Wrote) [[unlikely]]
+    noteWriteSinceSpuriousReturn(Op, Reply);
   if (Op.Kind == OpKind::Load || (Op.Flags & Operation::Quiet))
     return;
   if (Op.Arithmetic == UpdateKind::Add && Op.A)
     noteCounter(Op.Cell);
   if (Reply.Change == Answer::Visible)
-    noteProgress();
+    noteWrittenProgress();
   else if (Reply.Change == Answer::Restore)
     accountForRestore(*Now.Self, Op.Cell);
 }
@@ -191,8 +181,10 @@ void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
   bool Local = Loop->Operations == Self.Operations;
   bool Graph = Now.Mode.Search == Engine::Graph;
 
-  // The state search finds the other waits by itself, as cycles.
-  if (Same && Loop->Progress == progressOf(Self) && (Graph || Local) &&
+  // A local round that changes nothing repeats for ever. The state search finds
+  // the other waits by itself, as cycles.
+  if (Same && Loop->Progress == progressOf(Self) &&
+      (Local || (Graph && Now.Config.Shortcuts)) &&
       !(Self.LoopsHolding && letOthersIn(*Loop))) {
     if (Loop->Restores != Self.Restores && !Now.Mode.Sampling)
       learnAndRestart({Fact::Restored, subjectOf(Self.Restored), raw(Self.Id)});

@@ -50,6 +50,9 @@ Effect applyConditionalStore(const Operation &Op, Value, unsigned Variant) {
   return {.Does = Effect::Write, .More = true, .New = Op.A};
 }
 
+/// For a waiting loop, a block is a lock that all threads share.
+Address blockLock() { return sideCell(nullptr, SideCellKey::AtomicBlock); }
+
 /// In C's model blocks also synchronise with each other, so that the plain
 /// accesses inside them do not race.
 void orderBlocks(Order Ordering) {
@@ -57,7 +60,7 @@ void orderBlocks(Order Ordering) {
     perform({.Kind = OpKind::Update,
              .Ordering = Ordering,
              .Size = 8,
-             .Cell = sideCell(nullptr, SideCellKey::AtomicBlock),
+             .Cell = blockLock(),
              .Apply = applyArithmetic},
             "atomic block");
 }
@@ -114,6 +117,7 @@ FENCEPOST_EXPORT void __fencepost_atomic_begin() {
   if (Now.Self->AtomicDepth == 0) {
     request(OpKind::AtomicBegin);
     orderBlocks(Order::Acquire);
+    hold(blockLock());
   }
   if (++Now.Self->AtomicDepth == 0)
     reachLimit("atomic blocks are nested deeper than the limit of 255");
@@ -126,6 +130,7 @@ FENCEPOST_EXPORT void __fencepost_atomic_end() {
   if (--Now.Self->AtomicDepth == 0) {
     orderBlocks(Order::Release);
     request(OpKind::AtomicEnd);
+    release(blockLock());
   }
 }
 
@@ -159,7 +164,7 @@ FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
 
 FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {
   if (!Condition)
-    request(OpKind::Assumed);
+    drop(Drop::Assumption);
 }
 
 FENCEPOST_EXPORT void __VERIFIER_assume(int Condition) {

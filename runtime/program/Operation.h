@@ -16,8 +16,10 @@ enum class OpKind : uint8_t {
   Create, ///< Of thread A.
   Join,   ///< Of thread A.
   Finish,
-  Exit,   ///< The process ends; the thread never finishes.
-  Choose, ///< A value below A. If B is set, all but zero are spurious.
+  Exit, ///< The process ends; the thread never finishes.
+  /// A value below A. If B is set, all but zero are spurious, and B counts the
+  /// spurious returns in a row that this would make.
+  Choose,
   Enter,
   Leave,
   Noncritical,
@@ -27,7 +29,7 @@ enum class OpKind : uint8_t {
   AtomicEnd,
   // A thread that asks for one of the rest is never resumed by a search.
   Wait,    ///< A loop has gone round without changing anything.
-  Assumed, ///< An assumption was false.
+  Dropped, ///< For the Drop A.
   Cut,     ///< A loop reached the bound.
   Halt     ///< A failure, a refusal or a limit ended the execution.
 };
@@ -49,6 +51,7 @@ struct Effect {
   /// The library does this without an atomic instruction, so it drains no store
   /// buffer.
   bool Unfenced = false;
+  bool GivesUp = false; ///< A try or a timed wait fails instead of sleeping.
   Value New = 0;
 };
 
@@ -65,7 +68,13 @@ struct Operation {
     Unfenced = 2,
     AlwaysWrites = 4, ///< An Update that races with reads even while it waits.
     Linked = 8,       ///< A load-linked.
-    Conditional = 16 ///< A store-conditional: it writes only if the link holds.
+    Conditional =
+        16,         ///< A store-conditional: it writes only if the link holds.
+    Discarded = 32, ///< An Update whose result the program does not use.
+    /// An Unfenced update that acquires nothing, but after which an Informed
+    /// load sees its thread's earlier stores; see interceptors/Futex.cpp.
+    Announces = 64,
+    Informed = 128
   };
 
   OpKind Kind = OpKind::Halt;

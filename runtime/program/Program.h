@@ -7,6 +7,7 @@
 #include "program/Facts.h"
 #include "program/Memory.h"
 #include "program/Operation.h"
+#include "program/Remarks.h"
 #include "report/Result.h"
 
 #include <boost/context/detail/fcontext.hpp>
@@ -40,10 +41,18 @@ struct Thread {
   /// Locals from here up were pushed since it last did anything that another
   /// thread could see, so nobody else knows them.
   Address SecretLocals;
-  /// Its state when its last wait returned spuriously, less what its updates
-  /// have added to their cells since; zero after any other return.
-  uint64_t WokeSpuriouslyIn;
-  uint64_t ProgressAtWait;
+  /// The part of Progress that comes from noteWrittenProgress.
+  uint64_t WrittenProgress;
+  /// The spurious returns in a row that have each brought it back to one state;
+  /// see Spurious.cpp.
+  struct {
+    /// That state, less what its writes have added to their cells since. Zero
+    /// after any other return.
+    uint64_t State;
+    uint64_t Progress;   ///< At the start of the last one.
+    uint32_t Operations; ///< At the end of the last one.
+    uint32_t Count;
+  } Spurious;
   uint64_t LinkStamp; ///< The plainWriteStamp of its last load-linked.
   Address Restored;   ///< The cell of the last store counted in Restores.
   Address Changed; ///< Last given to noteCounter, after ChangedAt operations.
@@ -61,6 +70,7 @@ struct Thread {
   uint32_t History; ///< The answers since the current library call began.
   uint32_t Children;
   int Errno;
+  bool ErrnoIsNew; ///< It was set since a loop last began a round.
   uint8_t AtomicDepth;
   uint8_t Pauses; ///< Since its last other operation.
   uint8_t Frees;
@@ -107,6 +117,7 @@ struct Turn {
   /// It accessed memory that another thread might, by other than its operation.
   bool Exposed = false;
   bool MetOthers = false; ///< An access conflicts with another thread's.
+  bool Overwrote = false; ///< One that does is a plain write.
   bool Entered = false;   ///< It entered a critical section.
   uint64_t Changes = 0;   ///< Zero if no global and no heap object has changed.
 };
@@ -136,8 +147,17 @@ using MainFunction = int (*)(int, char **, char **);
 /// Call once, before anything else here.
 void loadProgram(MainFunction Main, int Count, char **Arguments);
 /// Choices that hold for the whole process.
-void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit,
-                      uint64_t MemoryLimit);
+struct Configuration {
+  bool VolatileIsRelaxed = false;
+  bool Shortcuts = true;
+  std::optional<uint8_t> ExitStatus; ///< Any other is a failure.
+  uint64_t LocalRoundLimit = 0;
+  uint64_t MemoryLimit = 0;
+  /// Behave as the release did that knew no fact from KeepsErrno on, so that
+  /// the path of one of its tokens keeps its meaning.
+  bool FirstEdition = false;
+};
+void configureProgram(const Configuration &);
 
 /// From now on, flags each site of an access or fence that runs, in this
 /// process or in a worker that it forks.
@@ -174,9 +194,6 @@ void identify(const Thread &, std::vector<uint64_t> &Words);
 /// The last step's plain accesses, in the state search.
 std::span<const Touch> lastFootprint();
 const Halt &lastHalt();
-/// A status other than zero that the program has exited with since the last
-/// call, or zero.
-int takeUnusualExitStatus();
 
 /// From now on a failure that is being recorded stops in the debugger, if there
 /// is one, with the user's stack.

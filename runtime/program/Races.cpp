@@ -57,6 +57,7 @@ inline void check(const Record &Old, Address Word, ByteMask Bytes,
       (Old.Kind == AccessKind::Read && Kind == AccessKind::Read))
     return;
   TheTurn.MetOthers = true;
+  TheTurn.Overwrote |= !Atomic && Kind != AccessKind::Read;
   if (Old.Epoch <= TheTurn.Clock[Old.Lane]) [[likely]]
     return;
   // On hardware a free is in time if the access has been performed at all.

@@ -17,17 +17,16 @@ struct Running {
   bool Recording = false;
   bool Debugging = false;
   bool TrapOnResume = false;
-  bool VolatileIsRelaxed = false;
   /// Uninstrumented code may have written memory since it was last compared.
   bool Mirrored = false;
   bool CalledForeign = false; ///< Since memory was last compared.
   bool FreedInStep = false;
   RunMode Mode;
+  Configuration Config;
   /// Locals from here up were pushed in this step, so nobody else knows them.
   Address FreshLocals = Address::Null;
   uint64_t LocalRounds = 0; ///< Back edges taken in this step.
-  uint64_t LocalRoundLimit = 0;
-  bool *Reached = nullptr; ///< By site, if wanted.
+  bool *Reached = nullptr;  ///< By site, if wanted.
 };
 
 extern Running Now;
@@ -68,6 +67,8 @@ void prepareHalt(Halt::Reason, FailureKind, std::string Message);
 [[noreturn]] void halt();
 /// Records a fact, and ends the execution so that the search starts again.
 [[noreturn]] void learnAndRestart(const Fact &);
+/// As learnAndRestart, unless the fact is known already.
+void requireFact(const Fact &);
 
 /// A number for the running thread's place and live values, in the graph
 /// search.
@@ -103,6 +104,18 @@ inline void noteChange(Address Word, uint64_t Term) {
 inline void noteCounter(Address A) {
   Now.Self->Changed = A;
   Now.Self->ChangedAt = Now.Self->Operations;
+}
+
+/// A sum that stays the same over a round of a loop that changes nothing.
+uint64_t progressOf(const Thread &);
+/// As noteProgress, for a write, which others see only if they access its cell.
+void noteWrittenProgress();
+/// Accounts for a write since a spurious return.
+void noteWriteSinceSpuriousReturn(const Operation &, const Answer &);
+/// What a finished operation wrote.
+inline Value writtenBy(const Operation &Op, const Answer &Reply) {
+  return Op.Kind == OpKind::Store ? Op.A
+                                  : Op.Apply(Op, Reply.Old, Reply.Variant).New;
 }
 
 /// Accounts for a waiting loop's view of a finished scheduled operation.

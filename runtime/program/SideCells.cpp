@@ -76,7 +76,10 @@ const char *keepString(std::string_view Text) {
   return Texts.emplace(Text).first->c_str();
 }
 
-bool outputMatters() { return Now.Recording || Now.Mode.Outcomes; }
+bool beginOutput() {
+  TheRemarks.Prints = true;
+  return Now.Recording || Now.Mode.Outcomes;
+}
 
 void printError(std::string_view Text) {
   if (Now.Recording)

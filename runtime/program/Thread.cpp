@@ -18,6 +18,7 @@ namespace context = boost::context::detail;
 
 constinit Running Now;
 constinit Turn TheTurn;
+constinit Remarks TheRemarks;
 constinit Symmetry TheSymmetry{};
 constinit PerThread<Thread *> TheThreads{};
 
@@ -124,12 +125,12 @@ void loadProgram(MainFunction Main, int Count, char **Arguments) {
   watchForCrashes();
 }
 
-void configureProgram(bool VolatileIsRelaxed, uint64_t LocalRoundLimit,
-                      uint64_t MemoryLimit) {
-  TheMemory.Undo.Limit = std::min(MemoryLimit, Trail::Capacity);
-  Now.VolatileIsRelaxed = VolatileIsRelaxed;
-  Now.LocalRoundLimit = LocalRoundLimit;
+void configureProgram(const Configuration &Config) {
+  TheMemory.Undo.Limit = std::min(Config.MemoryLimit, Trail::Capacity);
+  Now.Config = Config;
 }
+
+bool takesShortcuts() { return Now.Config.Shortcuts; }
 
 std::span<const bool> watchSites() {
   void *Flags = mmap(nullptr, siteCount() + 1, PROT_READ | PROT_WRITE,
@@ -143,6 +144,7 @@ std::span<const bool> watchSites() {
 void beginSearch(const RunMode &Mode, const Facts &Known) {
   Now.Mode = Mode;
   TheTurn = {};
+  TheRemarks = {};
   assumeFacts(Known);
 }
 
@@ -159,7 +161,7 @@ void prepareChild(const Thread &Parent) {
 void beforeResume(Thread &T) {
   ++TheMemory.Step;
   TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
-  TheTurn.Entered = false;
+  TheTurn.Overwrote = TheTurn.Entered = false;
   TheTurn.Changes = 0;
   Now.Self = &T;
   Now.FreshLocals = T.LocalsTop;

@@ -6,6 +6,7 @@
 #include "fencepost/abi/Tables.h"
 #include "support/Ids.h"
 
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -166,6 +167,8 @@ struct Result {
 
   uint64_t Executions = 0;
   uint64_t DeadEnds = 0; ///< Partial executions that the graph search dropped.
+  /// By the reason's name: dead ends, or states of the state search.
+  std::map<std::string, uint64_t> Dropped;
   uint64_t States = 0;
   uint64_t Transitions = 0;
   uint64_t StateBytes = 0; ///< Held by the visited set.

@@ -76,6 +76,11 @@ void Buffer::addFence() {
     Stores.back().FenceAfter = true;
 }
 
+void Buffer::announce() {
+  for (BufferedStore &S : Stores)
+    S.Announced = !S.Plain;
+}
+
 void Buffer::flush(size_t Index) {
   bool Ordered = Stores[Index].Release;
   size_t Gone = Index;
@@ -94,7 +99,7 @@ void Buffer::discard(Address Word) {
 BufferId Buffers::intern(BufferView View) {
   Key.clear();
   for (const BufferedStore &S : View)
-    for (uint64_t Word : std::bit_cast<std::array<uint64_t, 3>>(S))
+    for (uint64_t Word : std::bit_cast<std::array<uint64_t, 4>>(S))
       Key.push_back(Word);
   uint32_t Id = Numbers.intern(Key);
   if (Id == Ends.size()) {

@@ -15,18 +15,21 @@ struct BufferedStore {
   uint8_t Size;
   bool Release;    ///< It passes no earlier store.
   bool FenceAfter; ///< No later store passes it, or any before it.
+  bool Quiet;      ///< It gives back a library's lock.
+  bool Announced;  ///< An Informed load waits until it has reached memory.
   /// If not zero, this only stands for plain writes to these bytes of the word
   /// Cell. They went to memory at once, which is right as long as nobody looks
   /// before they must have left the buffer.
   ByteMask Plain;
-  int32_t Step; ///< In the trace that is being recorded, or zero.
+  uint16_t Padding; ///< Zero, since stores are compared as words.
+  int64_t Step;     ///< In the trace that is being recorded, or zero.
 
   bool overlaps(Address Start, size_t Length) const {
     return Cell < Start + Length && Start < Cell + Size;
   }
   ByteMask bytesOf(Address Word) const;
 };
-static_assert(sizeof(BufferedStore) == 3 * sizeof(uint64_t));
+static_assert(sizeof(BufferedStore) == 4 * sizeof(uint64_t));
 
 using BufferView = std::span<const BufferedStore>;
 
@@ -46,6 +49,7 @@ public:
   void add(const BufferedStore &S) { Stores.push_back(S); }
   void addPlain(Address Word, ByteMask);
   void addFence();
+  void announce();
   /// Also removes the plain writes that must have left before it.
   void flush(size_t Index);
   /// Removes the stores to a word that has died.

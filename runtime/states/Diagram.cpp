@@ -221,7 +221,7 @@ private:
     const State S = Points[Id].Is;
     std::vector<Move> Moves;
     const uint8_t Flags = Rules.listMoves(S, Moves);
-    bool GoesOn = Flags & (Exited | Assumed | BufferFull);
+    bool GoesOn = Flags & (Exited | Dropped | BufferFull);
     for (const Move &M : Moves) {
       const Operation Op = Rules.local(S, M.Slot).Next;
       if (M.Reply.Wrote && !callOf(Rules.restore(S, M.Slot)))

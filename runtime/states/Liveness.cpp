@@ -1,6 +1,11 @@
 // A run is fair if every thread that can always run keeps running, every
 // buffered store is flushed, and spurious events stop. A component holds such a
 // run if and only if a tour of all of it is one.
+//
+// A livelock must be fair in two more ways, since a library decides them and
+// the program cannot: a thread that can run again and again does, and a try or
+// a timed wait does not give up for ever where other threads could let it
+// succeed.
 
 #include "states/Liveness.h"
 
@@ -9,6 +14,7 @@
 #include <bitset>
 #include <deque>
 #include <functional>
+#include <utility>
 
 namespace fencepost::states {
 namespace {
@@ -30,9 +36,12 @@ public:
   /// These two are known once it has been found fair.
   bool changesValue() const { return Flags & ChangesValue; }
   bool hasExit() const { return Exits; }
+  /// Whether a thread can run in this member, but never does in the component.
+  bool neglectsThreadAt(StateId) const;
 
   /// A fair cycle from the entry, with an edge of each flag in Wanted if any.
-  Path cycle(uint8_t Wanted);
+  /// With Everyone, each thread that runs in the component runs in the cycle.
+  Path cycle(uint8_t Wanted, bool Everyone);
 
 private:
   using EdgeTest = std::function<bool(StateId, size_t)>;
@@ -124,6 +133,12 @@ bool Tour::isFair() {
   });
 }
 
+bool Tour::neglectsThreadAt(StateId Id) const {
+  return std::ranges::any_of(In.edgesOf(Id), [this](const Edge &E) {
+    return !(E.Flags & (Flushes | Optional)) && !Moving[E.Slot];
+  });
+}
+
 bool Tour::walk(StateId &At, Path &Moves, const EdgeTest &Passes) const {
   std::unordered_map<StateId, std::pair<StateId, uint32_t>> Via{{At, {}}};
   for (std::deque<StateId> Queue{At}; !Queue.empty(); Queue.pop_front()) {
@@ -148,18 +163,19 @@ bool Tour::walk(StateId &At, Path &Moves, const EdgeTest &Passes) const {
   return false;
 }
 
-Path Tour::cycle(uint8_t Wanted) {
+Path Tour::cycle(uint8_t Wanted, bool Everyone) {
   std::vector<EdgeTest> Duties = flushesOwed();
   Duties.emplace_back([this, Wanted](StateId From, size_t I) {
     return In.edgesOf(From)[I].Flags & Wanted;
   });
   SlotSet AtEntry = obliged(Entry);
   for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
-    if (!AtEntry[Slot])
+    if (!(Everyone ? Moving : AtEntry)[Slot])
       continue;
-    Duties.emplace_back([this, Slot](StateId From, size_t I) {
+    Duties.emplace_back([this, Slot, Everyone](StateId From, size_t I) {
       const Edge &E = In.edgesOf(From)[I];
-      return (E.Slot == Slot && !(E.Flags & Flushes)) || !obliged(E.To)[Slot];
+      return (E.Slot == Slot && !(E.Flags & Flushes)) ||
+             (!Everyone && !obliged(E.To)[Slot]);
     });
   }
 
@@ -182,9 +198,9 @@ Path Tour::cycle(uint8_t Wanted) {
   return Moves;
 }
 
-/// After exit, or after an assumption has failed, there is no run to speak of.
+/// After exit, or once the execution is dropped, there is no run to speak of.
 bool isLive(const Space &In, StateId Id) {
-  return !(In.flagsOf(Id) & (Exited | Assumed));
+  return !(In.flagsOf(Id) & (Exited | Dropped));
 }
 
 /// The live states in which a thread's phase lies in a range.
@@ -210,7 +226,7 @@ public:
              ThreadId Starving = ThreadId::Main) {
     if (!isBeatenBy(Is, T.entry()))
       return;
-    Found = {Is, {}, T.cycle(Wanted), Starving};
+    Found = {Is, {}, T.cycle(Wanted, Is == Counterexample::Livelock), Starving};
     Entry = T.entry();
   }
   std::optional<Counterexample> take(const Space &In) {
@@ -224,28 +240,111 @@ private:
   StateId Entry = StateId::None;
 };
 
+constexpr uint8_t NoStandstill = Spurious | Enters | Rests;
+
+/// Flags each edge of a thread's that is Impatient.
+void markImpatience(Space &In, unsigned Slot) {
+  auto IsOwn = [Slot](const Edge &E) {
+    return E.Slot == Slot && !(E.Flags & Flushes);
+  };
+  // Whether the thread's operation succeeds here, or after others' moves alone.
+  std::vector<bool> CanSucceed(In.States.size());
+  Components Parts(In);
+  Parts.forEach(
+      [&](StateId Id) { return isLive(In, Id); },
+      [&](const Edge &E) { return !IsOwn(E) && !(E.Flags & Spurious); },
+      [&](std::span<const StateId> Members) {
+        bool Can = false;
+        for (StateId Id : Members)
+          for (const Edge &E : In.edgesOf(Id))
+            Can |= !(E.Flags & Spurious) &&
+                   (IsOwn(E) ? !(E.Flags & GivesUp) : CanSucceed[raw(E.To)]);
+        for (StateId Id : Members) {
+          CanSucceed[raw(Id)] = Can;
+          for (Edge &E : In.edgesOf(Id))
+            if (Can && IsOwn(E) && (E.Flags & GivesUp))
+              E.Flags |= Impatient;
+        }
+      });
+}
+
+/// Looks among the states that are Kept. A state where a neglected thread could
+/// run lies on no such cycle, so it goes, and what is left is split again
+/// (Emerson and Lei, Science of Computer Programming, 1987).
+void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
+  SlotSet Impatients;
+  for (uint32_t Id = 0; Id < In.expanded(); ++Id)
+    for (const Edge &E : In.edgesOf(StateId{Id}))
+      if (Kept[Id] && (E.Flags & GivesUp))
+        Impatients.set(E.Slot);
+  for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot)
+    if (Impatients[Slot])
+      markImpatience(In, Slot);
+
+  constexpr uint8_t Excluded = NoStandstill | Impatient;
+  for (bool Again = true; std::exchange(Again, false);) {
+    Components Parts(In);
+    Parts.forEach(
+        [&](StateId Id) -> bool { return Kept[raw(Id)]; },
+        [](const Edge &E) { return !(E.Flags & Excluded); },
+        [&](std::span<const StateId> Members) {
+          Tour T(In, Parts, Members, Excluded, Spurious);
+          auto Neglects = [&T](StateId Id) { return T.neglectsThreadAt(Id); };
+          bool Changes = Members.size() > 1 && T.isFair() && T.changesValue();
+          bool Splits = Changes && std::ranges::any_of(Members, Neglects);
+          if (Changes && !Splits)
+            Worst.offer(Counterexample::Livelock, T, ChangesValue);
+          for (StateId Id : Members)
+            Kept[raw(Id)] = Splits && !Neglects(Id);
+          Again |= Splits;
+        });
+  }
+}
+
 } // namespace
 
 std::optional<Counterexample> findRunWithoutProgress(Space &In) {
-  constexpr uint8_t Excluded = Spurious | Enters | Rests;
   Best Worst;
-  Components Parts(In);
-  Parts.forEach([&](StateId Id) { return isLive(In, Id); },
-                [](const Edge &E) { return !(E.Flags & Excluded); },
-                [&](std::span<const StateId> Members) {
-                  // The search itself finds the deadlocks of one state, and a
-                  // cycle of one state changes no value.
-                  if (Members.size() == 1)
-                    return;
-                  Tour T(In, Parts, Members, Excluded, Spurious);
-                  if (!T.isFair())
-                    return;
-                  if (T.changesValue())
-                    Worst.offer(Counterexample::Livelock, T, ChangesValue);
-                  else if (!T.hasExit())
-                    Worst.offer(Counterexample::Deadlock, T, 0);
-                });
+  // The components that a fair run may stay in, but can also leave.
+  std::vector<bool> Doubtful;
+  {
+    Components Parts(In);
+    Parts.forEach([&](StateId Id) { return isLive(In, Id); },
+                  [](const Edge &E) { return !(E.Flags & NoStandstill); },
+                  [&](std::span<const StateId> Members) {
+                    // The search itself finds the deadlocks of one state, and a
+                    // cycle of one state changes no value.
+                    if (Members.size() == 1)
+                      return;
+                    Tour T(In, Parts, Members, NoStandstill, Spurious);
+                    if (!T.isFair())
+                      return;
+                    if (!T.hasExit()) {
+                      Worst.offer(T.changesValue() ? Counterexample::Livelock
+                                                   : Counterexample::Deadlock,
+                                  T, ChangesValue);
+                    } else if (T.changesValue()) {
+                      Doubtful.resize(In.expanded());
+                      for (StateId Id : Members)
+                        Doubtful[raw(Id)] = true;
+                    }
+                  });
+  }
+  if (!Doubtful.empty())
+    findStronglyFairLivelock(In, std::move(Doubtful), Worst);
   return Worst.take(In);
+}
+
+bool hasFairRun(Space &In) {
+  bool Found = false;
+  Components Parts(In);
+  Parts.forEach([&](StateId Id) { return !(In.flagsOf(Id) & Dropped); },
+                [](const Edge &E) { return !(E.Flags & Spurious); },
+                [&](std::span<const StateId> Members) {
+                  Found = Found ||
+                          Tour(In, Parts, Members, Spurious, Spurious).isFair();
+                });
+  return Found;
 }
 
 std::optional<Counterexample> findStarvation(Space &In) {

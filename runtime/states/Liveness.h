@@ -20,6 +20,8 @@ struct Counterexample {
 /// A deadlock in which threads spin, or else a livelock.
 std::optional<Counterexample> findRunWithoutProgress(Space &);
 std::optional<Counterexample> findStarvation(Space &);
+/// Whether any fair run, finite or endless, is not dropped.
+bool hasFairRun(Space &);
 /// Result::Unbounded if there is no most. FromDoorway is false for a program
 /// without that marker, which then counts from the non-critical section.
 uint64_t countOvertaking(const Space &, bool FromDoorway);

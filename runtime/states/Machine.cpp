@@ -109,14 +109,14 @@ void Machine::applyFlush(State &S, const Move &M, uint8_t &Flags) {
   Processor P = processor(S, M.Slot);
   BufferedStore Leaving = Stores[P.Stores][M.Flush];
   if (Recording)
-    recordFlush(Leaving.Step);
+    recordFlush(static_cast<int>(Leaving.Step));
   Draft.assign(Stores[P.Stores]);
   Draft.flush(M.Flush);
   P.Stores = Stores.intern(Draft.view());
   S.Parts[M.Slot] = number(P);
   ImageId Before = S.memory();
   commit(S, M.Slot, Leaving.Cell, Leaving.Size, Leaving.Val, WordId::None);
-  Flags = Flushes | (S.memory() != Before ? ChangesValue : 0);
+  Flags = Flushes | (S.memory() != Before && !Leaving.Quiet ? ChangesValue : 0);
 }
 
 void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
@@ -129,7 +129,9 @@ void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
   // Under tso, whoever sees a later store of this thread sees its plain writes.
   bool KeepsPlain =
       How.MemoryModel == Model::PSO && L.InFlight != FootprintId::Empty;
-  if (!KeepsPlain && Op.Kind != OpKind::Store && Op.Kind != OpKind::Fence)
+  bool Announces = Op.Flags & Operation::Announces;
+  if (!KeepsPlain && !Announces && Op.Kind != OpKind::Store &&
+      Op.Kind != OpKind::Fence)
     return;
   Draft.assign(Stores[P.Stores]);
   if (KeepsPlain)
@@ -139,12 +141,15 @@ void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
     });
   if (Op.Kind == OpKind::Fence)
     Draft.addFence();
+  if (Announces)
+    Draft.announce();
   if (Op.Kind == OpKind::Store)
     Draft.add(
         {.Cell = Op.Cell,
          .Val = Op.A,
          .Size = Op.Size,
          .Release = How.MemoryModel == Model::PSO && releases(Op.Ordering),
+         .Quiet = (Op.Flags & Operation::Quiet) != 0,
          .Step = Step});
   P.Stores = Stores.intern(Draft.view());
 }
@@ -155,7 +160,7 @@ int Machine::recordMove(const State &S, const Move &M) {
   Origins From = lastWrites(Op.Cell, Op.Size);
   for (unsigned I = 0; I < Op.Size; ++I)
     if (const BufferedStore *Own = newestFor(buffer(S, M.Slot), Op.Cell + I, 1))
-      From[I] = Own->Step;
+      From[I] = static_cast<int>(Own->Step);
   int Made = recordOperation(restore(S, M.Slot), M.Reply, M.Does, From);
   if (M.Reply.Wrote && !isBuffered(L))
     placeWrite(Made, From);
@@ -241,7 +246,7 @@ bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
   const Local &L = Threads[P.At];
   const Operation &Op = L.Next;
   int Step = Recording ? recordMove(S, M) : 0;
-  Flags = (M.Does.Spurious ? Spurious : 0) |
+  Flags = (M.Does.Spurious ? Spurious : 0) | (M.Does.GivesUp ? GivesUp : 0) |
           (Op.Kind == OpKind::Noncritical ? Rests : 0);
   if (Op.Kind <= OpKind::Update) {
     if (!checkAccess(S, M.Slot, Op, M.Reply.Wrote))

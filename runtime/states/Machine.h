@@ -49,7 +49,7 @@ enum StateFlag : uint8_t {
   Reduced = 1,
   BufferFull = 2, ///< A store was left out for the bound.
   Exited = 4,
-  Assumed = 8
+  Dropped = 8 ///< A thread has given the execution up.
 };
 
 /// What a move amounts to, for liveness.
@@ -58,7 +58,11 @@ enum MoveFlag : uint8_t {
   Spurious = 2,
   ChangesValue = 4,
   Enters = 8,
-  Rests = 16
+  Rests = 16,
+  GivesUp = 32,
+  /// It gives up where other threads alone could have let it succeed. Set only
+  /// while livelocks are looked for.
+  Impatient = 64
 };
 
 class Machine {
@@ -113,6 +117,7 @@ private:
   void listAccess(const State &, unsigned Slot, std::vector<Move> &);
   void listUnfenced(const State &, unsigned Slot, std::vector<Move> &);
   bool isIndependent(const State &, unsigned Slot) const;
+  bool awaitsAnnouncedStore(const State &, unsigned Slot) const;
   bool isAlive(ImageId, const Operation &);
   bool isBuffered(const Local &) const;
   bool hasFinished(const State &, Value Thread) const;

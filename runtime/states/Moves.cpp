@@ -23,10 +23,22 @@ bool Machine::isAlive(ImageId Image, const Operation &Op) {
   return Alive;
 }
 
+bool Machine::awaitsAnnouncedStore(const State &S, unsigned Slot) const {
+  const Operation &Op = local(S, Slot).Next;
+  for (unsigned Other = 1; Other < width(); ++Other)
+    for (const BufferedStore &Store : buffer(S, Other))
+      if (Store.Announced && Store.overlaps(Op.Cell, Op.Size))
+        return true;
+  return false;
+}
+
 inline void Machine::listAccess(const State &S, unsigned Slot,
                                 std::vector<Move> &Out) {
   const Local &L = local(S, Slot);
   const Operation &Op = L.Next;
+  if ((Op.Flags & Operation::Informed) && awaitsAnnouncedStore(S, Slot))
+      [[unlikely]]
+    return;
   Move M{.Slot = Slot};
   if (L.IsMortal && !isAlive(S.memory(), Op)) {
     M.CellIsDead = true;
@@ -123,7 +135,7 @@ uint8_t Machine::listMoves(const State &S, std::vector<Move> &Out) {
   for (unsigned Slot : SlotsByThread) {
     const Local &L = local(S, Slot);
     Flags |= processor(S, Slot).At == LocalId::Exited ? Exited
-             : L.Next.Kind == OpKind::Assumed         ? Assumed
+             : L.Next.Kind == OpKind::Dropped         ? Dropped
                                                       : 0;
     Owner = L.InBlock ? Slot : Owner;
     HasIndependent |= isIndependent(S, Slot);

@@ -4,7 +4,7 @@
 
 #include "program/Knowledge.h"
 #include "program/Tables.h"
-#include "states/Components.h"
+#include "states/Endings.h"
 #include "workers/Interrupt.h"
 
 namespace fencepost::states {
@@ -48,7 +48,7 @@ void Search::onStop(Path WayIn) {
     Deadlocked.reset();
     FullBuffer.reset();
     NoProofSince.reset();
-    Ended.clear();
+    Seen = {};
     Current = {};
     HasCycles = false;
     return;
@@ -81,13 +81,23 @@ bool Search::begin() {
 void Search::judgeState(StateId Id, const State &S) {
   Machine &Rules = Explored->Rules;
   uint8_t Flags = Explored->flagsOf(Id);
-  if (Flags & (Assumed | BufferFull))
+  if (Flags & (Dropped | BufferFull))
     return;
   bool Unfinished = false;
   for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
     Unfinished |= Rules.isRunning(S, Slot);
   if (Unfinished && !(Flags & Exited))
     Deadlocked = Deadlocked.value_or(Id);
+}
+
+void Search::countDrop(const State &S) {
+  const Machine &Rules = Explored->Rules;
+  for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
+    if (const Operation &Op = Rules.local(S, Slot).Next;
+        Op.Kind == OpKind::Dropped) {
+      ++Seen.Dropped[Op.A];
+      return;
+    }
 }
 
 bool Search::expand(StateId Id) {
@@ -140,34 +150,9 @@ bool Search::expand(StateId Id) {
     for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
       if (Rules.buffer(S, Slot).size() >= How.BufferBound)
         FullBuffer = locationOf(Rules.restore(S, Slot));
-  if (How.Outcomes)
-    noteOutcome(Id, S);
+  if (Flags & Dropped)
+    countDrop(S);
   return true;
-}
-
-/// An execution is complete when the process has ended, and the threads that it
-/// leaves behind have done all that they can.
-void Search::noteOutcome(StateId Id, const State &S) {
-  Machine &Rules = Explored->Rules;
-  uint8_t Flags = Explored->flagsOf(Id);
-  if (!(Flags & Assumed) && ((Flags & Exited) || Moves.empty()))
-    Ended.emplace_back(Id, Rules.read(S.memory(), outputCell(), 8));
-}
-
-void Search::collectOutcomes() {
-  std::unordered_map<StateId, Value> Outputs(Ended.begin(), Ended.end());
-  Found.Outcomes.emplace();
-  Components Parts(*Explored);
-  Parts.forEach([&](StateId Id) { return Outputs.contains(Id); },
-                [](const Edge &E) { return !(E.Flags & Spurious); },
-                [&](std::span<const StateId> Members) {
-                  for (StateId Id : Members)
-                    for (const Edge &E : Explored->edgesOf(Id))
-                      if (!(E.Flags & Spurious) &&
-                          Parts.componentOf(E.To) != Parts.componentOf(Id))
-                        return;
-                  Found.Outcomes->insert(outputText(Outputs[Members.front()]));
-                });
 }
 
 std::string Search::describeGrowth() const {
@@ -231,7 +216,11 @@ void Search::finish(std::string Limit) {
   if (Deadlocked || !interrupted())
     checkLiveness();
   if (How.Outcomes)
-    collectOutcomes();
+    Found.Outcomes = collectOutcomes(*Explored);
+  if (Found.Answer == Verdict::Verified) {
+    Seen.StuckAt = findThreadLeftStuck(*Explored);
+    Covers = Seen.Dropped == DropCounts{} || hasFairRun(*Explored);
+  }
 
   const Machine &Rules = Explored->Rules;
   if ((How.Starvation || How.Overtaking) && !Rules.hasMet(Phase::Trying) &&
@@ -267,6 +256,7 @@ bool Search::advance(uint64_t Work) {
     }
     Done = Transitions + NativeStepWork * (TheMemory.Step - FirstStep);
   }
+  Seen.add(TheRemarks);
   Explored->Rules.leave();
   return Over;
 }

@@ -28,6 +28,9 @@ public:
   /// For replay, with the facts.
   const Path &failing() const { return Failing; }
   const Facts &facts() const { return Known; }
+  const Remarks &remarks() const { return Seen; }
+  /// Of a search that verified: whether any execution was not dropped.
+  bool coversAnExecution() const { return Covers; }
   /// The counts so far.
   void count(Result &) const;
   size_t bytes() const { return Explored->bytes() + Explored->Rules.bytes(); }
@@ -47,8 +50,7 @@ private:
   bool isWithinLimits();
 
   void judgeState(StateId, const State &);
-  void noteOutcome(StateId, const State &);
-  void collectOutcomes();
+  void countDrop(const State &);
   void onStop(Path Moves);
   void finish(std::string Limit);
   void checkLiveness();
@@ -65,8 +67,8 @@ private:
   std::optional<StateId> Deadlocked;
   std::optional<Location> FullBuffer;
   std::optional<size_t> NoProofSince;
-  /// The states at or after the end of the process, with their output.
-  std::vector<std::pair<StateId, Value>> Ended;
+  Remarks Seen;
+  bool Covers = true;
   bool HasCycles = false;
   bool Over = false;
   Result Found;

@@ -27,6 +27,9 @@ public:
   std::span<const Edge> edgesOf(StateId Id) const {
     return {&Edges[FirstEdge[raw(Id)]], &Edges[FirstEdge[raw(Id) + 1]]};
   }
+  std::span<Edge> edgesOf(StateId Id) {
+    return {&Edges[FirstEdge[raw(Id)]], &Edges[FirstEdge[raw(Id) + 1]]};
+  }
   uint8_t flagsOf(StateId Id) const { return Flags[raw(Id)]; }
   State stateOf(StateId Id) const {
     State S;

@@ -15,7 +15,8 @@ namespace {
 constexpr std::string_view Magic = "fencepost checkpoint ";
 /// The version also stands for the order in which the search numbers a step's
 /// alternatives. test/workers/released.test holds the search to it.
-constexpr std::string_view Heading = "fencepost checkpoint 1\n";
+constexpr std::string_view Heading = "fencepost checkpoint 2\n";
+constexpr std::string_view FirstHeading = "fencepost checkpoint 1\n";
 constexpr size_t ChecksumBytes = 8;
 
 bool sameSettings(const graph::Settings &A, const graph::Settings &B) {
@@ -79,7 +80,8 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
   };
   if (Bytes.empty())
     return Refuse("is empty");
-  if (!Bytes.starts_with(Heading) && !Heading.starts_with(Bytes))
+  bool Doubtful = Bytes.starts_with(FirstHeading);
+  if (!Doubtful && !Bytes.starts_with(Heading) && !Heading.starts_with(Bytes))
     return Refuse(Bytes.starts_with(Magic)
                       ? "is in the format of another version of Fencepost"
                       : "is damaged, or is some other kind of file");
@@ -88,10 +90,13 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
     return Refuse("is damaged: its checksum is wrong");
 
   BitReader In(Body->substr(Heading.size()));
-  Checkpoint Content{.Of = {In.bits(64), In.bits(64), In.text()}};
+  Checkpoint Content{.Of = {In.bits(64), In.bits(64), In.text()},
+                     .Doubtful = Doubtful};
   bool AllDone = true;
   for (size_t Left = In.count(); Left && !In.failed(); --Left) {
-    Content.Searches.push_back({readSettings(In), readReport(In)});
+    Content.Searches.push_back(
+        {readSettings(In),
+         Doubtful ? readFirstEditionReport(In) : readReport(In)});
     AllDone &= Content.Searches.back().Totals.End == graph::Ending::Done;
   }
   if (!In.complete() || !AllDone)
@@ -123,6 +128,11 @@ std::optional<Checkpoint> loadCheckpoint(const std::string &File,
     return std::nullopt;
   }
   std::optional<Checkpoint> Content = decodeCheckpoint(Bytes, Cause);
+  // Today's pass gives some unchanged sources another digest.
+  if (Content && Content->Doubtful) {
+    Content->Of.Binary = Now.Binary;
+    Content->Searches.clear();
+  }
   if (Content)
     Cause = difference(Content->Of, Now);
   return Cause.empty() ? Content : Refuse(Cause);

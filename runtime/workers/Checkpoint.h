@@ -28,6 +28,9 @@ struct SavedSearch {
 struct Checkpoint {
   Identity Of;
   std::vector<SavedSearch> Searches; ///< No two have the same settings.
+  /// It was read in version 1 of the format, whose searches could miss a
+  /// failure in what they covered.
+  bool Doubtful = false;
 
   /// The search with these settings, if it assumes at least these facts.
   const SavedSearch *find(const graph::Settings &, const Facts &) const;
@@ -42,7 +45,8 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
 
 /// Reads the file, or gives an empty checkpoint if there is none. Fails, with a
 /// whole message in Error, unless the file is sound and of this binary and
-/// these options. Any build of the runtime may have written it.
+/// these options. Any build of the runtime may have written it. A Doubtful one
+/// comes back without its searches.
 std::optional<Checkpoint> loadCheckpoint(const std::string &File,
                                          const Identity &, std::string &Error);
 

@@ -28,6 +28,7 @@ constexpr std::chrono::seconds TimePerSave{5};
 void add(UnitReport &Totals, UnitReport &Part) {
   Totals.Executions += Part.Executions;
   Totals.DeadEnds += Part.DeadEnds;
+  Totals.Seen.add(Part.Seen);
   Totals.Steps += Part.Steps;
   Totals.Outcomes.merge(Part.Outcomes);
   if (Part.Cut && !Totals.Cut) {

@@ -53,9 +53,31 @@ static Location readLocation(BitReader &In) {
   return {In.text(), In.text(), In.text(), In.number32(), In.number32()};
 }
 
+static void put(BitWriter &Out, const Remarks &Seen) {
+  const auto &[ExitStatus, EarlyExitStatus, Prints, StuckAt, Dropped] = Seen;
+  Out.bits(ExitStatus, 8);
+  Out.bits(EarlyExitStatus, 8);
+  Out.flag(Prints);
+  Out.flag(StuckAt.has_value());
+  if (StuckAt)
+    put(Out, *StuckAt);
+  for (uint64_t Count : Dropped)
+    Out.number(Count);
+}
+
+static Remarks readRemarks(BitReader &In) {
+  Remarks Seen{static_cast<uint8_t>(In.bits(8)),
+               static_cast<uint8_t>(In.bits(8)), In.flag()};
+  if (In.flag())
+    Seen.StuckAt = readLocation(In);
+  for (uint64_t &Count : Seen.Dropped)
+    Count = In.number();
+  return Seen;
+}
+
 void put(BitWriter &Out, const UnitReport &Report) {
   const auto &[End, Executions, DeadEnds, Steps, Cut, Message, Where, Outcomes,
-               Known, Failing, Deadlock, Remaining, Postponed, Estimate] =
+               Known, Failing, Deadlock, Remaining, Postponed, Estimate, Seen] =
       Report;
   Out.number(raw(End));
   Out.number(Executions);
@@ -75,9 +97,16 @@ void put(BitWriter &Out, const UnitReport &Report) {
   put(Out, Remaining);
   put(Out, Postponed);
   Out.bits(std::bit_cast<uint64_t>(Estimate), 64);
+  put(Out, Seen);
 }
 
 UnitReport readReport(BitReader &In) {
+  UnitReport Report = readFirstEditionReport(In);
+  Report.Seen = readRemarks(In);
+  return Report;
+}
+
+UnitReport readFirstEditionReport(BitReader &In) {
   UnitReport Report;
   Report.End = In.choice(graph::Ending::Refused);
   Report.Executions = In.number();

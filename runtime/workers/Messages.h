@@ -24,6 +24,8 @@ void put(BitWriter &, const Assignment &);
 graph::Settings readSettings(BitReader &);
 std::vector<graph::WorkUnit> readUnits(BitReader &);
 graph::UnitReport readReport(BitReader &);
+/// As version 1 of the checkpoint has it.
+graph::UnitReport readFirstEditionReport(BitReader &);
 Assignment readAssignment(BitReader &);
 
 } // namespace fencepost::workers

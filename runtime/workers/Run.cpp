@@ -168,10 +168,16 @@ std::optional<std::string> startWorkers(const Options &Given, uint64_t Binary) {
   This.Saved = workers::loadCheckpoint(Given.Checkpoint, This.Of, Error);
   if (!This.Saved)
     return Error;
-  if (This.Saved->Of.Runtime != This.Of.Runtime)
+  if (This.Saved->Doubtful) {
+    workers::warn("the checkpoint '" + Given.Checkpoint +
+                  "' is from a release of Fencepost that could miss failures; "
+                  "what that covered is searched again");
+    This.Saved->Of = This.Of;
+  } else if (This.Saved->Of.Runtime != This.Of.Runtime) {
     workers::warn("the checkpoint '" + Given.Checkpoint +
                   "' is from another build of Fencepost; what that covered is "
                   "not searched again");
+  }
   return std::nullopt;
 }
 

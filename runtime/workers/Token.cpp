@@ -53,6 +53,17 @@ std::string encodeToken(const Token &T) {
   Out.number(T.LoopBound);
   Out.facts(T.Known);
   Out.path(T.Steps);
+  if (T.IsCurrent) {
+    // Tells it from the zeros that fill the last byte.
+    Out.flag(true);
+    Out.number(T.ExitStatus ? *T.ExitStatus + 1 : 0);
+    Out.number(T.Overrides.size());
+    for (const auto &[SiteIndex, Ordering, FailureOrdering] : T.Overrides) {
+      Out.number(SiteIndex);
+      Out.number(raw(Ordering));
+      Out.number(raw(FailureOrdering));
+    }
+  }
   return workers::sealToken(Out.bytes());
 }
 
@@ -83,6 +94,16 @@ std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
           .LoopBound = In.number32(),
           .Known = In.facts(),
           .Steps = In.path()};
+  T.IsCurrent = !BitReader(In).complete();
+  if (T.IsCurrent) {
+    if (!In.flag())
+      return Refuse("is damaged: its content is malformed");
+    if (uint64_t Status = In.number(UINT8_MAX + 1))
+      T.ExitStatus = Status - 1;
+    for (size_t Left = In.count(); Left && !In.failed(); --Left)
+      T.Overrides.push_back(
+          {In.number32(), In.choice(Order::SeqCst), In.choice(Order::SeqCst)});
+  }
   if (!In.complete())
     return Refuse("is damaged: its content is malformed");
   return T;

@@ -3,6 +3,7 @@
 #ifndef FENCEPOST_WORKERS_TOKEN_H
 #define FENCEPOST_WORKERS_TOKEN_H
 
+#include "options/Options.h"
 #include "program/Facts.h"
 #include "support/Ids.h"
 
@@ -20,6 +21,11 @@ struct Token {
   uint32_t LoopBound = 0;
   Facts Known;
   Path Steps;
+  /// False if the first release made it. Its path may count other steps than
+  /// today's search takes, and it lacks the members below.
+  bool IsCurrent = true;
+  std::optional<uint8_t> ExitStatus;
+  std::vector<OrderOverride> Overrides;
 
   bool operator==(const Token &) const = default;
 };

@@ -37,6 +37,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t *Data, size_t Size) {
   std::string Input(reinterpret_cast<const char *>(Data), Size);
   check(Input);
   // Chance would never get past the checksum.
-  check(withChecksum("fencepost checkpoint 1\n" + Input, 8));
+  for (const char *Version : {"1\n", "2\n"})
+    check(withChecksum("fencepost checkpoint " + (Version + Input), 8));
   return 0;
 }

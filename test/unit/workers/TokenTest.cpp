@@ -27,6 +27,9 @@ TEST(Token, KeepsEveryField) {
   Extreme.Known = {{Fact::Racy, UINT64_MAX, 0},
                    {Fact::Polled, 0, UINT64_MAX},
                    {Fact::Polled, 0x7fff12345678, 3}};
+  Extreme.ExitStatus = UINT8_MAX;
+  Extreme.Overrides = {{0, Order::Plain, Order::Plain},
+                       {UINT32_MAX, Order::SeqCst, Order::Acquire}};
   for (uint32_t Step : {0U, UINT32_MAX, UINT32_MAX - 1, 1U << 31})
     Extreme.Steps.insert(Extreme.Steps.end(), 255 + Step % 4, Step);
   for (const Token &T : {Token{}, sample(), Extreme}) {
@@ -37,7 +40,12 @@ TEST(Token, KeepsEveryField) {
 
 // Tokens are kept in bug reports, so a change here needs a new version.
 TEST(Token, TheSpellingOfVersionOneIsFixed) {
-  EXPECT_EQ(encodeToken(sample()), "fp1-v38qJeWRjEgkaRAwuYITysreJLAxYosc");
+  const std::string Released = "fp1-v38qJeWRjEgkaRAwuYITysreJLAxYosc";
+  Token First = sample();
+  First.IsCurrent = false;
+  std::string Error;
+  EXPECT_EQ(decodeToken(Released, Error), First) << Error;
+  EXPECT_EQ(encodeToken(First), Released);
 }
 
 TEST(Token, RunsAreShort) {

@@ -67,10 +67,11 @@ struct SourcePosition {
 struct Site {
   enum Flag : uint8_t {
     Volatile = 1,
-    Weak = 2,     ///< A compare-exchange that may fail spuriously.
-    Assembly = 4, ///< Lowered from inline assembly.
-    Probe = 8,    ///< A place for a fence; Size is the probe's number.
-    Variadic = 16 ///< In a function that has variable arguments.
+    Weak = 2,      ///< A compare-exchange that may fail spuriously.
+    Assembly = 4,  ///< Lowered from inline assembly.
+    Probe = 8,     ///< A place for a fence; Size is the probe's number.
+    Variadic = 16, ///< In a function that has variable arguments.
+    Discarded = 32 ///< An update whose result is not used.
   };
 
   const SourcePosition *Where; ///< Never null.

@@ -1,0 +1,73 @@
+// The notes on a proof, and the proofs that are none.
+
+#include "entry/Qualify.h"
+
+#include "program/Tables.h"
+
+#include <string_view>
+
+namespace fencepost {
+namespace {
+
+/// Whether the user's own code has any call by which it could fail a check.
+bool checksAnything() {
+  for (const ModuleTable *M : modules()) {
+    for (const Site &S : std::span(M->Sites, M->SiteCount)) {
+      if (S.Kind != SiteKind::Call || !S.Name)
+        continue;
+      std::string_view Callee = S.Name;
+      if (Callee == "__fencepost_enter" || Callee.starts_with("_ZN7testing"))
+        return true;
+      if (!S.Where->InSystemHeader &&
+          (Callee == "__assert_fail" || Callee == "abort" ||
+           Callee == "__cxa_throw"))
+        return true;
+    }
+  }
+  return false;
+}
+
+/// Empty if there is none.
+std::string reasonAgainstProof(const Coverage &Covered) {
+  if (!Covered.HasExecution)
+    return "the assumptions drop every execution, so nothing was checked";
+  if (int Status = Covered.Seen.EarlyExitStatus)
+    return "the program exits with status " + std::to_string(Status) +
+           " before it starts a thread, so nothing was checked; give it "
+           "--arguments if it needs any, or --exit-status=0 if that is a "
+           "failure";
+  return "";
+}
+
+void addNotes(Result &Found, const Remarks &Seen, const Options &Opts) {
+  if (Seen.ExitStatus)
+    Found.Notes.push_back(
+        "the program can exit with status " + std::to_string(Seen.ExitStatus) +
+        ", which is not counted as a failure; --exit-status=0 makes it one");
+  if (Seen.StuckAt)
+    Found.Notes.push_back(
+        "a thread can be stuck for ever at " + Seen.StuckAt->File + ":" +
+        std::to_string(Seen.StuckAt->Line) +
+        " when the program exits; join it to have that count as a deadlock");
+  if (Seen.Prints && !Opts.Outcomes && !Opts.ExitStatus && !checksAnything())
+    Found.Notes.emplace_back(
+        "the program prints, but asserts and marks nothing, so what it prints "
+        "was not checked; --outcomes lists it");
+}
+
+} // namespace
+
+void qualify(Result &Found, const Coverage &Covered, const Options &Opts) {
+  for (size_t I = 0; I < Covered.Seen.Dropped.size(); ++I)
+    if (uint64_t Count = Covered.Seen.Dropped[I])
+      Found.Dropped[nameOf(static_cast<Drop>(I))] = Count;
+  if (Found.Answer != Verdict::Verified)
+    return;
+  Found.Message = reasonAgainstProof(Covered);
+  if (Found.Message.empty())
+    addNotes(Found, Covered.Seen, Opts);
+  else
+    Found.Answer = Verdict::Inconclusive;
+}
+
+} // namespace fencepost

@@ -1,0 +1,42 @@
+// Maps the threads' addresses of errno to the C library's one.
+
+#include "program/Errno.h"
+
+#include <cerrno>
+
+namespace fencepost {
+namespace {
+
+constexpr size_t Spacing = 4096;
+constexpr Region Aliases{Address{raw(arena::Start) - (MaxThreads * Spacing)},
+                         MaxThreads *Spacing};
+
+Address aliasOf(const Thread &T) { return Aliases.Start + raw(T.Id) * Spacing; }
+
+} // namespace
+
+int *errnoLocation() {
+  noteAsymmetry(Now.Self->Id);
+  return pointerTo<int>(aliasOf(*Now.Self));
+}
+
+void setErrno(int Error) {
+  errno = Error;
+  Now.Self->ErrnoIsNew = true;
+}
+
+Address resolveErrno(Address A, bool Write) {
+  if (!Aliases.contains(A))
+    return A;
+  Thread &Self = *Now.Self;
+  size_t Offset = A - aliasOf(Self);
+  if (Offset >= sizeof errno)
+    refuse("an access to another thread's errno");
+  if (Write)
+    Self.ErrnoIsNew = true;
+  else if (!Self.ErrnoIsNew && !errnoOutlivesRounds())
+    requireFact({Fact::KeepsErrno, 0, 0});
+  return addressOf(&errno) + Offset;
+}
+
+} // namespace fencepost
