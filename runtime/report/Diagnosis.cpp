@@ -13,6 +13,7 @@
 #include "report/Wording.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace fencepost::report {
 namespace {
@@ -128,7 +129,7 @@ private:
   }
 
   bool isDrained(const Segment &S) const {
-    return drainsBuffer(Graph[S.Last]) || anyInside(S, drainsBuffer);
+    return Graph[S.Last].Drains || anyInside(S, std::mem_fn(&Step::Drains));
   }
 
   /// Whether the write that ends S publishes the start of S.
@@ -240,8 +241,8 @@ private:
   void addBuffered(const Segment &S) {
     const Step &First = Graph[S.First];
     const Step &Last = Graph[S.Last];
-    if (First.Kind != StepKind::Store || drainsBuffer(First) ||
-        !isAccess(Last) || (isRead(Last) ? isDrained(S) : isReleased(S)))
+    if (First.Kind != StepKind::Store || First.Drains || !isAccess(Last) ||
+        (isRead(Last) ? isDrained(S) : isReleased(S)))
       return;
     std::string Text = owner(S.First) + noun(S.First) +
                        " can be overtaken by its " + noun(S.Last) + ".";

@@ -260,6 +260,8 @@ std::string stateDiagramDot(const StateDiagram &D, const std::string &Caption) {
 std::string renderDot(const Report &Run) {
   const Entry *Failure = Run.featured();
   const Result *Drawn = Run.withDiagram();
+  if (Failure != nullptr && Failure->Story && !Failure->Story->Withheld.empty())
+    return opening("nothing", Failure->Story->Why.Summary) + "}\n";
   if (Failure != nullptr && Failure->Story &&
       (Failure->Found->Search == Engine::Graph || Drawn != Failure->Found))
     return ExecutionGraph(*Failure->Found, *Failure->Story).render();

@@ -14,27 +14,6 @@ bool isEvent(const Step &S) {
 
 } // namespace
 
-bool drainsBuffer(const Step &S) {
-  // A library call's relaxed updates are the runtime's own bookkeeping.
-  const bool Bookkeeping = !S.Call.empty() && S.Ordering <= Order::Relaxed;
-  switch (S.Kind) {
-  case StepKind::Load:
-    return S.FailedExchange && !Bookkeeping;
-  case StepKind::Update:
-    return !Bookkeeping;
-  case StepKind::Store:
-  case StepKind::Fence:
-    return S.Ordering == Order::SeqCst;
-  case StepKind::Create:
-  case StepKind::Finish:
-  case StepKind::AtomicBegin:
-  case StepKind::AtomicEnd:
-    return true;
-  default:
-    return false;
-  }
-}
-
 Execution::Execution(const Result &R)
     : Outcome(R), Culprits(R.Failing.Culprits), Causes(size()), Edges(size()) {
   std::ranges::sort(Culprits);

@@ -35,9 +35,6 @@ inline bool isWrite(const Step &S) {
 }
 inline bool isAccess(const Step &S) { return isRead(S) || isWrite(S); }
 
-/// Whether S waits for its thread's store buffer to empty, under tso and pso.
-bool drainsBuffer(const Step &S);
-
 /// Steps are named by their index in the trace. The kept ones are closed under
 /// program order and reads-from, so they too are an execution of the program.
 /// Flushes and switched-off fences are never kept. The result must outlive

@@ -67,6 +67,7 @@ Json executionJson(const Trace &T) {
   for (const Step &S : T.Steps) {
     Json Object = stepJson(S, S.Kind);
     Object["scheduled"] = S.Scheduled;
+    setFlag(Object, "drains", S.Drains);
     Object["source"] = indexOrNull(S.Source);
     if (!S.OtherSources.empty())
       Object["other_sources"] = S.OtherSources;
@@ -103,6 +104,7 @@ Json rowJson(const Step &S, const Row &R) {
   if (R.Memory)
     Object["memory"] = toUtf8(*R.Memory);
   setFlag(Object, "buffered", R.Buffered);
+  setFlag(Object, "drains", R.Drains);
   setFlag(Object, "culprit", R.Culprit);
   if (R.Culprit) {
     Json &Stack = Object["stack"] = Json::array();
@@ -151,6 +153,7 @@ void setFailure(Json &Object, const Result &R, const Scenario &Story) {
   for (const Row &Line : Story.Rows)
     Rows.push_back(rowJson(T.Steps[Line.StepIndex], Line));
   Object["trace"] = std::move(Rows);
+  setText(Object, "trace_withheld", Story.Withheld);
   if (Story.CycleStart != Step::None)
     Object["cycle_start"] = Story.CycleStart;
   if (T.Starving)
@@ -227,9 +230,10 @@ std::string renderJson(const Report &Run) {
         {{"model", nameOf(R->MemoryModel)}, {"message", toUtf8(R->Message)}});
     setPlace(Refused.back(), R->Where);
   }
-  const Json Document{{"schema", Schema},
-                      {"results", std::move(Results)},
-                      {"refused", std::move(Refused)}};
+  Json Document{{"schema", Schema},
+                {"results", std::move(Results)},
+                {"refused", std::move(Refused)}};
+  setText(Document, "arguments", Run.ProgramArguments);
   // ASCII alone, so that no reader needs to know the encoding and no character
   // can act on a terminal.
   return Document.dump(1, ' ', /*ensure_ascii=*/true) + "\n";
@@ -244,6 +248,7 @@ std::string renderPageData(const Report &Run) {
     Json Listings = sourcesJson(Run, E, Object["trace"]);
     Object["listings"] = std::move(Listings);
     Object["title"] = titleOf(E.Found->Kind);
+    Object["replay_options"] = toUtf8(replayOptions(Run, *E.Found));
     Object["has_buffers"] = E.Story->HasBuffers;
     Object["cycle_caption"] = cycleCaption(E.Found->Failing);
     Failures.push_back(std::move(Object));

@@ -4,6 +4,7 @@
 
 #include "options/Files.h"
 #include "options/Options.h"
+#include "report/Arguments.h"
 #include "report/Escape.h"
 #include "report/Report.h"
 
@@ -94,7 +95,8 @@ bool writeFiles(const Report &Run, const Options &Opts) {
 } // namespace
 
 int publish(const std::vector<Result> &Results, const Options &Opts) {
-  const Report Run(Results);
+  Report Run(Results);
+  Run.ProgramArguments = environment(ArgumentsVariable);
   bool Whole = true;
   if (!Run.Entries.empty()) {
     Whole = printText(Run, Opts);

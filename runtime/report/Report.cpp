@@ -2,6 +2,7 @@
 
 #include "report/Report.h"
 
+#include "options/Words.h"
 #include "report/Names.h"
 #include "report/Wording.h"
 
@@ -39,6 +40,9 @@ std::vector<std::string> remarksOf(const std::vector<Entry> &Entries) {
       Add(*E.Found, "inconclusive: " + placedMessage(*E.Found));
     for (const std::string &Note : E.Found->Notes)
       Add(*E.Found, "note: " + Note);
+    if (E.Story && !E.Story->Withheld.empty())
+      Add(*E.Found,
+          "note: the scenario is withheld, as its " + E.Story->Withheld);
   }
   std::vector<std::string> Remarks;
   Remarks.reserve(Distinct.size() + 1);
@@ -113,6 +117,13 @@ std::string durationOf(const Result &R) {
   std::snprintf(Text.data(), Text.size(), "%.*f s", R.Seconds < 10 ? 3 : 1,
                 R.Seconds);
   return Text.data();
+}
+
+std::string replayOptions(const Report &Run, const Result &R) {
+  std::string Text = "--replay=" + R.Replay;
+  if (!Run.ProgramArguments.empty())
+    Text += " --arguments=" + quoteWord(Run.ProgramArguments);
+  return Text;
 }
 
 std::string placedMessage(const Result &R) {

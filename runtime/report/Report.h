@@ -29,6 +29,8 @@ struct Report {
   std::vector<const Result *> Refusals;
   /// Why a search was inconclusive, and what a verdict does not cover.
   std::vector<std::string> Remarks;
+  /// The value of --arguments, without which no token replays.
+  std::string ProgramArguments;
   mutable SourceFiles Sources;
 };
 
@@ -36,6 +38,8 @@ struct Report {
 std::string detailOf(const Entry &);
 std::string effortOf(const Result &);
 std::string durationOf(const Result &);
+/// The options that run a violation again, quoted for a shell.
+std::string replayOptions(const Report &, const Result &);
 /// A result's message, after its file and line if it has them.
 std::string placedMessage(const Result &);
 

@@ -52,6 +52,8 @@ public:
                 {"rules", std::move(Rules)}};
     Json Invocation{{"executionSuccessful", Run.Refusals.empty()},
                     {"toolExecutionNotifications", std::move(Notifications)}};
+    if (!Run.ProgramArguments.empty())
+      Invocation["properties"]["arguments"] = toUtf8(Run.ProgramArguments);
     Json Object{{"tool", {{"driver", std::move(Driver)}}},
                 {"invocations", Json::array({std::move(Invocation)})},
                 {"results", std::move(Results)}};

@@ -2,9 +2,11 @@
 
 #include "report/Scenario.h"
 
+#include "report/Judge.h"
 #include "report/Relevance.h"
 #include "report/Sources.h"
 #include "report/Wording.h"
+#include "support/Invariant.h"
 
 #include <algorithm>
 #include <map>
@@ -106,7 +108,11 @@ private:
         Last.Text.insert(Last.Text.rfind(' '), "s");
       Last.Text += ", " + std::to_string(S.OtherThread);
     } else if (Graph.isCulprit(I) || Last.Text == S.Call) {
-      Last = {.StepIndex = I, .Kind = S.Kind, .Text = Text, .Note = Last.Note};
+      Last = {.StepIndex = I,
+              .Kind = S.Kind,
+              .Text = Text,
+              .Note = Last.Note,
+              .Drains = Last.Drains};
     }
     Story.RowOf[I] = static_cast<int>(Story.Rows.size()) - 1;
     return Story.Rows.back();
@@ -192,6 +198,7 @@ private:
     Row *R = Shown[I] ? &rowFor(I) : nullptr;
     if (R != nullptr) {
       R->Culprit |= Graph.isCulprit(I);
+      R->Drains |= S.Drains;
       if (showsValues(S))
         placeInColumn(S, *R);
       if (showsValues(S) && isRead(S))
@@ -201,6 +208,8 @@ private:
     }
     if (isWrite(S))
       describeWrite(I, R);
+    if (S.Drains)
+      DrainedAt[S.Thread] = Story.Rows.size();
   }
 
   void land(int I) {
@@ -228,7 +237,8 @@ private:
     }
   }
 
-  /// No row can tell whether a store was flushed after the last access.
+  /// No row can tell whether a store was flushed after the last access, unless
+  /// its thread went on to drain the buffer.
   void dropLateFlushes() {
     std::vector<Row> &Rows = Story.Rows;
     size_t Tail = Rows.size();
@@ -238,7 +248,8 @@ private:
       --Tail;
     size_t Count = Tail;
     for (size_t K = Tail; K < Rows.size(); ++K) {
-      if (Rows[K].Kind == StepKind::Flush)
+      if (Rows[K].Kind == StepKind::Flush &&
+          K >= DrainedAt[Graph[Rows[K].StepIndex].Thread])
         continue;
       std::ranges::replace(Story.RowOf, static_cast<int>(K),
                            static_cast<int>(Count));
@@ -253,6 +264,8 @@ private:
   Scenario &Story;
   std::vector<bool> Landed;
   std::map<Address, CellState> Cells;
+  /// By thread: how many rows there were when it last drained its buffer.
+  std::map<unsigned, size_t> DrainedAt;
 };
 
 bool inOneFile(const Execution &E, const std::vector<bool> &Shown) {
@@ -295,6 +308,24 @@ void setHeadline(const Execution &E, Scenario &Story) {
                      " are in the critical section together";
 }
 
+/// What is left to say of a failure whose rows the judge rejects.
+Scenario withhold(const Result &R, const Scenario &Story,
+                  const std::string &Objection) {
+  if (SelfChecking)
+    internalError(("the scenario is no execution of " +
+                   std::string(nameOf(R.MemoryModel)) + ": " + Objection)
+                      .c_str());
+  return {.Headline = Story.Headline,
+          .Where = Story.Where,
+          .RowOf = std::vector<int>(Story.RowOf.size(), Step::None),
+          .Why = {.Summary =
+                      "No scenario and no advice are given: the steps that "
+                      "Fencepost drew up failed its own check. That is a bug "
+                      "in Fencepost; please report it. --json has the steps "
+                      "that the search recorded."},
+          .Withheld = Objection};
+}
+
 } // namespace
 
 Scenario explain(const Result &R, std::optional<bool> FailsUnderSc) {
@@ -309,6 +340,8 @@ Scenario explain(const Result &R, std::optional<bool> FailsUnderSc) {
   } while (showBlamed(Story.Why, Shown));
   setHeadline(Graph, Story);
   Narrator(Graph, Plan, Shown, Story).run();
+  if (const std::optional<std::string> Objection = objectionTo(Story, R))
+    return withhold(R, Story, *Objection);
 
   for (const Finding &F : Story.Why.Findings)
     for (const int I : {F.First, F.Second})

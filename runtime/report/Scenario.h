@@ -21,6 +21,7 @@ struct Row {
   /// What that variable holds in memory afterwards, if that has changed.
   std::optional<std::string> Memory;
   bool Buffered = false; ///< A store that waits for a flush row, or for ever.
+  bool Drains = false;   ///< One of its steps empties the store buffer.
   bool Culprit = false;
   bool Blamed = false; ///< A finding names it.
 };
@@ -41,10 +42,15 @@ struct Scenario {
   bool HasBuffers = false;
   bool OneFile = true; ///< Every row's line is in the same file.
   Diagnosis Why;
+  /// Why the judge rejected the rows, if it did. There are then no rows and no
+  /// findings.
+  std::string Withheld;
 };
 
 /// Reduces, orders and diagnoses a violation's trace. FailsUnderSc may know
-/// more than the result does, from another model's run.
+/// more than the result does, from another model's run. Rows that are no
+/// execution of the model are withheld; under --self-check they are an internal
+/// error.
 Scenario explain(const Result &, std::optional<bool> FailsUnderSc);
 
 /// The sentence that introduces the cycle of an endless failure.

@@ -9,13 +9,14 @@
 
 #include <algorithm>
 #include <compare>
+#include <deque>
 #include <utility>
 
 namespace fencepost::report {
 namespace {
 
 bool entersBuffer(const Step &S) {
-  return S.Kind == StepKind::Store && S.Scheduled && !drainsBuffer(S);
+  return S.Kind == StepKind::Store && S.Scheduled && !S.Drains;
 }
 
 /// What must come before what.
@@ -93,7 +94,7 @@ private:
     std::vector<int> Fenced; // These land before any later store.
     for (const int I : Thread) {
       const Step &S = Graph[I];
-      if (drainsBuffer(S)) {
+      if (S.Drains) {
         for (const int Earlier : Open)
           add(landed(Earlier), made(I));
         Open.clear();
@@ -315,9 +316,9 @@ Schedule asGiven(const Execution &E, bool Buffers) {
 
 Schedule bestOrder(const Execution &E, const std::vector<bool> &Shown) {
   const Result &R = E.result();
+  // A program that fails under sc in one way may need buffers for another.
   const bool Buffers =
-      (R.MemoryModel == Model::TSO || R.MemoryModel == Model::PSO) &&
-      !R.FailsUnderSc.value_or(false);
+      R.MemoryModel == Model::TSO || R.MemoryModel == Model::PSO;
   const bool HasFlushes =
       std::ranges::count(E.trace().Steps, StepKind::Flush, &Step::Kind) > 0;
   // Moving a flush across the start of a cycle could keep it from closing.
@@ -331,10 +332,53 @@ Schedule bestOrder(const Execution &E, const std::vector<bool> &Shown) {
   return Order ? std::move(*Order) : asGiven(E, false);
 }
 
+/// The searches let a plain store that races with nothing act on memory at
+/// once, since no thread can tell. On the machine it cannot pass the stores
+/// that are ordered before it, so this keeps it buffered until they land.
+void queuePlainStores(const Execution &E, Schedule &Order) {
+  struct Buffer {
+    std::set<int> Scheduled;
+    int Fence = Step::None; ///< The thread's last release fence.
+    /// Each plain store, with the step before which all stores must land first.
+    std::deque<std::pair<int, int>> Plain;
+
+    bool holdsOneBefore(int I) const {
+      return !Scheduled.empty() && *Scheduled.begin() < I;
+    }
+  };
+  const bool Fifo = E.result().MemoryModel == Model::TSO;
+  std::vector<Buffer> Buffers(E.threads().size());
+  for (const Move &M : std::exchange(Order.Moves, {})) {
+    Order.Moves.push_back(M);
+    const int I = M.StepIndex;
+    Buffer &Own = Buffers[E[I].Thread];
+    if (M.Lands) {
+      Own.Scheduled.erase(I);
+      for (; !Own.Plain.empty() && !Own.holdsOneBefore(Own.Plain[0].second);
+           Own.Plain.pop_front())
+        Order.Moves.push_back({Own.Plain[0].first, true, M.InCycle});
+    } else if (Order.Delayed[I]) {
+      Own.Scheduled.insert(I);
+    } else if (E[I].Kind == StepKind::Fence && releases(E[I].Ordering)) {
+      Own.Fence = I;
+    } else if (const int Barrier = Fifo ? I : Own.Fence;
+               E[I].Kind == StepKind::Store && !E[I].Scheduled &&
+               Own.holdsOneBefore(Barrier)) {
+      Order.Delayed[I] = true;
+      Own.Plain.emplace_back(I, Barrier);
+    }
+  }
+}
+
 } // namespace
 
 Schedule schedule(const Execution &E, const std::vector<bool> &Shown) {
   Schedule Order = bestOrder(E, Shown);
+  if (E.result().FailsUnderSc.value_or(false) &&
+      std::ranges::find(Order.Delayed, true) == Order.Delayed.end())
+    Order.HasBuffers = false;
+  if (Order.HasBuffers)
+    queuePlainStores(E, Order);
   // The threads that take no part in a cycle stop before it.
   std::vector<Move> &Moves = Order.Moves;
   auto Cycle = std::ranges::find(Moves, true, &Move::InCycle);

@@ -172,7 +172,7 @@ private:
     for (const Entry &E : Run.Entries)
       if (E.Story && !E.Found->Replay.empty())
         G.addRow({{nameOf(E.Found->MemoryModel)},
-                  {"--replay=" + printable(E.Found->Replay)}});
+                  {printable(replayOptions(Run, *E.Found))}});
     if (G.width() > 0)
       Text += "\n" + bold("Replay") + "\n" + G.render(Margin, Term.Colour);
   }

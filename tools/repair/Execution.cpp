@@ -179,22 +179,6 @@ bool failsUnderRc11(const std::vector<Event> &Events) {
   return hasSeqCstOrder(Events, Before, Coherence);
 }
 
-/// Whether E waits until its thread's earlier stores have reached memory.
-bool drains(const Event &E) {
-  switch (E.Kind) {
-  case StepKind::Load:
-    return E.FailedExchange;
-  case StepKind::Store:
-  case StepKind::Fence:
-    return E.Ordering == Order::SeqCst;
-  case StepKind::Enter:
-  case StepKind::Leave:
-    return false;
-  default:
-    return true;
-  }
-}
-
 /// Whether the later of the two unordered events is sure to see the earlier.
 /// Only under pso can a store of the first thread overtake that event.
 bool handsOver(const std::vector<Event> &Events, Model MemoryModel) {
@@ -208,7 +192,7 @@ bool handsOver(const std::vector<Event> &Events, Model MemoryModel) {
     for (int Link : {E->Source, E->After})
       if (!IsOwn && Link != Step::None && Carries[Link])
         Informed.insert(E->Thread);
-    if (IsOwn && (MemoryModel != Model::PSO || drains(*E) ||
+    if (IsOwn && (MemoryModel != Model::PSO || E->Drains ||
                   (isFence(*E) && releases(E->Ordering))))
       Informed.insert(E->Thread);
     if (E->Unordered)
@@ -224,11 +208,11 @@ bool failsOnHardware(const std::vector<Event> &Events, Model MemoryModel) {
   if (handsOver(Events, MemoryModel))
     return false;
   auto IsBuffered = [&](const Event &E) {
-    return MemoryModel != Model::SC && !drains(E) &&
+    return MemoryModel != Model::SC && !E.Drains &&
            (E.Kind == StepKind::Store || (isFence(E) && releases(E.Ordering)));
   };
   auto KeepsOrder = [&](const Event &A, const Event &B) {
-    if (!IsBuffered(A) || drains(B))
+    if (!IsBuffered(A) || B.Drains)
       return true;
     return IsBuffered(B) &&
            (MemoryModel == Model::TSO || isFence(A) || releases(B.Ordering));
@@ -323,6 +307,7 @@ std::optional<Execution> Execution::from(const Result &Violation) {
             .Ordering = S.Ordering,
             .SiteIndex = S.SiteIndex,
             .FailedExchange = S.FailedExchange,
+            .Drains = S.Drains,
             .Unordered = Unordered};
     if (isAccess(S) && S.Scheduled) {
       if (++Accesses > MostAccesses)
@@ -343,7 +328,8 @@ std::optional<Execution> Execution::from(const Result &Violation) {
       E = {.Kind = StepKind::Fence,
            .Thread = S.Thread,
            .Ordering = Order::SeqCst,
-           .After = LastBlock};
+           .After = LastBlock,
+           .Drains = S.Drains};
       LastBlock = Self;
     }
     EventOf[Index] = Last[S.Thread] = Self;
@@ -360,15 +346,20 @@ bool Execution::survives(const Overrides &Orders) const {
   std::map<unsigned, int> LastFence;
   for (size_t Index = 0; Index < Events.size(); ++Index) {
     Event E = Events[Index];
-    if (auto Found = Orders.find(E.SiteIndex); Found != Orders.end())
+    if (auto Found = Orders.find(E.SiteIndex); Found != Orders.end()) {
       E.Ordering =
           E.FailedExchange ? Found->second.Failure : Found->second.Ordering;
+      // No search has run this order, so none has said whether it drains.
+      if (E.Kind == StepKind::Store || isFence(E))
+        E.Drains = E.Ordering == Order::SeqCst;
+    }
     if (isFence(E) && E.After == Step::None) {
       if (E.Ordering == Order::Relaxed)
         continue;
       if (auto Found = LastFence.find(E.Thread); Found != LastFence.end()) {
         Event &Earlier = Kept[Found->second];
         Earlier.Ordering = join(Earlier.Ordering, E.Ordering);
+        Earlier.Drains |= E.Drains;
         KeptAs[Index] = Found->second;
         continue;
       }

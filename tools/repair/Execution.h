@@ -40,6 +40,8 @@ public:
     /// creation.
     int After = Step::None;
     bool FailedExchange = false;
+    /// It waits until its thread's earlier stores have reached memory.
+    bool Drains = false;
     /// One of two events whose failure is that neither precedes the other.
     bool Unordered = false;
   };

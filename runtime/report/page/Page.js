@@ -291,13 +291,14 @@ function showFailure(chosen, start) {
   byId("output").hidden = !failure.output;
   document.querySelector("#output pre").textContent = printable(failure.output);
   byId("replay").hidden = !failure.replay;
-  document.querySelector("#replay code").textContent = `--replay=${failure.replay}`;
+  document.querySelector("#replay code").textContent = printable(failure.replay_options);
   for (const button of document.querySelectorAll("#models button")) {
     const shown = button.closest("tr").dataset.model === failure.model;
     button.setAttribute("aria-pressed", shown);
     button.textContent = shown ? "shown" : "show";
   }
   byId("viewer").hidden = failure.trace.length === 0;
+  if (failure.trace.length === 0) return;
   drawTimeline();
   drawArrows();
   showPosition(start);

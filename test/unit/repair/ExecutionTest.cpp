@@ -65,6 +65,16 @@ TEST(Execution, StoreBufferingNeedsSeqCstOnBothSides) {
   }
 }
 
+TEST(Execution, TakesWhatDrainsFromTheTrace) {
+  Result Found = storeBuffering(Model::TSO);
+  Step &Try = Found.Failing.Steps[1];
+  Try = step(1, StepKind::Load, Address{24});
+  Try.FailedExchange = true;
+  EXPECT_TRUE(survives(Found, {{4, SeqCst}}));
+  Try.Drains = true;
+  EXPECT_FALSE(survives(Found, {{4, SeqCst}}));
+}
+
 TEST(Execution, MessagePassingNeedsLessOnHardware) {
   EXPECT_FALSE(survives(messagePassing(Model::TSO), {}));
   EXPECT_TRUE(

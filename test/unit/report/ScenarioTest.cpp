@@ -48,6 +48,57 @@ TEST(Scenario, BuffersOnlyTheStoreOfTheThreadWithoutAFence) {
                        "1 enter section\n");
 }
 
+TEST(Scenario, ShowsBuffersThoughTheProgramAlsoFailsUnderSc) {
+  TraceBuilder T(Model::TSO, FailureKind::MutualExclusion);
+  T.Built.FailsUnderSc = true;
+  T.store(1, "a", 1);
+  T.load(1, "b", Initial);
+  T.store(2, "b", 1);
+  T.load(2, "a", Initial);
+  const Scenario S =
+      T.blame({T.add(1, StepKind::Enter), T.add(2, StepKind::Enter)}, true);
+  EXPECT_TRUE(T.rows(S).starts_with("1 store a = 1 (buffered)\n"));
+}
+
+TEST(Scenario, QueuesAPlainStoreBehindABufferedOne) {
+  TraceBuilder T(Model::TSO, FailureKind::Assertion);
+  T.store(1, "a", 1);
+  T.load(1, "b", Initial);
+  const int Seen = T.store(1, "seen", 2, Order::Plain);
+  T.add(1, StepKind::Finish);
+  T.store(0, "b", 1, Order::SeqCst);
+  T.load(0, "a", Initial);
+  T.relate(0, StepKind::Join, 1);
+  const int Look = T.load(0, "seen", Seen, Order::Plain);
+  const int Failure = T.add(0, StepKind::Failure);
+  T[Look].Where = T[Failure].Where;
+  EXPECT_EQ(T.rows(T.blame({Failure})), "1 store a = 1 (buffered)\n"
+                                        "1 load b: 0\n"
+                                        "1 store seen = 2 (buffered)\n"
+                                        "0 store b = 1\n"
+                                        "0 load a: 0 (stale, initial)\n"
+                                        "1 flush a = 1 (of step 1)\n"
+                                        "1 flush seen = 2 (of step 3)\n"
+                                        "0 join thread 1\n"
+                                        "0 load seen: 2 (from step 3)\n"
+                                        "0 assertion fails\n");
+}
+
+TEST(Scenario, KeepsALateFlushThatAHiddenStepNeeds) {
+  TraceBuilder T(Model::TSO, FailureKind::MutualExclusion);
+  T.store(1, "a", 1);
+  T.load(1, "b", Initial);
+  T.update(1, "mine", T.store(1, "mine", 1), 2);
+  T.store(2, "b", 1, Order::SeqCst);
+  T.load(2, "a", Initial);
+  const Scenario S =
+      T.blame({T.add(1, StepKind::Enter), T.add(2, StepKind::Enter)});
+  EXPECT_TRUE(T.rows(S).ends_with("1 flush a = 1 (of step 1)\n"
+                                  "2 enter section\n"
+                                  "1 enter section\n"))
+      << T.rows(S);
+}
+
 TEST(Scenario, DropsTheBufferingThatAMachineOrderDidNotNeed) {
   TraceBuilder T(Model::TSO, FailureKind::Assertion);
   T.Built.Search = Engine::States;

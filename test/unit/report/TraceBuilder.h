@@ -28,6 +28,10 @@ public:
     S.Thread = Thread;
     S.Kind = Kind;
     S.Ordering = O;
+    S.Drains = Kind == StepKind::Update || Kind == StepKind::Create ||
+               Kind == StepKind::Join || Kind == StepKind::Finish ||
+               Kind == StepKind::AtomicBegin || Kind == StepKind::AtomicEnd ||
+               (Kind != StepKind::Load && O == Order::SeqCst);
     S.Where = {.File = "lock.c", .Line = static_cast<unsigned>(Index + 1)};
     return Index;
   }
