@@ -10,8 +10,13 @@ class Function;
 
 namespace fencepost {
 
+/// Whether File belongs to the C or C++ library, the compiler or Fencepost, so
+/// that reports name its caller instead. Any other installed library may be the
+/// code under test.
 bool isSystemHeader(const llvm::DIFile *File);
-/// False if F has no debug information.
+
+/// Whether F is defined in such a header or in that of any installed library,
+/// which has its own compiled copy. False if F has no debug information.
 bool isInSystemHeader(const llvm::Function &F);
 
 } // namespace fencepost

@@ -4,12 +4,32 @@
 
 #include "driver/Error.h"
 #include "options/Files.h"
+#include "options/Words.h"
 
 #include <algorithm>
 #include <cstdlib>
 
 namespace fencepost::driver {
 namespace {
+
+/// An empty value is no arguments, so that a script need not leave it out.
+bool takeProgramArguments(const std::string &Word, const Arguments &OwnOptions,
+                          Invocation &Into) {
+  const std::string Prefix = "--arguments=";
+  if (!(Word + "=").starts_with(Prefix))
+    return false;
+  if (!std::ranges::count(OwnOptions, Prefix))
+    throw Error("--arguments is for check, fix and relax; a binary's own "
+                "arguments go after --");
+  if (!Word.starts_with(Prefix))
+    throw Error("--arguments needs a value after '='");
+  std::optional<Arguments> Words = splitWords(Word.substr(Prefix.size()));
+  if (!Words)
+    throw Error("--arguments ends inside a quote or after a backslash; it is "
+                "quoted as for a shell");
+  Into.ProgramArguments = std::move(*Words);
+  return true;
+}
 
 bool takeOwnOption(const std::string &Word, const Arguments &OwnOptions,
                    Invocation &Into) {
@@ -64,7 +84,8 @@ Invocation parseInvocation(const Arguments &Words,
     }
     if (!Word->starts_with('-'))
       Call.Files.push_back(*Word);
-    else if (!takeOwnOption(*Word, OwnOptions, Call))
+    else if (!takeProgramArguments(*Word, OwnOptions, Call) &&
+             !takeOwnOption(*Word, OwnOptions, Call))
       takeSearchOption(*Word, Call.Settings);
   }
   if (Call.Files.empty())

@@ -13,6 +13,7 @@ struct Invocation {
   Options Settings; ///< From FENCEPOST_OPTIONS, and then the command line.
   Arguments Files;  ///< Never empty.
   Arguments Rest;
+  Arguments ProgramArguments; ///< The words of --arguments.
   /// The command's own options that were given, with their values.
   std::map<std::string, std::string> Own;
 
@@ -20,7 +21,8 @@ struct Invocation {
 };
 
 /// OwnOptions are those of the command itself: "--in-place" takes no value, and
-/// "--keep=" needs one; Own has both without the "=". Throws Error for bad
+/// "--keep=" needs one; Own has both without the "=". "--arguments=" among
+/// them fills ProgramArguments instead. Throws Error for bad
 /// usage, and for a report that cannot be written or would replace a file.
 Invocation parseInvocation(const Arguments &Words, const Arguments &OwnOptions);
 

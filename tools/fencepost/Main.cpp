@@ -11,9 +11,11 @@
 #include "driver/Toolchain.h"
 #include "options/Files.h"
 #include "options/Words.h"
+#include "report/Arguments.h"
 
 #include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 #include <sys/stat.h>
 
 using namespace fencepost;
@@ -37,7 +39,7 @@ void keepCopy(const std::string &Binary, const std::string &Copy) {
 }
 
 int checkCommand(const Arguments &Words) {
-  Invocation Call = parseInvocation(Words, {"--keep="});
+  Invocation Call = parseInvocation(Words, {"--keep=", "--arguments="});
   if (Call.has("--keep"))
     checkOutput({"--keep", Call.Own["--keep"]}, Call);
   catchInterrupts();
@@ -46,7 +48,9 @@ int checkCommand(const Arguments &Words) {
       buildProgram({.Files = Call.Files, .Flags = Call.Rest}, Space);
   if (Call.has("--keep"))
     keepCopy(Binary, Call.Own["--keep"]);
-  return exploreOrDebug({Binary}, Call.Settings);
+  setenv(ArgumentsVariable, joinWords(Call.ProgramArguments).c_str(), 1);
+  Arguments Program = {Binary};
+  return exploreOrDebug(Program += Call.ProgramArguments, Call.Settings);
 }
 
 int runCommand(const Arguments &Words) {

@@ -20,7 +20,8 @@ target_include_directories(fencepost_repair_parser SYSTEM PRIVATE ${FENCEPOST_LI
 target_link_libraries(fencepost_repair_parser PUBLIC fencepost_repair PRIVATE ${FENCEPOST_LIBCLANG})
 
 add_executable(fencepost-repair
-  Accesses.cpp Fix.cpp Main.cpp Messages.cpp Patch.cpp Relax.cpp Reports.cpp Subject.cpp)
+  Accesses.cpp Fix.cpp Installed.cpp Main.cpp Messages.cpp Offer.cpp Patch.cpp Relax.cpp
+  Reports.cpp Roles.cpp Sections.cpp Subject.cpp Trial.cpp)
 fencepost_configure_target(fencepost-repair)
 target_link_libraries(fencepost-repair PRIVATE
   fencepost_repair_parser fencepost_driver nlohmann_json::nlohmann_json)

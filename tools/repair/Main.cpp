@@ -30,7 +30,7 @@ int dispatch(const Arguments &Words) {
   if (Words.empty() || (Words[0] != "fix" && Words[0] != "relax"))
     throw Error("run this program as 'fencepost fix' or 'fencepost relax'");
   bool Fixes = Words[0] == "fix";
-  Arguments Own = {"--in-place"};
+  Arguments Own = {"--in-place", "--arguments="};
   if (Fixes)
     Own.emplace_back("--only-fences");
   Invocation Call = parseInvocation({Words.begin() + 1, Words.end()}, Own);

@@ -315,7 +315,8 @@ void PlaceFinder::addAtPart(CXCursor Node, Extent Text, CXCursor Child,
 
 void PlaceFinder::visit(CXCursor Node, Extent Text, Context Outer) {
   if (Node.kind == CXCursor_CallExpr)
-    Into.Called.insert(take(clang_getCursorSpelling(Node)));
+    Into.Calls.emplace(Outer.Within ? Outer.Within->Name : "",
+                       take(clang_getCursorSpelling(Node)));
   if (isOneOf(Node, {CXCursor_StaticAssert, CXCursor_RequiresExpr,
                      CXCursor_UnaryExpr}))
     return;

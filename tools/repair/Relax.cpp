@@ -51,6 +51,8 @@ Knob knobFor(const Access &A) {
 
 void sayHarness(const driver::Invocation &Call) {
   std::string Harness = joinWords(Call.Files);
+  if (!Call.ProgramArguments.empty())
+    Harness += " --arguments=" + quoteWord(joinWords(Call.ProgramArguments));
   if (!Call.Rest.empty())
     Harness += " -- " + joinWords(Call.Rest);
   say("This holds for the threads, rounds and assertions of '" + Harness +

@@ -72,6 +72,7 @@ Step stepOf(const json &Object) {
           .Ordering = orderOf(Object.at("order")),
           .Volatile = field(Object, "volatile", false),
           .FailedExchange = field(Object, "failed", false),
+          .Drains = field(Object, "drains", false),
           .Scheduled = Object.at("scheduled"),
           .Source = field(Object, "source", Step::None),
           .Coherence = field(Object, "coherence", 0U),
@@ -92,10 +93,8 @@ SiteEntry siteOf(const json &Object) {
   if (int Probe = field(Object, "probe", Step::None); Probe != Step::None)
     Entry.Probe = Probe;
   for (const json &Position : Object.at("positions"))
-    if (!field(Position, "system", false)) {
-      Entry.Where = locationOf(Position);
-      break;
-    }
+    if (!field(Position, "system", false))
+      Entry.Positions.push_back(locationOf(Position));
   return Entry;
 }
 

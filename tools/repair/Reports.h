@@ -17,7 +17,9 @@ struct SiteEntry {
   bool Volatile = false;
   bool Assembly = false;
   std::optional<unsigned> Probe;
-  Location Where; ///< The innermost position outside the system's headers.
+  /// Where it is, and then the calls that it was inlined at, leaving out the
+  /// headers of the standard libraries.
+  std::vector<Location> Positions;
 };
 
 std::vector<SiteEntry> readSites(const std::string &Json);

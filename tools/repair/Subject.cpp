@@ -32,6 +32,39 @@ void __fencepost_probe(int);
 #endif
 )";
 
+// Makes the markers of <fencepost.h> count the sections that a thread is in.
+constexpr std::string_view WatchHeader = R"(
+#if !defined(__ASSEMBLER__)
+#if defined(__cplusplus)
+extern "C" {
+#endif
+__attribute__((weak)) __thread int __fencepost_sections;
+__attribute__((weak, visibility("default")))
+void __fencepost_enter(const void *), __fencepost_leave(const void *);
+__attribute__((weak, visibility("default")))
+void __fencepost_counted_enter(const void *__lock) {
+  __fencepost_enter(__lock);
+  ++__fencepost_sections;
+}
+__attribute__((weak, visibility("default")))
+void __fencepost_counted_leave(const void *__lock) {
+  --__fencepost_sections;
+  __fencepost_leave(__lock);
+}
+#if defined(__cplusplus)
+}
+#define __FENCEPOST_INSIDE \
+  (!__builtin_is_constant_evaluated() && __fencepost_sections > 0)
+#else
+#define __FENCEPOST_INSIDE (__fencepost_sections > 0)
+#endif
+#define __fencepost_enter __fencepost_counted_enter
+#define __fencepost_leave __fencepost_counted_leave
+#define __FENCEPOST_WATCH(n, inside) \
+  (__FENCEPOST_PROBE(n), __FENCEPOST_INSIDE ? __fencepost_probe(inside) : (void)0)
+#endif
+)";
+
 std::string contentOf(const std::string &Path) {
   std::string Content;
   if (std::optional<std::string> Fault = readFile(Path, Content))
@@ -129,9 +162,18 @@ std::optional<Binary> Subject::buildEdited(const Edits &Changes) {
   return build(Changes, {});
 }
 
-Binary Subject::buildProbed(const std::vector<Place> &Places) {
+Binary Subject::buildProbed(const std::vector<Place> &Places,
+                            const std::set<unsigned> &Watched) {
   std::string Header = Space.path("probe.h");
-  driver::throwIf(writeFileAtomically(Header, ProbeHeader));
+  driver::throwIf(writeFileAtomically(
+      Header,
+      std::string(ProbeHeader).append(Watched.empty() ? "" : WatchHeader)));
+  auto CallAt = [&](size_t N) {
+    return Watched.contains(N)
+               ? "__FENCEPOST_WATCH(" + std::to_string(N) + ", " +
+                     std::to_string(N + Places.size()) + ")"
+               : "__FENCEPOST_PROBE(" + std::to_string(N) + ")";
+  };
   // Where the compiler takes no probe it would take no fence either, so the
   // places on the lines that it objects to are left out.
   std::vector<bool> Rejected(Places.size());
@@ -139,10 +181,8 @@ Binary Subject::buildProbed(const std::vector<Place> &Places) {
     Edits Probes;
     for (size_t N = 0; N < Places.size(); ++N)
       if (!Rejected[N])
-        std::ranges::move(
-            Place::filled(Places[N].Inline,
-                          "__FENCEPOST_PROBE(" + std::to_string(N) + ")"),
-            std::back_inserter(Probes));
+        std::ranges::move(Place::filled(Places[N].Inline, CallAt(N)),
+                          std::back_inserter(Probes));
     if (std::optional<Binary> Built = build(Probes, {"-w", "-include", Header}))
       return *Built;
     std::string Messages = compilerMessages();
@@ -160,7 +200,9 @@ std::string Subject::run(const Binary &Program, const Options &Settings,
   std::string Log = Space.path("search.log");
   std::remove(Report.c_str());
   std::remove(Log.c_str());
-  driver::ExitCode Code = driver::explore({Program.Path}, Settings, {Log, Log});
+  Arguments Words = {Program.Path};
+  driver::ExitCode Code =
+      driver::explore(Words += Call.ProgramArguments, Settings, {Log, Log});
   driver::throwIfInterrupted();
   if (Code == driver::ExitUsage || Code == driver::ExitInternal) {
     fputs(contentOf(Log).c_str(), stderr);
@@ -178,10 +220,7 @@ std::vector<LocatedSite> Subject::sitesOf(const Binary &Program) {
   Options Settings;
   Settings.SitesFile = Space.path("sites.json");
   std::map<std::string, Copy> Copies;
-  std::vector<LocatedSite> Sites;
-  for (SiteEntry &Entry :
-       readSites(run(Program, Settings, Settings.SitesFile))) {
-    const Location &Where = Entry.Where;
+  auto Locate = [&](const Location &Where) -> SourcePoint {
     std::string Path = Where.File.starts_with('/') || Where.Directory.empty()
                            ? Where.File
                            : Where.Directory + '/' + Where.File;
@@ -191,10 +230,21 @@ std::vector<LocatedSite> Subject::sitesOf(const Binary &Program) {
       Compiled.Applied = editsOf(*Compiled.File, Program.Applied);
       Compiled.Text = applyEdits(Compiled.File->Text, Compiled.Applied);
     }
-    SourcePoint Point;
     if (auto Offset = offsetOf(Compiled.Text, Where.Line, Where.Column))
-      Point = {Compiled.File, offsetBeforeEdits(*Offset, Compiled.Applied)};
-    Sites.push_back({std::move(Entry), Point});
+      return {Compiled.File, offsetBeforeEdits(*Offset, Compiled.Applied)};
+    return {};
+  };
+  std::vector<LocatedSite> Sites;
+  for (SiteEntry &Entry :
+       readSites(run(Program, Settings, Settings.SitesFile))) {
+    LocatedSite Site{std::move(Entry)};
+    for (const Location &Where : Site.Positions) {
+      Site.Point = Locate(Where);
+      if (Site.Point.first || Site.Probe || Where.Line == 0)
+        break;
+      Site.Installed = true;
+    }
+    Sites.push_back(std::move(Site));
   }
   return Sites;
 }
@@ -222,13 +272,23 @@ Standing Subject::tryOrders(const Binary &Program, const Overrides &Orders) {
   return Found;
 }
 
+Options Subject::watchingSites() const {
+  Options Settings = Call.Settings;
+  Settings.ReachedFile = Space.path("reached.json");
+  Settings.Jobs = 1;
+  return Settings;
+}
+
+std::set<unsigned> Subject::reachedBy(const Binary &Program,
+                                      const Overrides &Orders) {
+  Options Settings = watchingSites();
+  explore(Program, Settings.Models.back(), Orders, Settings);
+  return readReached(contentOf(Settings.ReachedFile));
+}
+
 Standing Subject::check(const Binary &Program, std::set<unsigned> *Reached) {
   const std::vector<Model> &Models = Call.Settings.Models;
-  Options Weakest = Call.Settings;
-  if (Reached) {
-    Weakest.ReachedFile = Space.path("reached.json");
-    Weakest.Jobs = 1;
-  }
+  Options Weakest = Reached ? watchingSites() : Call.Settings;
   Standing Found;
   record(explore(Program, Models.back(), {}, Weakest), Found);
   if (Reached && Found.isVerified())

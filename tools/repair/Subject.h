@@ -20,6 +20,9 @@ struct Binary {
 /// is in none of them.
 struct LocatedSite : SiteEntry {
   SourcePoint Point;
+  /// It is in a file that cannot be patched, such as the header of an installed
+  /// library. Point is then that of the user's call, which may pass the order.
+  bool Installed = false;
 };
 
 /// What became of each model that was asked for.
@@ -46,8 +49,11 @@ public:
   /// The compiler reads edited copies under the names of the user's files.
   /// Nothing if they do not build; compilerMessages() then says why.
   std::optional<Binary> buildEdited(const Edits &);
-  /// With probe number N, switched off, at Places[N].
-  Binary buildProbed(const std::vector<Place> &Places);
+  /// With probe number N, switched off, at Places[N]. If N is Watched, a thread
+  /// that is inside a critical section there also passes probe number
+  /// N + Places.size().
+  Binary buildProbed(const std::vector<Place> &Places,
+                     const std::set<unsigned> &Watched = {});
   std::string compilerMessages() const;
 
   std::vector<LocatedSite> sitesOf(const Binary &);
@@ -58,8 +64,11 @@ public:
   /// As `fencepost check` would: only rc11 settles the other models. Reached,
   /// if given, receives the sites that ran under the weakest.
   Standing check(const Binary &, std::set<unsigned> *Reached = nullptr);
+  /// The sites that run under the weakest model, as far as its search gets.
+  std::set<unsigned> reachedBy(const Binary &, const Overrides &);
 
 private:
+  Options watchingSites() const;
   std::optional<Binary> build(const Edits &, driver::Arguments Flags);
   /// Returns what the binary wrote to Report.
   std::string run(const Binary &, const Options &, const std::string &Report);

@@ -47,7 +47,7 @@ private:
   std::vector<std::pair<CXFile, ParsedFile *>> Files;
 };
 
-/// Fills in Into.Places and Into.Called.
+/// Fills in Into.Places and Into.Calls.
 void findPlaces(CXCursor Root, const Locator &, Unit &Into);
 
 /// Fills in each file's Implicit.

@@ -106,6 +106,10 @@ struct Function {
   const SourceFile *File = nullptr;
   unsigned Begin = 0;
   unsigned End = 0;
+
+  bool contains(SourcePoint Point) const {
+    return Point.first == File && Begin <= Point.second && Point.second < End;
+  }
 };
 
 /// Where a fence could be written.
@@ -138,7 +142,8 @@ struct Unit {
   std::map<const SourceFile *, ParsedFile> Files;
   std::multimap<std::string_view, Macro> Macros; ///< Those of the user's files.
   std::vector<Place> Places;
-  std::set<std::string> Called; ///< The names of the functions it calls.
+  /// The names of each caller and its callee.
+  std::set<std::pair<std::string, std::string>> Calls;
 
   /// The definition that was the latest at this point of the unit.
   const Macro *macroAt(std::string_view Name, unsigned Sequence) const;
