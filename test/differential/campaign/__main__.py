@@ -11,10 +11,9 @@ import tempfile
 from pathlib import Path
 
 from compare import COMPARISONS, disagreement
-from generate import FEATURES, generate
+from families import FAMILIES
 from reduce import reduce
-from render import render
-from subject import Bench
+from subject import Bench, is_composed, source_of, suffix_of
 
 BATCH = 50
 
@@ -28,12 +27,14 @@ def parse_arguments():
     parser = argparse.ArgumentParser(prog="campaign", description=__doc__)
     parser.add_argument("--build", type=Path, default=Path("build"),
                         help="the build folder (default: build)")
+    parser.add_argument("--programs", choices=FAMILIES, default="accesses",
+                        help="the family of programs (default: accesses)")
     parser.add_argument("--seeds", type=seed_range, default=range(0),
                         metavar="FIRST[..END]", help="END is not included")
     parser.add_argument("--only", action="append", choices=COMPARISONS,
                         help="make just these comparisons")
     parser.add_argument("--feature", action="append", default=[],
-                        choices=FEATURES, help="give every program this feature")
+                        help="give every program this feature of its family")
     parser.add_argument("--keep", type=Path, metavar="FOLDER",
                         help="reduce each disagreement, and save it there")
     parser.add_argument("--stop-after", type=int, metavar="N",
@@ -42,19 +43,27 @@ def parse_arguments():
                         help="also search programs that are too big for the "
                         "oracle, for this long each")
     parser.add_argument("--show", action="store_true",
-                        help="just print the programs as C")
+                        help="just print the programs as source")
     parser.add_argument("saved", nargs="*", type=Path, metavar="PROGRAM.json",
                         help="programs that --keep saved")
-    return parser.parse_args()
+    arguments = parser.parse_args()
+    features = FAMILIES[arguments.programs].features
+    if not set(arguments.feature) <= set(features):
+        parser.error(f"the features of {arguments.programs} are {', '.join(features)}")
+    return arguments
 
 
 def batches(arguments):
     """Lists of programs, with their names."""
-    if arguments.saved:
-        yield [(path.stem, json.loads(path.read_text())["program"])
-               for path in arguments.saved]
+    saved = {}
+    for path in arguments.saved:
+        program = json.loads(path.read_text())["program"]
+        saved.setdefault((is_composed(program), suffix_of(program)), []).append(
+            (path.stem, program))
+    yield from saved.values()
+    make = FAMILIES[arguments.programs].make
     for start in range(0, len(arguments.seeds), BATCH):
-        yield [(f"seed-{seed}", generate(seed, arguments.feature))
+        yield [(f"{arguments.programs}-{seed}", make(seed, arguments.feature))
                for seed in arguments.seeds[start:start + BATCH]]
 
 
@@ -63,7 +72,8 @@ def save(folder, name, program, found):
     about = ": ".join(found)
     (folder / f"{name}.json").write_text(
         json.dumps({"about": about, "program": program}) + "\n")
-    (folder / f"{name}.c").write_text(render([program]))
+    (folder / f"{name}{suffix_of(program)}").write_text(
+        f"// {' '.join(about.split())}\n{source_of([program])}")
     print(f"{name}, reduced: {about}", flush=True)
 
 
@@ -100,8 +110,8 @@ def hunt(arguments, bench, scratch):
 def main():
     arguments = parse_arguments()
     if arguments.show:
-        print(render([program for batch in batches(arguments)
-                      for _, program in batch]), end="")
+        for batch in batches(arguments):
+            print(source_of([program for _, program in batch]), end="")
         return 0
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as first, \

@@ -1,7 +1,9 @@
 """The comparisons. Each yields a sentence for every disagreement it finds."""
 
+from native import can_be_refuted, unexplained
+from product import HARDWARE, MODELS, ProductError
 from program import find
-from subject import HARDWARE, MODELS, MOST_STATES, ProductError
+from subject import UNREDUCED
 
 
 def differ(one, other):
@@ -14,7 +16,7 @@ def may_differ(subject, one, other):
     verdicts = {one.verdict, other.verdict}
     return subject.restless and (
         "inconclusive" in verdicts or
-        verdicts == {"violation"} and max(one.states, other.states) >= MOST_STATES)
+        verdicts == {"violation"} and (one.was_cut or other.was_cut))
 
 
 def agree(subject, first, second, counts=False):
@@ -51,7 +53,9 @@ def obey(subject, answers, counts=False):
     """A search, and the oracle."""
     for model in filter(answers.__contains__, modelled(subject)):
         answer, truth = answers[model], subject.truth[model]
-        expected = "deadlock" if truth.deadlock else "verified"
+        expected = "verified" if truth.executions else "inconclusive"
+        if truth.deadlock:
+            expected = "deadlock"
         allowed = truth.unsafe or {expected}
         # The oracle knows neither livelock nor lost wake-ups.
         if subject.restless:
@@ -90,17 +94,13 @@ def graph(subject, *arguments, **options):
     return subject.ask("graph", *arguments, **options)
 
 
-def has_twins(subject):
-    return any(each["count"] > 1 for each in find(subject.program, "spawn"))
-
-
-def unreduced_graph(subject):
-    return graph(subject, "--symmetry=off" * has_twins(subject))
+def asymmetric_graph(subject):
+    return graph(subject, "--symmetry=off" * subject.has_twins)
 
 
 def graph_and_axioms(subject):
-    return obey(subject, unreduced_graph(subject),
-                counts=is_countable(subject.program))
+    return obey(subject, asymmetric_graph(subject),
+                counts=bool(subject.truth) and is_countable(subject.program))
 
 
 def states_and_axioms(subject):
@@ -112,8 +112,8 @@ def engines(subject):
 
 
 def symmetry(subject):
-    if has_twins(subject):
-        yield from agree(subject, graph(subject), unreduced_graph(subject))
+    if subject.has_twins:
+        yield from agree(subject, graph(subject), asymmetric_graph(subject))
         yield from agree(subject, subject.ask("states"),
                          subject.ask("states", "--symmetry=off"))
 
@@ -163,9 +163,54 @@ def inclusion(subject):
             yield f"{strong}: {sorted(lost)[:3]}, which {weak} lacks"
 
 
+def covers(subject, ordinary, unreduced):
+    """An ordinary search finds all that one without short cuts does, and fails
+    nowhere if that one is complete and does not."""
+    for model in filter(unreduced.__contains__, ordinary):
+        answer, judge = ordinary[model], unreduced[model]
+        if answer.verdict == "inconclusive" or \
+                subject.retries_locks and judge.is_stuck() and judge.states:
+            continue
+        subject.bench.counts["comparisons without short cuts"] += 1
+        if answer.verdict == "violation":
+            wrong = judge.verdict == "verified" or (
+                judge.gravity() == "unsafe" != answer.gravity() and not answer.was_cut)
+        else:
+            wrong = judge.verdict == "violation"
+        if wrong:
+            yield f"{model}: {answer}, but {judge} without short cuts ({judge.message})"
+        elif answer.verdict != "verified":
+            continue
+        elif judge.outcomes - answer.outcomes or \
+                judge.verdict == "verified" and answer.outcomes != judge.outcomes:
+            yield f"{model}: {differ(answer.outcomes, judge.outcomes)} (no short cuts)"
+
+
+def ordinary_answers(subject):
+    return [("graph", graph(subject)), ("states", subject.ask("states"))]
+
+
+def shortcuts(subject):
+    for judge in ["states"] if subject.endless else ["graph", "states"]:
+        for engine, answers in ordinary_answers(subject):
+            if any(each.verdict != "inconclusive" for each in answers.values()):
+                for sentence in covers(subject, answers,
+                                       subject.ask(judge, level=UNREDUCED)):
+                    yield f"{engine} against {judge}, {sentence}"
+
+
+def native(subject):
+    """Whatever the program does on this processor, tso allows."""
+    for engine, answers in ordinary_answers(subject) * subject.runs_natively:
+        if can_be_refuted(answers["tso"]):
+            subject.bench.counts["comparisons with native runs"] += 1
+            for sentence in unexplained(subject.observe(), answers["tso"]):
+                yield f"{engine}, {sentence}"
+
+
 COMPARISONS = {each.__name__: each for each in [
     graph_and_axioms, states_and_axioms, engines, symmetry, partial_order,
-    optimisation, jobs, defaults, inclusion]}
+    optimisation, jobs, defaults, inclusion, shortcuts, native]}
 
 
 def disagreement(subject, names=COMPARISONS):

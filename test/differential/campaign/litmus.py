@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 from compare import disagreement
-from subject import MODELS, Bench
+from product import MODELS
+from subject import Bench
 
 ORDERS = {None: "relaxed", "acq": "acquire", "rel": "release", "ar": "acq_rel",
           "sc": "seq_cst"}

@@ -1,10 +1,11 @@
-"""Shows that the campaign can fail: breaks one rule at a time in a copy of the
-runtime, and reports how soon the campaign notices.
+"""Shows that the judges can fail: breaks one rule at a time in a copy of the
+project, and reports how soon a judge notices.
 
 Exits with 1 if a mutant survives.
 """
 
 import argparse
+import collections
 import filecmp
 import re
 import shutil
@@ -12,63 +13,25 @@ import subprocess
 import sys
 from pathlib import Path
 
+import suites
 from compare import disagreement
-from generate import generate
-from subject import Bench
+from families import FAMILIES
+from mutations import MUTATIONS
+from subject import NATIVE, Bench
 
 BATCH = 50
 ROOT = Path(__file__).resolve().parents[3]
-TARGETS = ["fencepost_rt", "FencepostPass", "fencepost-cc", "fencepost-oracle"]
-
-# What is broken, the comparison that should notice, the file under runtime/,
-# its text and the replacement. White space in the text matches any other.
-MUTATIONS = [
-    ("graph: two loads may go back in coherence order", "graph_and_axioms",
-     "graph/Graph.cpp", "if (holds(Seen, (*this)[R]))", "if (R == Id)"),
-    ("graph: tso lets stores pass each other", "graph_and_axioms",
-     "graph/Hardware.cpp", "Rules == Model::TSO || releases(Ordering)",
-     "releases(Ordering)"),
-    ("graph: only a store makes a read worth postponing", "graph_and_axioms",
-     "graph/Alternatives.cpp", "(Writes || CouldWriteBefore(Id))",
-     "(Writes && CouldWriteBefore(Id))"),
-    ("graph: a round that changes a local is a wait", "graph_and_axioms",
-     "program/Loops.cpp", "if (Same && Loop->Progress",
-     "if ((Same || !Local) && Loop->Progress"),
-    ("graph: threads with different arguments are twins", "symmetry",
-     "graph/Symmetry.cpp", "Old.Origin.B != New.Origin.B ||", ""),
-    ("graph: an access of two parts can be torn", "engines",
-     "graph/Hardware.cpp", "if (E.Split) [[unlikely]]", "if (!E.Index)"),
-    ("graph: a wide update overtakes no read", "engines", "graph/Split.cpp",
-     "next(L).Kind != OpKind::Load", "next(L).Kind == OpKind::Store"),
-    ("states: a release store passes earlier stores", "engines",
-     "states/Buffer.cpp", "S.Release || M == Model::TSO", "M == Model::TSO"),
-    ("states: a release fence does nothing", "engines", "states/Buffer.cpp",
-     "MustWait |= Earlier.FenceAfter;", ""),
-    ("states: an update does not drain the buffer", "engines",
-     "states/Moves.cpp", "return !(Op.Flags & Operation::Unfenced);",
-     "return false;"),
-    ("states: a load commutes with everything", "partial_order",
-     "states/Moves.cpp", "L.Next.Kind == OpKind::Finish ||",
-     "L.Next.Kind == OpKind::Load || L.Next.Kind == OpKind::Finish ||"),
-    ("rc11: an update ends a release sequence", "graph_and_axioms",
-     "graph/Graph.cpp", "message(E.Reads ? E.Source : EventId::None)",
-     "message(EventId::None)"),
-    ("rc11: a release fence does nothing", "graph_and_axioms",
-     "graph/Graph.cpp", ": E.Published;", ": EventId::None;"),
-    ("rc11: a relaxed load acquires", "graph_and_axioms", "graph/Graph.cpp",
-     "Rules != Model::RC11 || acquires(E.Ordering)", "true"),
-    ("rc11: seq_cst is as strong as under sc", "graph_and_axioms",
-     "graph/Alternatives.cpp", "!Psc.hasCycle(G)", "false"),
-    ("rc11: seq_cst fences are not ordered", "graph_and_axioms",
-     "graph/Alternatives.cpp", "&& !G.scFences()", ""),
-]
+PROBES = ROOT / "test/differential/Inputs/probes.c"
+TARGETS = ["fencepost_rt", "FencepostPass", "fencepost", "fencepost-cc", "fencepost-c++",
+           "fencepost-oracle", "fencepost-native"]
 
 
-def mutated(source, text, replacement):
-    pattern = r"\s+".join(map(re.escape, text.split()))
-    result, count = re.subn(pattern, replacement, source)
+def mutated(source, mutation):
+    pattern = r"\s+".join(map(re.escape, mutation.text.split()))
+    result, count = re.subn(pattern, lambda _: mutation.replacement, source)
     if count != 1:
-        sys.exit(f"mutate.py: `{text}` occurs {count} times; update the table")
+        sys.exit(f"mutate.py: `{mutation.text}` occurs {count} times in "
+                 f"{mutation.file}; update mutations.py")
     return result
 
 
@@ -78,52 +41,76 @@ def copy_if_changed(source, target):
         shutil.copy(source, target)
 
 
+def probe(build):
+    return suites.judge(build, [PROBES], suites.RUNS, collections.Counter())
+
+
 class Hunt:
-    """The campaign's first programs, compiled once for all the mutants."""
+    """The campaign's first programs. They find the runtime when they start, so
+    they are compiled once for all the mutants of the runtime."""
 
     def __init__(self, build):
         self.build = build
-        self.batches = []
-        self.library = build / "lib/fencepost/libfencepost_rt.so"
-        self.sound, self.broken = build / "sound.so", build / "broken.so"
-        self.rebuild(self.sound)
+        self.batches = {}
+        self.rebuild()
+        # A catch counts only if this copy, made before any mutation, passes.
+        self.sound = Bench(build / "sound", build / "sound")
+        for folder in ("bin", "lib/fencepost"):
+            shutil.copytree(build / folder, self.sound.build / folder, dirs_exist_ok=True)
+        if not (self.sound.build / "test").exists():
+            (self.sound.build / "test").symlink_to("../test")
 
-    def rebuild(self, result):
-        self.library.unlink(missing_ok=True)
+    def rebuild(self):
         subprocess.run(["ninja", "-j1", "-C", self.build, *TARGETS], check=True,
                        stdout=sys.stderr)
-        shutil.copy(self.library, result)
 
-    def batch(self, number):
-        if number == len(self.batches):
-            folder = self.build / f"batch{number}"
+    def forget_binaries(self):
+        for subjects in self.batches.values():
+            for _, subject in subjects:
+                binaries = subject.batch.binaries
+                subject.batch.binaries = {NATIVE: binaries[NATIVE]} \
+                    if NATIVE in binaries else {}
+
+    def batch(self, family, number):
+        if (family, number) not in self.batches:
+            folder = self.build / f"{family}{number}"
             folder.mkdir(exist_ok=True)
             seeds = range(number * BATCH, (number + 1) * BATCH)
-            programs = list(map(generate, seeds))
-            self.batches.append([
+            programs = [FAMILIES[family].make(seed, []) for seed in seeds]
+            self.batches[family, number] = [
                 (seeds[programs.index(each.program)], each)
-                for each in Bench(self.build, folder).subjects(programs)])
-        return self.batches[number]
+                for each in Bench(self.build, folder).subjects(programs)]
+        return self.batches[family, number]
 
-    def blames_mutant(self, subject, comparison):
-        """What the comparison finds, unless it finds fault with both."""
-        subject.answers.clear()
-        found = disagreement(subject, [comparison])
-        if not found:
-            return None
-        shutil.copy(self.sound, self.library)
-        subject.answers.clear()
-        anyway = disagreement(subject, [comparison])
-        shutil.copy(self.broken, self.library)
-        return None if anyway else found[1]
-
-    def first_catch(self, comparison, seeds):
-        self.rebuild(self.broken)
+    def first_catch(self, mutation, seeds):
+        if mutation.judge == "probes":
+            caught = list(probe(self.build))
+            anyway = {each.split(": ")[0] for each in probe(self.sound.build)}
+            return next((f"caught by {each[:100]}" for each in caught
+                         if each.split(": ")[0] not in anyway), None)
         for number in range(seeds // BATCH):
-            for seed, subject in self.batch(number):
-                if found := self.blames_mutant(subject, comparison):
-                    return f"caught at seed {seed}: {found[:100]}"
+            for seed, subject in self.batch(mutation.family, number):
+                subject.answers.clear()
+                found = disagreement(subject, [mutation.judge])
+                if found and not disagreement(*self.sound.subjects([subject.program]),
+                                              [mutation.judge]):
+                    return (f"caught by {mutation.judge} at {mutation.family} seed "
+                            f"{seed}: {found[1][:100]}")
         return None
+
+    def try_mutant(self, mutation, path, seeds):
+        original = path.read_text()
+        changes_binaries = mutation.file.startswith(("lib/", "runtime/include/"))
+        try:
+            path.write_text(mutated(original, mutation))
+            self.rebuild()
+            if changes_binaries:
+                self.forget_binaries()
+            return self.first_catch(mutation, seeds)
+        finally:
+            path.write_text(original)
+            if changes_binaries:
+                self.forget_binaries()
 
 
 def main():
@@ -133,15 +120,15 @@ def main():
                         metavar="NAME=VALUE", help="passed on to CMake")
     parser.add_argument("--seeds", type=int, default=2000, metavar="N",
                         help="give up after the first N (default: 2000)")
-    parser.add_argument("--match", default="", metavar="TEXT",
-                        help="only the mutants whose names contain this")
+    parser.add_argument("--match", default="", metavar="REGEX",
+                        help="only the mutants whose names match this")
     arguments = parser.parse_args()
-    copy, build = arguments.scratch, arguments.scratch / "build"
+    copy, build = arguments.scratch, arguments.scratch.resolve() / "build"
     stamp = copy / "made-by-mutate"
     if copy.exists() and not stamp.exists():
         parser.error(f"{copy} exists, and is not from an earlier run")
-    for _, _, file, text, replacement in MUTATIONS:
-        mutated((ROOT / "runtime" / file).read_text(), text, replacement)
+    for mutation in MUTATIONS:
+        mutated((ROOT / mutation.file).read_text(), mutation)
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build*"),
                     copy_function=copy_if_changed, dirs_exist_ok=True)
     stamp.touch()
@@ -150,16 +137,11 @@ def main():
                    check=True, stdout=sys.stderr)
 
     hunt, failed = Hunt(build), False
-    for name, comparison, file, text, replacement in MUTATIONS:
-        if arguments.match not in name:
-            continue
-        path = copy / "runtime" / file
-        original = path.read_text()
-        path.write_text(mutated(original, text, replacement))
-        outcome = hunt.first_catch(comparison, arguments.seeds)
-        path.write_text(original)
-        failed |= not outcome
-        print(f"{name}: {outcome or 'SURVIVED'}", flush=True)
+    for mutation in MUTATIONS:
+        if re.search(arguments.match, mutation.name):
+            outcome = hunt.try_mutant(mutation, copy / mutation.file, arguments.seeds)
+            failed |= not outcome
+            print(f"{mutation.name}: {outcome or 'SURVIVED'}", flush=True)
     return int(failed)
 
 

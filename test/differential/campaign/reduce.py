@@ -3,6 +3,8 @@
 from compare import disagreement
 from generate import is_sensible
 from program import BLOCKS
+from subject import is_composed
+from text import simpler_programs
 
 BATCH = 24
 
@@ -50,13 +52,18 @@ def simpler_blocks(block):
             yield block[:index] + replacement + block[index + 1:]
 
 
+def simpler(program):
+    if is_composed(program):
+        return simpler_programs(program)
+    return filter(is_sensible, simpler_blocks(program))
+
+
 def reduce(bench, program, found):
     """Returns a smaller program, and the disagreement that it gives."""
     name, crashed = found[0], found[1].startswith("no verdict")
     position, shrunk = 0, False
     while True:
-        candidates = sorted(filter(is_sensible, simpler_blocks(program)),
-                            key=lambda each: len(str(each)))
+        candidates = sorted(simpler(program), key=lambda each: len(str(each)))
         if position >= len(candidates):
             if not shrunk:
                 return program, found

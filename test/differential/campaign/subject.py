@@ -1,19 +1,19 @@
-"""Builds programs, and asks the product and the oracle about them."""
+"""Builds programs in batches, and asks each judge about them at most once."""
 
 import collections
 import dataclasses
 import json
 import os
-import resource
+import re
 import subprocess
 from pathlib import Path
 
+import native
+import render
+import text
 from lower import FAILURES, PLACES, lower, register_name
+from product import HANG_SECONDS, HARDWARE, MODELS, search
 from program import disturbances, find, mixes_sizes, window
-from render import render
-
-HARDWARE = ["sc", "tso", "pso"]
-MODELS = HARDWARE + ["rc11"]
 
 # The oracle gives up past this many graphs, and the program is passed over.
 GRAPH_BUDGET = 15000
@@ -21,35 +21,12 @@ GRAPH_BUDGET = 15000
 MOST_STATES = 30000
 STATE_LIMITS = f"--max-states={MOST_STATES} --buffer-bound=4"
 GRAPH_LIMITS = "--loop-bound=3"
-# Processor time after which a run is taken to hang.
-HANG_SECONDS = 20
+# Without short cuts every round counts, and each multiplies the executions.
+UNREDUCED_GRAPH_LIMITS = "--loop-bound=2"
+NATIVE_RUNS = 24
 
-
-class ProductError(Exception):
-    """A run that gave no verdict."""
-
-
-@dataclasses.dataclass
-class Answer:
-    """What one search says of one model."""
-    verdict: str
-    kind: str
-    executions: int
-    outcomes: frozenset
-    overtaking: object
-    message: str
-    states: int
-
-    def gravity(self):
-        """Searches may differ in which failure of safety they meet first."""
-        if self.verdict != "violation":
-            return self.verdict
-        if self.kind in ("deadlock", "livelock", "starvation"):
-            return self.kind
-        return "unsafe"
-
-    def __str__(self):
-        return self.kind or self.verdict
+# Two ways to build a program, besides -O0 and -O2.
+UNREDUCED, NATIVE = "unreduced", "native"
 
 
 @dataclasses.dataclass
@@ -76,6 +53,20 @@ def read_truth(found):
                  bool(found["deadlock"]), found["executions"], outcomes)
 
 
+def is_composed(program):
+    """Whether a program is of the kind in text.py, or else in program.py."""
+    return isinstance(program, dict)
+
+
+def suffix_of(program):
+    return ".cpp" if is_composed(program) and program["language"] == "c++" else ".c"
+
+
+def source_of(programs):
+    """One file for programs of one kind and language."""
+    return (text if is_composed(programs[0]) else render).render(programs)
+
+
 class Bench:
     """A build of Fencepost, a folder to work in, and a tally of the work.
     With `patience`, programs too big for the oracle get that many seconds."""
@@ -87,11 +78,13 @@ class Bench:
         self.counts = collections.Counter()
 
     def subjects(self, programs):
-        """Those programs that are small enough, to be compiled together."""
+        """Those programs that are small enough, to be compiled together. They
+        must be of one kind and language, and replace the bench's last batch."""
         batch, subjects = Batch(self), []
         for program in programs:
-            subject = Subject(batch, program)
-            if subject.endless or subject.consult_oracle() or self.patience:
+            kind = ComposedSubject if is_composed(program) else AxiomaticSubject
+            subject = kind(batch, program)
+            if subject.is_small() or self.patience:
                 batch.programs.append(program)
                 subjects.append(subject)
         return subjects
@@ -105,19 +98,48 @@ class Batch:
         self.programs = []
         self.binaries = {}
 
-    def binary(self, level):
-        if level not in self.binaries:
-            source = self.bench.folder / "batch.c"
-            binary = self.bench.folder / f"batch{level}"
-            source.write_text(render(self.programs))
-            subprocess.run([self.bench.build / "bin/fencepost-cc", "-w", level,
-                            source, "-o", binary], check=True)
-            self.binaries[level] = binary
-        return self.binaries[level]
+    def binary(self, way):
+        if way not in self.binaries:
+            source = self.bench.folder / f"batch{suffix_of(self.programs[0])}"
+            source.write_text(source_of(self.programs))
+            binary = self.bench.folder / f"batch-{way.lstrip('-')}"
+            self.compile(source, binary, way)
+            self.binaries[way] = binary
+        return self.binaries[way]
+
+    def compile(self, source, binary, way):
+        is_c = source.suffix == ".c"
+        flags = [] if is_c else ["-std=c++20"]
+        if way == NATIVE:
+            # Without inlining, the C++ library's calls fill the store buffer with
+            # their own frames, and push out the store that is to wait there.
+            flags += [] if is_c else ["-O1"]
+            native.compile_natively(self.bench.build, source, binary, flags, True)
+            return
+        compiler = self.bench.build / "bin" / ("fencepost-cc" if is_c else "fencepost-c++")
+        subprocess.run(
+            [compiler, "-w", *flags, "-O0" if way == UNREDUCED else way, source,
+             "-o", binary], check=True,
+            env={**os.environ, "FENCEPOST_SHORTCUTS": "off" if way == UNREDUCED else "on"})
 
 
 class Subject:
-    """One program of a batch. Each question about it is asked only once."""
+    """One program of a batch. A subclass says what the program is like."""
+
+    # It loops for ever by design, so only the state search can take it.
+    endless = False
+    mixed_sizes = False
+    # A search may be cut short: mostly, because some loop can go round for ever
+    # without being a mere wait.
+    restless = False
+    has_twins = False
+    runs_natively = True
+    # It has a std::lock that may be defeated for ever, which only the search
+    # without short cuts reports.
+    retries_locks = False
+    # Seconds for a search that may be cut short. A few bounded rounds can still
+    # have billions of executions.
+    seconds = HANG_SECONDS // 2
 
     def __init__(self, batch, program):
         self.batch = batch
@@ -126,36 +148,10 @@ class Subject:
         self.program = program
         self.answers = {}
         self.truth = {}
-        self.endless = self.has("forever")
-        self.mixed_sizes = mixes_sizes(program)
-        loops = find(program, "loop") + list(map(window, find(program, "monitor")))
-        # Whether a search may be cut short: mostly, because some loop can go
-        # round for ever without being a mere wait.
-        self.restless = self.endless or any(
-            disturbances(program, loop) or self.writes_and_reads(loop) or
-            find(loop["body"], "choose")
-            for loop in loops if "tries" not in loop)
+        self.observed = None
 
-    def has(self, *ops):
-        return bool(find(self.program, *ops))
-
-    @staticmethod
-    def writes_and_reads(loop):
-        return any(each["var"] != "lock"
-                   for each in find(loop["body"], "update"))
-
-    def consult_oracle(self):
-        """False if the program is too big."""
-        reply = subprocess.run(
-            [self.bench.build / "test/fencepost-oracle"], check=True, text=True,
-            input=f"{GRAPH_BUDGET}\n{lower(self.program)}",
-            stdout=subprocess.PIPE)
-        found = json.loads(reply.stdout)
-        if found:
-            self.truth = dict(zip(MODELS, map(read_truth, found)))
-        else:
-            self.restless = True
-        return bool(found)
+    def is_small(self):
+        return True
 
     def ask(self, engine, options="", level="-O0", outcomes=True):
         """The product's answers, by model."""
@@ -169,33 +165,93 @@ class Subject:
             words.append("--starvation --overtaking")
         elif outcomes:
             words.append("--outcomes")
-        if self.restless:
+        seconds = None
+        if level == UNREDUCED:
+            seconds = 1
+            words.append("--shortcuts=off")
+            words.append(UNREDUCED_GRAPH_LIMITS if engine == "graph" else STATE_LIMITS)
+        elif self.restless:
+            seconds = self.seconds
             words.append(GRAPH_LIMITS if engine == "graph" else STATE_LIMITS)
-            # A few bounded rounds can still have billions of executions.
-            words.append(f"--timeout={HANG_SECONDS // 2}")
         if not self.truth and self.bench.patience:
-            words.append(f"--timeout={self.bench.patience}")
-        question = (level, " ".join(filter(None, words)))
+            seconds = self.bench.patience
+        question = (level, " ".join(filter(None, words)), seconds)
         if question not in self.answers:
             self.answers[question] = self.run(*question)
         return self.answers[question]
 
-    def run(self, level, options):
-        report = self.bench.folder / "report.json"
-        report.unlink(missing_ok=True)
-        run = subprocess.Popen(
-            [self.batch.binary(level), str(self.index)],
-            env={**os.environ,
-                 "FENCEPOST_OPTIONS": f"{options} --json='{report}'"},
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-        resource.prlimit(run.pid, resource.RLIMIT_CPU, (HANG_SECONDS,) * 2)
-        output = run.communicate()[0]
-        if run.returncode not in (0, 1, 3):
-            raise ProductError(f"{level} {options}: exit {run.returncode}: "
-                               f"{output[-400:]}")
-        results = json.loads(report.read_text())["results"]
-        self.bench.counts["searches"] += len(results)
-        return {each["model"]: Answer(
-            each["verdict"], each.get("kind", ""), each["executions"],
-            frozenset(each.get("outcomes", [])), each.get("overtaking"),
-            each.get("message", ""), each["states"]) for each in results}
+    def run(self, level, options, seconds):
+        answers = search(self.command(level), options,
+                         self.bench.folder / "report.json", seconds)
+        self.bench.counts["searches"] += len(answers)
+        for answer in answers.values():
+            answer.was_cut |= answer.states >= MOST_STATES
+        return answers
+
+    def command(self, way):
+        return [self.batch.binary(way), str(self.index)]
+
+    def observe(self):
+        """What the program does natively."""
+        if not self.observed:
+            self.observed = native.observe(self.command(NATIVE), NATIVE_RUNS)
+            self.bench.counts["native runs"] += self.observed.runs
+            self.bench.counts.update(f"native {end}" for end in self.observed.ends)
+        return self.observed
+
+
+class AxiomaticSubject(Subject):
+    """A program of program.py, which the oracle can read."""
+
+    def __init__(self, batch, program):
+        super().__init__(batch, program)
+        self.endless = self.has("forever")
+        self.mixed_sizes = mixes_sizes(program)
+        loops = find(program, "loop") + list(map(window, find(program, "monitor")))
+        self.restless = self.endless or any(
+            disturbances(program, loop) or self.writes_and_reads(loop) or
+            find(loop["body"], "choose")
+            for loop in loops if "tries" not in loop)
+        self.has_twins = any(each["count"] > 1 for each in find(program, "spawn"))
+        # Natively, blocks and links do not exclude ordinary accesses, and the
+        # order of addresses is no part of what Fencepost promises.
+        self.runs_natively = not self.has("forever", "atomic", "linked", "rank")
+
+    def has(self, *ops):
+        return bool(find(self.program, *ops))
+
+    @staticmethod
+    def writes_and_reads(loop):
+        return any(each["var"] != "lock"
+                   for each in find(loop["body"], "update"))
+
+    def is_small(self):
+        """Consults the oracle, which gives up on a big program."""
+        if self.endless:
+            return True
+        reply = subprocess.run(
+            [self.bench.build / "test/fencepost-oracle"], check=True, text=True,
+            input=f"{GRAPH_BUDGET}\n{lower(self.program)}",
+            stdout=subprocess.PIPE)
+        found = json.loads(reply.stdout)
+        if found:
+            self.truth = dict(zip(MODELS, map(read_truth, found)))
+        else:
+            self.restless = True
+        return bool(found)
+
+
+class ComposedSubject(Subject):
+    """A program of text.py. Nothing bounds its size but the searches' limits."""
+
+    restless = True
+    seconds = 1
+
+    def __init__(self, batch, program):
+        super().__init__(batch, program)
+        self.has_twins = any(each["count"] > 1 for each in text.spawns(program["main"]))
+        code = text.whole_text(program)
+        self.retries_locks = bool(re.search(r"\((left, right|right, left)\)", code))
+        # libstdc++ 12 can lose the notification that follows such a store, which
+        # the standard forbids; see docs/supported.md.
+        self.runs_natively = not re.search(r"\bbell.store\(1, \S*release", code)

@@ -1,0 +1,100 @@
+"""The faults that mutate.py puts into a copy of the project, one at a time."""
+
+import dataclasses
+
+
+@dataclasses.dataclass
+class Mutation:
+    """`judge` is a comparison of the campaign, or "probes". White space in `text`
+    matches any other, and the text must occur exactly once in `file`."""
+    name: str
+    judge: str
+    file: str
+    text: str
+    replacement: str
+    family: str = "accesses"
+
+
+SEARCHES = [
+    Mutation("graph: two loads may go back in coherence order", "graph_and_axioms",
+             "runtime/graph/Graph.cpp", "if (holds(Seen, (*this)[R]))", "if (R == Id)"),
+    Mutation("graph: tso lets stores pass each other", "graph_and_axioms",
+             "runtime/graph/Hardware.cpp", "Rules == Model::TSO || releases(Ordering)",
+             "releases(Ordering)"),
+    Mutation("graph: only a store makes a read worth postponing", "graph_and_axioms",
+             "runtime/graph/Alternatives.cpp", "(Writes || CouldWriteBefore(Id))",
+             "(Writes && CouldWriteBefore(Id))"),
+    Mutation("graph: a round that changes a local is a wait", "graph_and_axioms",
+             "runtime/program/Loops.cpp", "if (Same && Loop->Progress",
+             "if ((Same || !Local) && Loop->Progress"),
+    Mutation("graph: threads with different arguments are twins", "symmetry",
+             "runtime/graph/Symmetry.cpp", "Old.Origin.B != New.Origin.B ||", ""),
+    Mutation("graph: an access of two parts can be torn", "engines",
+             "runtime/graph/Hardware.cpp", "if (E.Split) [[unlikely]]", "if (!E.Index)"),
+    Mutation("graph: a wide update overtakes no read", "engines",
+             "runtime/graph/Split.cpp", "next(L).Kind != OpKind::Load",
+             "next(L).Kind == OpKind::Store"),
+    Mutation("states: a release store passes earlier stores", "engines",
+             "runtime/states/Buffer.cpp", "S.Release || M == Model::TSO",
+             "M == Model::TSO"),
+    Mutation("states: a release fence does nothing", "engines",
+             "runtime/states/Buffer.cpp", "MustWait |= Earlier.FenceAfter;", ""),
+    Mutation("states: an update does not drain the buffer", "engines",
+             "runtime/states/Moves.cpp", "return !(Op.Flags & Operation::Unfenced);",
+             "return false;"),
+    Mutation("states: a load commutes with everything", "partial_order",
+             "runtime/states/Moves.cpp", "L.Next.Kind == OpKind::Finish ||",
+             "L.Next.Kind == OpKind::Load || L.Next.Kind == OpKind::Finish ||"),
+    Mutation("rc11: an update ends a release sequence", "graph_and_axioms",
+             "runtime/graph/Graph.cpp", "message(E.Reads ? E.Source : EventId::None)",
+             "message(EventId::None)"),
+    Mutation("rc11: a release fence does nothing", "graph_and_axioms",
+             "runtime/graph/Graph.cpp", ": E.Published;", ": EventId::None;"),
+    Mutation("rc11: a relaxed load acquires", "graph_and_axioms",
+             "runtime/graph/Graph.cpp", "Rules != Model::RC11 || acquires(E.Ordering)",
+             "true"),
+    Mutation("rc11: seq_cst is as strong as under sc", "graph_and_axioms",
+             "runtime/graph/Alternatives.cpp", "!Psc.hasCycle(G)", "false"),
+    Mutation("rc11: seq_cst fences are not ordered", "graph_and_axioms",
+             "runtime/graph/Alternatives.cpp", "&& !G.scFences()", ""),
+]
+
+SHORT_CUTS = [
+    Mutation("short cut: a round that reads its own lock is not stuck", "engines",
+             "runtime/graph/Deadlock.cpp",
+             "&& (Source.Lane != L || Source.Index <= From)", "&& Source.Writes", "posix"),
+    Mutation("short cut: a spurious return is dropped after an atomic load", "shortcuts",
+             "runtime/program/Spurious.cpp",
+             "&& Self.Operations == Self.Spurious.Operations", "", "posix"),
+    Mutation("short cut: a change of errno is a wait", "shortcuts",
+             "runtime/program/Loops.cpp", "return errnoOutlivesRounds() ?",
+             "return false ?", "posix"),
+    Mutation("short cut: a timed writer's retry is a wait", "shortcuts",
+             "runtime/interceptors/ReadWriteLocks.cpp",
+             "if (isPolled(announcementsOf(Lock)))", "if (false)", "posix"),
+    Mutation("short cut: a reopened atomic block is never open", "shortcuts",
+             "runtime/program/Markers.cpp",
+             "hold(blockLock());", "hold(blockLock()), --Now.Self->Held;", "posix"),
+    Mutation("short cut: std::lock of one mutex twice is dropped", "shortcuts",
+             "runtime/interceptors/Attempts.cpp", "if (Met != Obstacle::Other)",
+             "if (Met != Obstacle::Other && !takesShortcuts())", "c++"),
+]
+
+LIBRARIES = [
+    Mutation("library: a call that fails is a fence", "native",
+             "runtime/interceptors/Interceptor.h",
+             "{.Does = Effect::Read, .Unfenced = true}", "{.Does = Effect::Read}", "posix"),
+    Mutation("library: entering a recursive mutex again is a fence", "native",
+             "runtime/interceptors/Mutexes.cpp", "writesUnfenced(Old + OneLevel)",
+             "writes(Old + OneLevel)", "posix"),
+    Mutation("library: private and shared futexes wake each other", "native",
+             "runtime/interceptors/Futex.cpp", "Command & FUTEX_PRIVATE_FLAG ? 1 : 0",
+             "Command & 0", "posix"),
+    Mutation("library: notify is a fence", "native", "runtime/interceptors/Futex.cpp",
+             "Operation::Unfenced | Operation::Announces", "Operation::Announces", "c++"),
+]
+
+IDENTITIES = [
+]
+
+MUTATIONS = SEARCHES + SHORT_CUTS + LIBRARIES + IDENTITIES
