@@ -145,14 +145,21 @@ private:
            hasFence(S, acquires);
   }
 
-  /// How to give access I the order Wanted, which is release or acquire.
-  std::string strengthen(int I, Order Wanted) const {
-    const Step &S = Graph[I];
+  /// How to keep Span in order, by making its last step a release or its first
+  /// an acquire, as Wanted says.
+  std::string strengthen(const Segment &Span, Order Wanted) const {
     const bool Release = Wanted == Order::Release;
+    const int I = Release ? Span.Last : Span.First;
+    const Step &S = Graph[I];
+    // The line may be a condition, and then the next one is only one branch.
+    const std::string Branch =
+        Release || sameLine(S.Where, Graph[Span.Last].Where)
+            ? ""
+            : ", on the way to " + place(Span.Last);
     const std::string Fence =
         Release ? "a release fence before " : "an acquire fence after ";
     if (S.Ordering == Order::Plain || S.Volatile || !S.Call.empty())
-      return "Put " + Fence + place(I) + ".";
+      return "Put " + Fence + place(I) + Branch + ".";
     std::string Name = Release ? "release" : "acquire";
     if (S.Kind == StepKind::Update && S.Ordering != Order::Relaxed)
       Name = "acq_rel";
@@ -183,13 +190,13 @@ private:
                 threadName(Graph[To.First].Thread) +
                 " can see it without being ordered after " +
                 (isSingle(From) ? "it" : "the " + noun(From.First)) + ".",
-            strengthen(From.Last, Order::Release));
+            strengthen(From, Order::Release));
       if (!isAcquired(To))
         add(FindingKind::Acquire, To,
             owner(To.First) + noun(To.First) + " is not an acquire, so its " +
                 noun(To.Last) + " is not ordered after what " +
                 threadName(Graph[From.Last].Thread) + " did.",
-            strengthen(To.First, Order::Acquire));
+            strengthen(To, Order::Acquire));
     }
   }
 
@@ -253,7 +260,7 @@ private:
                   ? "it loaded " + Last.Variable + " at " + place(S.Last) + "."
                   : "its later " + noun(S.Last) + " reached memory.");
     add(FindingKind::Reordered, S, std::move(Text),
-        isRead(Last) ? fullFence(S) : strengthen(S.Last, Order::Release));
+        isRead(Last) ? fullFence(S) : strengthen(S, Order::Release));
   }
 
   /// Only seq_cst forbids a cycle with several links that are not reads-from.

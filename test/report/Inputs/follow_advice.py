@@ -14,6 +14,7 @@ from pathlib import Path
 
 
 def with_fence(lines, advice):
+    advice = re.sub(r"after line \d+, on the way to", "before", advice)
     order, side, number = re.fullmatch(
         r"Put an? (\w+) fence (?:between them, just )?(before|after) line (\d+)\.",
         re.sub(r"Give .* at (line \d+) .*, or put (.*) it\.", r"Put \2 \1.", advice),
