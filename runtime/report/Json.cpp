@@ -174,6 +174,7 @@ Json resultJson(const Entry &E) {
   setFlag(Object, "implied_by_rc11", R.ImpliedByRc11);
   Object["executions"] = R.Executions;
   Object["dead_ends"] = R.DeadEnds;
+  Object["dropped"] = R.Dropped;
   Object["states"] = R.States;
   Object["transitions"] = R.Transitions;
   Object["state_bytes"] = R.StateBytes;
