@@ -23,6 +23,9 @@ Usage:
                    [--includedir] [--cmakedir]
       print flags and paths for other build systems
   fencepost --help | --version
+
+For check, fix and relax:
+  --arguments=WORDS   the program's arguments, quoted as for a shell
 )";
 
 constexpr const char *Closing = R"(
