@@ -88,6 +88,8 @@ std::string describe(const Result &Violation) {
 void sayStanding(const std::string &Name, const Standing &Found) {
   if (!Found.Verified.empty())
     say(Name + " is verified under " + describe(Found.Verified) + ".");
+  for (const std::string &Note : Found.Notes)
+    say("Note: " + Note + ".");
   std::map<std::string, std::vector<Model>> CutBy;
   for (const Result &Cut : Found.Inconclusive) {
     std::vector<Model> &Models = CutBy[messageOf(Cut)];

@@ -92,6 +92,8 @@ bool mentions(const std::string &Messages, const Place &Where) {
 }
 
 void record(Result Answer, Standing &Into) {
+  if (Answer.Answer == Verdict::Verified)
+    Into.Notes.insert(Answer.Notes.begin(), Answer.Notes.end());
   if (Answer.Answer == Verdict::Violation)
     Into.Violation = std::move(Answer);
   else if (Answer.Answer == Verdict::Verified)
@@ -294,7 +296,7 @@ Standing Subject::check(const Binary &Program, std::set<unsigned> *Reached) {
   if (Reached && Found.isVerified())
     *Reached = readReached(contentOf(Weakest.ReachedFile));
   if (Models.back() == Model::RC11 && Found.isVerified())
-    return {.Verified = Models};
+    return {.Verified = Models, .Notes = Found.Notes};
   for (auto Next = Models.rbegin() + 1;
        Next != Models.rend() && !Found.Violation; ++Next)
     record(explore(Program, *Next), Found);

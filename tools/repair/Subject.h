@@ -30,6 +30,7 @@ struct Standing {
   std::optional<Result> Violation; ///< Under the weakest model that fails.
   std::vector<Result> Inconclusive;
   std::vector<Model> Verified;
+  std::set<std::string> Notes; ///< What the verified results do not cover.
 
   bool isVerified() const { return !Violation && Inconclusive.empty(); }
 };
