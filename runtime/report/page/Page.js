@@ -180,6 +180,7 @@ function drawArrow(arrow, lanes, gutterWidth) {
 }
 
 function drawArrows() {
+  if (failure.trace.length === 0) return;
   const arrows = listArrows();
   assignTracks(arrows);
   const lanes = [...document.querySelectorAll(".lane")];
@@ -321,6 +322,7 @@ function start() {
     const move = MOVES[KEYS[event.key]];
     const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
     if (!move || modified || byId("diagram")?.contains(event.target)) return;
+    if (failure.trace.length === 0) return;
     event.preventDefault();
     move();
   });
