@@ -45,6 +45,7 @@ public:
     hideWaitingJoiners();
     if (!Graph.isStuck())
       hideAftermath();
+    showPlainSources();
     for (const std::vector<int> &Thread : Graph.threads())
       if (anyShown(Thread))
         showLifeEvents(Thread);
@@ -178,6 +179,25 @@ private:
       if (!Thread.empty() && Used[Thread.front()])
         for (const int I : Thread)
           Shown[I] = Shown[I] && Used[I];
+  }
+
+  /// A hidden plain store can pass for a variable's initial value only if no
+  /// earlier row uses that variable. Shows the others that a row reads from.
+  void showPlainSources() {
+    std::map<Address, int> FirstUse; // By byte.
+    for (const int I : Graph.steps()) {
+      const Step &S = Graph[I];
+      if (!Shown[I] || !isAccess(S) || !S.Call.empty())
+        continue;
+      // No read is wider, and a plain range may be huge.
+      constexpr size_t WidestRead = 16;
+      int Earliest = I;
+      for (size_t Byte = 0; Byte < std::min(S.Size, WidestRead); ++Byte)
+        Earliest = std::min(
+            Earliest, FirstUse.try_emplace(S.Cell + Byte, I).first->second);
+      if (S.Source > Earliest && !Graph[S.Source].Scheduled)
+        Shown[S.Source] = true;
+    }
   }
 
   /// A thread that only waits to join stuck threads is no part of a deadlock.

@@ -131,6 +131,19 @@ TEST(Scenario, HidesSetUpPrivateMemoryAndUnrelatedThreads) {
   EXPECT_EQ(S.Variables[0].Initial, "7");
 }
 
+TEST(Scenario, ShowsAPlainStoreThatResetsAVariable) {
+  TraceBuilder T(Model::SC, FailureKind::Assertion);
+  const int First = T.update(1, "x", T.store(1, "x", 5, Order::Plain), 6);
+  T.load(1, "x", First);
+  T.load(2, "x", T.store(1, "x", 5, Order::Plain));
+  EXPECT_EQ(T.rows(T.blame({T.add(2, StepKind::Failure)})),
+            "1 update x: 5 -> 6\n"
+            "1 load x: 6\n"
+            "1 store x = 5\n"
+            "2 load x: 5 (from step 3)\n"
+            "2 assertion fails\n");
+}
+
 TEST(Scenario, KeepsOneRoundOfASpinAndEndsWithTheStuckThreads) {
   TraceBuilder T(Model::SC, FailureKind::Deadlock);
   T.relate(0, StepKind::Create, 1);
