@@ -22,9 +22,11 @@ set(rewriting
   normalise/AtomicCalls.cpp
   normalise/Attributes.cpp
   normalise/Backoff.cpp
+  normalise/Bounds.cpp
   normalise/Builtins.cpp
   normalise/Cycles.cpp
   normalise/Delays.cpp
+  normalise/Indeterminate.cpp
   normalise/Members.cpp
   normalise/Normalise.cpp
   normalise/Ranges.cpp
@@ -33,10 +35,12 @@ set(rewriting
   tables/Digest.cpp)
 set(emitting
   instrument/Accesses.cpp
+  instrument/Comparisons.cpp
   instrument/Frames.cpp
   instrument/Instrument.cpp
   instrument/Locals.cpp
   instrument/Loops.cpp
+  instrument/Overruns.cpp
   tables/SiteTable.cpp
   tables/VariableTable.cpp)
 set_source_files_properties(${rewriting} PROPERTIES UNITY_GROUP rewriting)

@@ -2,6 +2,7 @@
 
 #include "Marks.h"
 
+#include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Module.h"
 
@@ -14,9 +15,10 @@ namespace fencepost {
 static constexpr StringLiteral InstrumentedAttribute = "fencepost-instrumented";
 
 static StringRef metadataName(Mark Which) {
-  static constexpr std::array<StringLiteral, 6> Names = {
-      "fencepost.volatile", "fencepost.assembly", "fencepost.member",
-      "fencepost.refusal",  "fencepost.signed",   "fencepost.guard"};
+  static constexpr std::array<StringLiteral, 9> Names = {
+      "fencepost.volatile",    "fencepost.assembly", "fencepost.member",
+      "fencepost.refusal",     "fencepost.signed",   "fencepost.guard",
+      "fencepost.declaration", "fencepost.decides",  "fencepost.passes"};
   return Names[static_cast<size_t>(Which)];
 }
 
@@ -59,6 +61,13 @@ void replaceAndErase(Instruction &I, Value *Result) {
     IRBuilder<>(&I).CreateBr(I.getSuccessor(0));
   }
   I.eraseFromParent();
+}
+
+SmallVector<DbgVariableRecord *> variablesIn(AllocaInst &Local) {
+  SmallVector<DbgVariableRecord *> Records =
+      at::getDVRAssignmentMarkers(&Local);
+  append_range(Records, findDVRDeclares(&Local));
+  return Records;
 }
 
 void setInstrumented(Function &F) { F.addFnAttr(InstrumentedAttribute); }

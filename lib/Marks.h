@@ -3,11 +3,14 @@
 #ifndef FENCEPOST_LIB_MARKS_H
 #define FENCEPOST_LIB_MARKS_H
 
+#include "llvm/ADT/SmallVector.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/ADT/Twine.h"
 
 namespace llvm {
+class AllocaInst;
 class CallBase;
+class DbgVariableRecord;
 class Function;
 class Instruction;
 class Value;
@@ -19,11 +22,16 @@ enum class Mark : uint8_t {
   /// Volatile in the source. Until it is instrumented, an access's own
   /// volatile bit only shields it from LLVM's utilities.
   Volatile,
-  Assembly,     ///< Lowered from inline assembly.
-  Member,       ///< The text is the member that an access names.
-  Refusal,      ///< The text is what a placeholder call stands for.
-  Signed,       ///< An addition whose overflow the source leaves undefined.
-  DivisionGuard ///< The test of whether a divisor is zero.
+  Assembly,      ///< Lowered from inline assembly.
+  Member,        ///< The text is the member that an access names.
+  Refusal,       ///< The text is what a placeholder call stands for.
+  Signed,        ///< An addition whose overflow the source leaves undefined.
+  DivisionGuard, ///< The test of whether a divisor is zero.
+  Declaration,   ///< The store that makes a local indeterminate.
+  /// A read, or a use of an indeterminate value, as Site's flags of these
+  /// names.
+  Decides,
+  Passes
 };
 
 void setMark(llvm::Instruction &I, Mark Which, llvm::StringRef Text = "");
@@ -39,6 +47,10 @@ void refuseInstead(llvm::Instruction &I, const llvm::Twine &What);
 /// Result, or else with zero.
 void replaceAndErase(llvm::Instruction &I, llvm::Value *Result = nullptr);
 
+/// The source variables that a local holds, in either form of debug
+/// information.
+llvm::SmallVector<llvm::DbgVariableRecord *> variablesIn(llvm::AllocaInst &);
+
 void setInstrumented(llvm::Function &F);
 bool isInstrumented(const llvm::Function &F);
 bool needsInstrumenting(const llvm::Function &F);
@@ -52,6 +64,12 @@ llvm::StringRef plainCallee(const llvm::Value &V);
 /// `void (int)`: a call of it is a place where a repair may try a fence.
 inline constexpr llvm::StringLiteral ProbeName = "__fencepost_probe";
 bool isProbe(const llvm::Instruction &I);
+/// `i64 ()`: the content of a local that has not been set.
+inline constexpr llvm::StringLiteral IndeterminateName =
+    "fencepost.indeterminate";
+/// `void (i1)`: a value is used that is indeterminate if the argument says so.
+inline constexpr llvm::StringLiteral IndeterminateUseName =
+    "fencepost.use_indeterminate";
 /// A call of rand or random.
 bool isDraw(const llvm::Value &V);
 /// `{seconds, nanoseconds} (clock)`: stands for a clock_gettime that succeeds.

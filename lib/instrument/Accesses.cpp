@@ -62,6 +62,16 @@ static UpdateKind kindOf(AtomicRMWInst::BinOp Operation) {
   report_fatal_error("fencepost: an update was not expanded");
 }
 
+static Align alignmentOf(const Instruction &Access) {
+  if (const auto *Update = dyn_cast<AtomicRMWInst>(&Access))
+    return Update->getAlign();
+  if (const auto *Exchange = dyn_cast<AtomicCmpXchgInst>(&Access))
+    return Exchange->getAlign();
+  if (const auto *Load = dyn_cast<LoadInst>(&Access))
+    return Load->getAlign();
+  return cast<StoreInst>(Access).getAlign();
+}
+
 static bool readsOnlyConstants(const LoadInst &Load) {
   if (Load.isAtomic() || hasMark(Load, Mark::Volatile))
     return false;
@@ -148,6 +158,12 @@ SiteInfo Rewriter::describe(const Instruction &I, SiteKind Kind, uint64_t Size,
     Info.Flags |= Site::Volatile;
   if (hasMark(I, Mark::Assembly))
     Info.Flags |= Site::Assembly;
+  if (hasMark(I, Mark::Decides))
+    Info.Flags |= Site::Decides;
+  if (hasMark(I, Mark::Passes))
+    Info.Flags |= Site::Passes;
+  if (I.isAtomic() && !isa<FenceInst>(I) && alignmentOf(I).value() < Size)
+    Info.Flags |= Site::Unaligned;
   return Info;
 }
 
@@ -394,6 +410,11 @@ void Rewriter::visitCallBase(CallBase &Call) {
     return;
   if (isProbe(Call))
     return rewriteProbe(Call);
+  if (libraryCallee(Call) == IndeterminateUseName) {
+    Code.callHook(B, Hooks::hook_use_indeterminate(M),
+                  describe(Call, SiteKind::Locals, 0), Call.getArgOperand(0));
+    return replaceAndErase(Call);
+  }
   if (Call.getCalledOperand() != M.getFunction("__fencepost_thread_local"))
     announce(Call);
 }

@@ -58,8 +58,18 @@ llvm::SmallVector<llvm::Value *, 2> toWords(llvm::IRBuilder<> &B,
 /// does not leave the function.
 llvm::Instruction *exitPoint(llvm::BasicBlock &Block);
 
+/// The bytes to leave dead after a variable of this type.
+uint64_t redZoneFor(llvm::Type *Shape, const llvm::DataLayout &Layout);
+/// Gives nothing for a global that cannot have a red zone, or needs none.
+std::optional<PaddedGlobal> planRedZone(llvm::GlobalVariable &Global);
+/// Replaces the global by a longer one.
+void addRedZone(const PaddedGlobal &Plan);
+
 // The stages, in their order.
 
+void watchComparisons(Body &Code);
+/// Sends each access that leaves its array to an address with the OverrunTag.
+void checkIndices(Body &Code);
 /// Moves every alloca to the runtime's stack of locals.
 void moveLocals(Body &Code);
 void instrumentLoops(Body &Code);

@@ -168,6 +168,8 @@ void addFrame(Body &Code) {
     if (Instruction *Exit = exitPoint(Block)) {
       B.SetInsertPoint(Exit);
       B.CreateStore(B.CreateLoad(B.getPtrTy(), Record), Code.currentFrame());
+      if (Code.F.hasPrefixData())
+        B.CreateCall(Hooks::hook_return(Code.M));
     }
 }
 

@@ -125,9 +125,13 @@ static void instrumentFunction(Body &Code) {
   for (Instruction &I : instructions(Code.F)) {
     if (auto *Call = dyn_cast<CallInst>(&I))
       settleTailCall(*Call);
-    if (I.mayReadOrWriteMemory() || isa<CallBase>(I))
+    if (plainCallee(I) == IndeterminateName)
+      cast<CallInst>(I).setCalledFunction(Hooks::hook_indeterminate(Code.M));
+    else if (I.mayReadOrWriteMemory() || isa<CallBase>(I))
       Original.emplace_back(&I);
   }
+  watchComparisons(Code);
+  checkIndices(Code);
   moveLocals(Code);
   instrumentLoops(Code);
   instrumentAccesses(Code, Original);
@@ -191,6 +195,11 @@ void instrument(Module &M) {
 
   VariableList Globals = Variables.globals(Shared);
   VariableList ThreadLocals = Variables.globals(PerThread);
+  SmallVector<PaddedGlobal, 16> Padded;
+  for (GlobalVariable *Global : Shared)
+    if (std::optional<PaddedGlobal> Plan = planRedZone(*Global))
+      Padded.push_back(*Plan);
+  VariableList RedZones = Variables.redZones(Padded);
   using Row = ModuleTable;
   Constant *Table =
       makeRow<Row>(M.getContext(), FENCEPOST_FIELD(Row, Version, AbiVersion),
@@ -200,8 +209,11 @@ void instrument(Module &M) {
                    FENCEPOST_FIELD(Row, GlobalCount, Globals.Count),
                    FENCEPOST_FIELD(Row, ThreadLocals, ThreadLocals.Rows),
                    FENCEPOST_FIELD(Row, ThreadLocalCount, ThreadLocals.Count),
+                   FENCEPOST_FIELD(Row, RedZones, RedZones.Rows),
+                   FENCEPOST_FIELD(Row, RedZoneCount, RedZones.Count),
                    FENCEPOST_FIELD(Row, Digest, Digest));
   registerAtStart(M, emitConstant(M, Table, "module"));
+  for_each(Padded, addRedZone);
 }
 
 } // namespace fencepost

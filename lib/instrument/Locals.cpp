@@ -26,25 +26,82 @@ static void pop(Body &Code, IRBuilder<> &B, Value *Height) {
   Code.callHook(B, Hooks::hook_pop(Code.M), {SiteKind::Locals}, Height, Height);
 }
 
-/// Pushes one block for all of Locals.
+static bool isMarker(const Value *V, Intrinsic::ID Which) {
+  const auto *Call = dyn_cast<IntrinsicInst>(V);
+  return Call && Call->getIntrinsicID() == Which;
+}
+
+/// Whether the function does nothing more after I but end the lives of locals.
+static bool isLast(const Instruction *I) {
+  constexpr unsigned FarEnough = 32;
+  for (unsigned Jumps = 0; Jumps < FarEnough;) {
+    if (isa<ReturnInst, ResumeInst>(I))
+      return true;
+    if (I->isTerminator() && I->getNumSuccessors() == 1) {
+      I = &I->getSuccessor(0)->front();
+      ++Jumps;
+    } else if (I->isTerminator() || (I->mayReadOrWriteMemory() &&
+                                     !isMarker(I, Intrinsic::lifetime_end))) {
+      break;
+    } else {
+      I = I->getNextNode();
+    }
+  }
+  return false;
+}
+
+/// Whether the function goes on after the local's scope has ended.
+static bool hasScope(const AllocaInst &Local) {
+  return any_of(Local.users(),
+                [](const User *U) {
+                  return isMarker(U, Intrinsic::lifetime_start);
+                }) &&
+         any_of(Local.users(), [](const User *U) {
+           return isMarker(U, Intrinsic::lifetime_end) &&
+                  !isLast(cast<Instruction>(U));
+         });
+}
+
+static void markScope(Body &Code, const PlacedLocal &Placed) {
+  for (User *U : to_vector(Placed.Local->users())) {
+    auto *Marker = cast<Instruction>(U);
+    if (!Marker->isLifetimeStartOrEnd())
+      continue;
+    IRBuilder<> B(Marker);
+    Code.callHook(B, Hooks::hook_scope(Code.M), {SiteKind::Locals, "scope"},
+                  {Placed.Local, B.getInt64(Placed.Size),
+                   B.getInt64(isMarker(U, Intrinsic::lifetime_start))});
+  }
+}
+
+/// Pushes one block for all of Locals. Each has its words to itself.
 static void pushFixed(Body &Code, IRBuilder<> &B,
-                      ArrayRef<AllocaInst *> Locals) {
+                      MutableArrayRef<AllocaInst *> Locals) {
+  const DataLayout &Layout = Code.M.getDataLayout();
+  auto *FirstScoped =
+      std::stable_partition(Locals.begin(), Locals.end(),
+                            [](AllocaInst *Each) { return !hasScope(*Each); });
   SmallVector<PlacedLocal, 8> Placed;
   uint64_t End = 0;
   Align Alignment;
-  for (AllocaInst *Local : Locals) {
-    uint64_t Size =
-        Code.M.getDataLayout().getTypeAllocSize(Local->getAllocatedType()) *
-        cast<ConstantInt>(Local->getArraySize())->getZExtValue();
-    Placed.push_back({Local, alignTo(End, Local->getAlign()), Size});
-    End = Placed.back().Offset + std::max<uint64_t>(Size, 1);
+  for (AllocaInst *&Local : Locals) {
+    uint64_t Size = Layout.getTypeAllocSize(Local->getAllocatedType()) *
+                    cast<ConstantInt>(Local->getArraySize())->getZExtValue();
+    Placed.push_back({Local,
+                      alignTo(End, std::max(Local->getAlign(), Align(8))), Size,
+                      &Local >= FirstScoped});
+    End = Placed.back().Offset + std::max<uint64_t>(Size, 1) +
+          redZoneFor(Local->getAllocatedType(), Layout);
     Alignment = std::max(Alignment, Local->getAlign());
   }
   Value *Block = push(Code, B, Code.Variables.layout(Code.F, Placed),
                       B.getInt64(End), Alignment);
-  for (const PlacedLocal &Each : Placed)
+  for (const PlacedLocal &Each : Placed) {
+    if (Each.Scoped)
+      markScope(Code, Each);
     Each.Local->replaceAllUsesWith(
         B.CreateConstGEP1_64(B.getInt8Ty(), Block, Each.Offset));
+  }
 }
 
 /// Handles a variable-length array, or the start or end of its scope.
@@ -75,6 +132,7 @@ void moveLocals(Body &Code) {
   SmallVector<AllocaInst *, 8> Fixed;
   SmallVector<Instruction *, 4> Resizes;
   SmallVector<LandingPadInst *, 4> Pads;
+  SmallVector<Instruction *, 8> Markers;
   for (Instruction &I : instructions(Code.F)) {
     auto *Local = dyn_cast<AllocaInst>(&I);
     auto *Call = dyn_cast<IntrinsicInst>(&I);
@@ -84,11 +142,13 @@ void moveLocals(Body &Code) {
                                              Intrinsic::stackrestore},
                                             Call->getIntrinsicID())))
       Resizes.push_back(&I);
+    else if (I.isLifetimeStartOrEnd())
+      Markers.push_back(&I);
     else if (auto *Pad = dyn_cast<LandingPadInst>(&I); Pad && !terminates(*Pad))
       Pads.push_back(Pad);
   }
   bool HasLocals = !Fixed.empty() || !Resizes.empty();
-  if (!HasLocals && Pads.empty())
+  if (!HasLocals && Pads.empty() && Markers.empty())
     return;
 
   BasicBlock &Entry = Code.F.getEntryBlock();
@@ -121,6 +181,8 @@ void moveLocals(Body &Code) {
       pop(Code, B, OnEntry);
     }
 
+  for (Instruction *Marker : Markers)
+    Marker->eraseFromParent();
   for (AllocaInst *Local : Fixed)
     Local->eraseFromParent();
   if (Own) {

@@ -36,8 +36,9 @@ class AtomicCall {
 public:
   /// A Generic call passes its values by address.
   AtomicCall(CallBase &Call, uint64_t Size, bool Generic, bool Sync)
-      : Call(Call), B(&Call), Shape(B.getIntNTy(Size * 8)), Alignment(Size),
-        Generic(Generic), Sync(Sync), Next(Generic ? 1 : 0) {}
+      : Call(Call), B(&Call), Shape(B.getIntNTy(Size * 8)),
+        Alignment(Generic ? 1 : Size), Generic(Generic), Sync(Sync),
+        Next(Generic ? 1 : 0) {}
 
   /// Operation is the name without its prefix and size.
   void lower(StringRef Operation);

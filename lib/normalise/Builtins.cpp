@@ -30,8 +30,6 @@ static void lowerIntrinsic(IntrinsicInst &Call) {
   case Intrinsic::invariant_end:
   case Intrinsic::invariant_start:
   case Intrinsic::is_constant:
-  case Intrinsic::lifetime_end:
-  case Intrinsic::lifetime_start:
   case Intrinsic::prefetch:
   case Intrinsic::sideeffect:
   case Intrinsic::vaend:

@@ -78,8 +78,8 @@ static Pointee pointeeOf(Value *Pointer, const DataLayout &Layout,
     return stepInto(*Step, Layout, Depth);
   if (auto *Load = dyn_cast<LoadInst>(Pointer))
     return follow(pointeeOf(Load->getPointerOperand(), Layout, Depth).Shape);
-  if (isa<AllocaInst>(Pointer))
-    for (DbgVariableRecord *Record : findDVRDeclares(Pointer))
+  if (auto *Local = dyn_cast<AllocaInst>(Pointer))
+    for (DbgVariableRecord *Record : variablesIn(*Local))
       return {Record->getVariable()->getType(), {}};
   if (auto *Global = dyn_cast<GlobalVariable>(Pointer))
     if (const DIVariable *Source = sourceOf(*Global))

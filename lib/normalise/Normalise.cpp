@@ -151,6 +151,7 @@ void Normaliser::visit(Function &F) {
   if (takesShortcuts())
     shortenLibrarySpin(F);
   copyMemoryArguments(F);
+  markDeclarations(F);
   markMemberAddresses(F);
   expandComputedGotos(F);
   lowerBuiltins(F);
@@ -252,8 +253,13 @@ void normalise(Module &M, ModuleAnalysisManager &Analyses) {
 
   restoreDelays(M);
   for (Function &F : M)
-    if (needsInstrumenting(F))
+    if (needsInstrumenting(F)) {
       defineTheUndefined(F);
+      followIndeterminates(F);
+    }
+  if (Function *Source = M.getFunction(IndeterminateName);
+      Source && Source->use_empty())
+    Source->eraseFromParent();
 }
 
 } // namespace fencepost

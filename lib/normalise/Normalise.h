@@ -30,6 +30,11 @@ bool lowerAtomicCall(llvm::CallBase &Call);
 void markMemberAddresses(llvm::Function &F);
 /// Passes those marks on to the accesses.
 void markMemberAccesses(llvm::Function &F);
+/// Gives each local variable an indeterminate value where it is declared.
+void markDeclarations(llvm::Function &F);
+/// Marks what becomes of those values, and of what is read from memory. Comes
+/// after all other steps.
+void followIndeterminates(llvm::Function &F);
 /// Promotes private locals and folds constants.
 void simplify(llvm::Function &F, llvm::FunctionAnalysisManager &Analyses);
 /// Deletes whatever decides no access, call, result or termination. Returns

@@ -5,6 +5,7 @@
 // So each round first makes volatile precisely the accesses that must stay.
 
 #include "Marks.h"
+#include "normalise/Bounds.h"
 #include "normalise/Normalise.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
@@ -32,7 +33,8 @@ using Allocas = SmallVector<AllocaInst *, 16>;
 static constexpr uint64_t ShortCopy = 64;
 
 /// Whether only plain accesses of this function can reach Local. An atomic one
-/// counts against it, since it may order other accesses.
+/// counts against it, since it may order other accesses. So does one that is
+/// sure to miss it, which LLVM would delete.
 static bool isPrivate(AllocaInst &Local) {
   SmallVector<Instruction *, 8> Pointers{&Local};
   SmallPtrSet<Instruction *, 8> Seen;
@@ -44,10 +46,12 @@ static bool isPrivate(AllocaInst &Local) {
           Pointers.push_back(User);
         continue;
       }
+      if (User->isLifetimeStartOrEnd())
+        continue;
       bool Accesses = isa<LoadInst, MemIntrinsic>(User) ||
                       (isa<StoreInst>(User) &&
                        U.getOperandNo() == StoreInst::getPointerOperandIndex());
-      if (!Accesses || User->isAtomic())
+      if (!Accesses || User->isAtomic() || isSureToOverrun(U.get(), *User))
         return false;
     }
   return true;
@@ -67,12 +71,13 @@ namespace {
 /// Sets the volatile bit of exactly the accesses that must stay.
 class Shield {
 public:
-  explicit Shield(const Allocas &Locals)
-      : Private(Locals.begin(), Locals.end()) {}
+  Shield(Function &F, const Allocas &Locals)
+      : Private(Locals.begin(), Locals.end()), Limits(F) {}
 
   void apply(Instruction &I) {
     if (auto *Load = dyn_cast<LoadInst>(&I))
-      Load->setVolatile(!isUnobservable(Load->getPointerOperand(), I));
+      Load->setVolatile(!isUnobservable(Load->getPointerOperand(), I) ||
+                        Limits.mayOverrun(Load->getPointerOperand(), I));
     else if (auto *Store = dyn_cast<StoreInst>(&I))
       Store->setVolatile(!isUnobservable(Store->getPointerOperand(), I, true));
     else if (auto *Copy = dyn_cast<MemTransferInst>(&I))
@@ -123,6 +128,7 @@ private:
   }
 
   SmallPtrSet<const Value *, 16> Private;
+  Bounds Limits;
 };
 
 } // namespace
@@ -154,7 +160,7 @@ static bool splitChosenLoad(LoadInst &Load) {
 /// Returns whether any local went, or is about to.
 static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
   Allocas Private = privateLocals(F);
-  Shield Accesses(Private);
+  Shield Accesses(F, Private);
   for (Instruction &I : make_early_inc_range(instructions(F)))
     Accesses.apply(I);
   if (Private.empty())

@@ -115,9 +115,14 @@ uint64_t digest(const Module &M) {
       Hash.addValue(*Global.getInitializer());
   }
   for (const Function &F : M) {
+    // Scopes are left out, so that a source has the digest that a token of the
+    // first release gives it.
+    if (F.getName().starts_with("llvm.lifetime."))
+      continue;
     Hash.addValue(F);
     for (const Instruction &I : instructions(F))
-      Hash.addInstruction(I);
+      if (!I.isLifetimeStartOrEnd())
+        Hash.addInstruction(I);
   }
   return Hash.result();
 }

@@ -33,7 +33,7 @@ struct SiteInfo {
   Order Ordering = Order::Plain;
   Order FailureOrdering = Order::Plain;
   UpdateKind Update = UpdateKind::Exchange;
-  uint8_t Flags = 0;
+  uint16_t Flags = 0;
 };
 
 enum class SiteIndex : uint32_t {};

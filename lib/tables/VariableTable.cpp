@@ -150,6 +150,21 @@ static Function *emitLocator(GlobalVariable &Global) {
   return Locator;
 }
 
+static std::string nameOf(GlobalVariable &Global) {
+  const DIVariable *Source = sourceOf(Global);
+  return Source ? Source->getName().str() : demangle(Global.getName());
+}
+
+VariableList VariableTable::redZones(ArrayRef<PaddedGlobal> Globals) {
+  SmallVector<Constant *, 16> Rows;
+  for (const auto &[Global, Size, RedZone] : Globals) {
+    Constant *End = ConstantExpr::getGetElementPtr(irType<char>(M.getContext()),
+                                                   Global, offset(Size));
+    Rows.push_back(variable(nameOf(*Global), nullptr, End, RedZone));
+  }
+  return {emitRows(M, Rows, "zones"), Rows.size()};
+}
+
 VariableList VariableTable::globals(ArrayRef<GlobalVariable *> Globals) {
   SmallVector<Constant *, 16> Rows;
   for (GlobalVariable *Global : Globals) {
@@ -157,10 +172,9 @@ VariableList VariableTable::globals(ArrayRef<GlobalVariable *> Globals) {
     Constant *Place = Global;
     if (Global->isThreadLocal())
       Place = emitLocator(*Global);
-    Rows.push_back(
-        variable(Source ? Source->getName().str() : demangle(Global->getName()),
-                 Source ? type(Source->getType()) : nullptr, Place,
-                 M.getDataLayout().getTypeAllocSize(Global->getValueType())));
+    Rows.push_back(variable(
+        nameOf(*Global), Source ? type(Source->getType()) : nullptr, Place,
+        M.getDataLayout().getTypeAllocSize(Global->getValueType())));
   }
   return {emitRows(M, Rows, "variables"), Rows.size()};
 }
@@ -171,7 +185,7 @@ Constant *VariableTable::layout(const Function &F,
   for (const PlacedLocal &Placed : Locals) {
     StringRef Name = "(temporary)";
     Constant *Shape = nullptr;
-    for (DbgVariableRecord *Record : findDVRDeclares(Placed.Local)) {
+    for (DbgVariableRecord *Record : variablesIn(*Placed.Local)) {
       if (!Record->getVariable()->getName().empty())
         Name = Record->getVariable()->getName();
       if (Record->getExpression()->getNumElements() == 0)
@@ -180,12 +194,15 @@ Constant *VariableTable::layout(const Function &F,
     Rows.push_back(variable(Name, Shape, offset(Placed.Offset), Placed.Size));
   }
   using Row = LocalsLayout;
+  uint64_t Lasting =
+      count_if(Locals, [](const PlacedLocal &Each) { return !Each.Scoped; });
   return emitConstant(
       M,
       makeRow<Row>(M.getContext(),
                    FENCEPOST_FIELD(Row, Function, Strings.get(sourceName(F))),
                    FENCEPOST_FIELD(Row, Locals, emitRows(M, Rows, "locals")),
-                   FENCEPOST_FIELD(Row, Count, Rows.size())),
+                   FENCEPOST_FIELD(Row, Count, Rows.size()),
+                   FENCEPOST_FIELD(Row, Lasting, Lasting)),
       "layout");
 }
 

@@ -23,6 +23,13 @@ struct PlacedLocal {
   llvm::AllocaInst *Local;
   uint64_t Offset;
   uint64_t Size;
+  bool Scoped;
+};
+
+struct PaddedGlobal {
+  llvm::GlobalVariable *Global;
+  uint64_t Size; ///< Without the red zone.
+  uint64_t RedZone;
 };
 
 class VariableTable {
@@ -31,7 +38,8 @@ public:
       : M(M), Strings(Strings) {}
 
   VariableList globals(llvm::ArrayRef<llvm::GlobalVariable *> Globals);
-  /// The address of a LocalsLayout.
+  VariableList redZones(llvm::ArrayRef<PaddedGlobal> Globals);
+  /// The address of a LocalsLayout. The locals that are Scoped come last.
   llvm::Constant *layout(const llvm::Function &F,
                          llvm::ArrayRef<PlacedLocal> Locals);
 

@@ -27,6 +27,22 @@ bool checksAnything() {
   return false;
 }
 
+/// A fact on a read of uninitialised memory: one that decides, if any does.
+std::optional<Fact> uninitialisedRead(const Facts &Known) {
+  std::optional<Fact> Found;
+  for (const Fact &Each : Known)
+    if (Each.About == Fact::Uninitialised && Each.Subject < siteCount() &&
+        (!Found || Each.Detail > Found->Detail))
+      Found = Each;
+  return Found;
+}
+
+std::string placeOf(const Fact &Read) {
+  Frame At{nullptr, &siteAt(Read.Subject)};
+  Location Where = userLocation(&At);
+  return Where.File + ":" + std::to_string(Where.Line);
+}
+
 /// Empty if there is none.
 std::string reasonAgainstProof(const Coverage &Covered) {
   if (!Covered.HasExecution)
@@ -36,6 +52,10 @@ std::string reasonAgainstProof(const Coverage &Covered) {
            " before it starts a thread, so nothing was checked; give it "
            "--arguments if it needs any, or --exit-status=0 if that is a "
            "failure";
+  if (auto Read = uninitialisedRead(Covered.Known); Read && Read->Detail)
+    return "an uninitialised value decides what happens at " + placeOf(*Read) +
+           "; nothing fails if it is zero or a pattern, but it could be "
+           "anything";
   return "";
 }
 
@@ -61,6 +81,12 @@ void qualify(Result &Found, const Coverage &Covered, const Options &Opts) {
   for (size_t I = 0; I < Covered.Seen.Dropped.size(); ++I)
     if (uint64_t Count = Covered.Seen.Dropped[I])
       Found.Dropped[nameOf(static_cast<Drop>(I))] = Count;
+  if (auto Read = uninitialisedRead(Covered.Known);
+      Read && (Found.Answer == Verdict::Inconclusive ||
+               (Found.Answer == Verdict::Verified && !Read->Detail)))
+    Found.Notes.push_back("an uninitialised value is read at " +
+                          placeOf(*Read) +
+                          "; only zero and a pattern were tried for it");
   if (Found.Answer != Verdict::Verified)
     return;
   Found.Message = reasonAgainstProof(Covered);

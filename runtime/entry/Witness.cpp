@@ -125,6 +125,7 @@ void adoptFailure(Result &Found, const Result &Other) {
   Found.Where = Other.Where;
   Found.Failing = Other.Failing;
   Found.Replay = Other.Replay;
+  Found.Notes = Other.Notes;
 }
 
 } // namespace fencepost

@@ -23,12 +23,13 @@ constexpr size_t PageBytes = 4096;
 /// No machine has this much, so the C library's answer is certain.
 bool isImpossible(size_t Size) { return Size > PTRDIFF_MAX; }
 
-void *allocateOrNull(size_t Size, size_t Alignment = DefaultAlignment) {
+void *allocateOrNull(size_t Size, size_t Alignment = DefaultAlignment,
+                     bool Zeroed = false) {
   if (isImpossible(Size)) {
     setErrno(ENOMEM);
     return nullptr;
   }
-  return allocate(Size, std::max(Alignment, DefaultAlignment));
+  return allocate(Size, std::max(Alignment, DefaultAlignment), Zeroed);
 }
 
 size_t product(size_t Count, size_t Size) {
@@ -82,8 +83,9 @@ void *entryMalloc(size_t Size) {
 
 FENCEPOST_EXPORT void *entryCalloc(size_t Count, size_t Size) __asm__("calloc");
 void *entryCalloc(size_t Count, size_t Size) {
-  return inProgram() ? allocateOrNull(product(Count, Size))
-                     : libraryCalloc(Count, Size);
+  return inProgram()
+             ? allocateOrNull(product(Count, Size), DefaultAlignment, true)
+             : libraryCalloc(Count, Size);
 }
 
 FENCEPOST_EXPORT void *entryRealloc(void *Block,

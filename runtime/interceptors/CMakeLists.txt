@@ -14,6 +14,7 @@ fencepost_add_hot_runtime_part(interceptors
   Format.cpp
   Futex.cpp
   Futures.cpp
+  Identities.cpp
   Keys.cpp
   Libraries.cpp
   Mutexes.cpp

@@ -74,10 +74,8 @@ const Names PureC = {"__ctype_b_loc",
                      "ntohs",
                      "difftime",
                      "getenv",
-                     "pthread_equal",
                      "scalbn*",
                      "sched_get_priority_m*",
-                     "thrd_equal",
                      "toascii",
                      "tolower",
                      "toupper",
@@ -178,7 +176,8 @@ ForeignCall classifyForeignCall(std::string_view Symbol,
   if (isListed(Library, {"libatomic.so*", "libc++.so*", "libgomp.so*",
                          "libomp.so*", "libtbb*"}))
     return ForeignCall::Refused;
-  return ForeignCall::Compared;
+  return Library.starts_with("libgcc_s.so") ? ForeignCall::Compared
+                                            : ForeignCall::Traced;
 }
 
 } // namespace fencepost

@@ -52,6 +52,12 @@ struct ThreadDescriptor {
   /// Needs no scheduling: a second claim is a misuse in whichever order the two
   /// come.
   Claim Claimed;
+  /// While homes are given out again: its own; the thread that has this one as
+  /// its home, if that is another; and whether it has finished or been
+  /// detached.
+  ThreadId Home;
+  ThreadId Tenant;
+  Value Departures;
 };
 
 struct ProcessRecord {
@@ -59,6 +65,8 @@ struct ProcessRecord {
   Value QuickExitHandlers;
   Value RandomState;
   Value KeyCount;
+  Value VacantHomes;               ///< See Identities.cpp.
+  Value AnyClaimed;                ///< Some thread has been joined or detached.
   std::array<Value, MaxKeys> Keys; ///< See Keys.cpp.
   PerThread<ThreadDescriptor> Threads;
 };

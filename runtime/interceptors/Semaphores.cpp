@@ -27,7 +27,11 @@ constexpr Value NoCount = UINT32_MAX;
 
 Answer updateCount(Semaphore *Object, Order Ordering, Rule Apply, Value Mode,
                    const char *Call) {
-  if (load(&Object->Destroyed))
+  uint32_t Destroyed = load(&Object->Destroyed);
+  if (Destroyed > 1)
+    fail(FailureKind::Misuse, "%s on a semaphore that was not initialised",
+         Call);
+  if (Destroyed)
     failDestroyed(Call);
   Answer Got = perform(updateOf(&Object->Count, Ordering, Apply, Mode), Call);
   if (Got.Old == NoCount)

@@ -1,9 +1,10 @@
-// Creating, naming, joining and detaching threads: POSIX, C11 and std::thread.
+// Creating, joining and detaching threads: POSIX, C11 and std::thread.
 
 #include "interceptors/Threads.h"
 
 #include "interceptors/Clock.h"
 #include "interceptors/Exit.h"
+#include "interceptors/Identities.h"
 #include "interceptors/Interceptor.h"
 #include "interceptors/Libraries.h"
 
@@ -14,25 +15,6 @@ namespace fencepost {
 namespace {
 
 using Entry = void (*)(ThreadRoutine, void *);
-
-/// Handles look like the aligned addresses that they are in the C library.
-constexpr pthread_t FirstHandle = 0x7ead0000;
-constexpr pthread_t HandleStep = 0x100;
-
-pthread_t handleOf(ThreadId Thread) {
-  return FirstHandle + raw(Thread) * HandleStep;
-}
-
-ThreadId threadOf(pthread_t Handle, const char *Call) {
-  pthread_t Offset = Handle - FirstHandle;
-  if (Offset % HandleStep != 0 || Offset / HandleStep >= MaxThreads)
-    fail(FailureKind::Misuse, "%s on a value that names no thread", Call);
-  return static_cast<ThreadId>(Offset / HandleStep);
-}
-
-ThreadDescriptor &descriptorOf(ThreadId Thread) {
-  return thisProcess().Threads[Thread];
-}
 
 void claim(ThreadId Thread, ThreadDescriptor::Claim How, const char *Call) {
   auto *Claimed = &descriptorOf(Thread).Claimed;
@@ -79,34 +61,35 @@ void runStdThread(ThreadRoutine Run, void *Argument) {
   endThread(nullptr);
 }
 
-void startThread(pthread_t *Handle, Entry Run, ThreadRoutine Routine,
-                 void *Argument) {
+ThreadId startThread(pthread_t *Handle, Entry Run, ThreadRoutine Routine,
+                     void *Argument) {
   if (!Routine)
     fail(FailureKind::Crash, "a thread is started at a null function");
   if (!isInstrumented(reinterpret_cast<const void *>(Routine)))
     refuse("a thread that starts in code compiled without Fencepost");
   ThreadId Child = nextChild();
-  store(Handle, handleOf(Child));
+  ThreadId Home = assignHome(Child);
+  store(Handle, raw(handleOf(Home)));
   if (Nanoseconds Now = timeToPassOn())
     store(&descriptorOf(Child).Started, Now);
-  createThread(Run, Routine, Argument);
+  createThread(Run, Routine, Argument, Home);
+  return Child;
 }
 
-/// Returns an error number.
-int join(pthread_t Handle, const char *Call) {
-  ThreadId Thread = threadOf(Handle, Call);
+/// Returns an error number. Result is in the caller's own memory.
+int join(pthread_t Handle, const char *Call, void **Result = nullptr) {
+  ThreadId Thread = threadNamedBy(Handle, Call);
   if (Thread == currentThread())
     return EDEADLK;
   claim(Thread, ThreadDescriptor::Joined, Call);
   joinThread(Thread);
   catchUpWith(load(&descriptorOf(Thread).Finished));
+  if (Result) {
+    noteAsymmetry(Thread);
+    *Result = load(&descriptorOf(Thread).Result);
+  }
+  noteJoined(Thread);
   return 0;
-}
-
-void *resultOf(pthread_t Handle) {
-  ThreadId Thread = threadOf(Handle, "pthread_join");
-  noteAsymmetry(Thread);
-  return load(&descriptorOf(Thread).Result);
 }
 
 void throwSystemError(int Error) {
@@ -124,6 +107,8 @@ void endThread(void *Result) {
   destroySpecifics();
   if (Nanoseconds Now = timeToPassOn())
     store(&Own.Finished, Now);
+  endThreadMemory();
+  noteDeparture(currentThread(), false);
   finishThread();
 }
 
@@ -136,34 +121,33 @@ FENCEPOST_INTERPOSE(int, pthread_create,
                     (pthread_t * Handle, const pthread_attr_t *Attributes,
                      ThreadRoutine Routine, void *Argument),
                     (Handle, Attributes, Routine, Argument)) {
+  int State = PTHREAD_CREATE_JOINABLE;
   if (Attributes) {
     pthread_attr_t Copy = load(Attributes);
-    int State = 0;
     pthread_attr_getdetachstate(&Copy, &State);
-    if (State == PTHREAD_CREATE_DETACHED)
-      claim(nextChild(), ThreadDescriptor::Detached, "pthread_create");
   }
-  startThread(Handle, runPosixThread, Routine, Argument);
+  if (State == PTHREAD_CREATE_DETACHED)
+    claim(nextChild(), ThreadDescriptor::Detached, "pthread_create");
+  ThreadId Child = startThread(Handle, runPosixThread, Routine, Argument);
+  if (State == PTHREAD_CREATE_DETACHED)
+    noteDeparture(Child, true);
   return 0;
 }
 
 FENCEPOST_INTERPOSE(int, pthread_join, (pthread_t Handle, void **Result),
                     (Handle, Result)) {
-  int Error = join(Handle, "pthread_join");
+  void *Returned = nullptr;
+  int Error = join(Handle, "pthread_join", Result ? &Returned : nullptr);
   if (!Error && Result)
-    store(Result, resultOf(Handle));
+    store(Result, Returned);
   return Error;
 }
 
 FENCEPOST_INTERPOSE(int, pthread_detach, (pthread_t Handle), (Handle)) {
-  claim(threadOf(Handle, "pthread_detach"), ThreadDescriptor::Detached,
-        "pthread_detach");
+  ThreadId Thread = threadNamedBy(Handle, "pthread_detach");
+  claim(Thread, ThreadDescriptor::Detached, "pthread_detach");
+  noteDeparture(Thread, true);
   return 0;
-}
-
-FENCEPOST_INTERPOSE(pthread_t, pthread_self, (), ()) {
-  noteAsymmetry(currentThread());
-  return handleOf(currentThread());
 }
 
 FENCEPOST_INTERPOSE(pid_t, gettid, (), ()) { return kernelThreadId(); }
@@ -177,18 +161,17 @@ FENCEPOST_INTERPOSE(int, thrd_create,
 }
 
 FENCEPOST_WRAP(int, thrd_join, (thrd_t Handle, int *Result), (Handle, Result)) {
-  if (join(Handle, "thrd_join"))
+  void *Returned = nullptr;
+  if (join(Handle, "thrd_join", Result ? &Returned : nullptr))
     return thrd_error;
   if (Result)
-    store(Result, static_cast<int>(valueOf(resultOf(Handle))));
+    store(Result, static_cast<int>(valueOf(Returned)));
   return thrd_success;
 }
 
 FENCEPOST_WRAP(int, thrd_detach, (thrd_t Handle), (Handle)) {
   return model_pthread_detach(Handle);
 }
-
-FENCEPOST_WRAP(thrd_t, thrd_current, (), ()) { return model_pthread_self(); }
 
 // std::thread::_M_start_thread(unique_ptr<_State>, void (*)()). A std::thread
 // is its handle.

@@ -3,9 +3,11 @@
 #include "program/Access.h"
 
 #include "program/Errno.h"
+#include "program/Life.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
+#include "program/Uninitialised.h"
 
 #include <algorithm>
 #include <bit>
@@ -18,7 +20,7 @@ namespace {
 bool isPrivate(Address A) {
   auto Holds = [A](const Region &R) { return R.contains(A); };
   return isOnOwnMachineStack(A) || A == addressOf(&errno) ||
-         std::ranges::any_of(TheMemory.Loaded.LibraryThreadLocals, Holds);
+         std::ranges::any_of(TheMemory.Loaded.SwappedThreadLocals, Holds);
 }
 
 /// Checks an access to an address without a shadow, and says whether it is part
@@ -28,14 +30,15 @@ bool checkElsewhere(Address A, size_t Size, bool Write) {
     return false;
   if (TheMemory.isWritableElsewhere(A))
     return TheTurn.Exposed = true;
-  if (Write || raw(A) < 4096)
+  constexpr uintptr_t EndOfUserSpace = uintptr_t{1} << 56;
+  if (Write || raw(A) < arena::PageBytes || raw(A) >= EndOfUserSpace)
     failInvalidAccess(A, Size, Write);
   return false;
 }
 
 inline void checkAlive(const Shadow &S, Address A, size_t Size, bool Write) {
-  if (arena::contains(A) && (maskOf(A, Size) & ~S.Life) && !arena::isRecord(A))
-      [[unlikely]]
+  if (arena::contains(A) ? (maskOf(A, Size) & ~S.Life) && !arena::isRecord(A)
+                         : maskOf(A, Size) & S.RedZone) [[unlikely]]
     failInvalidAccess(A, Size, Write);
 }
 
@@ -147,15 +150,19 @@ void watchCell(const Operation &Op, bool Write, int32_t Epoch) {
 
 void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   TheMemory.save(S, wordOf(A));
+  S.markSet(maskOf(A, Size));
   writeWord(A, Size, V);
 }
 
 [[gnu::noinline]] void checkBeforeAccess(bool Writes, const char *Call) {
   const Operation &Op = Now.Self->Next;
-  if (!TheMemory.shadowOf(Op.Cell)) [[unlikely]] {
+  const Shadow *S = TheMemory.shadowOf(Op.Cell);
+  if (!S) [[unlikely]] {
     checkElsewhere(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
     // A wild pointer must fault here, not in the search.
     (void)*pointerTo<volatile char>(Op.Cell);
+  } else if (S->RedZone & maskOf(Op.Cell, 1)) [[unlikely]] {
+    failInvalidAccess(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
   }
   if (Now.Mode.Search == Engine::States)
     return;
@@ -174,6 +181,8 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   } else if (TheTurn.Reply.Wrote && !Writes) {
     watchCell(Op, true, TheTurn.Epoch - 1);
   }
+  if (arena::contains(Op.Cell))
+    checkScheduledAccess(Op, TheTurn.Reply);
   accountFor(Op, TheTurn.Reply);
 }
 
@@ -188,10 +197,12 @@ Value loadPlain(const void *From, unsigned Size) {
     TheTurn.UsedMemory = true;
     return loadBytes(A, Size);
   }
-  if (Size <= 8 - (raw(A) & 7)) [[likely]]
-    return loadPiece(A, Size);
   Value V = 0;
-  copyPlain(&V, From, Size);
+  if (Size <= 8 - (raw(A) & 7)) [[likely]]
+    V = loadPiece(A, Size);
+  else
+    copyPlain(&V, From, Size);
+  checkInitialised(A, Size, V);
   return V;
 }
 
@@ -223,6 +234,8 @@ void copyPlain(void *ToPointer, const void *FromPointer, size_t Size) {
       Piece = Smaller;
     }
     storePiece(To + Done, Piece, loadPiece(From + Done, Piece));
+    if (arena::contains(To) && arena::contains(From))
+      copyUnset(To + Done, From + Done, Piece);
     Done += Piece;
   }
 }
@@ -256,6 +269,7 @@ void noteClobber(Address Start, size_t Size) {
     if (!watch(*S, A, Piece, true))
       refuse("a list of variable arguments in memory that has a data race");
     TheMemory.save(*S, wordOf(A));
+    S->markSet(maskOf(A, Piece));
   });
 }
 

@@ -102,8 +102,8 @@ inline constexpr size_t ProcessRecordBytes = 65536;
 
 // The heap.
 
-/// Zeroed memory from the running thread's arena.
-void *allocate(size_t Size, size_t Alignment = 16);
+/// Like deallocate, it may switch threads.
+void *allocate(size_t Size, size_t Alignment = 16, bool Zeroed = false);
 /// Fails the execution if Block is not the start of a live allocation.
 void deallocate(void *Block);
 size_t allocationSize(const void *Block);
@@ -114,12 +114,15 @@ bool isProgramMemory(const void *Pointer);
 using ThreadRoutine = void *(*)(void *);
 /// The name that the running thread's next child will have.
 ThreadId nextChild();
-/// Starts nextChild(). Entry runs on its fiber and ends in finishThread.
+/// Starts nextChild(), with the identity of Home. Entry runs on its fiber and
+/// ends in finishThread.
 void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
-                  void *Argument);
+                  void *Argument, ThreadId Home);
 /// Sleeps until Thread has finished.
 void joinThread(ThreadId Thread);
-/// Ends the running thread's locals and the thread itself.
+/// Ends the running thread's locals and thread-locals.
+void endThreadMemory();
+/// Follows endThreadMemory.
 [[noreturn]] void finishThread();
 /// Ends the process. Other threads are still explored, and may sleep for ever.
 [[noreturn]] void exitProcess(int Status);
@@ -127,6 +130,25 @@ ThreadId currentThread();
 /// The program has learnt something that tells Thread from others with the same
 /// routine and argument, such as its identity or its result.
 void noteAsymmetry(ThreadId Thread);
+
+// Identities. A thread's pthread_t, thread-locals and errno go by its *home*:
+// the thread itself, or one that has gone and whose place it has taken.
+
+ThreadId currentHome();
+/// An address that no other home has, as wide and as aligned as a pthread_t.
+Address handleOf(ThreadId Home);
+std::optional<ThreadId> homeOf(Address Handle);
+/// The running thread's copy of the thread-local at a native address.
+void *ownThreadLocal(void *Native);
+/// A thread may be created after another has been joined or detached.
+void noteSuccession();
+/// The program looks at a thread's identity.
+void noteIdentityUse();
+/// Whether this execution gives homes out again. Once both of the above have
+/// happened, the program is explored both ways.
+bool reusesThreads();
+/// Whether any thread but the main one creates threads.
+bool hasNestedThreads();
 
 /// Brackets a call from an interceptor back into the program, and states what
 /// the interceptor must remember across it.
@@ -180,7 +202,10 @@ enum class ForeignCall : uint8_t {
   /// Its writes are found by comparing memory, and checked for races.
   Compared,
   /// As Compared, but it uses atomics of its own, so it cannot race.
-  Synchronised
+  Synchronised,
+  /// As Compared, and its reads are found too. It is no runtime library's, so a
+  /// race may be an atomic access that cannot be seen, and is refused.
+  Traced
 };
 
 /// Library is the file name of the shared object that defines Symbol, or empty

@@ -7,11 +7,9 @@
 namespace fencepost {
 namespace {
 
-constexpr size_t Spacing = 4096;
-constexpr Region Aliases{Address{raw(arena::Start) - (MaxThreads * Spacing)},
-                         MaxThreads *Spacing};
-
-Address aliasOf(const Thread &T) { return Aliases.Start + raw(T.Id) * Spacing; }
+Address aliasOf(const Thread &T) {
+  return arena::Errnos.Start + raw(T.Home) * arena::PageBytes;
+}
 
 } // namespace
 
@@ -26,7 +24,7 @@ void setErrno(int Error) {
 }
 
 Address resolveErrno(Address A, bool Write) {
-  if (!Aliases.contains(A))
+  if (!arena::Errnos.contains(A))
     return A;
   Thread &Self = *Now.Self;
   size_t Offset = A - aliasOf(Self);

@@ -28,7 +28,15 @@ struct Fact {
     KeepsErrno, ///< A value of errno is read after a loop has begun a round.
     /// Other threads can tell if a wait has returned spuriously Subject times
     /// in a row, so it must be let return once more.
-    SpuriousReturns
+    SpuriousReturns,
+    /// Site Subject reads memory that was never set. Detail: whether the value
+    /// is sure to decide something.
+    Uninitialised,
+    Reuses,   ///< The block at Subject may be put at address Detail instead.
+    Reusable, ///< Subject is such a Detail.
+    Succeeds, ///< A thread may be created after another was joined or detached.
+    Identifies, ///< And the program looks at threads' identities.
+    Traced      ///< A library shares the page at Subject with another thread.
   };
 
   Topic About;

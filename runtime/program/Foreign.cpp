@@ -3,9 +3,13 @@
 #include "program/Foreign.h"
 
 #include "program/Hooks.h"
+#include "program/Life.h"
+#include "program/Locals.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
+#include "program/Tracing.h"
+#include "program/Uninitialised.h"
 
 #include <cxxabi.h>
 #include <dlfcn.h>
@@ -19,6 +23,7 @@ struct Callee {
   const void *Target = nullptr;
   ForeignCall How = ForeignCall::Refused;
   const char *Name = nullptr;
+  const char *Library = nullptr;
 };
 
 std::unordered_map<const void *, Callee> Callees;
@@ -31,6 +36,7 @@ struct {
   std::vector<uint64_t> Words;
   std::vector<Trail::Entry> Differences;
   Trail::Mark Taken;
+  Extent Own; ///< The running thread's, when the mirror was taken.
   bool Synchronised;
 } Mirror;
 
@@ -61,7 +67,8 @@ Callee classify(const void *Target, const char *Symbol) {
     Symbol = Info.dli_sname ? Info.dli_sname : "";
   std::string_view Library = InExecutable ? "" : Info.dli_fname;
   Library = Library.substr(Library.rfind('/') + 1);
-  return {Target, classifyForeignCall(Symbol, Library), readable(Symbol)};
+  return {Target, classifyForeignCall(Symbol, Library), readable(Symbol),
+          keepString(Library)};
 }
 
 const Callee &calleeAt(const void *Target, const Site &S) {
@@ -76,8 +83,8 @@ const Callee &calleeAt(const void *Target, const Site &S) {
   return Slot;
 }
 
-/// Memory that comes to life later is put on the trail as it does.
 void takeMirror() {
+  endTracing();
   RuntimeScope Scope;
   const Image &Loaded = TheMemory.Loaded;
   Mirror.Regions = Loaded.LibraryData;
@@ -88,22 +95,39 @@ void takeMirror() {
     const Extent &Used = extentOf(T->Id);
     Mirror.Regions.push_back({arena::locals(T->Id), Used.Locals});
     Mirror.Regions.push_back({arena::heap(T->Id), Used.Heap});
-    if (size_t Size = Loaded.ThreadLocals.Size)
-      Mirror.Regions.push_back({arena::threadLocals(T->Id), (Size | 7) + 8193});
+    Mirror.Regions.push_back(threadLocalsOf(T->Id));
   }
   Mirror.Words.clear();
   for (const Region &R : Mirror.Regions)
     Mirror.Words.insert(Mirror.Words.end(), pointerTo<uint64_t>(R.Start),
                         pointerTo<uint64_t>(R.end()));
   Mirror.Taken = TheMemory.Undo.mark();
+  Mirror.Own = extentOf(Now.Self->Id);
   Mirror.Synchronised = false;
   Now.Mirrored = true;
   TheTurn.UsedMemory = TheTurn.Exposed = true;
 }
 
+/// Adds the memory that no execution had used when the mirror was taken, and
+/// that was therefore zero. What is found must not depend on earlier
+/// executions.
+void extendMirror() {
+  ThreadId Id = Now.Self->Id;
+  const Extent &Used = extentOf(Id);
+  for (Region Added : {Region{arena::locals(Id) + Mirror.Own.Locals,
+                              Used.Locals - Mirror.Own.Locals},
+                       Region{arena::heap(Id) + Mirror.Own.Heap,
+                              Used.Heap - Mirror.Own.Heap}}) {
+    Mirror.Regions.push_back(Added);
+    Mirror.Words.resize(Mirror.Words.size() + Added.Size / 8);
+  }
+}
+
 void findDifferences() {
+  endTracing();
   RuntimeScope Scope;
   Now.Mirrored = Now.CalledForeign = false;
+  extendMirror();
   Mirror.Differences.clear();
   const uint64_t *Old = Mirror.Words.data();
   for (const Region &R : Mirror.Regions) {
@@ -124,13 +148,17 @@ void findDifferences() {
 
 void checkDifference(Address Word, uint64_t Old, uint64_t New) {
   Shadow *S = TheMemory.shadowOf(Word);
-  if (!S || Mirror.Synchronised)
+  if (!S || isLinkage(Word))
     return;
   ByteMask Bytes = 0;
   for (unsigned I = 0; I < 8; ++I)
     Bytes |= ((Old ^ New) >> (8 * I) & 0xff) ? 1U << I : 0;
   bool Instrumented = S->SavedAt == TheMemory.Step;
-  if (arena::contains(Word) && (Bytes & ~S->Life)) {
+  if (S->unset())
+    noteForeignWrite(*S, Word);
+  if (Mirror.Synchronised)
+    return;
+  if (Bytes & (arena::contains(Word) ? ~S->Life : S->RedZone)) {
     if (Instrumented)
       return;
     failInvalidAccess(Word, 8, true);
@@ -139,6 +167,8 @@ void checkDifference(Address Word, uint64_t Old, uint64_t New) {
     recordPlain(StepKind::Store, Word, 8, New);
   if (!(S->Racy & Bytes))
     watchPlain(*S, Word, Bytes, AccessKind::Write);
+  else if (!Instrumented && blameLibrary(Word, Bytes))
+    halt();
   else if (!Instrumented)
     refuse("a data race inside a library's own code (--model=rc11 shows it)");
 }
@@ -161,6 +191,7 @@ void resumeForeignCall(Thread &T) {
 
 void compareWithMirror() {
   findDifferences();
+  checkTracedAccesses();
   for (const Trail::Entry &Difference : Mirror.Differences) {
     Address Word = addressOf(Difference.Word);
     uint64_t New = loadBytes(Word, 8);
@@ -177,17 +208,27 @@ void catchUpWithForeignCalls() {
     resumeForeignCall(*Now.Self);
 }
 
-void abandonMirror() { findDifferences(); }
+void abandonMirror() {
+  findDifferences();
+  forgetTracedAccesses();
+}
 
 bool callsForeignCode(const Frame &F) { return ForeignSites.contains(F.At); }
 
-bool beginCall(Frame *F, const Site *S, const void *Target) {
+ForeignCall classifyCall(Frame *F, const Site *S, const void *Target) {
+  arriveAt(F, S);
+  return calleeAt(Target, *S).How;
+}
+
+void beginCall(Frame *F, const Site *S, const void *Target) {
   Thread &Self = *Now.Self;
   arriveAt(F, S);
   Self.History = 0;
+  if (Now.Tracing) [[unlikely]]
+    endTracing();
   const Callee &Called = calleeAt(Target, *S);
   if (Called.How == ForeignCall::Transparent) [[likely]]
-    return false;
+    return;
   if (Called.How == ForeignCall::Refused)
     refuse("a call of %s", Called.Name);
 
@@ -204,7 +245,8 @@ bool beginCall(Frame *F, const Site *S, const void *Target) {
     takeMirror();
   Now.CalledForeign = true;
   Mirror.Synchronised |= Called.How == ForeignCall::Synchronised;
-  return true;
+  if (Called.How == ForeignCall::Traced)
+    beginTracedCall(*S, Target, Called.Name, Called.Library);
 }
 
 void __fencepost_call(Frame *F, const Site *S, void *Target) {

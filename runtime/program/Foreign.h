@@ -4,13 +4,15 @@
 #ifndef FENCEPOST_PROGRAM_FOREIGN_H
 #define FENCEPOST_PROGRAM_FOREIGN_H
 
+#include "program/Calls.h"
 #include "program/Program.h"
 
 namespace fencepost {
 
-/// Precedes a call at a site. Refuses the callee, or says whether its writes
-/// are to be found by comparison.
-bool beginCall(Frame *, const Site *, const void *Target);
+ForeignCall classifyCall(Frame *, const Site *, const void *Target);
+/// Precedes a call at a site. Refuses the callee, or prepares to find what it
+/// does.
+void beginCall(Frame *, const Site *, const void *Target);
 
 /// Takes a new mirror if the thread is about to continue such a call.
 void resumeForeignCall(Thread &);

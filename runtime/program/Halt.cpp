@@ -4,6 +4,7 @@
 #include "program/Recorder.h"
 #include "program/Running.h"
 #include "program/Tables.h"
+#include "program/Tracing.h"
 
 #include <csignal>
 #include <cstdarg>
@@ -24,8 +25,15 @@ std::string format(const char *Format, va_list Arguments) {
   return Copy;
 }
 
-/// Runs on its own stack, which the search simply leaves.
-void onCrash(int Signal, siginfo_t *Info, void *) {
+/// Runs on its own stack, which after a real crash the search simply leaves.
+void onCrash(int Signal, siginfo_t *Info, void *Context) {
+  if (Now.Tracing && handleTracingSignal(Signal, *Info, Context))
+    return;
+  endTracing();
+  sigset_t Tick;
+  sigemptyset(&Tick);
+  sigaddset(&Tick, SIGPROF);
+  sigprocmask(SIG_UNBLOCK, &Tick, nullptr);
   Now.InProgram = false;
   if (!Now.Self)
     internalError(sigdescr_np(Signal));
@@ -54,6 +62,8 @@ void stopAtFailures() {
   Now.Debugging = Read && std::strstr(Status.data(), "TracerPid:") &&
                   !std::strstr(Status.data(), "TracerPid:\t0");
 }
+
+void prepareHalt(Halt Why) { Last = std::move(Why); }
 
 void prepareHalt(Halt::Reason Why, FailureKind Kind, std::string Message) {
   Last = {Why, Kind, std::move(Message), userLocation(__fencepost_frame)};
@@ -101,7 +111,8 @@ void watchForCrashes() {
   sigaltstack(&Stack, nullptr);
   struct sigaction Action = {};
   Action.sa_sigaction = onCrash;
-  // The handler never returns, so the signal must not be left blocked.
+  sigaddset(&Action.sa_mask, SIGPROF);
+  // The handler may never return, so the signal must not be left blocked.
   Action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
   for (int Signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP})
     sigaction(Signal, &Action, nullptr);

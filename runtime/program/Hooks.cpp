@@ -4,6 +4,7 @@
 
 #include "program/Access.h"
 #include "program/Recorder.h"
+#include "program/Reuse.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 #include "support/Wide.h"
@@ -26,10 +27,47 @@ inline uint8_t arithmeticFlags(const Site &S) {
          (S.Flags & Site::Discarded ? Operation::Discarded : 0);
 }
 
+/// For a cell that is not aligned to its size.
+[[gnu::cold]] void checkMisalignment(const Site &S, Address Cell) {
+  constexpr size_t CacheLine = 64;
+  bool IsInstruction = S.Flags & Site::Assembly;
+  bool IsLocked = S.Kind != SiteKind::Load && S.Kind != SiteKind::Store;
+  if (S.Ordering == Order::Plain || (S.Flags & Site::Unaligned) ||
+      !TheMemory.shadowOf(Cell) ||
+      (IsInstruction && S.Size <= 8 &&
+       (IsLocked || raw(Cell) % CacheLine + S.Size <= CacheLine)))
+    return;
+  Now.InProgram = false;
+  fail(FailureKind::MemoryError,
+       "misaligned atomic access of %d bytes at %s, which %s", S.Size,
+       keepString(nameOfCell(Cell, S.Size).Name),
+       !IsInstruction ? "must be aligned to its size"
+       : IsLocked     ? "the processor faults on"
+                      : "crosses a cache line and can be torn");
+}
+
+void fence(Order Ordering) {
+  Now.Self->Next = {.Kind = OpKind::Fence, .Ordering = Ordering};
+  yield();
+}
+
+/// A locked instruction orders all accesses around it, and a seq_cst update in
+/// C's model does not.
+[[gnu::noinline]] const Answer &performBetweenFences() {
+  Operation Locked = Now.Self->Next;
+  fence(Order::SeqCst);
+  Now.Self->Next = Locked;
+  Answer Reply = performNext();
+  fence(Order::SeqCst);
+  return TheTurn.Reply = Reply;
+}
+
 [[gnu::always_inline]] inline const Answer &access(const Site &S, OpKind Kind,
                                                    Order Ordering, void *Cell,
                                                    Value A = 0, Value B = 0,
                                                    Rule Apply = nullptr) {
+  if (raw(addressOf(Cell)) & (S.Size - 1)) [[unlikely]]
+    checkMisalignment(S, addressOf(Cell));
   Now.Self->Next = {.Kind = Kind,
                     .Ordering = Ordering,
                     .FailureOrdering = S.FailureOrdering,
@@ -41,6 +79,10 @@ inline uint8_t arithmeticFlags(const Site &S) {
                     .A = A,
                     .B = B,
                     .Apply = Apply};
+  if (Kind == OpKind::Update && (S.Flags & Site::Assembly) &&
+      Now.Mode.MemoryModel == Model::RC11 && !Now.Config.FirstEdition)
+      [[unlikely]]
+    return performBetweenFences();
   return performNext();
 }
 
@@ -91,6 +133,7 @@ CompareExchangeResult __fencepost_compare_exchange(Frame *F, const Site *S,
                                                    uint64_t Desired) {
   beginRange(F, S);
   const Answer &Reply = exchange(*S, Cell, Expected, Desired);
+  noteComparison(Expected, Reply.Old);
   return {Reply.Old, Reply.Wrote};
 }
 
@@ -113,7 +156,12 @@ uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
   else
     Reply = access(*S, S->Kind == SiteKind::Load ? OpKind::Load : OpKind::Store,
                    S->Ordering, Cell, First);
-  std::ranges::copy(unpackWide(Reply.Old), Words);
+  std::array<uint64_t, 2> Old = unpackWide(Reply.Old);
+  // A tag that differs would defeat the exchange whatever the pointer.
+  for (unsigned I = 0; I < 2 && S->Kind == SiteKind::CompareExchange; ++I)
+    if (Words[1 - I] == Old[1 - I])
+      noteComparison(Words[I], Old[I]);
+  std::ranges::copy(Old, Words);
   return Reply.Wrote;
 }
 
@@ -129,8 +177,7 @@ void __fencepost_fence(Frame *F, const Site *S) {
       recordMarker(StepKind::Fence, Address::Null);
     return;
   }
-  Now.Self->Next = {.Kind = OpKind::Fence, .Ordering = S->Ordering};
-  yield();
+  fence(S->Ordering);
 }
 
 void __fencepost_copy(Frame *F, const Site *S, void *To, void *From,

@@ -49,7 +49,7 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
                {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
                 raw(T.LocalsTop), T.HeapTop - arena::heap(T.Id),
                 uint64_t{T.History} << 32 | T.Children,
-                static_cast<uint64_t>(T.Errno)});
+                uint64_t{raw(T.Home)} << 32 | static_cast<uint32_t>(T.Errno)});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());

@@ -2,6 +2,7 @@
 
 #include "program/Image.h"
 
+#include <algorithm>
 #include <cstring>
 #include <link.h>
 #include <malloc.h>
@@ -26,19 +27,29 @@ bool isSystemLibrary(std::string_view Path) {
   return false;
 }
 
-std::span<const Image::Constructor> constructorsOf(const ElfW(Dyn) * Dynamic,
-                                                   uintptr_t Base, int ArrayTag,
-                                                   int SizeTag) {
-  uintptr_t Start = 0;
-  size_t Size = 0;
-  for (; Dynamic && Dynamic->d_tag != DT_NULL; ++Dynamic) {
-    if (Dynamic->d_tag == ArrayTag)
-      Start = Base + Dynamic->d_un.d_ptr;
-    else if (Dynamic->d_tag == SizeTag)
-      Size = Dynamic->d_un.d_val;
-  }
-  return {pointerTo<const Image::Constructor>(Address{Start}),
-          Size / sizeof(Image::Constructor)};
+/// Zero if the dynamic section lacks the tag.
+uintptr_t valueOf(const ElfW(Dyn) * Dynamic, int Tag) {
+  for (; Dynamic && Dynamic->d_tag != DT_NULL; ++Dynamic)
+    if (Dynamic->d_tag == Tag)
+      return Dynamic->d_un.d_val;
+  return 0;
+}
+
+Library inspectLibrary(const ElfW(Dyn) * Dynamic, Region Whole, Region Data,
+                       bool HasThreadLocals) {
+  // The loader has already relocated these two addresses.
+  std::span Relocations(
+      pointerTo<const ElfW(Rela)>(Address{valueOf(Dynamic, DT_JMPREL)}),
+      valueOf(Dynamic, DT_PLTRELSZ) / sizeof(ElfW(Rela)));
+  constexpr size_t ReservedEntries = 3;
+  Region Linkage{Address{valueOf(Dynamic, DT_PLTGOT)},
+                 (ReservedEntries + Relocations.size()) * sizeof(void *)};
+  // Either way its code finds a thread-local without calling __tls_get_addr.
+  bool Fixed = (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
+               std::ranges::any_of(Relocations, [](const ElfW(Rela) & Each) {
+                 return ELF64_R_TYPE(Each.r_info) == R_X86_64_TLSDESC;
+               });
+  return {Whole, Data, Linkage, HasThreadLocals && Fixed};
 }
 
 int inspectObject(dl_phdr_info *Object, size_t, void *Argument) {
@@ -73,28 +84,52 @@ int inspectObject(dl_phdr_info *Object, size_t, void *Argument) {
   if (Found.Executable.Size == 0) {
     Found.Executable = Whole;
     Found.Data = Data;
-    Found.ThreadLocals = ThreadLocals;
-    Found.Constructors = constructorsOf(Dynamic, Object->dlpi_addr,
-                                        DT_INIT_ARRAY, DT_INIT_ARRAYSZ);
+    Found.ThreadLocals = {ThreadLocals};
+    // Code that was linked in prebuilt uses the native block.
+    if (ThreadLocals.Size)
+      Found.LibraryData.push_back(
+          between(raw(ThreadLocals.Start) & ~7UL,
+                  (raw(ThreadLocals.end()) + 7) & ~7UL));
+    Found.Constructors = {
+        pointerTo<const Image::Constructor>(
+            Address{Object->dlpi_addr + valueOf(Dynamic, DT_INIT_ARRAY)}),
+        valueOf(Dynamic, DT_INIT_ARRAYSZ) / sizeof(Image::Constructor)};
   } else if (Whole.contains(
                  Address{reinterpret_cast<uintptr_t>(inspectObject)})) {
     Found.Runtime = Whole;
   } else if (!isSystemLibrary(Object->dlpi_name)) {
     if (Data.Size)
       Found.LibraryData.push_back(Data);
+    bool Swapped = isRuntimeLibrary(Object->dlpi_name);
+    if (!Swapped) {
+      Found.Libraries.push_back(
+          inspectLibrary(Dynamic, Whole, Data, ThreadLocals.Size));
+      Swapped = Found.Libraries.back().HasFixedThreadLocals;
+    }
     if (ThreadLocals.Size)
-      Found.LibraryThreadLocals.push_back(ThreadLocals);
+      (Swapped ? Found.SwappedThreadLocals : Found.ThreadLocals)
+          .push_back(ThreadLocals);
   }
   return 0;
 }
 
 } // namespace
 
+bool isRuntimeLibrary(std::string_view Path) {
+  return isSystemLibrary(Path) ||
+         Path.substr(Path.rfind('/') + 1).starts_with("libstdc++.so");
+}
+
 Image inspectImage(char **Arguments) {
   Image Found;
   auto Break = reinterpret_cast<uintptr_t>(sbrk(0));
   Region Heap = between(Break - mallinfo2().arena, Break);
   dl_iterate_phdr(inspectObject, &Found);
+  for (Library &Each : Found.Libraries)
+    Each.HasEarlyHeap = std::ranges::any_of(
+        std::span(pointerTo<const Address>(Each.Data.Start),
+                  Each.Data.Size / 8),
+        [&Heap](Address Word) { return Heap.contains(Word); });
 
   // The strings lie above the two null-ended arrays that point to them.
   uintptr_t End = raw(addressOf(Arguments));

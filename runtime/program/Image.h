@@ -6,6 +6,7 @@
 #include "support/Ids.h"
 
 #include <span>
+#include <string_view>
 #include <vector>
 
 namespace fencepost {
@@ -18,21 +19,40 @@ struct Region {
   Address end() const { return Start + Size; }
 };
 
+/// A shared object that is neither the runtime, nor a C or C++ runtime library.
+struct Library {
+  Region Whole;
+  Region Data;
+  Region Linkage; ///< The part of Data that the dynamic linker fills in.
+  /// Its thread-locals are at one address for all threads.
+  bool HasFixedThreadLocals = false;
+  /// It allocated memory before main, where accesses cannot be watched.
+  bool HasEarlyHeap = false;
+};
+
 struct Image {
   using Constructor = void (*)(int, char **, char **);
 
   Region Executable; ///< Every segment of it.
   Region Runtime;
   Region Data; ///< The executable's writable data, in whole words.
-  Region ThreadLocals;
+  /// The native blocks of which each thread has a copy at an address of its
+  /// own: the executable's, and then those of Libraries.
+  std::vector<Region> ThreadLocals;
+  std::vector<Library> Libraries;
   std::span<const Constructor> Constructors;
   /// Of the libraries whose state is the program's: all but the C library's
   /// own family and the runtime.
   std::vector<Region> LibraryData;
-  std::vector<Region> LibraryThreadLocals;
+  /// The other blocks of those libraries, whose content goes with the running
+  /// thread.
+  std::vector<Region> SwappedThreadLocals;
   /// The arguments, the environment and what libraries allocated before main.
   std::vector<Region> StartupMemory;
 };
+
+/// Whether a shared object is one of the C or C++ runtime libraries.
+bool isRuntimeLibrary(std::string_view Path);
 
 /// Call once, before the runtime allocates or loads anything.
 Image inspectImage(char **Arguments);

@@ -7,22 +7,24 @@
 namespace fencepost {
 namespace {
 
+/// A subject in data has this bit, and above its offset zero for the executable
+/// or a library's number, from one.
 constexpr uint64_t InData = uint64_t{1} << 63;
+constexpr unsigned LibraryShift = 48;
 
 Facts Known;
 unsigned Topics = 0;
 unsigned Grandchildren = 0;
 
 Shadow *shadowOfSubject(uint64_t Subject) {
-  return TheMemory.shadowOf(Subject & InData ? TheMemory.Loaded.Data.Start +
-                                                   (Subject & ~InData)
-                                             : Address{Subject});
-}
-
-/// The facts on one topic and subject.
-auto factsOn(Fact::Topic About, uint64_t Subject) {
-  return std::ranges::subrange(Known.lower_bound({About, Subject, 0}),
-                               Known.upper_bound({About, Subject, UINT64_MAX}));
+  if (!(Subject & InData))
+    return TheMemory.shadowOf(Address{Subject});
+  const Image &Loaded = TheMemory.Loaded;
+  size_t Number = (Subject & ~InData) >> LibraryShift;
+  if (Number > Loaded.Libraries.size())
+    return nullptr;
+  const Region &Data = Number ? Loaded.Libraries[Number - 1].Data : Loaded.Data;
+  return TheMemory.shadowOf(Data.Start + Subject % (1UL << LibraryShift));
 }
 
 uint64_t childSubject(ThreadId Parent, uint32_t Index) {
@@ -30,6 +32,11 @@ uint64_t childSubject(ThreadId Parent, uint32_t Index) {
 }
 
 } // namespace
+
+FactRange factsOn(Fact::Topic About, uint64_t Subject) {
+  return {Known.lower_bound({About, Subject, 0}),
+          Known.upper_bound({About, Subject, UINT64_MAX})};
+}
 
 void assumeFacts(const Facts &New) {
   auto MarkRacy = [](bool On) {
@@ -54,8 +61,13 @@ bool knowsAbout(Fact::Topic About) { return Topics >> About & 1; }
 bool knows(const Fact &F) { return knowsAbout(F.About) && Known.contains(F); }
 
 uint64_t subjectOf(Address A) {
-  const Region &Data = TheMemory.Loaded.Data;
-  return Data.contains(A) ? (A - Data.Start) | InData : raw(A);
+  const Image &Loaded = TheMemory.Loaded;
+  if (Loaded.Data.contains(A))
+    return (A - Loaded.Data.Start) | InData;
+  for (size_t I = 0; I < Loaded.Libraries.size(); ++I)
+    if (const Region &Data = Loaded.Libraries[I].Data; Data.contains(A))
+      return (A - Data.Start) | (I + 1) << LibraryShift | InData;
+  return raw(A);
 }
 
 void learnRacy(Address Word, ByteMask Bytes) {

@@ -7,6 +7,7 @@
 #include "program/Memory.h"
 
 #include <optional>
+#include <ranges>
 
 namespace fencepost {
 
@@ -17,6 +18,8 @@ void learn(const Fact &);
 bool knows(const Fact &);
 /// Whether there is any fact on a topic: a quick test before knows.
 bool knowsAbout(Fact::Topic);
+using FactRange = std::ranges::subrange<Facts::const_iterator>;
+FactRange factsOn(Fact::Topic, uint64_t Subject);
 
 /// An address as a fact's subject, which does not depend on the load address.
 uint64_t subjectOf(Address);

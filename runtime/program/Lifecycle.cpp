@@ -2,11 +2,26 @@
 
 #include "program/Foreign.h"
 #include "program/Knowledge.h"
+#include "program/Recorder.h"
 #include "program/Running.h"
+#include "program/Tracing.h"
 
 namespace fencepost {
 
 ThreadId currentThread() { return Now.Self->Id; }
+
+ThreadId currentHome() { return Now.Self->Home; }
+bool hasNestedThreads() { return knowsAbout(Fact::Child); }
+
+Address handleOf(ThreadId Home) { return arena::threadLocals(Home); }
+
+std::optional<ThreadId> homeOf(Address Handle) {
+  ThreadId Home = arena::ownerOf(Handle);
+  if (!arena::contains(Handle) || Home == arena::Process ||
+      Handle != handleOf(Home))
+    return std::nullopt;
+  return Home;
+}
 
 ThreadId nextChild() {
   const Thread &Self = *Now.Self;
@@ -19,9 +34,13 @@ ThreadId nextChild() {
 }
 
 void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
-                  void *Argument) {
+                  void *Argument, ThreadId Home) {
   Thread &Self = *Now.Self;
   ThreadId Child = nextChild();
+  if (reusesThreads())
+    storePlain(&layerRecord().Homes[Child], sizeof Home, raw(Home));
+  if (Now.Recording && Home != Child)
+    recordCircumstance(Circumstance::Identity, Address::Null, 0);
   Self.Entry = Entry;
   Self.Next = {.Kind = OpKind::Create,
                .Cell = Address{reinterpret_cast<uintptr_t>(Routine)},
@@ -34,13 +53,13 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
 
 void joinThread(ThreadId Other) {
   request(OpKind::Join, raw(Other));
+  ++Now.Self->Joins;
   noteProgress();
 }
 
 void finishThread() {
   if (Now.Self->AtomicDepth)
     fail(FailureKind::Misuse, "a thread ends inside an atomic block");
-  endThreadMemory();
   request(OpKind::Finish);
   internalError("a finished thread was resumed");
 }
@@ -91,6 +110,7 @@ constexpr Site CallbackSite{.Where = &InRuntime,
                             .LiveCount = CallbackSlots.size(),
                             .Kind = SiteKind::Call};
 constexpr Site ForeignCallbackSite = CallbackSite;
+constexpr Site TracedCallbackSite = CallbackSite;
 } // namespace
 
 Callback::Callback(Value First, Value Second, Value Third)
@@ -100,14 +120,18 @@ Callback::Callback(Value First, Value Second, Value Third)
 }
 
 void Callback::announce(const void *Callee) {
-  if (beginCall(&Record, &ForeignCallbackSite, Callee))
-    return;
-  Record.At = &CallbackSite;
+  ForeignCall How = classifyCall(&Record, &CallbackSite, Callee);
+  beginCall(&Record,
+            How == ForeignCall::Transparent ? &CallbackSite
+            : How == ForeignCall::Traced    ? &TracedCallbackSite
+                                            : &ForeignCallbackSite,
+            Callee);
 }
 
 Callback::~Callback() {
   __fencepost_frame = Record.Caller;
   Now.Self->History = Slots[3];
+  resumeTracing();
 }
 
 } // namespace fencepost

@@ -16,7 +16,16 @@ void Memory::create(char **Arguments) {
   };
   DataShadow = ShadowFor(Loaded.Data.Size);
   ArenaShadow = ShadowFor(arena::Bytes);
+  for (const Library &Each : Loaded.Libraries)
+    LibraryShadows.push_back(ShadowFor(Each.Data.Size));
   Undo.create();
+}
+
+Shadow *Memory::shadowInLibrary(Address A) const {
+  for (size_t I = 0; I < LibraryShadows.size(); ++I)
+    if (const Region &Data = Loaded.Libraries[I].Data; Data.contains(A))
+      return LibraryShadows[I] + (A - Data.Start) / 8;
+  return nullptr;
 }
 
 bool Memory::isWritableElsewhere(Address A) const {

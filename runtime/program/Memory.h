@@ -13,6 +13,7 @@ namespace fencepost {
 /// Each thread has a slot of the arena at a fixed address, so that no address
 /// depends on the schedule. One more slot is the process's.
 namespace arena {
+inline constexpr size_t PageBytes = 4096;
 inline constexpr size_t Megabyte = size_t{1} << 20;
 inline constexpr size_t SlotBytes = 128 * Megabyte;
 inline constexpr size_t RecordBytes = 128 * size_t{1024};
@@ -22,6 +23,9 @@ inline constexpr size_t ThreadLocalBytes = 4 * Megabyte;
 inline constexpr Address Start{0x100000000000};
 inline constexpr size_t Bytes = (MaxThreads + 1) * SlotBytes;
 inline constexpr ThreadId Process{MaxThreads};
+
+/// Just beyond it, a page without memory for each thread; see Errno.h.
+inline constexpr Region Errnos{Start + Bytes, MaxThreads *PageBytes};
 
 /// Slots are staggered, or their first words would share a cache set.
 constexpr Address part(ThreadId T, size_t Offset) {
@@ -48,6 +52,9 @@ constexpr ThreadId ownerOf(Address A) {
 }
 constexpr bool isRecord(Address A) {
   return contains(A) && (A - Start) % SlotBytes < RecordBytes;
+}
+constexpr bool isThreadLocal(Address A) {
+  return contains(A) && A - threadLocals(ownerOf(A)) < ThreadLocalBytes;
 }
 constexpr bool isLocal(Address A) {
   return contains(A) && A - locals(ownerOf(A)) < LocalsBytes;
@@ -79,9 +86,12 @@ template <typename F> void forEachPiece(Address A, size_t Size, F Visit) {
 
 struct Shadow {
   /// The bits of Life above the mask of the bytes that may be accessed.
-  static constexpr uint64_t Freed = 1 << 8;
+  static constexpr uint64_t Freed = 1 << 8; ///< Or out of its scope.
   static constexpr uint64_t BlockStart = 1 << 9;
-  static constexpr unsigned BlockSizeShift = 16;
+  static constexpr uint64_t CopiedUnset = 1 << 10; ///< From another word.
+  /// The mask of the bytes that no plain write has set.
+  static constexpr unsigned UnsetShift = 16;
+  static constexpr unsigned BlockSizeShift = 24;
 
   /// Heads of the lists of accesses, or the word's place in a footprint.
   struct alignas(8) Heads {
@@ -92,25 +102,34 @@ struct Shadow {
   uint64_t SavedAt; ///< The step that last put the word on the trail.
   uint32_t Cells;   ///< For the graph search's use.
   ByteMask Racy;    ///< Bytes whose plain accesses are scheduled.
+  ByteMask RedZone; ///< Bytes just after a global.
+
+  ByteMask unset() const { return static_cast<ByteMask>(Life >> UnsetShift); }
+  /// These two change Life, which must have been saved.
+  void markSet(ByteMask Bytes) { Life &= ~(uint64_t{Bytes} << UnsetShift); }
+  void markUnset(ByteMask Bytes) { Life |= uint64_t{Bytes} << UnsetShift; }
 };
 
 struct Memory {
   Image Loaded;
   Shadow *DataShadow = nullptr;
   Shadow *ArenaShadow = nullptr;
+  std::vector<Shadow *> LibraryShadows; ///< One for each of Loaded.Libraries.
   Trail Undo;
   uint64_t Step = 0; ///< Counts the times that any thread was resumed.
 
   void create(char **Arguments);
 
-  /// Null for memory that is neither the executable's data nor the arena.
+  /// Null for memory that is neither the arena, nor the data of the executable
+  /// or of one of its Libraries.
   Shadow *shadowOf(Address A) const {
     if (Loaded.Data.contains(A))
       return DataShadow + (A - Loaded.Data.Start) / 8;
     if (arena::contains(A))
       return ArenaShadow + (A - arena::Start) / 8;
-    return nullptr;
+    return shadowInLibrary(A);
   }
+  Shadow *shadowInLibrary(Address A) const;
 
   /// The word whose low byte says which bytes of A's word may be accessed, or
   /// null if they all may.

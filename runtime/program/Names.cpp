@@ -1,9 +1,11 @@
 // Names cells and values as the user's source does.
 
+#include "program/Knowledge.h"
 #include "program/Memory.h"
 #include "program/Recorder.h"
 #include "program/SideCells.h"
 #include "program/Tables.h"
+#include "program/Uninitialised.h"
 #include "support/Wide.h"
 
 #include <algorithm>
@@ -132,12 +134,23 @@ CellName nameOfCell(Address A, size_t Size) {
   return {hexadecimal(raw(A))};
 }
 
+const char *globalBeforeRedZone(Address A) {
+  for (const ModuleTable *M : modules())
+    for (const Variable &Zone : std::span(M->RedZones, M->RedZoneCount))
+      if (raw(A) + 7 - Zone.Place < Zone.Size + 7)
+        return Zone.Name;
+  return nullptr;
+}
+
 std::string formatValue(Value V, size_t Size, const Type *Shape) {
   if (Size > 8) {
     auto [Low, High] = unpackWide(V);
     return "{" + formatValue(Low, 8, nullptr) + ", " +
            formatValue(High, 8, nullptr) + "}";
   }
+  if (Size >= 4 && looksUninitialised(V, Size) &&
+      knowsAbout(Fact::Uninitialised))
+    return "uninitialised";
   Address Target{V};
   Type::Form Form = Shape                                     ? Shape->Kind
                     : Size == 8 && TheMemory.shadowOf(Target) ? Type::Pointer

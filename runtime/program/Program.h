@@ -69,6 +69,7 @@ struct Thread {
 
   uint32_t History; ///< The answers since the current library call began.
   uint32_t Children;
+  uint32_t Joins;
   int Errno;
   bool ErrnoIsNew; ///< It was set since a loop last began a round.
   uint8_t AtomicDepth;
@@ -76,6 +77,8 @@ struct Thread {
   uint8_t Frees;
   Phase Stage;
   ThreadId Id;
+  /// The thread whose identity it has: its own, or that of one that has gone.
+  ThreadId Home;
 };
 
 /// How a search wants the program to run.

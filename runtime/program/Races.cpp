@@ -7,6 +7,7 @@
 #include "program/Knowledge.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
+#include "program/Tracing.h"
 
 namespace fencepost {
 namespace {
@@ -31,6 +32,9 @@ ReservedStack<Touch> Footprint;
   // Twins start from one clock, which hides what their parent did in between.
   if (TheSymmetry.HasTwins[Self] || TheSymmetry.HasTwins[Old.By])
     learnAndRestart({Fact::Asymmetric, 0, 0});
+
+  if (blameLibrary(Word, Bytes & Old.Bytes))
+    halt();
 
   FailureKind What = FailureKind::DataRace;
   bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;

@@ -32,6 +32,7 @@ struct Recording {
   std::vector<Block> Blocks;
   std::map<std::string, unsigned> Allocations;
   std::map<std::pair<ThreadId, const Site *>, int> LatePlain;
+  std::map<Circumstance, std::string> Circumstances;
 };
 
 std::optional<Recording> Current;
@@ -229,11 +230,19 @@ static Trace finishRecording() {
 }
 
 Result finishWithFailure(FailureKind Kind, std::string Message) {
+  std::vector<std::string> Notes;
+  for (const auto &[What, Text] : state().Circumstances) {
+    if (What == Circumstance::Uninitialised)
+      Message += "; " + Text;
+    if (What != Circumstance::LibraryCall || Now.Mode.MemoryModel != Model::SC)
+      Notes.push_back("in the failing execution, " + Text);
+  }
   Result Found{.MemoryModel = Now.Mode.MemoryModel,
                .Search = Now.Mode.Search,
                .Answer = Verdict::Violation,
                .Kind = Kind,
                .Message = std::move(Message),
+               .Notes = std::move(Notes),
                .Failing = finishRecording()};
   const Trace &Made = Found.Failing;
   if (!Made.Culprits.empty())
@@ -345,7 +354,8 @@ void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
     R.Asked.Read = formatValue(V, Size, R.Shape);
     setSources(R.Asked, lastWrites(Cell, Size));
   } else if (Kind == StepKind::Store) {
-    R.Asked.Written = IsAllocation ? "0" : formatValue(V, Size, R.Shape);
+    R.Asked.Written = IsAllocation ? (V ? "uninitialised" : "0")
+                                   : formatValue(V, Size, R.Shape);
     // An allocation is a source only for its first word.
     state().Writes.append(static_cast<int>(steps().size()), Cell,
                           std::min<size_t>(Size, 8));
@@ -368,6 +378,34 @@ void recordMarker(StepKind Kind, Address Cell) {
 void recordOutput(std::string_view Text) {
   RuntimeScope Scope;
   state().Made.Output += Text;
+}
+
+void recordCircumstance(Circumstance What, Address Cell, size_t Size) {
+  RuntimeScope Scope;
+  Location Where = userLocation(__fencepost_frame);
+  std::string At = " at " + Where.File + ":" + std::to_string(Where.Line);
+  std::string Text;
+  switch (What) {
+  case Circumstance::Uninitialised:
+    Text =
+        (Size ? nameOfCell(Cell, Size).Name + " is read" : "a local is used") +
+        At + " while it is uninitialised";
+    break;
+  case Circumstance::Reuse:
+    Text = "the allocation" + At + " gets the address that " +
+           nameOfCell(Cell, 0).Name + " had before it was freed";
+    break;
+  case Circumstance::Identity:
+    Text = "the thread that is created" + At +
+           " gets the pthread_t and the thread-local addresses of one that has "
+           "gone";
+    break;
+  case Circumstance::LibraryCall:
+    Text = "code that was built without Fencepost is called" + At +
+           ", and any fence in it is not seen";
+    break;
+  }
+  state().Circumstances.try_emplace(What, Text);
 }
 
 void recordDeadAccess(Address A) {
@@ -405,8 +443,11 @@ std::string recordConflict(const Conflict &C) {
     return "data race on " + variableOf(Narrow) + " between " +
            describeAccess(One) + " and " + describeAccess(Two);
   bool OneFrees = One.Kind == StepKind::Free;
+  const Site *End = state().Sites[OneFrees ? First : Second];
   return std::string(arena::isHeap(C.Word) ? "use after free"
-                                           : "use after return") +
+                     : End && End->Kind == SiteKind::Locals && End->Name
+                         ? "use after scope"
+                         : "use after return") +
          " of " + variableOf(Narrow) + ": " +
          describeAccess(OneFrees ? Two : One) + " can follow " +
          describeAccess(OneFrees ? One : Two);
@@ -433,9 +474,8 @@ void recordBlock(Address Start, size_t Size, const LocalsLayout *Layout) {
 const Block *blockAt(Address A) {
   if (!Current || !arena::contains(A))
     return nullptr;
-  size_t Slack = arena::isHeap(A) ? 16 : 0;
   for (const Block &B : std::views::reverse(state().Blocks))
-    if (A - B.Start < B.Size + Slack)
+    if (A - B.Start < B.Size + (B.Layout ? 0 : arena::RedZone))
       return &B;
   return nullptr;
 }

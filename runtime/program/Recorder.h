@@ -58,6 +58,16 @@ void recordFailure(const Thread &);
 /// The failure to come is an access to this dead address.
 void recordDeadAccess(Address);
 
+/// Something that a failure may come from, and that its steps do not show.
+enum class Circumstance : uint8_t {
+  Uninitialised, ///< A read; of a local in a register if there is no cell.
+  Reuse,         ///< Of the cell's address by malloc.
+  Identity,      ///< A new thread has that of one that has gone.
+  LibraryCall
+};
+/// The first of each kind becomes a note on the failure.
+[[gnu::cold]] void recordCircumstance(Circumstance, Address Cell, size_t Size);
+
 /// Locals or a heap object.
 struct Block {
   Address Start;

@@ -20,6 +20,7 @@ struct Running {
   /// Uninstrumented code may have written memory since it was last compared.
   bool Mirrored = false;
   bool CalledForeign = false; ///< Since memory was last compared.
+  bool Tracing = false;       ///< See Tracing.h.
   bool FreedInStep = false;
   RunMode Mode;
   Configuration Config;
@@ -64,6 +65,7 @@ const char *keepString(std::string_view);
 
 /// Ends the execution. The message is built in a RuntimeScope.
 void prepareHalt(Halt::Reason, FailureKind, std::string Message);
+void prepareHalt(Halt);
 [[noreturn]] void halt();
 /// Records a fact, and ends the execution so that the search starts again.
 [[noreturn]] void learnAndRestart(const Fact &);
@@ -121,24 +123,23 @@ inline Value writtenBy(const Operation &Op, const Answer &Reply) {
 /// Accounts for a waiting loop's view of a finished scheduled operation.
 void accountFor(const Operation &, const Answer &);
 
-// The life of arena memory. Ranges are in whole words, but for a block's end.
-
-/// The most of its locals and heap that a thread has used in any execution.
-struct Extent {
-  size_t Locals = 0;
-  size_t Heap = 0;
-};
-const Extent &extentOf(ThreadId);
-
-void beginLife(Address, size_t Size);
-/// Zeroes the range, which counts as a write. After is what Life becomes.
-void endLife(Address, size_t Size, uint64_t After);
-void beginThreadLocals();
-void endThreadMemory();
-[[noreturn, gnu::cold]] void failInvalidAccess(Address, size_t Size,
-                                               bool Write);
 /// Writes within one word, past validity and race checks.
 void overwrite(Shadow &, Address, size_t Size, Value);
+
+/// What the program layer itself keeps in the program's memory.
+struct LayerRecord {
+  /// The two choices that hold for a whole execution; see beginExecution.
+  Value FreshMemoryIsZero;
+  Value ReusesThreads;
+  PerThread<ThreadId> Homes; ///< If it does, for each thread that is created.
+};
+
+/// Makes the step depend on memory.
+inline LayerRecord &layerRecord() {
+  TheTurn.UsedMemory = true;
+  return *pointerTo<LayerRecord>(arena::records(arena::Process) +
+                                 ProcessRecordBytes);
+}
 
 } // namespace fencepost
 

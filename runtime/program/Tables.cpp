@@ -41,6 +41,11 @@ void __fencepost_register(const ModuleTable *Module) {
                "plugin than this runtime's; rebuild all of it";
     return;
   }
+  for (const Variable &Zone : std::span(Module->RedZones, Module->RedZoneCount))
+    forEachPiece(Address{Zone.Place}, Zone.Size, [](Address A, size_t Size) {
+      if (Shadow *S = TheMemory.shadowOf(A))
+        S->RedZone |= maskOf(A, Size);
+    });
   Tables.Modules.push_back(Module);
   Tables.Sites += Module->SiteCount;
   Tables.Digest = XXH3_64bits_withSeed(&Module->Digest, 8, Tables.Digest);

@@ -41,6 +41,9 @@ struct CellName {
 CellName nameOfCell(Address, size_t Size);
 std::string formatValue(Value, size_t Size, const Type *Shape);
 
+/// Null unless one of the eight bytes from A on is in a global's red zone.
+const char *globalBeforeRedZone(Address A);
+
 /// The native address of a thread's copy of a thread-local.
 Address nativeThreadLocal(Address);
 

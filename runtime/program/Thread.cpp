@@ -2,10 +2,12 @@
 
 #include "program/Foreign.h"
 #include "program/Knowledge.h"
+#include "program/Locals.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
 #include "program/Tables.h"
+#include "program/Tracing.h"
 #include "support/Interner.h"
 
 #include <cerrno>
@@ -46,7 +48,7 @@ char *libraryDataOf(const Thread &T) {
 }
 
 template <bool In> void moveLibraryData(char *Saved) {
-  for (const Region &R : TheMemory.Loaded.LibraryThreadLocals) {
+  for (const Region &R : TheMemory.Loaded.SwappedThreadLocals) {
     if (In)
       std::memcpy(pointerTo(R.Start), Saved, R.Size);
     else
@@ -55,7 +57,16 @@ template <bool In> void moveLibraryData(char *Saved) {
   }
 }
 
+/// Makes the choices that the facts have shown to matter.
+void beginExecution() {
+  if (knowsAbout(Fact::Uninitialised) && choose(2, "fresh memory is zero"))
+    storePlain(&layerRecord().FreshMemoryIsZero, sizeof(Value), 1);
+  if (knowsAbout(Fact::Identifies) && choose(2, "pthread_t is reused"))
+    storePlain(&layerRecord().ReusesThreads, sizeof(Value), 1);
+}
+
 void runMain(ThreadRoutine, void *) {
+  beginExecution();
   char **Environment = Start.Arguments + Start.Count + 1;
   Value Done = 0;
   for (Image::Constructor Constructor : TheMemory.Loaded.Constructors) {
@@ -82,6 +93,8 @@ void startFiber(context::transfer_t From) {
   Thread &Self = *Now.Self;
   auto Routine = reinterpret_cast<ThreadRoutine>(pointerTo(Self.Next.Cell));
   void *Argument = pointerTo(Address{Self.Next.B});
+  if (reusesThreads())
+    Self.Home = layerRecord().Homes[Self.Id];
   beginThreadLocals();
   Self.Entry(Routine, Argument);
   internalError("a thread's entry returned");
@@ -101,7 +114,7 @@ Thread &threadSlot(ThreadId Id) {
 Thread &prepare(ThreadId Id) {
   Thread &T = threadSlot(Id);
   T = Thread{};
-  T.Id = Id;
+  T.Id = T.Home = Id;
   T.LocalsTop = T.SecretLocals = arena::locals(Id);
   T.HeapTop = arena::heap(Id);
   T.Context = context::make_fcontext(&T, StackBytes, startFiber);
@@ -117,7 +130,7 @@ void loadProgram(MainFunction Main, int Count, char **Arguments) {
   Start = {Main, Count, Arguments};
   Stacks = addressOf(reserve(MaxThreads * StackBytes));
   Errno = &errno;
-  for (const Region &R : TheMemory.Loaded.LibraryThreadLocals)
+  for (const Region &R : TheMemory.Loaded.SwappedThreadLocals)
     LibraryBytes += R.Size;
   LibraryBytes = (LibraryBytes + 7) & ~7UL;
   InitialLibraryData.resize(LibraryBytes);
@@ -174,8 +187,10 @@ void beforeResume(Thread &T) {
     resumeForeignCall(T);
   if (LibraryBytes)
     moveLibraryData<true>(libraryDataOf(T));
-  *Errno = T.Errno;
   Now.InProgram = true;
+  if (T.ForeignFrame) [[unlikely]]
+    resumeTracing();
+  *Errno = T.Errno;
 }
 
 void afterResume(Thread &T) {

@@ -7,12 +7,17 @@
 
 #include "program/Knowledge.h"
 #include "program/Recorder.h"
+#include "program/Tracing.h"
 #include "states/Machine.h"
 
 namespace fencepost::states {
 
 bool Machine::conflict(ThreadId First, ThreadId Second, Address Word,
                        ByteMask Bytes, bool Frees) {
+  if (blameLibrary(Word, Bytes)) {
+    Why = lastHalt();
+    return false;
+  }
   if (!Frees && !isSectionCell(Word)) {
     learnRacy(Word, Bytes);
     Why = {Halt::Learnt};
@@ -51,14 +56,16 @@ bool Machine::checkAccess(const State &S, unsigned Slot, const Operation &Op,
 
 bool Machine::checkFootprint(State &S, unsigned Slot, Processor &Own,
                              FootprintId Touched, bool Halted) {
-  bool Learnt = false, Failed = false;
+  bool Learnt = false, Failed = false, Refused = false;
   auto Report = [&](unsigned Other, Address Word, ByteMask Both, bool Frees) {
     bool Fails = Frees || isSectionCell(Word);
     // A race may explain a failure away, so it wins in whichever order.
-    if (!Both || (Fails && (Failed || Learnt || Halted || Other == Slot)))
+    if (!Both || Refused ||
+        (Fails && (Failed || Learnt || Halted || Other == Slot)))
       return;
     conflict(threadIn(Other), threadIn(Slot), Word, Both, Frees);
-    (Fails ? Failed : Learnt) = true;
+    (Why.Why == Halt::Learnt ? Learnt : Failed) = true;
+    Refused = Why.Why == Halt::Refusal;
   };
 
   for (unsigned Other = 1; Other < width(); ++Other) {

@@ -82,8 +82,15 @@ void ranges(size_t Size) {
 // CHECK: ret i32
 int constants(int K) {
   volatile int Private = K;
-  return Squares[Private];
+  return Squares[Private & 1];
 }
+
+// An index that may be out of bounds is checked.
+// CHECK-LABEL: @anyIndex(
+// CHECK: [[OUTSIDE:%.*]] = icmp ugt
+// CHECK: [[CELL:%.*]] = select i1 [[OUTSIDE]]
+// CHECK: @__fencepost_load({{.*}}, ptr [[CELL]])
+int anyIndex(int K) { return Squares[K]; }
 
 // The optimiser must not turn this into stores of its own.
 // CHECK-LABEL: @library(

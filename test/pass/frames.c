@@ -79,6 +79,7 @@ void indirect(void (*Callee)(int), int A) { Callee(A); }
 // CHECK: store <call "tail"
 // CHECK: load ptr
 // CHECK-NEXT: store ptr %{{.*}}, ptr @__fencepost_frame
+// CHECK-NEXT: call void @__fencepost_return()
 // CHECK-NEXT: musttail call
 int tail(int A) {
   if (X)

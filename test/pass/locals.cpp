@@ -54,6 +54,7 @@ struct Guard {
 // CHECK: @__fencepost_pop({{.*}}, ptr [[HEIGHT]])
 // CHECK-NEXT: load ptr
 // CHECK-NEXT: store ptr %{{.*}}, ptr @__fencepost_frame
+// CHECK-NEXT: call void @__fencepost_return()
 // CHECK-NEXT: resume
 void unwinds() {
   Guard Scope;
@@ -71,7 +72,7 @@ void take(Big);
 void passes() { take(Shared); }
 
 // CHECK-LABEL: @receives(
-// CHECK: @__fencepost_push({{.*}}, i64 160, i64 8)
+// CHECK: @__fencepost_push({{.*}}, i64 176, i64 8)
 // CHECK: @__fencepost_copy({{.*}}, ptr %0, i64 160)
 void receives(Big Value) { use(&Value); }
 }

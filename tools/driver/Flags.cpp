@@ -38,8 +38,15 @@ Arguments leadingCompileFlags() {
 
 Arguments trailingCompileFlags() {
   // -Wp comes after every -D, so it also undoes -Wp,-D_FORTIFY_SOURCE.
-  return {"-g", "-gcolumn-info", "-Wp,-U_FORTIFY_SOURCE",
-          "-fno-stack-protector", "-fno-lto"};
+  // Without a sanitizer, the flag for Clang's front end only marks the scopes
+  // of locals, at every -O.
+  return {"-g",
+          "-gcolumn-info",
+          "-Wp,-U_FORTIFY_SOURCE",
+          "-fno-stack-protector",
+          "-fno-lto",
+          "-Xclang",
+          "-fsanitize-address-use-after-scope"};
 }
 
 Arguments positionIndependence(const ClangLine &Line) {

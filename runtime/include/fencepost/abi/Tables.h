@@ -8,11 +8,14 @@
 namespace fencepost {
 
 /// Changes whenever a table or a hook does.
-inline constexpr uint32_t AbiVersion = 1;
+inline constexpr uint32_t AbiVersion = 2;
 
 /// The eight bytes before the entry of each instrumented function that can be
 /// called from another module or through a pointer.
 inline constexpr uint64_t FunctionMarker = 0x74736f7065636e46;
+
+/// Set in an array's own address, in place of an element that lies outside it.
+inline constexpr uint64_t OverrunTag = uint64_t{1} << 62;
 
 enum class Order : uint8_t { Plain, Relaxed, Acquire, Release, AcqRel, SeqCst };
 
@@ -30,7 +33,7 @@ enum class SiteKind : uint8_t {
   Range, ///< A copy, fill or clobber.
   Call,
   Loop,
-  Locals, ///< A push or pop of the locals whose address is taken.
+  Locals, ///< The life of locals whose address is taken begins or ends.
   Refusal
 };
 
@@ -65,13 +68,21 @@ struct SourcePosition {
 
 /// A place where instrumented code calls the runtime or another function.
 struct Site {
-  enum Flag : uint8_t {
+  enum Flag : uint16_t {
     Volatile = 1,
-    Weak = 2,      ///< A compare-exchange that may fail spuriously.
-    Assembly = 4,  ///< Lowered from inline assembly.
-    Probe = 8,     ///< A place for a fence; Size is the probe's number.
-    Variadic = 16, ///< In a function that has variable arguments.
-    Discarded = 32 ///< An update whose result is not used.
+    Weak = 2,       ///< A compare-exchange that may fail spuriously.
+    Assembly = 4,   ///< Lowered from inline assembly.
+    Probe = 8,      ///< A place for a fence; Size is the probe's number.
+    Variadic = 16,  ///< In a function that has variable arguments.
+    Discarded = 32, ///< An update whose result is not used.
+    /// What it reads is sure to decide a branch or an address.
+    Decides = 64,
+    /// What it reads goes elsewhere than back into memory, as a neighbour of a
+    /// bit-field does.
+    Passes = 128,
+    /// An atomic access that the compiler knows may be misaligned, and leaves
+    /// to a library.
+    Unaligned = 256
   };
 
   const SourcePosition *Where; ///< Never null.
@@ -87,7 +98,7 @@ struct Site {
   Order Ordering; ///< A Relaxed fence does nothing.
   Order FailureOrdering;
   UpdateKind Update;
-  uint8_t Flags;
+  uint16_t Flags;
 };
 
 struct Variable;
@@ -120,6 +131,8 @@ struct LocalsLayout {
   const char *Function;
   const Variable *Locals;
   uint64_t Count;
+  /// So many of the first live as long as the function. The others have scopes.
+  uint64_t Lasting;
 };
 
 /// What one translation unit registers before any constructor runs.
@@ -133,6 +146,9 @@ struct ModuleTable {
   /// that returns the variable's native address.
   const Variable *ThreadLocals;
   uint64_t ThreadLocalCount;
+  /// The red zone after each global that has one, under that global's name.
+  const Variable *RedZones;
+  uint64_t RedZoneCount;
   uint64_t Digest; ///< Of the module's code: the same for the same source.
 };
 

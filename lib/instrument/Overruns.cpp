@@ -1,0 +1,145 @@
+// Makes an overrun of a global or local array a memory error.
+//
+// An index is checked where the array is in sight. A red zone after the array
+// catches the accesses through a pointer that has come from elsewhere.
+
+#include "instrument/Body.h"
+#include "normalise/Bounds.h"
+
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Operator.h"
+
+using namespace llvm;
+
+namespace fencepost {
+namespace {
+
+/// Memory that an access must stay within.
+struct Extent {
+  Value *Start;
+  uint64_t Size;
+};
+
+} // namespace
+
+/// Whether an address is that of a record's last member, which C programs
+/// allocate longer than it is declared, or of one row of a larger array.
+static bool mayRunOn(const Value *Array) {
+  const auto *Step = dyn_cast<GEPOperator>(Array);
+  if (!Step)
+    return false;
+  auto *Record = dyn_cast<StructType>(Step->getSourceElementType());
+  if (!Record || Step->getNumIndices() != 2)
+    return true;
+  uint64_t Member = cast<ConstantInt>(Step->getOperand(2))->getZExtValue();
+  // Clang spells out the padding at the end of an over-aligned record.
+  ArrayRef<llvm::Type *> Later = Record->elements().drop_front(Member + 1);
+  return Later.empty() || (Later.size() == 1 && Later[0]->isArrayTy() &&
+                           Later[0]->getArrayElementType()->isIntegerTy(8));
+}
+
+/// The arrays that Pointer indexes, and the object that it lies in.
+static SmallVector<Extent, 2> extentsOf(Value *Pointer,
+                                        const DataLayout &Layout) {
+  SmallVector<Extent, 2> Found;
+  for (; auto *Step = dyn_cast<GEPOperator>(Pointer);
+       Pointer = Step->getPointerOperand()) {
+    auto *Array = dyn_cast<ArrayType>(Step->getSourceElementType());
+    auto *First = dyn_cast<ConstantInt>(Step->getOperand(1));
+    // Bytes are also how programs reach past a header, or view a whole record.
+    if (Array && Array->getNumElements() > 1 && First && First->isZero() &&
+        Step->getNumIndices() == 2 && !Step->hasAllConstantIndices() &&
+        !mayRunOn(Step->getPointerOperand()))
+      Found.push_back({Step->getPointerOperand(),
+                       Layout.getTypeAllocSize(Array).getFixedValue()});
+    else if (Step->getSourceElementType()->isIntegerTy(8))
+      break;
+  }
+  while (auto *Step = dyn_cast<GEPOperator>(Pointer))
+    Pointer = Step->getPointerOperand();
+  if (std::optional<uint64_t> Size = sizeOfObject(Pointer, Layout))
+    Found.push_back({Pointer, *Size});
+  return Found;
+}
+
+static void checkAddress(Body &Code, Bounds &Limits, Use &Address) {
+  auto &Access = *cast<Instruction>(Address.getUser());
+  std::optional<uint64_t> Size = sizeOfAccess(Access);
+  if (!Size || !*Size || Address->getType()->getPointerAddressSpace() != 0 ||
+      (isa<Constant, AllocaInst>(Address) && !isSureToOverrun(Address, Access)))
+    return;
+  Value *Pointer = Address;
+  IRBuilder<> B(&Access);
+  Instruction *Before = Access.getPrevNode();
+  for (auto [Start, Room] : extentsOf(Pointer, Access.getDataLayout())) {
+    if (sizeOfObject(Start, Access.getDataLayout()) == Room &&
+        !Limits.mayOverrun(Pointer, Access))
+      continue;
+    Value *Base = B.CreatePtrToInt(Start, B.getInt64Ty());
+    Value *Offset =
+        B.CreateSub(B.CreatePtrToInt(Pointer, B.getInt64Ty()), Base);
+    Value *Outside = *Size > Room
+                         ? B.getTrue()
+                         : B.CreateICmpUGT(Offset, B.getInt64(Room - *Size));
+    Value *Tagged =
+        B.CreateIntToPtr(B.CreateOr(Base, OverrunTag), B.getPtrTy());
+    Address.set(B.CreateSelect(Outside, Tagged, Address));
+  }
+  // The access itself keeps its address live up to here, but not the array's.
+  for (Instruction *I = Access.getPrevNode(); I != Before; I = I->getPrevNode())
+    if (!isa<SelectInst>(I))
+      Code.Bookkeeping.insert(I);
+}
+
+void checkIndices(Body &Code) {
+  Bounds Limits(Code.F);
+  for (Instruction &I : instructions(Code.F)) {
+    if (isa<LoadInst, AtomicRMWInst, AtomicCmpXchgInst, MemIntrinsic>(I))
+      checkAddress(Code, Limits, I.getOperandUse(0));
+    if (isa<StoreInst, MemTransferInst>(I))
+      checkAddress(Code, Limits, I.getOperandUse(1));
+  }
+}
+
+uint64_t redZoneFor(llvm::Type *Shape, const DataLayout &Layout) {
+  constexpr uint64_t Least = 16, Most = 1024;
+  if (!Shape->isAggregateType())
+    return 0;
+  // Room for a whole element more, since any member of it may come first.
+  return Shape->isArrayTy()
+             ? std::clamp<uint64_t>(
+                   Layout.getTypeAllocSize(Shape->getArrayElementType()), Least,
+                   Most)
+             : Least;
+}
+
+std::optional<PaddedGlobal> planRedZone(GlobalVariable &Global) {
+  const DataLayout &Layout = Global.getDataLayout();
+  uint64_t RedZone = redZoneFor(Global.getValueType(), Layout);
+  // The linker must be sure to take this definition.
+  if (!RedZone || Global.isConstant() || Global.hasSection() ||
+      Global.hasComdat() || !Global.isStrongDefinitionForLinker())
+    return std::nullopt;
+  return PaddedGlobal{&Global, Layout.getTypeAllocSize(Global.getValueType()),
+                      RedZone};
+}
+
+void addRedZone(const PaddedGlobal &Plan) {
+  GlobalVariable &Old = *Plan.Global;
+  Constant *Content = ConstantStruct::getAnon(
+      {Old.getInitializer(),
+       Constant::getNullValue(
+           ArrayType::get(irType<char>(Old.getContext()), Plan.RedZone))},
+      /*Packed=*/true);
+  auto *New = new GlobalVariable(*Old.getParent(), Content->getType(), false,
+                                 Old.getLinkage(), Content, "", &Old);
+  New->copyAttributesFrom(&Old);
+  New->setAlignment(Old.getDataLayout().getPreferredAlign(&Old));
+  New->copyMetadata(&Old, 0);
+  New->takeName(&Old);
+  Old.replaceAllUsesWith(New);
+  Old.eraseFromParent();
+}
+
+} // namespace fencepost

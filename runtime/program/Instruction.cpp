@@ -1,0 +1,97 @@
+// Decodes just enough of an instruction to bound the size of its memory operand
+// (Intel's Software Developer's Manual, volume 2, chapter 2 and appendix A).
+
+#include "program/Instruction.h"
+
+#include <algorithm>
+#include <ucontext.h>
+
+namespace fencepost {
+namespace {
+
+greg_t &registerOf(void *Context, int Number) {
+  return static_cast<ucontext_t *>(Context)->uc_mcontext.gregs[Number];
+}
+
+bool isAmong(uint8_t Byte, std::initializer_list<uint8_t> List) {
+  return std::ranges::find(List, Byte) != List.end();
+}
+
+struct Prefixes {
+  size_t Operand = 4;
+  /// Of an SSE instruction, if a prefix makes it one of a single number.
+  size_t Scalar = 16;
+};
+
+size_t widthOfOneByteOpcode(uint8_t Opcode, Prefixes Seen) {
+  // These come in pairs, of which the first is for bytes.
+  bool Paired = Opcode < 0x40 || (Opcode >= 0x80 && Opcode <= 0x8b) ||
+                (Opcode >= 0xa0 && Opcode <= 0xaf) ||
+                isAmong(Opcode | 1, {0xc1, 0xc7, 0xd1, 0xd3, 0xf7}) ||
+                Opcode == 0xfe;
+  if (Paired)
+    return Opcode & 1 ? Seen.Operand : 1;
+  if (Opcode == 0x63) // movslq
+    return 4;
+  return Opcode >= 0xd8 && Opcode <= 0xdf ? 16 : 8; // The former are x87's.
+}
+
+size_t widthOfTwoByteOpcode(uint8_t Opcode, Prefixes Seen) {
+  // Extending moves, and cmpxchg and xadd of a byte.
+  if (isAmong(Opcode, {0xb6, 0xbe, 0xb0, 0xc0}) || (Opcode & 0xf0) == 0x90)
+    return 1;
+  if (isAmong(Opcode, {0xb7, 0xbf}))
+    return 2;
+  if (isAmong(Opcode, {0xaf, 0xb1, 0xc1}) || (Opcode & 0xf0) == 0x40)
+    return Seen.Operand;
+  if (isAmong(Opcode, {0x10, 0x11}) || (Opcode & 0xf0) == 0x50)
+    return Opcode == 0x5b ? 16 : Seen.Scalar;
+  return isAmong(Opcode, {0x6e, 0x7e, 0xd6}) ? 8 : 16; // movd and movq.
+}
+
+} // namespace
+
+Address instructionOf(void *Context) {
+  return static_cast<Address>(registerOf(Context, REG_RIP));
+}
+
+bool faultWasWrite(void *Context) {
+  constexpr greg_t WriteBit = 2;
+  return registerOf(Context, REG_ERR) & WriteBit;
+}
+
+size_t widthOfAccess(void *Context) {
+  const auto *Code = pointerTo<const uint8_t>(instructionOf(Context));
+  Prefixes Seen;
+  for (;; ++Code) {
+    if (*Code == 0x66)
+      Seen.Operand = 2;
+    else if (*Code == 0xf2 || *Code == 0xf3)
+      Seen.Scalar = *Code == 0xf2 ? 8 : 4;
+    else if ((*Code & 0xf8) == 0x48)
+      Seen.Operand = 8;
+    else if ((*Code & 0xf0) != 0x40 &&
+             !isAmong(*Code, {0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x67, 0xf0}))
+      break;
+  }
+  switch (*Code) {
+  case 0x0f:
+    return widthOfTwoByteOpcode(Code[1], Seen);
+  case 0xc5: // VEX, in two bytes and in three.
+    return Code[1] & 4 ? 32 : 16;
+  case 0xc4:
+    return Code[2] & 4 ? 32 : 16;
+  case 0x62: // EVEX.
+    return size_t{16} << (Code[3] >> 5 & 3);
+  default:
+    return widthOfOneByteOpcode(*Code, Seen);
+  }
+}
+
+void stopAfterInstruction(void *Context, bool Stop) {
+  constexpr greg_t TrapFlag = 0x100;
+  greg_t &Flags = registerOf(Context, REG_EFL);
+  Flags = Stop ? Flags | TrapFlag : Flags & ~TrapFlag;
+}
+
+} // namespace fencepost

@@ -1,0 +1,115 @@
+// Begins and ends the life of memory, and says what is wrong with an access to
+// memory that is not alive.
+
+#include "program/Life.h"
+
+#include "program/Races.h"
+#include "program/Recorder.h"
+#include "program/Running.h"
+#include "program/Tables.h"
+#include "program/Uninitialised.h"
+
+namespace fencepost {
+namespace {
+
+constexpr auto Invalid = FailureKind::MemoryError;
+
+PerThread<Extent> Extents;
+
+/// The name of the variable or array that starts at an address.
+const char *nameOfWhole(Address A) {
+  std::string Name = nameOfCell(A, 1).Name;
+  while (Name.ends_with("[0]"))
+    Name.resize(Name.size() - 3);
+  return keepString(Name);
+}
+
+[[noreturn]] void failOutsideArena(Address A, const char *Verb) {
+  if (raw(A) >> 56 == OverrunTag >> 56)
+    fail(Invalid, "%s out of the bounds of %s", Verb,
+         nameOfWhole(Address{raw(A) - OverrunTag}));
+  if (const char *Global = globalBeforeRedZone(A))
+    fail(Invalid, "%s past the end of %s", Verb, Global);
+  fail(Invalid, "%s through %s", Verb,
+       raw(A) < arena::PageBytes                 ? "a null pointer"
+       : looksUninitialised(raw(A) >> 32, 4)     ? "an uninitialised pointer"
+       : TheMemory.Loaded.Executable.contains(A) ? "a pointer to a constant"
+                                                 : "a wild pointer");
+}
+
+/// Fails if the address lies between the locals of a function.
+void failInRedZone(Address A, const char *Verb) {
+  const Block *B = blockAt(A);
+  if (!B)
+    return;
+  Variable Before{.Size = B->Size};
+  if (B->Layout)
+    for (const Variable &V : std::span(B->Layout->Locals, B->Layout->Count))
+      if (V.Place <= A - B->Start)
+        Before = V;
+  if (A - B->Start >= Before.Place + Before.Size)
+    fail(Invalid, "%s past the end of %s", Verb,
+         nameOfWhole(B->Start + Before.Place));
+}
+
+} // namespace
+
+Extent &extentOf(ThreadId T) { return Extents[T]; }
+
+void beginLife(Address Start, size_t Size, bool Initialised) {
+  TheTurn.UsedMemory = true;
+  forEachPiece(Start, Size, [Initialised](Address A, size_t Piece) {
+    Shadow &S = *TheMemory.shadowOf(A);
+    TheMemory.save(S, wordOf(A));
+    S.Life = maskOf(A, Piece);
+    if (!Initialised)
+      S.markUnset(maskOf(A, Piece));
+  });
+}
+
+void endLife(Address Start, size_t Size, uint64_t After) {
+  TheTurn.UsedMemory = true;
+  TheTurn.Exposed |= Start - Now.FreshLocals >= arena::LocalsBytes;
+  if (Now.Recording)
+    recordPlain(StepKind::Free, Start, Size, 0);
+  forEachPiece(Start, Size, [After](Address A, size_t) {
+    Address Word = wordOf(A);
+    Shadow &S = *TheMemory.shadowOf(Word);
+    if (S.Life == After)
+      return;
+    if (S.Life & ~Shadow::Freed)
+      watchPlain(S, Word, 0xff, AccessKind::Free);
+    TheMemory.save(S, Word);
+    S.Life = After;
+  });
+}
+
+void erase(Address Start, size_t Size) {
+  forEachPiece(Start, Size, [](Address A, size_t) {
+    if (loadBytes(wordOf(A), 8))
+      overwrite(*TheMemory.shadowOf(A), wordOf(A), 8, 0);
+  });
+}
+
+void failInvalidAccess(Address A, size_t Size, bool Write) {
+  Now.InProgram = false;
+  const char *Verb = Write ? "write" : "read";
+  if (!arena::contains(A))
+    failOutsideArena(A, Verb);
+  bool Freed = !arena::isRecord(A) && (*TheMemory.lifeOf(A) & Shadow::Freed);
+  if (arena::isLocal(A) && !Freed)
+    failInRedZone(A + (Size - 1), Verb);
+  if (Now.Recording)
+    recordDeadAccess(A);
+  const char *Name = keepString(nameOfCell(A, Size).Name);
+  if (arena::isLocal(A))
+    fail(Invalid, "use after %s: %s of %s, which is not a live local",
+         Freed ? "scope" : "return", Verb, Name);
+  if (!arena::isHeap(A))
+    fail(Invalid, "%s of %s, which is not a live thread-local", Verb, Name);
+  if (Freed)
+    fail(Invalid, "use after free: %s of %s", Verb, Name);
+  fail(Invalid, "%s outside any heap block, at %s", Verb, Name);
+}
+
+} // namespace fencepost

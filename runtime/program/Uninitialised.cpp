@@ -1,0 +1,138 @@
+// Fresh memory holds a pattern. A program that reads it is explored with zeros
+// there too, and any failure then says what was read. Those are two contents of
+// many, so if such a value decides anything, finding no failure is no proof.
+//
+// The shadow says which bytes no plain write has set, and a copy hands that on.
+// A scheduled write need not touch the shadow, since its value gives it away.
+
+#include "program/Uninitialised.h"
+
+#include "program/Foreign.h"
+#include "program/Hooks.h"
+#include "program/Knowledge.h"
+#include "program/Recorder.h"
+#include "program/Tables.h"
+#include "support/Wide.h"
+
+namespace fencepost {
+namespace {
+
+bool freshMemoryIsZero() {
+  return Now.Config.FirstEdition ||
+         (knowsAbout(Fact::Uninitialised) && layerRecord().FreshMemoryIsZero);
+}
+
+/// Two counters that nobody has set must not happen to agree.
+Value patternAt(Address Word) {
+  return FreshBits | (fingerprint(Word, 0) & ~FreshMask);
+}
+
+bool isUnset(Address Start, size_t Size) {
+  TheTurn.UsedMemory = true;
+  bool Unset = true;
+  forEachPiece(Start, Size, [&Unset](Address A, size_t Piece) {
+    Unset &= !(maskOf(A, Piece) & ~TheMemory.shadowOf(A)->unset());
+  });
+  return Unset;
+}
+
+/// Cell is null for a local in a register.
+void noteUse(const Site &S, Address Cell, size_t Size) {
+  // A library's model uses what it reads.
+  bool Decides = S.Kind == SiteKind::Call || (S.Flags & Site::Decides);
+  int Index = indexOfSite(&S);
+  if ((!Decides && !(S.Flags & Site::Passes)) || Index == Step::None ||
+      Now.Config.FirstEdition)
+    return;
+  if (Now.Recording)
+    recordCircumstance(Circumstance::Uninitialised, Cell, Size);
+  else if (Decides || !knowsAbout(Fact::Uninitialised))
+    requireFact({Fact::Uninitialised, static_cast<uint64_t>(Index), Decides});
+}
+
+} // namespace
+
+void fillAsFresh(Address Start, size_t Size) {
+  TheTurn.UsedMemory = true;
+  if (!freshMemoryIsZero())
+    forEachPiece(Start, Size, [](Address Word, size_t) {
+      overwrite(*TheMemory.shadowOf(Word), Word, 8, patternAt(Word));
+    });
+}
+
+void checkSuspectRead(Address A, size_t Size, Value V) {
+  if (!arena::contains(A) || (!V && !freshMemoryIsZero()) || !isUnset(A, Size))
+    return;
+  // A library may have set it unseen.
+  if (Now.CalledForeign)
+    catchUpWithForeignCalls();
+  if (isUnset(A, Size) && __fencepost_frame)
+    noteUse(*__fencepost_frame->At, A, Size);
+}
+
+void checkScheduledAccess(const Operation &Op, const Answer &Reply) {
+  size_t Size = std::min<size_t>(Op.Size, 8);
+  auto FirstWord = [&Op](Value V) {
+    return Op.Size > 8 ? unpackWide(V)[0] : V;
+  };
+  if (Op.Kind != OpKind::Store)
+    checkInitialised(Op.Cell, Size, FirstWord(Reply.Old));
+  // Only these can make a value that looks fresh, other than by a rare chance.
+  if (!Reply.Wrote ||
+      (Op.Kind == OpKind::Update && Size > 1 && !Now.Recording &&
+       !looksUninitialised(Op.A, Size) && !looksUninitialised(Op.B, Size)))
+    return;
+  RuntimeScope Scope;
+  Value New = FirstWord(writtenBy(Op, Reply));
+  if (!looksUninitialised(New, Size) && (New || !Now.Recording))
+    return;
+  TheTurn.UsedMemory = true;
+  forEachPiece(Op.Cell, Op.Size, [](Address A, size_t Piece) {
+    Shadow &S = *TheMemory.shadowOf(A);
+    TheMemory.save(S, wordOf(A));
+    S.markSet(maskOf(A, Piece));
+  });
+}
+
+void copyUnset(Address To, Address From, size_t Size) {
+  auto Unset = [=] {
+    return TheMemory.shadowOf(From)->unset() & maskOf(From, Size);
+  };
+  if (Unset() && Now.CalledForeign)
+    catchUpWithForeignCalls();
+  if (!Unset())
+    return;
+  auto Bytes =
+      static_cast<ByteMask>(Unset() >> (raw(From) & 7) << (raw(To) & 7));
+  Shadow &S = *TheMemory.shadowOf(To);
+  TheMemory.save(S, wordOf(To));
+  S.Life |= Shadow::CopiedUnset;
+  S.markUnset(Bytes);
+}
+
+// Some bytes may have been set to what they held, so any change sets them all.
+void noteForeignWrite(Shadow &S, Address Word) {
+  Value Fresh = freshMemoryIsZero() ? 0 : patternAt(Word);
+  Value Changed = loadBytes(Word, 8) ^ Fresh;
+  if (S.Life & Shadow::CopiedUnset)
+    Changed &= FreshMask;
+  for (unsigned I = 0; I < 8; ++I) {
+    if ((S.unset() >> I & 1) && (Changed >> (8 * I) & 0xff)) {
+      TheMemory.Undo.save(&S.Life);
+      return S.markSet(0xff);
+    }
+  }
+}
+
+uint64_t __fencepost_indeterminate() {
+  return freshMemoryIsZero() ? 0 : patternAt(Address::Null);
+}
+
+void __fencepost_use_indeterminate(Frame *F, const Site *S, uint64_t IsSo) {
+  if (!IsSo)
+    return;
+  arriveAt(F, S);
+  noteUse(*S, Address::Null, 0);
+}
+
+} // namespace fencepost
