@@ -58,7 +58,9 @@ static SmallVector<Extent, 2> extentsOf(Value *Pointer,
   }
   while (auto *Step = dyn_cast<GEPOperator>(Pointer))
     Pointer = Step->getPointerOperand();
-  if (std::optional<uint64_t> Size = sizeOfObject(Pointer, Layout))
+  if (std::optional<uint64_t> Size = sizeOfObject(Pointer, Layout);
+      Size && (Found.empty() || Found.back().Start != Pointer ||
+               Found.back().Size > *Size))
     Found.push_back({Pointer, *Size});
   return Found;
 }

@@ -7,9 +7,11 @@
 
 #include "graph/Execution.h"
 
+#include "graph/Audit.h"
 #include "graph/Gaps.h"
 #include "program/Knowledge.h"
 #include "program/Recorder.h"
+#include "support/Invariant.h"
 
 namespace fencepost::graph {
 
@@ -103,7 +105,37 @@ Progress Execution::staysStuck(LaneId L) {
              : Progress::Made;
 }
 
+/// Each thread is in one set at most, and a round that was taken for a wait has
+/// changed no value but a lock's.
+void Execution::auditLeaf() const {
+  // A check of each cell's accesses in pairs would take a long execution too
+  // long.
+  constexpr uint32_t MostAudited = 2000;
+  if (raw(G.end()) <= MostAudited)
+    audit(G);
+  for (unsigned I = 0; I < G.lanes(); ++I) {
+    auto L = static_cast<LaneId>(I);
+    unsigned Sets = 0;
+    for (const LaneSet &Each : {Now.Eager, Now.Readers, Now.Postponed,
+                                Now.Joining, Now.Parked, Now.Following})
+      Sets += Each.contains(L);
+    FENCEPOST_INVARIANT(Sets <= 1);
+    if (!Now.Parked.contains(L) || next(L).Kind != OpKind::Wait)
+      continue;
+    for (auto At = static_cast<int32_t>(next(L).A) + 1; At <= G.length(L);
+         ++At) {
+      const Event &E = G[G.at(L, At)];
+      FENCEPOST_INVARIANT(E.Kind != EventKind::Create &&
+                          E.Kind != EventKind::Join);
+      FENCEPOST_INVARIANT(!E.Writes || (E.Flags & Operation::Quiet) ||
+                          E.Val == G[E.Source].Val);
+    }
+  }
+}
+
 Leaf Execution::judge() {
+  if (SelfChecking) [[unlikely]]
+    auditLeaf();
   if (AnyTwins && (Now.Dropped || Now.Exited) && !twinsSurviveLeaf()) {
     learnt({Fact::Asymmetric, 0, 0});
     return Leaf::Stopped;

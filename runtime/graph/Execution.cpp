@@ -5,6 +5,7 @@
 #include "program/Knowledge.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
+#include "support/Invariant.h"
 
 namespace fencepost::graph {
 
@@ -334,6 +335,8 @@ Progress Execution::take(LaneId L, const Alternative &A) {
       TheMemory.Undo.bytes() > TheMemory.Undo.Limit) [[unlikely]]
     return haltAtLimit(L);
 
+  FENCEPOST_INVARIANT(Op.Kind < OpKind::Wait && A.Source < G.end());
+  FENCEPOST_INVARIANT(Now.InBlock == LaneId::None || Now.InBlock == L);
   Note &Its = Notes[raw(G.end())];
   Its.Refused = threshold(L);
   Its.History = Tried.fresh();

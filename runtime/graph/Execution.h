@@ -249,6 +249,7 @@ private:
   bool mightBeStuck(LaneId);
   Progress staysStuck(LaneId);
   LaneSet waiters() const;
+  void auditLeaf() const;
 
   Graph G;
   Cells Places;

@@ -9,6 +9,7 @@
 
 #include "program/Knowledge.h"
 #include "program/Running.h"
+#include "support/Invariant.h"
 
 namespace fencepost {
 namespace {
@@ -103,6 +104,7 @@ void hold(Address Cell) {
 
 void release(Address Cell) {
   Thread &Self = *Now.Self;
+  FENCEPOST_INVARIANT(Self.Held || Now.Mode.Search == Engine::States);
   --Self.Held;
   if (isPolled(Cell))
     noteWrittenProgress();

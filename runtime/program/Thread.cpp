@@ -1,5 +1,6 @@
 // Threads as fibers: their machine stacks, and switching to and from them.
 
+#include "program/Audit.h"
 #include "program/Foreign.h"
 #include "program/Knowledge.h"
 #include "program/Locals.h"
@@ -9,6 +10,7 @@
 #include "program/Tables.h"
 #include "program/Tracing.h"
 #include "support/Interner.h"
+#include "support/Invariant.h"
 
 #include <cerrno>
 
@@ -155,6 +157,7 @@ std::span<const bool> watchSites() {
 }
 
 void beginSearch(const RunMode &Mode, const Facts &Known) {
+  FENCEPOST_INVARIANT(isAsLoaded());
   Now.Mode = Mode;
   TheTurn = {};
   TheRemarks = {};
@@ -204,6 +207,8 @@ void afterResume(Thread &T) {
   if (Now.Mode.Search == Engine::States)
     endFootprint();
   Now.Self = nullptr;
+  if (SelfChecking) [[unlikely]]
+    auditThread(T);
 }
 
 void prepareToYield(const char *Call) {

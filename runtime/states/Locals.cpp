@@ -121,9 +121,26 @@ Segment Locals::run(LocalId From, const Answer &Reply, ImageId Before) {
   Key Any{Reply.Old, From, tagOf(Reply), AnyImage};
   if (!find(Any).Known)
     remember(Any, Run);
-  if (Run.UsesMemory)
+  if (Run.UsesMemory &&
+      !find({Reply.Old, From, tagOf(Reply), raw(Before)}).Known)
     remember({Reply.Old, From, tagOf(Reply), raw(Before)}, Run);
   return Run;
+}
+
+Segment Locals::recheck(Segment Known, LocalId From, const Answer &Reply,
+                        ImageId Before) {
+  constexpr uint64_t OneIn = 7;
+  if (++Lookups % OneIn)
+    return Known;
+  Segment Again = run(From, Reply, Before);
+  // It may ask for a fact that an earlier run had no cause to.
+  if (Again.Halted && lastHalt().Why == Halt::Learnt)
+    return Again;
+  FENCEPOST_INVARIANT(!Again.Halted && Again.To == Known.To);
+  FENCEPOST_INVARIANT(Again.Touched == Known.Touched);
+  FENCEPOST_INVARIANT(Again.Memory ==
+                      (Known.UsesMemory ? Known.Memory : Before));
+  return Known;
 }
 
 void Locals::failOnDeadCell(LocalId Id, ImageId Before) {

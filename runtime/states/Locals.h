@@ -6,6 +6,7 @@
 
 #include "program/Program.h"
 #include "states/Images.h"
+#include "support/Invariant.h"
 
 namespace fencepost::states {
 
@@ -59,7 +60,9 @@ public:
     const Memo *Known = &find({Reply.Old, From, tagOf(Reply), AnyImage});
     if (Known->Known && Known->Run.UsesMemory)
       Known = &find({Reply.Old, From, tagOf(Reply), raw(Before)});
-    return Known->Known && !Forgetful ? Known->Run : run(From, Reply, Before);
+    if (!Known->Known || Forgetful)
+      return run(From, Reply, Before);
+    return SelfChecking ? recheck(Known->Run, From, Reply, Before) : Known->Run;
   }
   /// Has the thread fail, because its operation's cell is dead.
   void failOnDeadCell(LocalId, ImageId);
@@ -112,6 +115,9 @@ private:
   void remember(const Key &, const Segment &);
 
   Segment run(LocalId, const Answer &, ImageId);
+  /// Now and then runs a step again that was looked up, and compares.
+  [[gnu::cold]] Segment recheck(Segment Known, LocalId, const Answer &,
+                                ImageId);
   LocalId intern(const Thread &, FootprintId InFlight);
   FootprintId footprint(const Thread &, bool InFlightOnly);
 
@@ -121,6 +127,7 @@ private:
   std::vector<char> Snapshots;
   std::vector<Memo> Memos;
   size_t MemoCount = 0;
+  uint64_t Lookups = 0;
   std::unordered_map<LocalId, LocalId> Children;
   std::vector<uint64_t> Scratch;
   std::vector<Touch> Touches;

@@ -107,6 +107,10 @@ inline void Machine::commit(State &S, unsigned Slot, Address Cell,
 
 void Machine::applyFlush(State &S, const Move &M, uint8_t &Flags) {
   Processor P = processor(S, M.Slot);
+  FENCEPOST_INVARIANT(!newestFor(Stores[P.Stores].first(M.Flush),
+                                 Stores[P.Stores][M.Flush].Cell,
+                                 Stores[P.Stores][M.Flush].Size));
+  FENCEPOST_INVARIANT(How.MemoryModel != Model::TSO || M.Flush == 0);
   BufferedStore Leaving = Stores[P.Stores][M.Flush];
   if (Recording)
     recordFlush(static_cast<int>(Leaving.Step));
@@ -245,6 +249,9 @@ bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
 
   const Local &L = Threads[P.At];
   const Operation &Op = L.Next;
+  FENCEPOST_INVARIANT(How.MemoryModel != Model::SC ||
+                      P.Stores == BufferId::Empty);
+  FENCEPOST_INVARIANT(!drains(Op, M.Does) || isDrained(Stores[P.Stores]));
   int Step = Recording ? recordMove(S, M) : 0;
   Flags = (M.Does.Spurious ? Spurious : 0) | (M.Does.GivesUp ? GivesUp : 0) |
           (Op.Kind == OpKind::Noncritical ? Rests : 0);

@@ -47,8 +47,14 @@ Result Player::describeEndlessRun(const Counterexample &Run) {
       Round.push_back(I);
   auto CycleStart = static_cast<int>(recordedSteps());
   HasMoved = {};
+  const State Entry = S;
   if (follow(Round) != Moved)
     return finishWithDivergence();
+
+  // The steps that are shown as repeating for ever lead back to their start.
+  for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
+    FENCEPOST_INVARIANT(Rules.local(S, Slot).Next.Cell ==
+                        Rules.local(Entry, Slot).Next.Cell);
 
   unsigned Culprit = 0;
   for (unsigned Slot = Rules.width(); Slot-- > 1;)

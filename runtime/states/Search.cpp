@@ -134,6 +134,9 @@ bool Search::expand(StateId Id) {
     const Target &To = Targets[I];
     StateId Next =
         To.Stays ? Id : In.States.insert(To.Is, Rules.width(), To.Hash);
+    FENCEPOST_INVARIANT(std::equal(To.Is.Parts.begin(),
+                                   To.Is.Parts.begin() + Rules.width(),
+                                   In.stateOf(Next).Parts.begin()));
     Out[I] = {Next, static_cast<uint8_t>(Moves[I].Slot), To.Flags};
     if (To.Flags & Spurious)
       continue;
