@@ -33,15 +33,6 @@ void vacate(ThreadId Thread, const char *Call) {
             Call);
 }
 
-/// With one creator, each claim comes before or after each creation, as the
-/// program orders them. With several, any may come first.
-void noteClaim() {
-  if (hasNestedThreads() || currentThread() != ThreadId::Main)
-    noteSuccession();
-  else
-    store(&thisProcess().AnyClaimed, 1);
-}
-
 } // namespace
 
 ThreadId threadNamedBy(pthread_t Handle, const char *Call) {
@@ -52,7 +43,7 @@ ThreadId threadNamedBy(pthread_t Handle, const char *Call) {
 }
 
 ThreadId assignHome(ThreadId Child) {
-  if (currentThread() == ThreadId::Main && load(&thisProcess().AnyClaimed))
+  if (currentThread() == ThreadId::Main && load(&thisProcess().AnyDetached))
     noteSuccession();
   if (!reusesThreads())
     return Child;
@@ -67,15 +58,16 @@ ThreadId assignHome(ThreadId Child) {
 }
 
 void noteJoined(ThreadId Thread) {
-  noteClaim();
   if (reusesThreads())
     vacate(Thread, "pthread_join");
 }
 
 void noteDeparture(ThreadId Thread, bool Detached) {
   const char *Call = Detached ? "pthread_detach" : "pthread_exit";
-  if (Detached)
-    noteClaim();
+  if (Detached && hasSeveralCreators())
+    noteSuccession();
+  else if (Detached)
+    store(&thisProcess().AnyDetached, 1);
   if (reusesThreads() &&
       perform(updateOf(&descriptorOf(Thread).Departures, Order::AcqRel, depart),
               Call)

@@ -66,7 +66,7 @@ struct ProcessRecord {
   Value RandomState;
   Value KeyCount;
   Value VacantHomes;               ///< See Identities.cpp.
-  Value AnyClaimed;                ///< Some thread has been joined or detached.
+  Value AnyDetached;               ///< By the main thread.
   std::array<Value, MaxKeys> Keys; ///< See Keys.cpp.
   PerThread<ThreadDescriptor> Threads;
 };

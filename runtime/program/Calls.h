@@ -140,15 +140,16 @@ Address handleOf(ThreadId Home);
 std::optional<ThreadId> homeOf(Address Handle);
 /// The running thread's copy of the thread-local at a native address.
 void *ownThreadLocal(void *Native);
-/// A thread may be created after another has been joined or detached.
+/// A thread may be created after another has been detached. Joins are seen to.
 void noteSuccession();
 /// The program looks at a thread's identity.
 void noteIdentityUse();
 /// Whether this execution gives homes out again. Once both of the above have
 /// happened, the program is explored both ways.
 bool reusesThreads();
-/// Whether any thread but the main one creates threads.
-bool hasNestedThreads();
+/// Whether a thread other than the running one creates threads. Then a join or
+/// a detach may come before any creation.
+bool hasSeveralCreators();
 
 /// Brackets a call from an interceptor back into the program, and states what
 /// the interceptor must remember across it.

@@ -11,7 +11,10 @@ namespace fencepost {
 ThreadId currentThread() { return Now.Self->Id; }
 
 ThreadId currentHome() { return Now.Self->Home; }
-bool hasNestedThreads() { return knowsAbout(Fact::Child); }
+
+bool hasSeveralCreators() {
+  return Now.Self->Id != ThreadId::Main || knowsAbout(Fact::Child);
+}
 
 Address handleOf(ThreadId Home) { return arena::threadLocals(Home); }
 
@@ -37,6 +40,8 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
                   void *Argument, ThreadId Home) {
   Thread &Self = *Now.Self;
   ThreadId Child = nextChild();
+  if (Self.Joins)
+    noteSuccession();
   if (reusesThreads())
     storePlain(&layerRecord().Homes[Child], sizeof Home, raw(Home));
   if (Now.Recording && Home != Child)
@@ -54,6 +59,8 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
 void joinThread(ThreadId Other) {
   request(OpKind::Join, raw(Other));
   ++Now.Self->Joins;
+  if (hasSeveralCreators())
+    noteSuccession();
   noteProgress();
 }
 
@@ -71,7 +78,7 @@ void exitProcess(int Given) {
       fail(FailureKind::Assertion,
            "the program exits with status %d, and --exit-status asks for %d",
            Status, *Wanted);
-  } else {
+  } else if (Status) {
     bool Early = Now.Self->Id == ThreadId::Main && !Now.Self->Children;
     TheRemarks.add(
         {.ExitStatus = Status, .EarlyExitStatus = Early ? Status : uint8_t{0}});

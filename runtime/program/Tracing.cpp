@@ -103,7 +103,7 @@ const LibraryCall *runningCall() {
 /// Whether every other thread has been joined, or is yet to be created.
 bool isAlone(const Thread &Self) {
   return Self.Id == ThreadId::Main && Self.Joins == Self.Children &&
-         (!Self.Children || !hasNestedThreads());
+         (!Self.Children || !hasSeveralCreators());
 }
 
 std::string describe(const LibraryCall &Call) {
