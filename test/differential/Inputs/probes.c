@@ -42,10 +42,8 @@ static void showWidth(void) {
   show(pthread_self() % sizeof(void *));
 }
 
-CASE(widthOfThread, "") {
-  showWidth();
-  join(spawn(showWidth));
-}
+// The main thread of a static binary has a narrow one.
+CASE(widthOfThread, "") { join(spawn(showWidth)); }
 
 CASE(identitiesOfLiveThreads, "") {
   together(identify, identify);

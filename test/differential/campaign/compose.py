@@ -71,8 +71,9 @@ class Composer:
     LANGUAGE = "c"
     # The methods that make statements, and how often each is drawn.
     FEATURES = {
-        "critical": 3, "flag_wait": 4, "poll": 6, "reopen": 3, "condition": 8,
-        "semaphore": 3, "futex": 4, "contend": 5, "barrier": 1, "once": 1,
+        "critical": 3, "flag_wait": 4, "poll": 6, "reopen": 3, "condition": 6,
+        "bare_signal": 3, "semaphore": 3, "futex": 4, "contend": 5,
+        "barrier": 1, "once": 1,
         "key": 1, "errno_loop": 2, "hidden_loop": 1, "identity": 2, "buffering": 5,
     }
     LOCK_NAMES = ["mutex", "mutex", "checked", "checked", "recursive", "spin", "spin",
@@ -172,7 +173,7 @@ class Composer:
     def hold(self, slot, body, writes=True, retries=0.15):
         """Takes the lock for certain, perhaps by trying again and again."""
         lock = self.lock(slot, writes)
-        attempt = self.pick([lock.attempt, lock.timed or lock.attempt])
+        attempt = self.pick([lock.attempt] + [lock.timed or lock.attempt] * 2)
         if not attempt or not self.chance(retries):
             return hole(lock.take, body, lock.release)
         return [[f"while (!({attempt})) {{\n@\n}}\n@\n{lock.release}",
@@ -209,12 +210,13 @@ class Composer:
             lock = self.lock(slot) if writes else self.lock(slot).reader
             looks = self.inside(slot, self.access)
             if not writes:
-                looks = [piece for _ in range(self.pick([1, 2, 3]))
+                looks = [piece for _ in range(self.pick([2, 4, 4]))
                          for piece in hole(f"if (({self.local()} = {lock.attempt})) {{",
                                            [], f"{lock.release}\n}}")]
             return hole(lock.take, looks, lock.release)
 
-        slot = self.slot(lambda lock: lock.attempt)
+        shared = self.chance(0.4)
+        slot = self.slot(lambda lock: lock.reader if shared else lock.attempt)
         if slot is None:
             return self.access()
         self.wanted.append(holder)
@@ -255,7 +257,7 @@ class Composer:
         return hole(f"{head}\n{'ROUND;' * steady}\n{sleep}", aside,
                     "}" + "\nLEFT;" * steady)
 
-    def answer(self, wake, observe=None):
+    def answer(self, wake, observe=None, doubt=0.12):
         """Wishes for a thread that ends a wait, perhaps after looking on. A few
         never end it, or only if they have seen the waiter."""
         def waker():
@@ -265,7 +267,7 @@ class Composer:
                 return before + hole("if (LOAD(z, SEQ_CST)) {", wake(), "}")
             return before + wake()
 
-        doubtful = self.chance(0.12)
+        doubtful = self.chance(doubt)
         self.wanted.append(waker)
         return ["STORE(z, 1, SEQ_CST);"] * doubtful
 
@@ -276,7 +278,7 @@ class Composer:
 
     def await_ready(self, slot):
         return self.answer(lambda: self.hold(slot, [f"ready{slot} = 1;"]),
-                           lambda: self.probes(slot) if self.chance(0.5) else [])
+                           lambda: self.probes(slot) if self.chance(0.5) else [], 0.25)
 
     def poll(self):
         slot, seen = self.slot(), self.local("v")
@@ -311,10 +313,14 @@ class Composer:
                 f"pthread_cond_timedwait({both}, DEADLINE)",
                 [f"pthread_cond_{name}(&cond{slot});" for name in ("signal", "broadcast")])
 
-    def condition(self):
+    def bare_signal(self):
+        """Waits for an atomic flag, whose setter need not hold the mutex."""
+        return self.condition(atomic=True)
+
+    def condition(self, atomic=False):
         def observe():
             if counted == "atomic":
-                return [piece for _ in range(self.pick([1, 2, 3]))
+                return [piece for _ in range(self.pick([1, 4, 4]))
                         for piece in self.load("sleepers")]
             if counted:
                 return [piece for _ in range(self.pick([1, 2])) for piece in
@@ -328,10 +334,10 @@ class Composer:
                 signal = hole(f"if ({asked}) {{", signal, "}")
             change = self.store("flag", 1) if atomic else [f"ready{slot} = 1;"]
             start = ["sem_wait(&announced);"] * announces
-            if atomic and counted != "plain" and self.chance(0.7):
+            if atomic and counted != "plain" and self.chance(0.85):
                 # The signal is lost if it comes between a look and a sleep.
                 passing = self.hold(slot, [], retries=0)
-                return start + self.pick([passing + change, change + passing]) + \
+                return start + self.pick([passing + change] * 2 + [change + passing]) + \
                     self.maybe(0.5, self.fence) + signal
             if counted == "plain" or self.chance(0.5):
                 return start + self.hold(slot, change + signal)
@@ -341,9 +347,9 @@ class Composer:
         if not calls:
             return self.flag_wait()
         slot, wait, timed_wait, signals = calls
-        timed, atomic = self.chance(0.45), self.chance(0.4)
-        announces = self.chance(0.6 if atomic else 0.1)
-        counted = self.pick([None, None, "plain", "atomic"])
+        timed = self.chance(0.25 if atomic else 0.5)
+        announces = self.chance(0.75 if atomic else 0.15)
+        counted = self.pick([None] * (5 if atomic else 1) + ["plain", "atomic"])
         count = f"waiters{slot}"
         up, down = {None: ("", ""), "plain": (f"{count}++;", f"{count}--;"),
                     "atomic": ("ADD(sleepers, 1);", "ADD(sleepers, -1);")}[counted]
@@ -466,8 +472,8 @@ class Composer:
     def threads(self):
         """Blocks that answer each other's wishes."""
         threads = [[] for _ in range(self.pick([2, 2, 2, 2, 3]))]
-        for feature in self.features:
-            index = self.random.randrange(len(threads))
+        for number, feature in enumerate(self.features):
+            index = number and self.random.randrange(len(threads))
             threads[index] += getattr(self, feature)() + self.maybe(0.25, self.access)
             others = threads[:index] + threads[index + 1:]
             while self.wanted:
@@ -481,16 +487,20 @@ class Composer:
 
     def program(self):
         threads = self.threads()
-        self.random.shuffle(threads)
+        # The first thread, which has the first feature, may run twice.
+        twins = len(threads) == 2 and self.chance(0.4 if len(self.features) == 1 else 0.05)
+        spawns = [{"thread": thread, "count": 1 + (twins and not index)}
+                  for index, thread in enumerate(threads)]
+        self.random.shuffle(spawns)
         # A thread that starts after a join may inherit an identity.
         later = []
         if "identity" in self.features and self.chance(0.7):
             later = [{"thread": self.identity(), "count": 1, "body": []}]
-        twins = len(threads) == 2 and len(self.features) == 1 and self.chance(0.3)
-        main = threads.pop() if self.chance(0.35) else []
-        for thread in threads:
-            main = [{"thread": thread, "count": 1 + twins, "body": main}]
-            twins = False
+        main = []
+        if spawns[-1]["count"] == 1 and self.chance(0.35):
+            main = spawns.pop()["thread"]
+        for spawn in spawns:
+            main = [{**spawn, "body": main}]
         program = {"language": self.LANGUAGE, "main": main + later}
         if any(LOCKS[name].reader for name in self.slots):
             # Two loops can keep a read-write lock from a sleeper without ever

@@ -71,16 +71,18 @@ class Hunt:
                 subject.batch.binaries = {NATIVE: binaries[NATIVE]} \
                     if NATIVE in binaries else {}
 
-    def batch(self, family, number):
-        if (family, number) not in self.batches:
-            folder = self.build / f"{family}{number}"
+    def batch(self, mutation, number):
+        name = f"{mutation.family}-{mutation.feature}-{number}"
+        if name not in self.batches:
+            folder = self.build / name
+            features = [mutation.feature] if mutation.feature else []
             folder.mkdir(exist_ok=True)
             seeds = range(number * BATCH, (number + 1) * BATCH)
-            programs = [FAMILIES[family].make(seed, []) for seed in seeds]
-            self.batches[family, number] = [
+            programs = [FAMILIES[mutation.family].make(seed, features) for seed in seeds]
+            self.batches[name] = [
                 (seeds[programs.index(each.program)], each)
                 for each in Bench(self.build, folder).subjects(programs)]
-        return self.batches[family, number]
+        return self.batches[name]
 
     def first_catch(self, mutation, seeds):
         if mutation.judge == "probes":
@@ -89,7 +91,7 @@ class Hunt:
             return next((f"caught by {each[:100]}" for each in caught
                          if each.split(": ")[0] not in anyway), None)
         for number in range(seeds // BATCH):
-            for seed, subject in self.batch(mutation.family, number):
+            for seed, subject in self.batch(mutation, number):
                 subject.answers.clear()
                 found = disagreement(subject, [mutation.judge])
                 if found and not disagreement(*self.sound.subjects([subject.program]),

@@ -13,6 +13,8 @@ class Mutation:
     text: str
     replacement: str
     family: str = "accesses"
+    # Given to every program, where the fault would otherwise take long to meet.
+    feature: str = ""
 
 
 SEARCHES = [
@@ -40,8 +42,8 @@ SEARCHES = [
     Mutation("states: a release fence does nothing", "engines",
              "runtime/states/Buffer.cpp", "MustWait |= Earlier.FenceAfter;", ""),
     Mutation("states: an update does not drain the buffer", "engines",
-             "runtime/states/Moves.cpp", "return !(Op.Flags & Operation::Unfenced);",
-             "return false;"),
+             "runtime/states/Moves.cpp", "if (drains(Op, {}) && !isDrained(Waiting))",
+             "if (drains(Op, {}) && Op.Kind != OpKind::Update && !isDrained(Waiting))"),
     Mutation("states: a load commutes with everything", "partial_order",
              "runtime/states/Moves.cpp", "L.Next.Kind == OpKind::Finish ||",
              "L.Next.Kind == OpKind::Load || L.Next.Kind == OpKind::Finish ||"),
@@ -51,8 +53,8 @@ SEARCHES = [
     Mutation("rc11: a release fence does nothing", "graph_and_axioms",
              "runtime/graph/Graph.cpp", ": E.Published;", ": EventId::None;"),
     Mutation("rc11: a relaxed load acquires", "graph_and_axioms",
-             "runtime/graph/Graph.cpp", "Rules != Model::RC11 || acquires(E.Ordering)",
-             "true"),
+             "runtime/graph/Graph.cpp", "Rules == Model::RC11 ? acquires(E.Ordering)",
+             "Rules == Model::RC11 ? true"),
     Mutation("rc11: seq_cst is as strong as under sc", "graph_and_axioms",
              "runtime/graph/Alternatives.cpp", "!Psc.hasCycle(G)", "false"),
     Mutation("rc11: seq_cst fences are not ordered", "graph_and_axioms",
@@ -62,19 +64,22 @@ SEARCHES = [
 SHORT_CUTS = [
     Mutation("short cut: a round that reads its own lock is not stuck", "engines",
              "runtime/graph/Deadlock.cpp",
-             "&& (Source.Lane != L || Source.Index <= From)", "&& Source.Writes", "posix"),
+             "Source.Index <= From", "Source.Index <= From + 1000000",
+             "posix", "poll"),
     Mutation("short cut: a spurious return is dropped after an atomic load", "shortcuts",
              "runtime/program/Spurious.cpp",
-             "&& Self.Operations == Self.Spurious.Operations", "", "posix"),
+             "&& Self.Operations == Self.Spurious.Operations", "", "posix", "bare_signal"),
     Mutation("short cut: a change of errno is a wait", "shortcuts",
              "runtime/program/Loops.cpp", "return errnoOutlivesRounds() ?",
              "return false ?", "posix"),
     Mutation("short cut: a timed writer's retry is a wait", "shortcuts",
              "runtime/interceptors/ReadWriteLocks.cpp",
-             "if (isPolled(announcementsOf(Lock)))", "if (false)", "posix"),
+             "if (isPolled(announcementsOf(Lock)))", "if (false)", "posix", "contend"),
     Mutation("short cut: a reopened atomic block is never open", "shortcuts",
              "runtime/program/Markers.cpp",
-             "hold(blockLock());", "hold(blockLock()), --Now.Self->Held;", "posix"),
+             "Address blockLock() {",
+             "#define hold(Cell)\n#define release(Cell)\nAddress blockLock() {",
+             "posix", "reopen"),
     Mutation("short cut: std::lock of one mutex twice is dropped", "shortcuts",
              "runtime/interceptors/Attempts.cpp", "if (Met != Obstacle::Other)",
              "if (Met != Obstacle::Other && !takesShortcuts())", "c++"),
@@ -89,12 +94,23 @@ LIBRARIES = [
              "writes(Old + OneLevel)", "posix"),
     Mutation("library: private and shared futexes wake each other", "native",
              "runtime/interceptors/Futex.cpp", "Command & FUTEX_PRIVATE_FLAG ? 1 : 0",
-             "Command & 0", "posix"),
+             "Command & 0", "posix", "futex"),
     Mutation("library: notify is a fence", "native", "runtime/interceptors/Futex.cpp",
              "Operation::Unfenced | Operation::Announces", "Operation::Announces", "c++"),
 ]
 
 IDENTITIES = [
+    Mutation("identity: no thread inherits a joined one's", "native",
+             "runtime/program/Reuse.cpp", "if (knowsAbout(Fact::Succeeds))", "if (false)",
+             "posix", "identity"),
+    Mutation("identity: all threads have one address for errno", "native",
+             "runtime/program/Errno.cpp", "return pointerTo<int>(aliasOf(*Now.Self));",
+             "return &errno;", "posix", "identity"),
+    Mutation("identity: errno's address does not come back after a join", "probes",
+             "runtime/program/Errno.cpp", "raw(T.Home)", "raw(T.Id)"),
+    Mutation("identity: pthread_self fits 32 bits", "probes",
+             "runtime/interceptors/Identities.cpp", "return raw(handleOf(currentHome()));",
+             "return 0x7ead0000 + raw(currentHome()) * 0x100;"),
 ]
 
 MUTATIONS = SEARCHES + SHORT_CUTS + LIBRARIES + IDENTITIES

@@ -6,8 +6,8 @@ from locks import STANDARD_LOCKS
 
 class StandardComposer(Composer):
     LANGUAGE = "c++"
-    FEATURES = {"both": 5, "atomic_wait": 5, "condition": 5, "counting": 2,
-                "poll": 2, "contend": 2, "once": 1, "buffering": 4}
+    FEATURES = {"both": 5, "atomic_wait": 5, "condition": 4, "bare_signal": 1,
+                "counting": 2, "poll": 2, "contend": 2, "once": 1, "buffering": 4}
     LOCK_NAMES = ["left"] + list(STANDARD_LOCKS)
     IDLE_CALLS = [
         "bell.notify_one();", "bell.notify_all();", "small_bell.notify_one();",
@@ -32,7 +32,7 @@ class StandardComposer(Composer):
         self.slots += [name for name in ("left", "right")
                        if name not in self.slots][:2 - len(self.slots)]
         self.wanted.append(self.pick([lambda: side(False), self.critical]))
-        return side(self.chance(0.15))
+        return side(self.chance(0.3))
 
     def atomic_wait(self):
         def wake():
