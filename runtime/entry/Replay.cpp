@@ -76,6 +76,10 @@ std::optional<Result> replayToken(const Options &Opts, std::string &Error) {
     Found.Notes.emplace_back(
         "the token is from an earlier release, whose steps do not fit this "
         "build; a search with its options found the failure that is shown");
+  else if (!Fits)
+    Found.Notes.emplace_back(
+        "the token is from an earlier release and another build of a program; "
+        "its steps lead to a failure in this one too");
   return Found;
 }
 

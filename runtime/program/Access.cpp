@@ -66,14 +66,19 @@ inline bool watch(Shadow &S, Address A, size_t Size, bool Write) {
   return performNext().Old;
 }
 
-void writeWord(Address A, size_t Size, Value V) {
+/// Zero for a word of zeros, which saves half the work of most writes.
+inline uint64_t termOf(Address Word, Value Content) {
+  return Content ? fingerprint(Word, Content) : 0;
+}
+
+[[gnu::always_inline]] inline void writeWord(Address A, size_t Size, Value V) {
   Address Word = wordOf(A);
   Value Old = loadBytes(Word, 8);
   storeBytes(A, Size, V);
   Value New = loadBytes(Word, 8);
   if (New == Old)
     return;
-  uint64_t Change = fingerprint(Word, New) - fingerprint(Word, Old);
+  uint64_t Change = termOf(Word, New) - termOf(Word, Old);
   noteChange(Word, Change);
   noteCounter(A);
   if (Now.Mode.Search == Engine::States && !arena::isLocal(A) &&
@@ -208,6 +213,10 @@ Value loadPlain(const void *From, unsigned Size) {
 
 void storePlain(void *To, unsigned Size, Value V) {
   Address A = addressOf(To);
+  if (arena::isRecord(A) && Size <= 8 - (raw(A) & 7)) {
+    TheTurn.UsedMemory = true;
+    return overwrite(*TheMemory.shadowOf(A), A, Size, V);
+  }
   if (Size <= 8 - (raw(A) & 7)) [[likely]]
     return storePiece(A, Size, truncated(V, Size));
   copyPlain(To, &V, Size);

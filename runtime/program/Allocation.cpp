@@ -108,7 +108,6 @@ void deallocate(void *Block) {
   }
   size_t Size = std::max<size_t>(allocationSize(Block), 1);
   endLife(addressOf(Block), Size, Shadow::Freed);
-  erase(addressOf(Block), Size);
   noteProgress();
   if (knowsAbout(Fact::Reusable))
     offerForReuse(addressOf(Block), Size);
@@ -119,6 +118,5 @@ bool isProgramMemory(const void *Pointer) {
 }
 
 void *threadRecords() { return pointerTo(arena::records(Now.Self->Id)); }
-void *processRecords() { return pointerTo(arena::records(arena::Process)); }
 
 } // namespace fencepost

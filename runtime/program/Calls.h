@@ -14,6 +14,7 @@
 #define FENCEPOST_PROGRAM_CALLS_H
 
 #include "program/Drops.h"
+#include "program/Memory.h"
 #include "program/Operation.h"
 #include "report/Result.h"
 
@@ -97,7 +98,9 @@ void *threadRecords();
 inline constexpr size_t ThreadRecordBytes = 4096;
 /// As threadRecords, for the process. Every access to these is a scheduled
 /// operation, or is ordered by one.
-void *processRecords();
+inline void *processRecords() {
+  return pointerTo(arena::records(arena::Process));
+}
 inline constexpr size_t ProcessRecordBytes = 65536;
 
 // The heap.
@@ -136,8 +139,13 @@ void noteAsymmetry(ThreadId Thread);
 
 ThreadId currentHome();
 /// An address that no other home has, as wide and as aligned as a pthread_t.
-Address handleOf(ThreadId Home);
-std::optional<ThreadId> homeOf(Address Handle);
+constexpr Address handleOf(ThreadId Home) { return arena::threadLocals(Home); }
+constexpr std::optional<ThreadId> homeOf(Address Handle) {
+  ThreadId Home = arena::ownerOf(Handle);
+  if (Home >= arena::Process || Handle != handleOf(Home))
+    return std::nullopt;
+  return Home;
+}
 /// The running thread's copy of the thread-local at a native address.
 void *ownThreadLocal(void *Native);
 /// A thread may be created after another has been detached. Joins are seen to.

@@ -18,6 +18,8 @@ int *errnoLocation() {
   return pointerTo<int>(aliasOf(*Now.Self));
 }
 
+uint64_t fingerprintOfErrno() { return fingerprint(Address::Null, errno); }
+
 void setErrno(int Error) {
   errno = Error;
   Now.Self->ErrnoIsNew = true;

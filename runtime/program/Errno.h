@@ -22,6 +22,14 @@ inline bool errnoOutlivesRounds() {
   return knowsAbout(Fact::KeepsErrno) || Now.Mode.Search == Engine::States;
 }
 
+[[gnu::noinline]] uint64_t fingerprintOfErrno();
+
+/// A sum that stays the same over a round of a loop that changes nothing.
+inline uint64_t progressOf(const Thread &T) {
+  return T.Progress + T.Changes +
+         (errnoOutlivesRounds() ? fingerprintOfErrno() : 0);
+}
+
 } // namespace fencepost
 
 #endif

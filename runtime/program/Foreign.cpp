@@ -71,15 +71,18 @@ Callee classify(const void *Target, const char *Symbol) {
           keepString(Library)};
 }
 
-const Callee &calleeAt(const void *Target, const Site &S) {
+[[gnu::noinline]] Callee lookUp(const void *Target, const Site &S) {
+  RuntimeScope Scope;
+  auto Found = Callees.find(Target);
+  if (Found == Callees.end())
+    Found = Callees.emplace(Target, classify(Target, S.Name)).first;
+  return Found->second;
+}
+
+inline const Callee &calleeAt(const void *Target, const Site &S) {
   Callee &Slot = Recent[raw(addressOf(Target)) / 16 % Recent.size()];
-  if (Slot.Target != Target || !Target) [[unlikely]] {
-    RuntimeScope Scope;
-    auto Found = Callees.find(Target);
-    if (Found == Callees.end())
-      Found = Callees.emplace(Target, classify(Target, S.Name)).first;
-    Slot = Found->second;
-  }
+  if (Slot.Target != Target || !Target) [[unlikely]]
+    Slot = lookUp(Target, S);
   return Slot;
 }
 

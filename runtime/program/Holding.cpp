@@ -7,6 +7,7 @@
 
 #include "program/Holding.h"
 
+#include "program/Errno.h"
 #include "program/Knowledge.h"
 #include "program/Running.h"
 #include "support/Invariant.h"

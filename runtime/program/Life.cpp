@@ -67,28 +67,23 @@ void beginLife(Address Start, size_t Size, bool Initialised) {
   });
 }
 
-void endLife(Address Start, size_t Size, uint64_t After) {
+void endLife(Address Start, size_t Size, uint64_t After, bool KeepsContent) {
   TheTurn.UsedMemory = true;
   TheTurn.Exposed |= Start - Now.FreshLocals >= arena::LocalsBytes;
   if (Now.Recording)
     recordPlain(StepKind::Free, Start, Size, 0);
-  forEachPiece(Start, Size, [After](Address A, size_t) {
-    Address Word = wordOf(A);
-    Shadow &S = *TheMemory.shadowOf(Word);
-    if (S.Life == After)
-      return;
-    if (S.Life & ~Shadow::Freed)
-      watchPlain(S, Word, 0xff, AccessKind::Free);
-    TheMemory.save(S, Word);
-    S.Life = After;
-  });
-}
-
-void erase(Address Start, size_t Size) {
-  forEachPiece(Start, Size, [](Address A, size_t) {
-    if (loadBytes(wordOf(A), 8))
-      overwrite(*TheMemory.shadowOf(A), wordOf(A), 8, 0);
-  });
+  Shadow *S = TheMemory.shadowOf(Start);
+  for (Address Word = wordOf(Start); Word < Start + Size;
+       Word = Word + 8, ++S) {
+    if (S->Life & ~Shadow::Freed)
+      watchPlain(*S, Word, 0xff, AccessKind::Free);
+    if (!KeepsContent && loadBytes(Word, 8))
+      overwrite(*S, Word, 8, 0);
+    if (S->Life != After) {
+      TheMemory.save(*S, Word);
+      S->Life = After;
+    }
+  }
 }
 
 void failInvalidAccess(Address A, size_t Size, bool Write) {

@@ -18,10 +18,9 @@ Extent &extentOf(ThreadId);
 
 /// Leaves the content as it is.
 void beginLife(Address, size_t Size, bool Initialised);
-/// Counts as a write. After is what Life becomes.
-void endLife(Address, size_t Size, uint64_t After);
-/// Dead memory is zero, so that it makes no difference between states.
-void erase(Address, size_t Size);
+/// Counts as a write. After is what Life becomes. Dead memory is zero, so that
+/// it makes no difference between states, unless KeepsContent.
+void endLife(Address, size_t Size, uint64_t After, bool KeepsContent = false);
 
 [[noreturn, gnu::cold]] void failInvalidAccess(Address, size_t Size,
                                                bool Write);

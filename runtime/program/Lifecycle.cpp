@@ -16,16 +16,6 @@ bool hasSeveralCreators() {
   return Now.Self->Id != ThreadId::Main || knowsAbout(Fact::Child);
 }
 
-Address handleOf(ThreadId Home) { return arena::threadLocals(Home); }
-
-std::optional<ThreadId> homeOf(Address Handle) {
-  ThreadId Home = arena::ownerOf(Handle);
-  if (!arena::contains(Handle) || Home == arena::Process ||
-      Handle != handleOf(Home))
-    return std::nullopt;
-  return Home;
-}
-
 ThreadId nextChild() {
   const Thread &Self = *Now.Self;
   if (auto Name = nameOfChild(Self.Id, Self.Children))

@@ -20,7 +20,6 @@ void popLocals(Address Height) {
   if (Height >= Self.LocalsTop)
     return;
   endLife(Height, Self.LocalsTop - Height, 0);
-  erase(Height, Self.LocalsTop - Height);
   Self.LocalsTop = Height;
   Self.SecretLocals = std::min(Self.SecretLocals, Height);
   Now.FreshLocals = std::min(Now.FreshLocals, Height);
@@ -68,7 +67,6 @@ void endThreadMemory() {
   popLocals(arena::locals(Now.Self->Id));
   forEachCopy(Now.Self->Home, [](const Region &Native, Address Copy) {
     endLife(Copy, Native.Size, 0);
-    erase(Copy, Native.Size);
   });
 }
 
@@ -132,7 +130,7 @@ void __fencepost_scope(Frame *F, const Site *S, void *Local, uint64_t Size,
   if (Begins)
     beginLife(addressOf(Local), Size, false);
   else
-    endLife(addressOf(Local), Size, Shadow::Freed);
+    endLife(addressOf(Local), Size, Shadow::Freed, /*KeepsContent=*/true);
 }
 
 } // namespace fencepost

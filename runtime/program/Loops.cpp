@@ -13,7 +13,6 @@
 #include "program/Tables.h"
 #include "workers/Interrupt.h"
 
-#include <cerrno>
 #include <unordered_map>
 
 namespace fencepost {
@@ -143,11 +142,6 @@ void noteProgress() {
 void noteWrittenProgress() {
   noteProgress();
   Now.Self->WrittenProgress += ProgressUnit;
-}
-
-uint64_t progressOf(const Thread &T) {
-  uint64_t Sum = T.Progress + T.Changes;
-  return errnoOutlivesRounds() ? Sum + fingerprint(Address::Null, errno) : Sum;
 }
 
 void accountFor(const Operation &Op, const Answer &Reply) {

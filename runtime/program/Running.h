@@ -108,8 +108,6 @@ inline void noteCounter(Address A) {
   Now.Self->ChangedAt = Now.Self->Operations;
 }
 
-/// A sum that stays the same over a round of a loop that changes nothing.
-uint64_t progressOf(const Thread &);
 /// As noteProgress, for a write, which others see only if they access its cell.
 void noteWrittenProgress();
 /// Accounts for a write since a spurious return.

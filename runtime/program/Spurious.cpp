@@ -7,6 +7,7 @@
 // never sees all of their gaps noticed; graph/Gaps.cpp watches for that, and
 // then asks for one more.
 
+#include "program/Errno.h"
 #include "program/Knowledge.h"
 #include "program/Running.h"
 

@@ -269,9 +269,9 @@ void beginTracedCall(const Site &S, const void *Target, const char *Name,
   resumeTracing();
 }
 
-void resumeTracing() {
+void traceRunningCall() {
   const LibraryCall *Call = runningCall();
-  if (!Call || Now.Tracing || !Now.Mirrored || isAlone(*Now.Self))
+  if (!Call || Now.Tracing || isAlone(*Now.Self))
     return;
   startTicking();
   Tracer.Current = Call;

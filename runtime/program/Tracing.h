@@ -7,7 +7,7 @@
 #ifndef FENCEPOST_PROGRAM_TRACING_H
 #define FENCEPOST_PROGRAM_TRACING_H
 
-#include "program/Memory.h"
+#include "program/Running.h"
 
 #include <csignal>
 
@@ -16,8 +16,12 @@ namespace fencepost {
 /// Precedes a Traced call. Library is empty for code in the executable.
 void beginTracedCall(const Site &, const void *Target, const char *Name,
                      const char *Library);
+[[gnu::noinline]] void traceRunningCall();
 /// Starts tracing again if control is about to return to such a call.
-void resumeTracing();
+inline void resumeTracing() {
+  if (Now.Mirrored) [[unlikely]]
+    traceRunningCall();
+}
 void endTracing();
 
 /// Each takes the accesses since the last call of either.
