@@ -35,6 +35,7 @@ set(rewriting
   tables/Digest.cpp)
 set(emitting
   instrument/Accesses.cpp
+  instrument/BitFields.cpp
   instrument/Comparisons.cpp
   instrument/Frames.cpp
   instrument/Instrument.cpp

@@ -68,6 +68,8 @@ void addRedZone(const PaddedGlobal &Plan);
 // The stages, in their order.
 
 void watchComparisons(Body &Code);
+/// Lets the runtime tell a bit-field that was set from its neighbours.
+void watchBitFields(Body &Code);
 /// Sends each access that leaves its array to an address with the OverrunTag.
 void checkIndices(Body &Code);
 /// Moves every alloca to the runtime's stack of locals.

@@ -133,6 +133,7 @@ static void instrumentFunction(Body &Code) {
   watchComparisons(Code);
   checkIndices(Code);
   moveLocals(Code);
+  watchBitFields(Code);
   instrumentLoops(Code);
   instrumentAccesses(Code, Original);
   addFrame(Code);

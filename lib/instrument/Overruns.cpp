@@ -3,6 +3,7 @@
 // An index is checked where the array is in sight. A red zone after the array
 // catches the accesses through a pointer that has come from elsewhere.
 
+#include "Marks.h"
 #include "instrument/Body.h"
 #include "normalise/Bounds.h"
 
@@ -39,17 +40,30 @@ static bool mayRunOn(const Value *Array) {
                            Later[0]->getArrayElementType()->isIntegerTy(8));
 }
 
+/// The array that Step indexes, as in `a[i]` or `r.a + i`; or null.
+static ArrayType *arrayIndexedBy(const GEPOperator &Step) {
+  auto *First = dyn_cast<ConstantInt>(Step.getOperand(1));
+  if (Step.getNumIndices() == 2 && First && First->isZero())
+    return dyn_cast<ArrayType>(Step.getSourceElementType());
+  const auto *Member = dyn_cast<GEPOperator>(Step.getPointerOperand());
+  auto *Array =
+      Member ? dyn_cast<ArrayType>(Member->getResultElementType()) : nullptr;
+  // Bytes are also how programs reach past a header, or view a whole record.
+  return Array && Step.getNumIndices() == 1 &&
+                 Array->getElementType() == Step.getSourceElementType() &&
+                 !Array->getElementType()->isIntegerTy(8)
+             ? Array
+             : nullptr;
+}
+
 /// The arrays that Pointer indexes, and the object that it lies in.
 static SmallVector<Extent, 2> extentsOf(Value *Pointer,
                                         const DataLayout &Layout) {
   SmallVector<Extent, 2> Found;
   for (; auto *Step = dyn_cast<GEPOperator>(Pointer);
        Pointer = Step->getPointerOperand()) {
-    auto *Array = dyn_cast<ArrayType>(Step->getSourceElementType());
-    auto *First = dyn_cast<ConstantInt>(Step->getOperand(1));
-    // Bytes are also how programs reach past a header, or view a whole record.
-    if (Array && Array->getNumElements() > 1 && First && First->isZero() &&
-        Step->getNumIndices() == 2 && !Step->hasAllConstantIndices() &&
+    ArrayType *Array = arrayIndexedBy(*Step);
+    if (Array && Array->getNumElements() > 1 &&
         !mayRunOn(Step->getPointerOperand()))
       Found.push_back({Step->getPointerOperand(),
                        Layout.getTypeAllocSize(Array).getFixedValue()});
@@ -68,13 +82,16 @@ static SmallVector<Extent, 2> extentsOf(Value *Pointer,
 static void checkAddress(Body &Code, Bounds &Limits, Use &Address) {
   auto &Access = *cast<Instruction>(Address.getUser());
   std::optional<uint64_t> Size = sizeOfAccess(Access);
-  if (!Size || !*Size || Address->getType()->getPointerAddressSpace() != 0 ||
-      (isa<Constant, AllocaInst>(Address) && !isSureToOverrun(Address, Access)))
+  if (!Size || !*Size || Address->getType()->getPointerAddressSpace() != 0)
     return;
   Value *Pointer = Address;
   IRBuilder<> B(&Access);
   Instruction *Before = Access.getPrevNode();
   for (auto [Start, Room] : extentsOf(Pointer, Access.getDataLayout())) {
+    std::optional<int64_t> Known =
+        Pointer->getPointerOffsetFrom(Start, Access.getDataLayout());
+    if (Known && *Known >= 0 && *Known + *Size <= Room)
+      continue;
     if (sizeOfObject(Start, Access.getDataLayout()) == Room &&
         !Limits.mayOverrun(Pointer, Access))
       continue;
@@ -94,10 +111,24 @@ static void checkAddress(Body &Code, Bounds &Limits, Use &Address) {
       Code.Bookkeeping.insert(I);
 }
 
+/// Whether the first argument is an object that the library works on.
+static bool usesPrimitive(const Instruction &I) {
+  const auto *Call = dyn_cast<CallBase>(&I);
+  if (!Call || Call->arg_empty() ||
+      !Call->getArgOperand(0)->getType()->isPointerTy())
+    return false;
+  StringRef Name = libraryCallee(*Call);
+  return any_of(std::array{"pthread_mutex_", "pthread_spin_", "pthread_rwlock_",
+                           "pthread_cond_", "pthread_barrier_", "sem_", "mtx_",
+                           "cnd_"},
+                [Name](StringRef Prefix) { return Name.starts_with(Prefix); });
+}
+
 void checkIndices(Body &Code) {
   Bounds Limits(Code.F);
   for (Instruction &I : instructions(Code.F)) {
-    if (isa<LoadInst, AtomicRMWInst, AtomicCmpXchgInst, MemIntrinsic>(I))
+    if (isa<LoadInst, AtomicRMWInst, AtomicCmpXchgInst, MemIntrinsic>(I) ||
+        usesPrimitive(I))
       checkAddress(Code, Limits, I.getOperandUse(0));
     if (isa<StoreInst, MemTransferInst>(I))
       checkAddress(Code, Limits, I.getOperandUse(1));

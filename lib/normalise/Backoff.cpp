@@ -205,6 +205,34 @@ bool mergeSpinRounds(Function &F) {
   return any_of(simplifyLoops(F), unboundSpin);
 }
 
+/// Whether a call is in a loop that need not end.
+static bool isRepeated(Instruction &Call, FunctionAnalysisManager &Analyses) {
+  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Call.getFunction())
+                     .getLoopFor(Call.getParent());
+       L; L = L->getParentLoop())
+    if (!isSureToEnd(*L, Analyses))
+      return true;
+  return false;
+}
+
+/// The library's functions that read the clock, other than by value.
+static constexpr std::array<StringRef, 5> Clocks{
+    "clock_gettime", "gettimeofday", "time", "clock", "timespec_get"};
+
+/// The sleeps that F itself could tell from no sleep.
+static SmallVector<Instruction *, 4> neededSleeps(Function &F,
+                                                  Source IsOptional) {
+  bool Timed = any_of(instructions(F), [IsOptional](const Instruction &I) {
+    return (isClockReading(I) && !IsOptional(I)) ||
+           is_contained(Clocks, plainCallee(I));
+  });
+  SmallVector<Instruction *, 4> Found;
+  for (Instruction &I : instructions(F))
+    if (isSleep(I) && (Timed || mayFailVisibly(I)))
+      Found.push_back(&I);
+  return Found;
+}
+
 /// What F needs, if the optional calls are kept only for their results.
 static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
                      Source IsOptional) {
@@ -214,7 +242,7 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
     return hasEffect(I) && !isSleep(I) && !IsOptional(I);
   };
 
-  SmallVector<SimpleLoop, 4> Endless;
+  SmallVector<SimpleLoop, 4> Endless, Unbounded;
   SmallVector<BasicBlock *, 2> Idle;
   for (const SimpleLoop &Shape : Loops) {
     Loop *L = Analyses.getResult<LoopAnalysis>(F).getLoopFor(Shape.Header);
@@ -225,8 +253,12 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
     };
     if (L->hasNoExitBlocks() && !HasAny(hasEffect))
       Idle.push_back(Shape.Header);
-    if (HasAny(MustStay) || !isSureToEnd(*L, Analyses))
+    bool Ends = isSureToEnd(*L, Analyses);
+    if (HasAny(MustStay) || !Ends)
       Endless.push_back(Shape);
+    // A sleep that depends on a count of a few tries makes no wait endless.
+    if (HasAny(MustStay) ? isRepeated(Shape.Header->front(), Analyses) : !Ends)
+      Unbounded.push_back(Shape);
   }
   Analyses.invalidate(F, PreservedAnalyses::none());
 
@@ -238,9 +270,11 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
   for (Instruction &I : instructions(F))
     if (MustStay(I))
       Needed.keep(I);
+  for (Instruction *Sleep : neededSleeps(F, IsOptional))
+    Needed.keep(*Sleep);
   for (Instruction &I : instructions(F))
     if (isSleep(I) || isProbe(I))
-      Needed.keepUnlessCounting(I, isProbe(I) ? Loops : Endless, IsOptional);
+      Needed.keepUnlessCounting(I, isProbe(I) ? Loops : Unbounded, IsOptional);
   return Needed;
 }
 
@@ -248,16 +282,6 @@ bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
   return F.size() > 1 && sliceOf(F, Analyses, [](const Value &) {
                            return false;
                          }).deleteTheRest();
-}
-
-/// Whether a call is in a loop that need not end.
-static bool isRepeated(Instruction &Call, FunctionAnalysisManager &Analyses) {
-  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Call.getFunction())
-                     .getLoopFor(Call.getParent());
-       L; L = L->getParentLoop())
-    if (!isSureToEnd(*L, Analyses))
-      return true;
-  return false;
 }
 
 // It is all or none, since each call bears on the results of those after it.
@@ -295,9 +319,7 @@ static bool hasOtherUses(Module &M, ArrayRef<StringRef> Names, Source IsCall) {
 }
 
 Functions sliceClocks(Module &M, FunctionAnalysisManager &Analyses) {
-  if (hasOtherUses(
-          M, {"clock_gettime", "gettimeofday", "time", "clock", "timespec_get"},
-          isClockReading))
+  if (hasOtherUses(M, Clocks, isClockReading))
     return {};
   return sliceAll(M, Analyses, isClockReading);
 }

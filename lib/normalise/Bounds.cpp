@@ -30,6 +30,9 @@ std::optional<uint64_t> sizeOfAccess(const Instruction &Access) {
     const auto *Length = dyn_cast<ConstantInt>(Range->getLength());
     return Length ? std::optional(Length->getZExtValue()) : std::nullopt;
   }
+  // A library's function uses at least a byte.
+  if (isa<CallBase>(Access))
+    return 1;
   Type *Shape =
       isa<LoadInst>(Access)
           ? Access.getType()

@@ -8,6 +8,7 @@
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 
 #include <cerrno>
@@ -139,6 +140,33 @@ static bool hasValidDuration(CallBase &Sleep) {
   };
   return Range(0).isAllNonNegative() &&
          Range(1).getUnsignedMax().ult(1000000000);
+}
+
+/// Whether errno can be read from Start on, before any other call may set it.
+static bool leadsToErrno(Instruction *Start) {
+  SmallPtrSet<BasicBlock *, 8> Seen;
+  for (SmallVector<Instruction *, 8> Work{Start}; !Work.empty();) {
+    Instruction *I = Work.pop_back_val();
+    if (auto *Load = dyn_cast<LoadInst>(I);
+        Load && plainCallee(*Load->getPointerOperand()) == "__errno_location")
+      return true;
+    if (isa<CallBase>(I) && !isa<IntrinsicInst>(I) && !isProbe(*I) &&
+        plainCallee(*I) != "__errno_location")
+      continue;
+    if (!I->isTerminator())
+      Work.push_back(I->getNextNode());
+    else
+      for (BasicBlock *Next : successors(I))
+        if (Seen.insert(Next).second)
+          Work.push_back(&Next->front());
+  }
+  return false;
+}
+
+bool mayFailVisibly(Instruction &Sleep) {
+  return plainCallee(Sleep) == SleepByValue &&
+         leadsToErrno(Sleep.getNextNode()) &&
+         !hasValidDuration(cast<CallBase>(Sleep));
 }
 
 static bool abstractDelay(CallBase &Call) {

@@ -1,10 +1,10 @@
 // Follows the values of locals that have not been set.
 //
 // Each declaration stores one opaque value. Promotion drops that store wherever
-// the source sets the local before it uses it. Where the value is left, a flag
-// travels beside it through phis, and tells the runtime when it is used. Locals
-// that stay in memory are the runtime's to watch; for them the pass only says
-// what becomes of each value that is read.
+// the source sets the local before it uses it. Where the value is left, a mask
+// of its unknown bits travels beside it, and tells the runtime when it is used.
+// Locals that stay in memory are the runtime's to watch; for them the pass only
+// says what becomes of each value that is read.
 
 #include "Marks.h"
 #include "normalise/Normalise.h"
@@ -56,7 +56,9 @@ static void storeIndeterminate(AllocaInst &Local, BasicBlock::iterator At) {
   else
     Store = B.CreateMemSet(&Local, B.CreateTrunc(Bits, B.getInt8Ty()),
                            Size.getFixedValue(), Align());
-  setMark(*Store, Mark::Declaration);
+  // The pieces of a fill lose their mark when the local is split.
+  setMark(isa<StoreInst>(Store) ? *Store : *cast<Instruction>(Bits),
+          Mark::Declaration);
 }
 
 void markDeclarations(Function &F) {
@@ -95,18 +97,10 @@ static bool decides(const Use &U) {
   return Number == 0 && isa<BranchInst, SwitchInst, LoadInst, AtomicRMWInst>(I);
 }
 
-/// Whether no bit of the result is known if no bit of the operand is. Masks and
-/// shifts are not among these: they also pack a record's members together.
-static bool carriesAllBits(const Use &U) {
-  const auto *I = cast<Instruction>(U.getUser());
-  return isa<CastInst, CmpInst, GetElementPtrInst, PHINode, SelectInst>(I) ||
-         is_contained({Instruction::Add, Instruction::Sub, Instruction::Mul},
-                      I->getOpcode());
-}
-
 namespace {
 
-/// For each value that may be indeterminate, an i1 that says whether it is.
+/// For each value that may be indeterminate, which of its bits are: a mask for
+/// an integer, and otherwise one bit for all.
 class Taint {
 public:
   explicit Taint(ArrayRef<Instruction *> Sources);
@@ -114,50 +108,78 @@ public:
   void reportUses();
 
 private:
-  Value *flagOf(Value *);
+  Value *maskOf(Value *);
+  Value *derive(Instruction &);
 
   SmallSetVector<Instruction *, 16> Reached;
-  DenseMap<Value *, Value *> Flags;
+  DenseMap<Value *, Value *> Masks;
 };
 
 } // namespace
 
+static Type *maskType(const Value *V) {
+  return V->getType()->isIntegerTy() ? V->getType()
+                                     : Type::getInt1Ty(V->getContext());
+}
+
 Taint::Taint(ArrayRef<Instruction *> Sources)
     : Reached(Sources.begin(), Sources.end()) {
   for (Instruction *Source : Sources)
-    Flags[Source] = ConstantInt::getTrue(Source->getContext());
+    Masks[Source] = Constant::getAllOnesValue(maskType(Source));
   for (size_t Next = 0; Next < Reached.size(); ++Next)
-    for (Use &U : Reached[Next]->uses())
-      if (carriesAllBits(U) && !U.getUser()->getType()->isVectorTy())
-        Reached.insert(cast<Instruction>(U.getUser()));
+    for (User *U : Reached[Next]->users())
+      if (isa<CastInst, CmpInst, GetElementPtrInst, PHINode, SelectInst,
+              BinaryOperator>(U) &&
+          !U->getType()->isVectorTy())
+        Reached.insert(cast<Instruction>(U));
 }
 
-Value *Taint::flagOf(Value *V) {
+/// Masks and shifts are followed exactly, since they also pack a record's
+/// members, and its padding, together.
+Value *Taint::derive(Instruction &I) {
+  SmallVector<Value *, 3> Its;
+  for (Value *Operand : I.operands())
+    Its.push_back(maskOf(Operand));
+  IRBuilder<> B(&I);
+  if (isa<SelectInst>(I))
+    return B.CreateSelect(I.getOperand(0), Its[1], Its[2]);
+  if (isa<TruncInst, ZExtInst, SExtInst>(I))
+    return B.CreateCast(cast<CastInst>(I).getOpcode(), Its[0], I.getType());
+  if (I.isShift() && isa<Constant>(I.getOperand(1)))
+    return B.CreateBinOp(cast<BinaryOperator>(I).getOpcode(), Its[0],
+                         I.getOperand(1));
+  if (I.isBitwiseLogicOp()) {
+    Value *Either = B.CreateOr(Its[0], Its[1]);
+    for (Value *Operand : I.operands())
+      if (isa<Constant>(Operand) && I.getOpcode() != Instruction::Xor)
+        return B.CreateAnd(Either, I.getOpcode() == Instruction::And
+                                       ? Operand
+                                       : B.CreateNot(Operand));
+    return Either;
+  }
+  Value *Any = B.getFalse();
+  for (Value *Mask : Its)
+    Any = B.CreateOr(Any, B.CreateIsNotNull(Mask));
+  return B.CreateSExt(Any, maskType(&I));
+}
+
+Value *Taint::maskOf(Value *V) {
   auto *I = dyn_cast<Instruction>(V);
   if (!I || !Reached.contains(I))
-    return ConstantInt::getFalse(V->getContext());
-  if (Value *Known = Flags.lookup(I))
+    return Constant::getNullValue(maskType(V));
+  if (Value *Known = Masks.lookup(I))
     return Known;
-
-  IRBuilder<> B(I);
-  if (auto *Phi = dyn_cast<PHINode>(I)) {
-    PHINode *Flag = B.CreatePHI(B.getInt1Ty(), Phi->getNumIncomingValues());
-    Flags[I] = Flag;
-    for (auto [Incoming, From] : zip(Phi->incoming_values(), Phi->blocks()))
-      Flag->addIncoming(flagOf(Incoming), From);
-    return Flag;
+  auto *Phi = dyn_cast<PHINode>(I);
+  if (!Phi) {
+    Value *Mask = derive(*I);
+    return Masks[I] = Mask;
   }
-  Value *Flag = B.getFalse();
-  if (auto *Choice = dyn_cast<SelectInst>(I)) {
-    Value *IfTrue = flagOf(Choice->getTrueValue());
-    Value *IfFalse = flagOf(Choice->getFalseValue());
-    Flag = B.CreateSelect(Choice->getCondition(), IfTrue, IfFalse);
-  } else {
-    for (Value *Operand : I->operands())
-      if (Value *Its = flagOf(Operand); Its != B.getFalse())
-        Flag = Flag == B.getFalse() ? Its : B.CreateOr(Flag, Its);
-  }
-  return Flags[I] = Flag;
+  PHINode *Mask =
+      IRBuilder<>(I).CreatePHI(maskType(I), Phi->getNumIncomingValues());
+  Masks[I] = Mask;
+  for (auto [Incoming, From] : zip(Phi->incoming_values(), Phi->blocks()))
+    Mask->addIncoming(maskOf(Incoming), From);
+  return Mask;
 }
 
 void Taint::reportUses() {
@@ -169,8 +191,12 @@ void Taint::reportUses() {
         Ends.push_back(&U);
   for (Use *U : Ends) {
     auto *At = cast<Instruction>(U->getUser());
-    Value *Flag = flagOf(U->get());
+    Value *Mask = maskOf(U->get());
     IRBuilder<> B(At);
+    Value *Flag =
+        B.CreateICmpEQ(Mask, Constant::getAllOnesValue(Mask->getType()));
+    if (Flag == B.getFalse())
+      continue;
     CallInst *Report =
         B.CreateCall(At->getModule()->getOrInsertFunction(
                          IndeterminateUseName, B.getVoidTy(), B.getInt1Ty()),
@@ -203,10 +229,19 @@ static void markRead(Instruction &Read) {
     setMark(Read, Mark::Passes);
 }
 
+/// Whether I gives its first content to a local that has stayed in memory.
+static bool declares(const Instruction &I) {
+  const auto *Fill = dyn_cast<MemSetInst>(&I);
+  const auto *Byte = Fill ? dyn_cast<TruncInst>(Fill->getValue()) : nullptr;
+  const auto *Source = Byte ? dyn_cast<CallInst>(Byte->getOperand(0)) : nullptr;
+  return Source ? hasMark(*Source, Mark::Declaration)
+                : isa<StoreInst>(I) && hasMark(I, Mark::Declaration);
+}
+
 void followIndeterminates(Function &F) {
   SmallVector<WeakTrackingVH, 8> Stored;
   for (Instruction &I : make_early_inc_range(instructions(F))) {
-    if (!hasMark(I, Mark::Declaration))
+    if (!declares(I))
       continue;
     Stored.emplace_back(I.getOperand(isa<StoreInst>(I) ? 0 : 1));
     I.eraseFromParent();

@@ -58,6 +58,8 @@ Functions sliceClocks(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
 bool abstractDelays(llvm::Function &F);
 /// After abstractDelays: a call that only advances the thread's clock.
 bool isSleep(const llvm::Instruction &I);
+/// Whether a sleep may have an invalid duration, and errno is then read.
+bool mayFailVisibly(llvm::Instruction &Sleep);
 /// Puts times in memory again, once nothing more will be inlined.
 void restoreDelays(llvm::Module &M);
 

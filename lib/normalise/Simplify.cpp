@@ -17,6 +17,7 @@
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/PatternMatch.h"
 #include "llvm/Transforms/Scalar/SROA.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -32,12 +33,42 @@ using Allocas = SmallVector<AllocaInst *, 16>;
 /// The longest copy, in bytes, that is worth keeping in registers.
 static constexpr uint64_t ShortCopy = 64;
 
+/// Whether one of a local's uses can follow an end of its scope, with no new
+/// start between.
+static bool outlivesScope(const SmallPtrSetImpl<Instruction *> &Uses) {
+  auto IsEnd = [](Instruction *I) {
+    return match(I, PatternMatch::m_Intrinsic<Intrinsic::lifetime_end>());
+  };
+  SmallPtrSet<BasicBlock *, 8> Using, Seen;
+  SmallVector<Instruction *, 8> Work;
+  for (Instruction *I : Uses) {
+    Using.insert(I->getParent());
+    if (IsEnd(I))
+      Work.push_back(I);
+  }
+  while (!Work.empty()) {
+    Instruction *I = Work.pop_back_val();
+    BasicBlock *Block = I->getParent();
+    if (!Using.contains(Block))
+      I = nullptr;
+    while (I && (!Uses.contains(I) || IsEnd(I)))
+      I = I->getNextNode();
+    if (I && !I->isLifetimeStartOrEnd())
+      return true;
+    if (!I)
+      for (BasicBlock *Next : successors(Block))
+        if (Seen.insert(Next).second)
+          Work.push_back(&Next->front());
+  }
+  return false;
+}
+
 /// Whether only plain accesses of this function can reach Local. An atomic one
 /// counts against it, since it may order other accesses. So does one that is
-/// sure to miss it, which LLVM would delete.
+/// sure to miss it, or may come after its scope, which LLVM would hide.
 static bool isPrivate(AllocaInst &Local) {
   SmallVector<Instruction *, 8> Pointers{&Local};
-  SmallPtrSet<Instruction *, 8> Seen;
+  SmallPtrSet<Instruction *, 8> Seen, Uses;
   while (!Pointers.empty())
     for (Use &U : Pointers.pop_back_val()->uses()) {
       auto *User = cast<Instruction>(U.getUser());
@@ -46,6 +77,7 @@ static bool isPrivate(AllocaInst &Local) {
           Pointers.push_back(User);
         continue;
       }
+      Uses.insert(User);
       if (User->isLifetimeStartOrEnd())
         continue;
       bool Accesses = isa<LoadInst, MemIntrinsic>(User) ||
@@ -54,7 +86,7 @@ static bool isPrivate(AllocaInst &Local) {
       if (!Accesses || User->isAtomic() || isSureToOverrun(U.get(), *User))
         return false;
     }
-  return true;
+  return !outlivesScope(Uses);
 }
 
 static Allocas privateLocals(Function &F) {
@@ -157,6 +189,20 @@ static bool splitChosenLoad(LoadInst &Load) {
   return true;
 }
 
+/// What is left of a record's padding is only ever filled.
+static bool eraseIfUnread(AllocaInst &Local) {
+  if (!all_of(Local.users(), [](User *U) {
+        auto *Fill = dyn_cast<MemSetInst>(U);
+        return Fill ? isa<ConstantInt>(Fill->getLength())
+                    : cast<Instruction>(U)->isLifetimeStartOrEnd();
+      }))
+    return false;
+  for (User *U : make_early_inc_range(Local.users()))
+    cast<Instruction>(U)->eraseFromParent();
+  Local.eraseFromParent();
+  return true;
+}
+
 /// Returns whether any local went, or is about to.
 static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
   Allocas Private = privateLocals(F);
@@ -173,6 +219,9 @@ static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
     PromoteMemToReg(Scalars, Dominators);
     return true;
   }
+  if (count_if(Private,
+               [](AllocaInst *Local) { return eraseIfUnread(*Local); }))
+    return true;
   Analyses.invalidate(F, PreservedAnalyses::none());
   SmallVector<WeakVH, 16> Before(Private.begin(), Private.end());
   SROAPass(SROAOptions::PreserveCFG).run(F, Analyses);

@@ -110,7 +110,7 @@ Progress Execution::staysStuck(LaneId L) {
 void Execution::auditLeaf() const {
   // A check of each cell's accesses in pairs would take a long execution too
   // long.
-  constexpr uint32_t MostAudited = 2000;
+  constexpr uint32_t MostAudited = 300;
   if (raw(G.end()) <= MostAudited)
     audit(G);
   for (unsigned I = 0; I < G.lanes(); ++I) {

@@ -19,6 +19,8 @@ PerThread<Extent> Extents;
 /// The name of the variable or array that starts at an address.
 const char *nameOfWhole(Address A) {
   std::string Name = nameOfCell(A, 1).Name;
+  // A library's model starts with some member of the first element.
+  Name = Name.substr(0, Name.find("[0]._"));
   while (Name.ends_with("[0]"))
     Name.resize(Name.size() - 3);
   return keepString(Name);

@@ -89,6 +89,8 @@ struct Shadow {
   static constexpr uint64_t Freed = 1 << 8; ///< Or out of its scope.
   static constexpr uint64_t BlockStart = 1 << 9;
   static constexpr uint64_t CopiedUnset = 1 << 10; ///< From another word.
+  /// The number of a mask of bits that a bit-field's write has left unset.
+  static constexpr unsigned UnsetBitsShift = 11, UnsetBitsMasks = 32;
   /// The mask of the bytes that no plain write has set.
   static constexpr unsigned UnsetShift = 16;
   static constexpr unsigned BlockSizeShift = 24;

@@ -35,6 +35,9 @@ ReservedStack<Touch> Footprint;
 
   if (blameLibrary(Word, Bytes & Old.Bytes))
     halt();
+  // A library that has just run may have synchronised the two.
+  endTracing();
+  checkTracedAccesses();
 
   FailureKind What = FailureKind::DataRace;
   bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;

@@ -13,11 +13,10 @@
 #include "program/Running.h"
 #include "program/SideCells.h"
 
+#include <bit>
+
 namespace fencepost {
 namespace {
-
-/// A pointer may carry a tag above these.
-constexpr unsigned AddressBits = 48;
 
 /// Blocks are aligned to this, and a red zone follows each.
 constexpr size_t Granule = 16;
@@ -79,10 +78,8 @@ bool tryToReuse(Address Block, size_t Size) {
   return Free;
 }
 
-} // namespace
-
-void noteArenaComparison(Value A, Value B) {
-  constexpr Value AddressMask = (Value{1} << AddressBits) - 1;
+void compareTaggedAbove(Value A, Value B) {
+  constexpr Value AddressMask = ~Value{0} >> TagBits;
   Address First{A & AddressMask}, Second{B & AddressMask};
   if ((A ^ B) & ~AddressMask)
     return;
@@ -95,6 +92,13 @@ void noteArenaComparison(Value A, Value B) {
   TheTurn.UsedMemory = true;
   noteStalePointer(First, Second);
   noteStalePointer(Second, First);
+}
+
+} // namespace
+
+void noteArenaComparison(Value A, Value B) {
+  compareTaggedAbove(A, B);
+  compareTaggedAbove(std::rotr(A, TagBits), std::rotr(B, TagBits));
 }
 
 void __fencepost_compare(uint64_t A, uint64_t B) { noteComparison(A, B); }

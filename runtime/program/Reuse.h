@@ -9,11 +9,15 @@
 
 namespace fencepost {
 
+/// A pointer may carry a tag of so many bits, above or below its address.
+inline constexpr unsigned TagBits = 16;
+
 [[gnu::noinline]] void noteArenaComparison(Value, Value);
 
 /// The running thread has compared two values.
 inline void noteComparison(Value A, Value B) {
-  if ((A & B & raw(arena::Start)) && A != B) [[unlikely]]
+  constexpr Value Telltales = raw(arena::Start) | raw(arena::Start) << TagBits;
+  if ((A & B & Telltales) && A != B) [[unlikely]]
     noteArenaComparison(A, B);
 }
 

@@ -8,6 +8,7 @@
 #include "program/Hooks.h"
 #include "program/Instruction.h"
 #include "program/Knowledge.h"
+#include "program/Life.h"
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
@@ -53,6 +54,7 @@ std::unordered_map<Address, Toucher> TouchedPages, TouchedWords;
 /// What the signal handlers use, which cannot allocate.
 struct {
   ReservedStack<TracedAccess> Accesses;
+  size_t Checked = 0; ///< How many of them.
   const LibraryCall *Current = nullptr;
   std::array<Address, 8> Stepping; ///< The pages open for one instruction.
   size_t SteppingCount = 0;
@@ -199,9 +201,17 @@ bool handleFault(Address At, void *Context) {
     return true;
   }
   bool Writes = faultWasWrite(Context);
-  bool Counts = Now.InProgram && !isLinkage(At);
+  bool ByLibrary = Now.InProgram &&
+                   !TheMemory.Loaded.Runtime.contains(instructionOf(Context));
+  bool Counts = ByLibrary && !isLinkage(At);
+  // A vector may be read from before the bytes that are wanted.
+  if (Counts && arena::isHeap(At) && *TheMemory.lifeOf(At) == Shadow::Freed &&
+      widthOfAccess(Context) <= sizeof(Value)) {
+    endTracing();
+    failInvalidAccess(At, 1, Writes);
+  }
   Region Page{pageOf(At), PageBytes};
-  if (knows(*Traced) || (Writes && !Counts) || !Now.InProgram) {
+  if (knows(*Traced) || (Writes && !Counts) || !ByLibrary) {
     if (Counts)
       Tracer.Accesses.push(
           {At, widthOfAccess(Context), Writes, Tracer.Current});
@@ -303,12 +313,16 @@ bool handleTracingSignal(int Signal, const siginfo_t &Info, void *Context) {
 }
 
 void checkTracedAccesses() {
-  for (const TracedAccess &Each : Tracer.Accesses)
-    checkAccess(Each);
+  // A race brings the detector back here for the rest.
+  while (Tracer.Checked < Tracer.Accesses.size())
+    checkAccess(Tracer.Accesses[Tracer.Checked++]);
   forgetTracedAccesses();
 }
 
-void forgetTracedAccesses() { Tracer.Accesses.truncate(0); }
+void forgetTracedAccesses() {
+  Tracer.Accesses.truncate(0);
+  Tracer.Checked = 0;
+}
 
 bool blameLibrary(Address Word, ByteMask Bytes) {
   std::optional<Fact> Traced = Calls.empty() ? std::nullopt : tracingOf(Word);

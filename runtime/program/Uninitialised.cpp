@@ -50,6 +50,33 @@ void noteUse(const Site &S, Address Cell, size_t Size) {
     requireFact({Fact::Uninitialised, static_cast<uint64_t>(Index), Decides});
 }
 
+Value freshAt(Address Word) {
+  return freshMemoryIsZero() ? 0 : patternAt(Word);
+}
+
+/// Numbered as they are met. Once there are too many, the bits count as set.
+std::array<Value, Shadow::UnsetBitsMasks> BitMasks;
+
+unsigned numberOf(Value Mask) {
+  for (unsigned I = 1; Mask && I < BitMasks.size(); ++I)
+    if (!BitMasks[I] || BitMasks[I] == Mask) {
+      BitMasks[I] = Mask;
+      return I;
+    }
+  return 0;
+}
+
+unsigned maskNumberOf(const Shadow &S) {
+  return (S.Life >> Shadow::UnsetBitsShift) % Shadow::UnsetBitsMasks;
+}
+
+/// What bit-fields' writes have left unset, unless another write has set it.
+Value unsetBitsOf(const Shadow &S, Address Word) {
+  // Memory does not show what a scheduled write has set.
+  Value Bits = S.Racy ? 0 : BitMasks[maskNumberOf(S)];
+  return Bits && !((loadBytes(Word, 8) ^ freshAt(Word)) & Bits) ? Bits : 0;
+}
+
 } // namespace
 
 void fillAsFresh(Address Start, size_t Size) {
@@ -112,8 +139,7 @@ void copyUnset(Address To, Address From, size_t Size) {
 
 // Some bytes may have been set to what they held, so any change sets them all.
 void noteForeignWrite(Shadow &S, Address Word) {
-  Value Fresh = freshMemoryIsZero() ? 0 : patternAt(Word);
-  Value Changed = loadBytes(Word, 8) ^ Fresh;
+  Value Changed = loadBytes(Word, 8) ^ freshAt(Word);
   if (S.Life & Shadow::CopiedUnset)
     Changed &= FreshMask;
   for (unsigned I = 0; I < 8; ++I) {
@@ -124,9 +150,37 @@ void noteForeignWrite(Shadow &S, Address Word) {
   }
 }
 
-uint64_t __fencepost_indeterminate() {
-  return freshMemoryIsZero() ? 0 : patternAt(Address::Null);
+void __fencepost_set_bits(void *Place, uint64_t Set, uint64_t Kept) {
+  Address A = addressOf(Place);
+  if (!TheMemory.lifeOf(A))
+    return;
+  TheTurn.UsedMemory = true;
+  Shadow &S = *TheMemory.shadowOf(A);
+  Value Unset = 0;
+  for (unsigned I = 0; I < 8; ++I)
+    Unset |= Value{S.unset() >> I & 1 ? 0xffU : 0U} << (8 * I);
+  unsigned Shift = 8 * (raw(A) & 7);
+  Unset =
+      ((Unset & Kept << Shift) | unsetBitsOf(S, wordOf(A))) & ~(Set << Shift);
+  if (uint64_t Change = numberOf(Unset) ^ maskNumberOf(S)) {
+    TheMemory.save(S, wordOf(A));
+    S.Life ^= Change << Shadow::UnsetBitsShift;
+  }
 }
+
+void __fencepost_use_bits(Frame *F, const Site *S, void *Place, uint64_t Used) {
+  Address A = addressOf(Place);
+  if (!TheMemory.lifeOf(A))
+    return;
+  TheTurn.UsedMemory = true;
+  Value Bits = Used << (8 * (raw(A) & 7));
+  if (!Bits || (Bits & ~unsetBitsOf(*TheMemory.shadowOf(A), wordOf(A))))
+    return;
+  arriveAt(F, S);
+  noteUse(*S, A + std::countr_zero(Used) / 8, 1);
+}
+
+uint64_t __fencepost_indeterminate() { return freshAt(Address::Null); }
 
 void __fencepost_use_indeterminate(Frame *F, const Site *S, uint64_t IsSo) {
   if (!IsSo)

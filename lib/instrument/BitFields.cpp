@@ -1,0 +1,78 @@
+// Shows the runtime which bits of a word a bit-field's read or write concerns.
+
+#include "Marks.h"
+#include "instrument/Body.h"
+
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/PatternMatch.h"
+
+using namespace llvm;
+using namespace llvm::PatternMatch;
+
+namespace fencepost {
+
+/// The bits of V that its one use, through masks and shifts, does not drop.
+static APInt usedBits(Value *V) {
+  APInt All = APInt::getAllOnes(V->getType()->getIntegerBitWidth());
+  auto *Use =
+      V->hasOneUse() ? dyn_cast<BinaryOperator>(V->user_back()) : nullptr;
+  const APInt *By = nullptr;
+  if (!Use || !match(Use->getOperand(1), m_APInt(By)))
+    return All;
+  if (Use->getOpcode() == Instruction::And)
+    return *By;
+  if (!Use->isShift())
+    return All;
+  return Use->getOpcode() == Instruction::Shl ? usedBits(Use).lshr(*By)
+                                              : usedBits(Use).shl(*By);
+}
+
+/// An access's address, without the checks of its indices.
+static Value *placeOf(Instruction &Access) {
+  Value *Pointer = getLoadStorePointerOperand(&Access);
+  while (auto *Check = dyn_cast<SelectInst>(Pointer))
+    Pointer = Check->getFalseValue();
+  return Pointer;
+}
+
+/// The store that puts what is kept of a load back where it came from.
+static StoreInst *storeBack(LoadInst &Load) {
+  Value *V = Load.user_back();
+  if (V->hasOneUse() && match(V->user_back(), m_Or(m_Value(), m_Value())))
+    V = V->user_back();
+  for (User *U : V->users())
+    if (auto *Store = dyn_cast<StoreInst>(U);
+        Store && placeOf(*Store) == placeOf(Load))
+      return Store;
+  return nullptr;
+}
+
+void watchBitFields(Body &Code) {
+  for (Instruction &I : instructions(Code.F)) {
+    auto *Load = dyn_cast<LoadInst>(&I);
+    if (!Load || Load->isAtomic() || !Load->getType()->isIntegerTy() ||
+        Load->getType()->getIntegerBitWidth() > 64 ||
+        Load->getPointerAddressSpace() != 0 ||
+        isa<Constant>(getUnderlyingObject(placeOf(I))))
+      continue;
+    APInt Used = usedBits(Load);
+    if (Used.isAllOnes())
+      continue;
+    IRBuilder<> B(Load);
+    if (storeBack(*Load)) {
+      B.CreateCall(Hooks::hook_set_bits(Code.M),
+                   {Load->getPointerOperand(),
+                    B.getInt64((~Used).getZExtValue()),
+                    B.getInt64(Used.getZExtValue())});
+      continue;
+    }
+    SiteInfo Info{SiteKind::Locals};
+    Info.Flags = hasMark(I, Mark::Decides) ? Site::Decides : Site::Passes;
+    Code.callHook(B, Hooks::hook_use_bits(Code.M), Info,
+                  {Load->getPointerOperand(), B.getInt64(Used.getZExtValue())},
+                  Load->getPointerOperand());
+  }
+}
+
+} // namespace fencepost
