@@ -1,7 +1,8 @@
 // GoogleTest's main, for a binary that Fencepost explores.
 //
-// GoogleTest only notes a failed expectation and goes on. This makes it a failed
-// assertion, so the report ends at the expectation and needs no --exit-status.
+// GoogleTest only notes a failed expectation and goes on. This makes it a
+// failed assertion, so the report ends at the expectation and needs no
+// --exit-status.
 
 #undef NDEBUG
 #include <cassert>
