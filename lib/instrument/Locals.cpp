@@ -76,20 +76,22 @@ static void markScope(Body &Code, const PlacedLocal &Placed) {
 
 /// Pushes one block for all of Locals. Each has its words to itself.
 static void pushFixed(Body &Code, IRBuilder<> &B,
-                      MutableArrayRef<AllocaInst *> Locals) {
+                      ArrayRef<AllocaInst *> Locals) {
   const DataLayout &Layout = Code.M.getDataLayout();
-  auto *FirstScoped =
-      std::stable_partition(Locals.begin(), Locals.end(),
-                            [](AllocaInst *Each) { return !hasScope(*Each); });
+  SmallVector<AllocaInst *, 8> Ordered, Scoped;
+  for (AllocaInst *Local : Locals)
+    (hasScope(*Local) ? Scoped : Ordered).push_back(Local);
+  size_t FirstScoped = Ordered.size();
+  Ordered.append(Scoped);
   SmallVector<PlacedLocal, 8> Placed;
   uint64_t End = 0;
   Align Alignment;
-  for (AllocaInst *&Local : Locals) {
+  for (auto [Index, Local] : enumerate(Ordered)) {
     uint64_t Size = Layout.getTypeAllocSize(Local->getAllocatedType()) *
                     cast<ConstantInt>(Local->getArraySize())->getZExtValue();
     Placed.push_back({Local,
                       alignTo(End, std::max(Local->getAlign(), Align(8))), Size,
-                      &Local >= FirstScoped});
+                      Index >= FirstScoped});
     End = Placed.back().Offset + std::max<uint64_t>(Size, 1) +
           redZoneFor(Local->getAllocatedType(), Layout);
     Alignment = std::max(Alignment, Local->getAlign());

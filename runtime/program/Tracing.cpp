@@ -117,8 +117,7 @@ std::string describe(const LibraryCall &Call) {
 void prepareRefusal(const LibraryCall &Call, const std::string &Deed) {
   prepareHalt({Halt::Refusal,
                {},
-               describe(Call) + " " + Deed +
-                   "; compile that library's sources " +
+               describe(Call) + " " + Deed + "; build that library's sources " +
                    "with fencepost-cc, and link them in statically",
                Call.Where});
 }
