@@ -2,6 +2,8 @@
 
 #include "states/Locals.h"
 
+#include "workers/Interrupt.h"
+
 namespace fencepost::states {
 
 Locals::Locals(Images &Memory) : Memory(Memory), All(3), Memos(1024) {
@@ -133,8 +135,9 @@ Segment Locals::recheck(Segment Known, LocalId From, const Answer &Reply,
   if (++Lookups % OneIn)
     return Known;
   Segment Again = run(From, Reply, Before);
-  // It may ask for a fact that an earlier run had no cause to.
-  if (Again.Halted && lastHalt().Why == Halt::Learnt)
+  // It may ask for a fact that an earlier run had no cause to, or run out of
+  // time.
+  if (Again.Halted && (lastHalt().Why == Halt::Learnt || interrupted()))
     return Again;
   FENCEPOST_INVARIANT(!Again.Halted && Again.To == Known.To);
   FENCEPOST_INVARIANT(Again.Touched == Known.Touched);

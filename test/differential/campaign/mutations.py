@@ -81,7 +81,7 @@ SHORT_CUTS = [
              "posix", "reopen"),
     Mutation("short cut: std::lock of one mutex twice is dropped", "shortcuts",
              "runtime/interceptors/Attempts.cpp", "if (Met != Obstacle::Other)",
-             "if (Met != Obstacle::Other && !takesShortcuts())", "c++"),
+             "if (Met != Obstacle::Other && !takesShortcuts())", "c++", "both"),
 ]
 
 LIBRARIES = [
