@@ -33,6 +33,7 @@ struct Recording {
   std::map<std::string, unsigned> Allocations;
   std::map<std::pair<ThreadId, const Site *>, int> LatePlain;
   std::map<Circumstance, std::string> Circumstances;
+  std::pair<int, Value> LastPlainStore{Step::None, 0};
 };
 
 std::optional<Recording> Current;
@@ -140,6 +141,20 @@ std::optional<StepKind> stepKindOf(OpKind Kind) {
   }
 }
 
+/// What a cell holds after the writes that are recorded. A plain store that
+/// races is stopped before it reaches memory.
+Value recordedContent(const Operation &Op, const Origins &From) {
+  Value Content = readCell(Op.Cell, Op.Size);
+  auto [Store, Stored] = state().LastPlainStore;
+  for (unsigned I = 0; Op.Size <= 8 && I < Op.Size; ++I) {
+    if (Store == Step::None || From[I] != Store)
+      continue;
+    Value Byte = Stored >> 8 * (Op.Cell + I - steps()[Store].Cell) & 0xff;
+    Content = (Content & ~(Value{0xff} << 8 * I)) | Byte << 8 * I;
+  }
+  return Content;
+}
+
 /// The step of a conflicting access. One that was asked for and never answered
 /// is added, as if it had read what memory holds.
 int findAccess(ThreadId By, const Site *At, const Conflict &C, bool Asked,
@@ -159,12 +174,12 @@ int findAccess(ThreadId By, const Site *At, const Conflict &C, bool Asked,
     return Found;
 
   const Thread &T = *TheThreads[By];
-  Answer Reply{.Old = readCell(T.Next.Cell, T.Next.Size)};
+  Origins Before = lastWrites(T.Next.Cell, T.Next.Size);
+  Answer Reply{.Old = recordedContent(T.Next, Before)};
   Effect Does{.New = T.Next.A};
   if (T.Next.Apply)
     Does = T.Next.Apply(T.Next, Reply.Old, 0);
   Reply.Wrote = T.Next.Kind == OpKind::Store || Does.Does == Effect::Write;
-  Origins Before = lastWrites(T.Next.Cell, T.Next.Size);
   Found = recordOperation(T, Reply, Does, Before);
   if (Reply.Wrote)
     placeWrite(Found, Before);
@@ -356,6 +371,8 @@ void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
   } else if (Kind == StepKind::Store) {
     R.Asked.Written = IsAllocation ? (V ? "uninitialised" : "0")
                                    : formatValue(V, Size, R.Shape);
+    if (!IsAllocation)
+      state().LastPlainStore = {static_cast<int>(steps().size()), V};
     // An allocation is a source only for its first word.
     state().Writes.append(static_cast<int>(steps().size()), Cell,
                           std::min<size_t>(Size, 8));
