@@ -193,6 +193,10 @@ void Search::count(Leaf Found, bool Outcomes) {
 }
 
 void Search::leaveWork(bool Unfinished) {
+  // Each unit has a whole path, so a long execution with a choice at every step
+  // would leave the square of its length.
+  constexpr size_t MostSteps = size_t{1} << 26;
+  size_t Steps = 0;
   for (size_t Depth = 0; Depth < Nodes.size(); ++Depth) {
     const Node &N = Nodes[Depth];
     if (Depth >= Prefix->size())
@@ -200,6 +204,7 @@ void Search::leaveWork(bool Unfinished) {
     if (N.Taken == Postpone)
       continue;
     auto Sibling = [&](uint32_t Choice) {
+      Steps += Depth + 1;
       WorkUnit Unit{path(Depth + 1)};
       Unit.Prefix.back() = Choice;
       return Unit;
@@ -208,6 +213,15 @@ void Search::leaveWork(bool Unfinished) {
       Report.Postponed.push_back(Sibling(Postpone));
     if (Unfinished && Depth + 1 >= Prefix->size() && N.Taken + 1 < N.Count)
       Report.Remaining.push_back(Sibling(N.Taken + 1));
+    if (Steps > MostSteps) {
+      Report.Postponed.clear();
+      Report.Remaining.clear();
+      Report.End = Ending::Limit;
+      Report.Message =
+          "an execution of " + std::to_string(Nodes.size()) +
+          " steps has too many alternatives to keep; --loop-bound shortens it";
+      return;
+    }
   }
 }
 

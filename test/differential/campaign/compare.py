@@ -11,10 +11,17 @@ def differ(one, other):
             f"{sorted(other - one)[:3]}")
 
 
+def retries_for_ever(one, other):
+    """std::lock of one mutex twice is a misuse. Once the program is seen to try
+    that mutex too, the retries are run instead, and are a deadlock."""
+    return one.verdict == other.verdict == "violation" and \
+        "one mutex twice" in one.message + other.message
+
+
 def may_differ(subject, one, other):
     """A search that is cut short may miss a failure, or the gravest one."""
     verdicts = {one.verdict, other.verdict}
-    return subject.restless and (
+    return retries_for_ever(one, other) or subject.restless and (
         "inconclusive" in verdicts or
         verdicts == {"violation"} and (one.was_cut or other.was_cut))
 
@@ -168,7 +175,7 @@ def covers(subject, ordinary, unreduced):
     nowhere if that one is complete and does not."""
     for model in filter(unreduced.__contains__, ordinary):
         answer, judge = ordinary[model], unreduced[model]
-        if answer.verdict == "inconclusive" or \
+        if answer.verdict == "inconclusive" or retries_for_ever(answer, judge) or \
                 subject.retries_locks and judge.is_stuck() and judge.states:
             continue
         subject.bench.counts["comparisons without short cuts"] += 1

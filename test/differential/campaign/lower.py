@@ -11,7 +11,7 @@ from program import (ORDERS, PARTS, WIDTHS, assigned, cleared, digits,
 OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
            "print", "choose", "fence", "create", "join", "finish", "load",
            "store", "update"]
-WEAK, BLOCKING, QUIET, LINKED = 1, 2, 4, 8
+WEAK, BLOCKING, QUIET, LINKED, CALL = 1, 2, 4, 8, 16
 
 # Heap blocks follow these.
 PLACES = [None, *WIDTHS, "slot", "owner", "mutex0", "mutex1", "rwlock",
@@ -174,7 +174,7 @@ class Thread:
             self.emit("leave")
 
     def lock(self, s, flags=BLOCKING):
-        self.emit("update", number=QUIET | flags, order="acquire",
+        self.emit("update", number=QUIET | CALL | flags, order="acquire",
                   var=f"mutex{s['mutex']}", cond=["==", "old", 0], value=1)
 
     def unlock(self, s):

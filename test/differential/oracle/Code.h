@@ -50,7 +50,8 @@ struct Instruction {
     Weak = 1,     ///< It may fail spuriously.
     Blocking = 2, ///< It waits until Condition holds.
     Quiet = 4,    ///< Its write is no change for a loop, which will undo it.
-    Linked = 8    ///< A load-linked or store-conditional.
+    Linked = 8,   ///< A load-linked or store-conditional.
+    Call = 16     ///< A library's: if it fails, it is only a load.
   };
 
   Opcode Does = Opcode::Set;

@@ -309,6 +309,7 @@ void Enumerator::read(const State &S, int T) {
     if (Succeeds ? I.Number & Instruction::Weak
                  : !(I.Number & Instruction::Blocking)) {
       Read.Ordering = I.FailureOrdering;
+      Read.InUpdate = !(I.Number & Instruction::Call);
       Next.append(Read);
       Self.Values[WroteRegister] = 0;
       for (Round &R : Self.Rounds)
