@@ -45,12 +45,16 @@ def unit_of_cases(path):
 def units_of_test(path, folder):
     """Only a program that verifies on tso or a weaker model is worth building."""
     parts = re.split(r"^#--- (.*)\n", path.read_text(), flags=re.M)[1:]
-    for name, text in zip(parts[::2], parts[1::2]):
+    files = dict(zip(parts[::2], parts[1::2]))
+    for name, text in files.items():
+        if name.endswith(".h"):
+            (folder / name).write_text(text)
+    for name, text in files.items():
         if name.endswith(".c") and not UNFAITHFUL.search(text) and re.search(
                 r"^// [a-z1,]*(tso|pso|rc11)[a-z1,]*: verified", text, re.M):
             source = folder / Path(name).name
             source.write_text(text)
-            yield Unit(source, [f"-I{path.parent}/Inputs", "-mcx16"],
+            yield Unit(source, [f"-I{path.parent}/Inputs", "-mcx16", "-D_GNU_SOURCE"],
                        {f"{path.name}:{name}": []})
 
 
