@@ -4,6 +4,7 @@
 #include "interceptors/Bytes.h"
 #include "interceptors/Format.h"
 #include "interceptors/Interceptor.h"
+#include "interceptors/Records.h"
 
 #include <cstdio>
 #include <cstring>
@@ -24,6 +25,18 @@ int descriptorOf(FILE *Stream, const char *Call) {
   if (Stream == stdout)
     return STDOUT_FILENO;
   return checkDescriptor(Stream == stderr ? STDERR_FILENO : -1, Call);
+}
+
+/// The standard C++ streams come here through fwrite, putc and fflush. After
+/// sync_with_stdio(false) they would use buffers of their own, without a lock.
+void noteUseByStream(int Descriptor, bool Writes) {
+  const char *Called = calledSymbol();
+  if ((!Called || std::string_view(Called).starts_with("_Z")) &&
+      load(&thisProcess().StreamsAreUnsynchronised))
+    noteLibraryAccess(Descriptor == STDOUT_FILENO
+                          ? "std::cout after sync_with_stdio(false)"
+                          : "std::cerr after sync_with_stdio(false)",
+                      Writes);
 }
 
 /// Prints the parts as one piece, and returns their length.
@@ -110,6 +123,7 @@ FENCEPOST_INTERPOSE(int, fputc, (int Character, FILE *Stream),
 
 FENCEPOST_INTERPOSE(int, putc, (int Character, FILE *Stream),
                     (Character, Stream)) {
+  noteUseByStream(descriptorOf(Stream, "fputc"), true);
   return model_fputc(Character, Stream);
 }
 
@@ -120,7 +134,9 @@ FENCEPOST_INTERPOSE(int, putchar, (int Character), (Character)) {
 FENCEPOST_INTERPOSE(size_t, fwrite,
                     (const void *Data, size_t Size, size_t Count, FILE *Stream),
                     (Data, Size, Count, Stream)) {
-  print(descriptorOf(Stream, "fwrite"), readBytes(Data, Size * Count));
+  int Descriptor = descriptorOf(Stream, "fwrite");
+  noteUseByStream(Descriptor, true);
+  print(Descriptor, readBytes(Data, Size * Count));
   return Size == 0 ? 0 : Count;
 }
 
@@ -150,7 +166,7 @@ FENCEPOST_INTERPOSE(void, perror, (const char *Prefix), (Prefix)) {
 
 FENCEPOST_INTERPOSE(int, fflush, (FILE * Stream), (Stream)) {
   if (Stream)
-    descriptorOf(Stream, "fflush");
+    noteUseByStream(descriptorOf(Stream, "fflush"), false);
   return 0;
 }
 
@@ -181,7 +197,10 @@ FENCEPOST_INTERPOSE(int, isatty, (int Descriptor), (Descriptor)) {
 FENCEPOST_WRAP(void, _ZNSt8ios_base4InitC1Ev, (void *Token), (Token)) {}
 FENCEPOST_WRAP(void, _ZNSt8ios_base4InitD1Ev, (void *Token), (Token)) {}
 FENCEPOST_WRAP(bool, _ZNSt8ios_base15sync_with_stdioEb, (bool On), (On)) {
-  return true;
+  bool WasOn = !load(&thisProcess().StreamsAreUnsynchronised);
+  if (!On)
+    store(&thisProcess().StreamsAreUnsynchronised, 1);
+  return WasOn;
 }
 
 } // namespace fencepost

@@ -69,6 +69,7 @@ struct ProcessRecord {
   Value AnyDetached;               ///< By the main thread.
   std::array<Value, MaxKeys> Keys; ///< See Keys.cpp.
   PerThread<ThreadDescriptor> Threads;
+  Value StreamsAreUnsynchronised; ///< See Output.cpp.
 };
 
 static_assert(sizeof(ThreadRecord) <= ThreadRecordBytes);

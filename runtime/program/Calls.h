@@ -87,6 +87,14 @@ void fillPlain(void *To, uint8_t Byte, size_t Size);
 /// give the right value.
 bool noteRead(const void *From, size_t Size);
 
+/// Accounts for an access that a library makes, without synchronisation, to
+/// state of its own that is not simulated. Name is a constant that stands for
+/// that state.
+void noteLibraryAccess(const char *Name, bool Writes);
+/// The symbol that the program has called to get here. Null for a call through
+/// a pointer.
+const char *calledSymbol();
+
 /// The running thread's errno, as instrumented code is to see it.
 int *errnoLocation();
 void setErrno(int Error);

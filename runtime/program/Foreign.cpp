@@ -8,6 +8,7 @@
 #include "program/Races.h"
 #include "program/Recorder.h"
 #include "program/Running.h"
+#include "program/SideCells.h"
 #include "program/Tracing.h"
 #include "program/Uninitialised.h"
 
@@ -149,6 +150,10 @@ void findDifferences() {
   TheMemory.Undo.insert(Mirror.Taken, Mirror.Differences);
 }
 
+[[noreturn]] void refuseRaceInLibrary() {
+  refuse("a data race inside a library's own code (--model=rc11 shows it)");
+}
+
 void checkDifference(Address Word, uint64_t Old, uint64_t New) {
   Shadow *S = TheMemory.shadowOf(Word);
   if (!S || isLinkage(Word))
@@ -173,7 +178,7 @@ void checkDifference(Address Word, uint64_t Old, uint64_t New) {
   else if (!Instrumented && blameLibrary(Word, Bytes))
     halt();
   else if (!Instrumented)
-    refuse("a data race inside a library's own code (--model=rc11 shows it)");
+    refuseRaceInLibrary();
 }
 
 bool isRunning(const Frame *Call, const Site *At, const Frame *Top) {
@@ -214,6 +219,21 @@ void catchUpWithForeignCalls() {
 void abandonMirror() {
   findDifferences();
   forgetTracedAccesses();
+}
+
+void noteLibraryAccess(const char *Name, bool Writes) {
+  Address Cell = sideCell(Name, SideCellKey::LibraryState);
+  Shadow &S = *TheMemory.shadowOf(Cell);
+  if (S.Racy)
+    refuseRaceInLibrary();
+  TheTurn.UsedMemory = TheTurn.Exposed = true;
+  if (Now.Recording)
+    recordPlain(Writes ? StepKind::Store : StepKind::Load, Cell, 8, 0);
+  watchPlain(S, Cell, 0xff, Writes ? AccessKind::Write : AccessKind::Read);
+}
+
+const char *calledSymbol() {
+  return __fencepost_frame ? __fencepost_frame->At->Name : nullptr;
 }
 
 bool callsForeignCode(const Frame &F) { return ForeignSites.contains(F.At); }

@@ -115,9 +115,12 @@ std::optional<CellName> nameThreadLocal(Address A, size_t Size) {
 } // namespace
 
 CellName nameOfCell(Address A, size_t Size) {
-  if (const SideCellKey *Key = keyOfSideCell(A))
+  if (const SideCellKey *Key = keyOfSideCell(A)) {
+    if (Key->Which == SideCellKey::LibraryState)
+      return {pointerTo<const char>(Key->Object)};
     return {Key->Object == Address::Null ? ""
                                          : nameOfCell(Key->Object, 0).Name};
+  }
   if (arena::isRecord(A))
     return {};
   if (const Block *B = blockAt(A))

@@ -10,7 +10,7 @@ namespace fencepost {
 struct SideCellKey {
   /// The program layer's own kinds. Interceptors count from zero.
   static constexpr unsigned Section = 1000, Output = 1001, AtomicBlock = 1002,
-                            Vacancy = 1003;
+                            Vacancy = 1003, LibraryState = 1004;
 
   Address Object;
   unsigned Which;

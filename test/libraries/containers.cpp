@@ -127,9 +127,36 @@ CASE(findDuringAppend, "data-race") {
 }
 
 CASE(coutFromTwoThreads, "prints: 1\n2.5\n|12.5\n\n|2.51\n\n|2.5\n1\n") {
-  std::ios::sync_with_stdio(false);
   together([] { std::cout << 1 << std::endl; },
            [] { std::cout << 2.5 << std::endl; });
+}
+
+static void shareUnsynchronisedCout() {
+  std::ios::sync_with_stdio(false);
+  together([] { std::cout << 1; }, [] { std::cout << '2'; });
+}
+
+CASE(unsynchronisedCoutRaces, "data-race: std::cout after sync_with_stdio") {
+  shareUnsynchronisedCout();
+}
+
+CASE(unsynchronisedCoutOnHardware, "@tso refused: a data race inside") {
+  shareUnsynchronisedCout();
+}
+
+CASE(cerrFlushesUnsynchronisedCout, "data-race: std::cout") {
+  std::ios::sync_with_stdio(false);
+  together([] { std::cout << 1; }, [] { std::cerr << 2; });
+}
+
+CASE(unsynchronisedCoutUnderALock, "verified") {
+  assert(std::ios::sync_with_stdio(false) && !std::ios::sync_with_stdio());
+  std::mutex Lock;
+  auto Print = [&] {
+    std::scoped_lock Held(Lock);
+    std::cerr << 1 << std::endl;
+  };
+  together(Print, Print, [] { std::fwrite("2", 1, 1, stderr); });
 }
 
 CASE(ownStringStreams, "verified") {
