@@ -7,6 +7,8 @@ target_link_options(fencepost_rt PRIVATE
 
 configure_file(include/fencepost.h ${PROJECT_BINARY_DIR}/include/fencepost.h COPYONLY)
 
+add_subdirectory(platform)
+add_subdirectory(model)
 add_subdirectory(options)
 add_subdirectory(report)
 add_subdirectory(program)

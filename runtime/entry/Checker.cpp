@@ -9,8 +9,8 @@
 #include "graph/Sampling.h"
 #include "program/Knowledge.h"
 #include "program/Recorder.h"
+#include "support/Interrupt.h"
 #include "workers/Coordinator.h"
-#include "workers/Interrupt.h"
 
 namespace fencepost {
 namespace {

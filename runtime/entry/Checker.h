@@ -4,7 +4,7 @@
 #define FENCEPOST_ENTRY_CHECKER_H
 
 #include "options/Options.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 namespace fencepost {
 

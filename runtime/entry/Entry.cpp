@@ -10,8 +10,8 @@
 #include "program/Tables.h"
 #include "report/Publish.h"
 #include "states/Diagram.h"
-#include "workers/Interrupt.h"
 #include "workers/Run.h"
+#include "workers/Signals.h"
 
 namespace fencepost {
 namespace {

@@ -10,7 +10,7 @@
 #include "entry/Checker.h"
 #include "entry/Witness.h"
 #include "program/Tables.h"
-#include "workers/Interrupt.h"
+#include "workers/Signals.h"
 
 namespace fencepost {
 namespace {

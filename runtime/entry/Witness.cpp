@@ -124,6 +124,7 @@ void adoptFailure(Result &Found, const Result &Other) {
   Found.Message = Other.Message;
   Found.Where = Other.Where;
   Found.Failing = Other.Failing;
+  orderSteps(Found.Failing, Found.MemoryModel);
   Found.Replay = Other.Replay;
   Found.Notes = Other.Notes;
 }

@@ -268,7 +268,7 @@ Execution::takeAccess(LaneId L, EventId Id, const Alternative &A) {
   for (uint32_t I = raw(Id); E.Writes && I < raw(G.end()); ++I) {
     const Event &Part = G[EventId{I}];
     if (Part.After == EventId::None)
-      writeCell(Part.Where->At, Part.Where->Size, Part.Val);
+      TheMemory.Undo.setCell(Part.Where->At, Part.Where->Size, Part.Val);
     wakeReaders(*Part.Where);
     if (knowsAbout(Fact::Restored)) [[unlikely]]
       if (std::optional<Address> Cell = contestedBy(Part))

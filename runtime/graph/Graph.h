@@ -3,8 +3,7 @@
 #ifndef FENCEPOST_GRAPH_GRAPH_H
 #define FENCEPOST_GRAPH_GRAPH_H
 
-#include "fencepost/abi/Tables.h"
-#include "support/Ids.h"
+#include "model/Model.h"
 #include "support/Reserved.h"
 
 #include <ranges>

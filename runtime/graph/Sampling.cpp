@@ -5,7 +5,7 @@
 
 #include "graph/Replay.h"
 #include "program/Knowledge.h"
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 #include <random>
 

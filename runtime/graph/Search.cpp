@@ -12,7 +12,7 @@
 #include "graph/Execution.h"
 #include "graph/Replay.h"
 #include "program/Knowledge.h"
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 namespace fencepost::graph {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "program/Facts.h"
 #include "program/Remarks.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 namespace fencepost::graph {
 

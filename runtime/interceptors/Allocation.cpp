@@ -18,7 +18,6 @@ namespace fencepost {
 namespace {
 
 constexpr size_t DefaultAlignment = alignof(std::max_align_t);
-constexpr size_t PageBytes = 4096;
 
 /// No machine has this much, so the C library's answer is certain.
 bool isImpossible(size_t Size) { return Size > PTRDIFF_MAX; }
@@ -123,7 +122,7 @@ FENCEPOST_INTERPOSE(void *, aligned_alloc, (size_t Alignment, size_t Size),
 }
 
 FENCEPOST_INTERPOSE(void *, valloc, (size_t Size), (Size)) {
-  return allocateOrNull(Size, PageBytes);
+  return allocateOrNull(Size, platform::PageBytes);
 }
 
 FENCEPOST_INTERPOSE(int, posix_memalign,

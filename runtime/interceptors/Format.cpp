@@ -14,7 +14,7 @@
 namespace fencepost {
 namespace {
 
-/// Arguments laid out as the x86-64 calling convention passes them in memory.
+/// Arguments laid out for platform::formatFromMemory.
 class ArgumentBlock {
 public:
   template <typename T> T add(T Argument) {
@@ -28,18 +28,7 @@ public:
   }
 
   int format(std::vector<char> &Text, const char *Format) {
-    // A va_list whose registers are used up takes everything from memory.
-    struct {
-      unsigned IntegerOffset;
-      unsigned FloatOffset;
-      void *InMemory;
-      void *Registers;
-    } Layout = {48, 176, Bytes.data(), nullptr};
-    va_list List;
-    static_assert(sizeof(List) == sizeof(Layout));
-    std::memcpy(List, &Layout, sizeof(List));
-    // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized)
-    return vsnprintf(Text.data(), Text.size(), Format, List);
+    return platform::formatFromMemory(Text, Format, Bytes.data());
   }
 
 private:

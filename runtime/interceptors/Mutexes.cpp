@@ -64,9 +64,9 @@ Answer tryUnlock(pthread_mutex_t *Mutex, const char *Call) {
        Held ? "another thread holds" : "this thread does not hold");
 }
 
-// As in the C library on x86, a spin lock is 1 when free, so one that is merely
+// Where the C library's free value is not zero, a spin lock that is merely
 // zeroed cannot be taken.
-constexpr Value SpinFree = 1;
+constexpr Value SpinFree = platform::FreeSpinLock;
 
 Value spinOwner() { return ownerCode() * OneLevel; }
 

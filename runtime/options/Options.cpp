@@ -167,7 +167,7 @@ struct ModelList {
   static Expectation parse(string_view Word, std::vector<Model> &Into) {
     std::vector<string_view> Names = split(Word, ',');
     for (string_view Name : Names)
-      if (!parseName(Name, Model::RC11))
+      if (!modelNamed(Name))
         return "sc, tso, pso or rc11, or several with commas between";
     Into = allModels();
     std::erase_if(Into, [&](Model M) {

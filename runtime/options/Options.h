@@ -4,8 +4,8 @@
 #ifndef FENCEPOST_OPTIONS_OPTIONS_H
 #define FENCEPOST_OPTIONS_OPTIONS_H
 
-#include "fencepost/abi/Tables.h"
-#include "support/Ids.h"
+#include "model/Model.h"
+#include "trace/Engine.h"
 
 #include <optional>
 #include <string>
@@ -26,10 +26,6 @@ struct OrderOverride {
 
   bool operator==(const OrderOverride &) const = default;
 };
-
-inline std::vector<Model> allModels() {
-  return {Model::SC, Model::TSO, Model::PSO, Model::RC11};
-}
 
 /// Options.def describes the fields. Models is never empty, and runs from the
 /// strongest to the weakest without repeats. A Timeout, MaxStates, LoopBound or

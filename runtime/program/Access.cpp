@@ -30,8 +30,7 @@ bool checkElsewhere(Address A, size_t Size, bool Write) {
     return false;
   if (TheMemory.isWritableElsewhere(A))
     return TheTurn.Exposed = true;
-  constexpr uintptr_t EndOfUserSpace = uintptr_t{1} << 56;
-  if (Write || raw(A) < arena::PageBytes || raw(A) >= EndOfUserSpace)
+  if (Write || raw(A) < arena::PageBytes || A >= platform::EndOfUserSpace)
     failInvalidAccess(A, Size, Write);
   return false;
 }

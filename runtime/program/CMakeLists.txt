@@ -1,8 +1,5 @@
-find_library(FENCEPOST_BOOST_CONTEXT libboost_context.a REQUIRED)
-
 fencepost_add_hot_runtime_part(program
   Access.cpp Allocation.cpp Audit.cpp Errno.cpp Foreign.cpp Halt.cpp Holding.cpp Hooks.cpp Identity.cpp
-  Image.cpp Instruction.cpp Knowledge.cpp Life.cpp Lifecycle.cpp Locals.cpp Loops.cpp
+  Image.cpp Knowledge.cpp Life.cpp Lifecycle.cpp Locals.cpp Loops.cpp
   Markers.cpp Memory.cpp Names.cpp Races.cpp Recorder.cpp Reuse.cpp Rules.cpp SideCells.cpp
   Spurious.cpp Tables.cpp Thread.cpp Tracing.cpp Uninitialised.cpp WriteOrder.cpp)
-target_link_libraries(fencepost_program PUBLIC ${FENCEPOST_BOOST_CONTEXT})

@@ -16,7 +16,7 @@
 #include "program/Drops.h"
 #include "program/Memory.h"
 #include "program/Operation.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <optional>
 #include <string_view>

@@ -63,7 +63,7 @@ Callee classify(const void *Target, const char *Symbol) {
   Dl_info Info{};
   if (!dladdr(Target, &Info))
     fail(FailureKind::MemoryError, "call through a %s pointer",
-         raw(A) < 4096 ? "null" : "wild");
+         raw(A) < arena::PageBytes ? "null" : "wild");
   if (!Symbol)
     Symbol = Info.dli_sname ? Info.dli_sname : "";
   std::string_view Library = InExecutable ? "" : Info.dli_fname;

@@ -42,7 +42,8 @@ void onCrash(int Signal, siginfo_t *Info, void *Context) {
     fail(FailureKind::MemoryError, "stack overflow");
   if (Signal == SIGSEGV || Signal == SIGBUS)
     fail(FailureKind::MemoryError, "access through a %s pointer",
-         Info->si_code != SI_KERNEL && raw(At) < 4096 ? "null" : "wild");
+         Info->si_code != SI_KERNEL && raw(At) < arena::PageBytes ? "null"
+                                                                  : "wild");
   fail(FailureKind::Crash, "%s",
        Signal == SIGFPE ? "division by zero or overflow in a division"
                         : "a trap or an illegal instruction");

@@ -29,21 +29,22 @@ inline uint8_t arithmeticFlags(const Site &S) {
 
 /// For a cell that is not aligned to its size.
 [[gnu::cold]] void checkMisalignment(const Site &S, Address Cell) {
-  constexpr size_t CacheLine = 64;
+  using platform::Misalignment;
   bool IsInstruction = S.Flags & Site::Assembly;
-  bool IsLocked = S.Kind != SiteKind::Load && S.Kind != SiteKind::Store;
+  Misalignment OnProcessor = platform::misalignmentOf(
+      Cell, S.Size, S.Kind != SiteKind::Load && S.Kind != SiteKind::Store);
   if (S.Ordering == Order::Plain || (S.Flags & Site::Unaligned) ||
       !TheMemory.shadowOf(Cell) ||
-      (IsInstruction && S.Size <= 8 &&
-       (IsLocked || raw(Cell) % CacheLine + S.Size <= CacheLine)))
+      (IsInstruction && OnProcessor == Misalignment::Harmless))
     return;
   Now.InProgram = false;
   fail(FailureKind::MemoryError,
        "misaligned atomic access of %d bytes at %s, which %s", S.Size,
        keepString(nameOfCell(Cell, S.Size).Name),
        !IsInstruction ? "must be aligned to its size"
-       : IsLocked     ? "the processor faults on"
-                      : "crosses a cache line and can be torn");
+       : OnProcessor == Misalignment::Faults
+           ? "the processor faults on"
+           : "crosses a cache line and can be torn");
 }
 
 void fence(Order Ordering) {

@@ -2,6 +2,7 @@
 
 #include "program/Image.h"
 
+#include "platform/Platform.h"
 #include <algorithm>
 #include <cstring>
 #include <link.h>
@@ -45,10 +46,11 @@ Library inspectLibrary(const ElfW(Dyn) * Dynamic, Region Whole, Region Data,
   Region Linkage{Address{valueOf(Dynamic, DT_PLTGOT)},
                  (ReservedEntries + Relocations.size()) * sizeof(void *)};
   // Either way its code finds a thread-local without calling __tls_get_addr.
-  bool Fixed = (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
-               std::ranges::any_of(Relocations, [](const ElfW(Rela) & Each) {
-                 return ELF64_R_TYPE(Each.r_info) == R_X86_64_TLSDESC;
-               });
+  bool Fixed =
+      (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
+      std::ranges::any_of(Relocations, [](const ElfW(Rela) & Each) {
+        return ELF64_R_TYPE(Each.r_info) == platform::ThreadLocalDescriptor;
+      });
   return {Whole, Data, Linkage, HasThreadLocals && Fixed};
 }
 

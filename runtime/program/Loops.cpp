@@ -11,7 +11,7 @@
 #include "program/Knowledge.h"
 #include "program/Running.h"
 #include "program/Tables.h"
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 #include <unordered_map>
 

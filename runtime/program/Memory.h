@@ -3,6 +3,7 @@
 #ifndef FENCEPOST_PROGRAM_MEMORY_H
 #define FENCEPOST_PROGRAM_MEMORY_H
 
+#include "platform/Platform.h"
 #include "program/Image.h"
 #include "program/Trail.h"
 
@@ -13,14 +14,14 @@ namespace fencepost {
 /// Each thread has a slot of the arena at a fixed address, so that no address
 /// depends on the schedule. One more slot is the process's.
 namespace arena {
-inline constexpr size_t PageBytes = 4096;
+using platform::PageBytes;
 inline constexpr size_t Megabyte = size_t{1} << 20;
 inline constexpr size_t SlotBytes = 128 * Megabyte;
 inline constexpr size_t RecordBytes = 128 * size_t{1024};
 inline constexpr size_t LocalsBytes = 8 * Megabyte;
 inline constexpr size_t HeapBytes = 96 * Megabyte;
 inline constexpr size_t ThreadLocalBytes = 4 * Megabyte;
-inline constexpr Address Start{0x100000000000};
+inline constexpr Address Start = platform::ArenaStart;
 inline constexpr size_t Bytes = (MaxThreads + 1) * SlotBytes;
 inline constexpr ThreadId Process{MaxThreads};
 
@@ -65,25 +66,6 @@ constexpr bool isHeap(Address A) {
 }
 } // namespace arena
 
-/// A set of the bytes of one aligned eight-byte word.
-using ByteMask = uint8_t;
-
-constexpr Address wordOf(Address A) { return Address{raw(A) & ~uintptr_t{7}}; }
-/// The bytes of [A, A + Size), which must lie in one word.
-constexpr ByteMask maskOf(Address A, size_t Size) {
-  return static_cast<ByteMask>(((1U << Size) - 1) << (raw(A) & 7));
-}
-
-/// Calls Visit(start, size) for each piece of a range that lies in one word.
-template <typename F> void forEachPiece(Address A, size_t Size, F Visit) {
-  while (Size) {
-    size_t Piece = std::min<size_t>(Size, 8 - (raw(A) & 7));
-    Visit(A, Piece);
-    A = A + Piece;
-    Size -= Piece;
-  }
-}
-
 struct Shadow {
   /// The bits of Life above the mask of the bytes that may be accessed.
   static constexpr uint64_t Freed = 1 << 8; ///< Or out of its scope.
@@ -102,7 +84,7 @@ struct Shadow {
   } Accesses;
   uint64_t Life;    ///< Of an arena word. Part of the program's state.
   uint64_t SavedAt; ///< The step that last put the word on the trail.
-  uint32_t Cells;   ///< For the graph search's use.
+  uint32_t Cells;
   ByteMask Racy;    ///< Bytes whose plain accesses are scheduled.
   ByteMask RedZone; ///< Bytes just after a global.
 
@@ -155,36 +137,6 @@ struct Memory {
 };
 
 extern Memory TheMemory;
-
-/// Of at most eight bytes.
-inline Value loadBytes(Address A, size_t Size) {
-  auto Load = [A]<typename T>(T V) {
-    std::memcpy(&V, pointerTo(A), sizeof V);
-    return Value{V};
-  };
-  if (Size == 4)
-    return Load(uint32_t{});
-  if (Size == 8)
-    return Load(uint64_t{});
-  if (Size == 1)
-    return Load(uint8_t{});
-  Value V = 0;
-  for (size_t I = 0; I < Size; ++I)
-    V |= Value{pointerTo<uint8_t>(A)[I]} << (8 * I);
-  return V;
-}
-
-inline void storeBytes(Address A, size_t Size, Value V) {
-  if (Size == 4)
-    std::memcpy(pointerTo(A), &V, 4);
-  else if (Size == 8)
-    std::memcpy(pointerTo(A), &V, 8);
-  else if (Size == 1)
-    std::memcpy(pointerTo(A), &V, 1);
-  else
-    for (size_t I = 0; I < Size; ++I)
-      pointerTo<uint8_t>(A)[I] = static_cast<uint8_t>(V >> (8 * I));
-}
 
 } // namespace fencepost
 

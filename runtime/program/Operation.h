@@ -3,8 +3,7 @@
 #ifndef FENCEPOST_PROGRAM_OPERATION_H
 #define FENCEPOST_PROGRAM_OPERATION_H
 
-#include "fencepost/abi/Tables.h"
-#include "support/Ids.h"
+#include "model/Model.h"
 
 namespace fencepost {
 
@@ -94,7 +93,7 @@ constexpr bool drains(const Operation &Op, const Effect &Does) {
   switch (Op.Kind) {
   case OpKind::Store:
   case OpKind::Fence:
-    return Op.Ordering == Order::SeqCst;
+    return drainsAsStoreOrFence(Op.Ordering);
   case OpKind::Update:
     return !(Op.Flags & Operation::Unfenced) && !Does.Unfenced;
   case OpKind::Create:

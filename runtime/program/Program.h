@@ -8,7 +8,7 @@
 #include "program/Memory.h"
 #include "program/Operation.h"
 #include "program/Remarks.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <boost/context/detail/fcontext.hpp>
 #include <span>
@@ -212,10 +212,6 @@ Location locationOf(const Thread &);
 /// state search, if one has at least so often.
 std::string busiestLoop(uint64_t AtLeast);
 void forgetBusyLoops();
-
-/// The content of a cell of up to 16 bytes, and the reverse, through the trail.
-Value readCell(Address, unsigned Size);
-void writeCell(Address, unsigned Size, Value);
 
 /// The cell whose value is the standard output so far, and its text.
 Address outputCell();

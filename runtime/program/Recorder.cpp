@@ -239,6 +239,7 @@ static Trace finishRecording() {
       R.Made.ThreadFunctions.resize(S.Thread + 1);
   }
   Trace Made = std::move(R.Made);
+  orderSteps(Made, Now.Mode.MemoryModel);
   Current.reset();
   Now.Recording = false;
   return Made;
@@ -387,7 +388,7 @@ void recordMarker(StepKind Kind, Address Cell) {
     setCell(R, Cell, 8, true);
   if (Kind == StepKind::Fence) {
     R.Asked.Ordering = R.At->Ordering;
-    R.Asked.Drains = R.At->Ordering == Order::SeqCst;
+    R.Asked.Drains = drainsAsStoreOrFence(R.At->Ordering);
   }
   add(std::move(R));
 }

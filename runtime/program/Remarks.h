@@ -4,7 +4,7 @@
 #define FENCEPOST_PROGRAM_REMARKS_H
 
 #include "program/Drops.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <algorithm>
 

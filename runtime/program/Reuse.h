@@ -10,7 +10,7 @@
 namespace fencepost {
 
 /// A pointer may carry a tag of so many bits, above or below its address.
-inline constexpr unsigned TagBits = 16;
+inline constexpr unsigned TagBits = 64 - platform::AddressBits;
 
 [[gnu::noinline]] void noteArenaComparison(Value, Value);
 

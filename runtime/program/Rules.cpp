@@ -1,4 +1,4 @@
-// What the atomic instructions compute, and the contents of cells.
+// What the atomic instructions compute.
 
 #include "program/Access.h"
 #include "program/Program.h"
@@ -62,19 +62,6 @@ Bits compute(UpdateKind Kind, Bits Old, Bits Operand, unsigned Size) {
 }
 
 } // namespace
-
-Value readCell(Address A, unsigned Size) {
-  return Size <= 8 ? loadBytes(A, Size)
-                   : packWide(loadBytes(A, 8), loadBytes(A + 8, 8));
-}
-
-void writeCell(Address A, unsigned Size, Value V) {
-  for (Address Word = wordOf(A); Word < A + Size; Word = Word + 8)
-    TheMemory.Undo.save(pointerTo(Word));
-  if (Size <= 8)
-    return storeBytes(A, Size, V);
-  std::memcpy(pointerTo(A), unpackWide(V).data(), Size);
-}
 
 Effect applyArithmetic(const Operation &Op, Value Old, unsigned) {
   if (Op.Size > 8) {

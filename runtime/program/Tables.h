@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_PROGRAM_TABLES_H
 #define FENCEPOST_PROGRAM_TABLES_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <span>
 

@@ -6,7 +6,6 @@
 #include "program/Tracing.h"
 
 #include "program/Hooks.h"
-#include "program/Instruction.h"
 #include "program/Knowledge.h"
 #include "program/Life.h"
 #include "program/Races.h"
@@ -18,6 +17,7 @@
 #include <cerrno>
 #include <sys/time.h>
 #include <unordered_map>
+#include <unordered_set>
 #include <utility>
 
 namespace fencepost {
@@ -48,8 +48,10 @@ struct Toucher {
 };
 
 std::unordered_map<const Site *, LibraryCall> Calls;
-/// By page, and on Traced pages by word: who has touched it in any execution.
-std::unordered_map<Address, Toucher> TouchedPages, TouchedWords;
+/// What libraries have touched in any execution: whole pages, and the words of
+/// those that are Traced.
+std::unordered_set<Address> TouchedPages;
+std::unordered_map<Address, Toucher> TouchedWords;
 
 /// What the signal handlers use, which cannot allocate.
 struct {
@@ -160,7 +162,7 @@ const char *objectionTo(const void *Target) {
 /// show whom it waits for.
 void onTick(int, siginfo_t *, void *Context) {
   if (!Now.Tracing || !Now.InProgram || !runningCall() ||
-      TheMemory.Loaded.Runtime.contains(instructionOf(Context)))
+      TheMemory.Loaded.Runtime.contains(platform::instructionOf(Context)))
     return;
   unsigned Ticks = Tracer.Ticks + 1;
   endTracing();
@@ -171,7 +173,7 @@ void onTick(int, siginfo_t *, void *Context) {
                                     "thread in a way that is not modelled");
     halt();
   }
-  stopAfterInstruction(Context, false);
+  platform::stopAfterInstruction(Context, false);
   resumeTracing();
   Tracer.Ticks = Ticks;
 }
@@ -181,7 +183,7 @@ void startTicking() {
   RuntimeScope Scope;
   if (!Tracer.Accesses.created())
     Tracer.Accesses.create(size_t{1} << 26);
-  if (std::exchange(Tracer.TimerOwner, getpid()) == getpid())
+  if (pid_t Self = getpid(); std::exchange(Tracer.TimerOwner, Self) == Self)
     return;
   struct sigaction Action = {};
   Action.sa_sigaction = onTick;
@@ -199,13 +201,13 @@ bool handleFault(Address At, void *Context) {
     endTracing();
     return true;
   }
-  bool Writes = faultWasWrite(Context);
-  bool ByLibrary = Now.InProgram &&
-                   !TheMemory.Loaded.Runtime.contains(instructionOf(Context));
+  bool Writes = platform::faultWasWrite(Context);
+  bool ByLibrary = Now.InProgram && !TheMemory.Loaded.Runtime.contains(
+                                        platform::instructionOf(Context));
   bool Counts = ByLibrary && !isLinkage(At);
   // A vector may be read from before the bytes that are wanted.
   if (Counts && arena::isHeap(At) && *TheMemory.lifeOf(At) == Shadow::Freed &&
-      widthOfAccess(Context) <= sizeof(Value)) {
+      platform::widthOfAccess(Context) <= sizeof(Value)) {
     endTracing();
     failInvalidAccess(At, 1, Writes);
   }
@@ -213,10 +215,10 @@ bool handleFault(Address At, void *Context) {
   if (knows(*Traced) || (Writes && !Counts) || !ByLibrary) {
     if (Counts)
       Tracer.Accesses.push(
-          {At, widthOfAccess(Context), Writes, Tracer.Current});
+          {At, platform::widthOfAccess(Context), Writes, Tracer.Current});
     Tracer.Stepping.at(Tracer.SteppingCount++) = Page.Start;
     protect(Page, PROT_READ | PROT_WRITE);
-    stopAfterInstruction(Context, true);
+    platform::stopAfterInstruction(Context, true);
   } else {
     Tracer.Accesses.push({Page.Start, PageBytes, Writes, Tracer.Current});
     protect(Page, Writes ? PROT_READ | PROT_WRITE : PROT_READ);
@@ -228,7 +230,7 @@ void checkAccess(const TracedAccess &Made) {
   bool Exact = Made.Size < PageBytes;
   if (!Exact) {
     RuntimeScope Scope;
-    TouchedPages[Made.Start] = {Made.By};
+    TouchedPages.insert(Made.Start);
   }
   forEachPiece(Made.Start, Made.Size, [&](Address A, size_t Size) {
     Shadow *S = TheMemory.shadowOf(A);
@@ -307,7 +309,7 @@ bool handleTracingSignal(int Signal, const siginfo_t &Info, void *Context) {
     return false;
   while (Tracer.SteppingCount)
     protect({Tracer.Stepping[--Tracer.SteppingCount], PageBytes}, PROT_NONE);
-  stopAfterInstruction(Context, false);
+  platform::stopAfterInstruction(Context, false);
   return true;
 }
 

@@ -4,6 +4,7 @@
 #define FENCEPOST_PROGRAM_TRAIL_H
 
 #include "support/Reserved.h"
+#include "support/Wide.h"
 
 #include <cstdint>
 #include <cstring>
@@ -43,6 +44,15 @@ public:
     static_assert(sizeof(T) == sizeof(uint64_t)); // NOLINT(bugprone-sizeof-*)
     save(static_cast<void *>(&Variable));
     Variable = New;
+  }
+
+  /// Assigns to a cell of up to 16 bytes.
+  void setCell(Address A, unsigned Size, Value V) {
+    for (Address Word = wordOf(A); Word < A + Size; Word = Word + 8)
+      save(pointerTo(Word));
+    if (Size <= 8)
+      return storeBytes(A, Size, V);
+    std::memcpy(pointerTo(A), unpackWide(V).data(), Size);
   }
 
   /// Saves a block, which must not overlap any word that is saved.

@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_PROGRAM_WRITEORDER_H
 #define FENCEPOST_PROGRAM_WRITEORDER_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <array>
 #include <map>

@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_REPORT_CONDENSE_H
 #define FENCEPOST_REPORT_CONDENSE_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
 namespace fencepost::report {
 

@@ -3,9 +3,9 @@
 #include "report/Dot.h"
 
 #include "report/Escape.h"
-#include "report/Names.h"
 #include "report/Report.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 #include <algorithm>
 #include <utility>

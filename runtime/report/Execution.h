@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_REPORT_EXECUTION_H
 #define FENCEPOST_REPORT_EXECUTION_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <map>
 

@@ -3,10 +3,10 @@
 #include "report/Dot.h"
 #include "report/Escape.h"
 #include "report/Graphviz.h"
-#include "report/Names.h"
 #include "report/PageAssets.h"
 #include "report/Report.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 namespace fencepost::report {
 namespace {

@@ -1,9 +1,9 @@
 // Renders the JSON report, which docs/reports.md defines.
 
 #include "report/Escape.h"
-#include "report/Names.h"
 #include "report/Report.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 #include <nlohmann/json.hpp>
 

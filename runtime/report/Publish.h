@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_REPORT_PUBLISH_H
 #define FENCEPOST_REPORT_PUBLISH_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
 namespace fencepost {
 

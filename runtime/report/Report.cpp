@@ -3,8 +3,8 @@
 #include "report/Report.h"
 
 #include "options/Words.h"
-#include "report/Names.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 #include <algorithm>
 #include <cstdio>

@@ -1,9 +1,9 @@
 // Renders SARIF 2.1.0, for editors and code review tools.
 
 #include "report/Escape.h"
-#include "report/Names.h"
 #include "report/Report.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 #include <nlohmann/json.hpp>
 

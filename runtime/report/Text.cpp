@@ -2,10 +2,10 @@
 
 #include "report/Escape.h"
 #include "report/Grid.h"
-#include "report/Names.h"
 #include "report/Report.h"
 #include "report/ScenarioTable.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include "report/Wording.h"
 
-#include "report/Names.h"
+#include "trace/Names.h"
 
 namespace fencepost::report {
 namespace {

@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_REPORT_WORDING_H
 #define FENCEPOST_REPORT_WORDING_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <string_view>
 

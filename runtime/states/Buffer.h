@@ -3,6 +3,7 @@
 #ifndef FENCEPOST_STATES_BUFFER_H
 #define FENCEPOST_STATES_BUFFER_H
 
+#include "model/Model.h"
 #include "program/Memory.h"
 #include "support/Interner.h"
 

@@ -11,9 +11,9 @@
 #include "program/Recorder.h"
 #include "program/Tables.h"
 #include "report/Condense.h"
-#include "report/Names.h"
 #include "states/Search.h"
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
+#include "trace/Names.h"
 
 #include <algorithm>
 
@@ -289,7 +289,7 @@ private:
       for (const unsigned Slot : Slots)
         N.Places.push_back(placeOf(P, Slot));
       if (P.Stop && P.Stop->Why == Halt::Failure)
-        N.Failure = report::nameOf(P.Stop->Kind);
+        N.Failure = nameOf(P.Stop->Kind);
       else if (P.Stop)
         N.Continues = true;
     }

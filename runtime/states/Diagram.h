@@ -4,7 +4,7 @@
 #define FENCEPOST_STATES_DIAGRAM_H
 
 #include "options/Options.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 namespace fencepost::states {
 

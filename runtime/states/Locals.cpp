@@ -2,7 +2,7 @@
 
 #include "states/Locals.h"
 
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 namespace fencepost::states {
 

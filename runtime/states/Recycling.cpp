@@ -17,7 +17,7 @@ Address Machine::findRoom(const State &S, unsigned Slot) {
   std::vector<Address> Taken;
   auto Pin = [&](uint64_t Word) {
     // A pointer may carry a tag in its high bits.
-    Address Target{Word & ((uint64_t{1} << 48) - 1)};
+    Address Target{Word & ((uint64_t{1} << platform::AddressBits) - 1)};
     if (Target - Heap < arena::HeapBytes)
       Taken.push_back(wordOf(Target));
   };

@@ -5,7 +5,7 @@
 #include "program/Knowledge.h"
 #include "program/Tables.h"
 #include "states/Endings.h"
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 namespace fencepost::states {
 namespace {

@@ -1,4 +1,4 @@
-// Strong types for threads and addresses, and the memory models' names.
+// Strong types for threads and addresses.
 
 #ifndef FENCEPOST_SUPPORT_IDS_H
 #define FENCEPOST_SUPPORT_IDS_H
@@ -38,17 +38,6 @@ constexpr size_t operator-(Address A, Address B) { return raw(A) - raw(B); }
 
 /// The content of a cell, zero-extended. A 16-byte content is interned.
 using Value = uint64_t;
-
-/// From strongest to weakest: each allows all that those before it do.
-enum class Model : uint8_t { SC, TSO, PSO, RC11 };
-enum class Engine : uint8_t { Auto, Graph, States };
-
-constexpr const char *nameOf(Model M) {
-  return std::array{"sc", "tso", "pso", "rc11"}[raw(M)];
-}
-constexpr const char *nameOf(Engine E) {
-  return std::array{"auto", "graph", "states"}[raw(E)];
-}
 
 } // namespace fencepost
 

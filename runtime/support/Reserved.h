@@ -1,4 +1,4 @@
-// Stacks that never move, in address space that is reserved once.
+// Arrays and stacks that never move, in address space that is reserved once.
 
 #ifndef FENCEPOST_SUPPORT_RESERVED_H
 #define FENCEPOST_SUPPORT_RESERVED_H
@@ -27,13 +27,42 @@ inline void *reserve(size_t Bytes, void *At = nullptr) {
   return Start;
 }
 
+/// An array of trivial items, zero at first, that is empty until it is created.
+template <typename T> class ReservedArray {
+public:
+  constexpr ReservedArray() = default;
+  explicit ReservedArray(size_t Count) { create(Count); }
+  ReservedArray(const ReservedArray &) = delete;
+  ReservedArray &operator=(const ReservedArray &) = delete;
+  ~ReservedArray() {
+    if (Items)
+      munmap(Items, Bytes);
+  }
+
+  void create(size_t Count) {
+    Bytes = Count * sizeof(T);
+    Items = static_cast<T *>(reserve(Bytes));
+  }
+  bool created() const { return Items; }
+  T *data() const { return Items; }
+  T &operator[](size_t I) const { return Items[I]; }
+
+private:
+  T *Items = nullptr;
+  size_t Bytes = 0;
+};
+
 /// A stack of trivial items. Its owner keeps it within the capacity.
 template <typename T> class ReservedStack {
 public:
+  constexpr ReservedStack() = default;
+  explicit ReservedStack(size_t Capacity) { create(Capacity); }
+
   void create(size_t Capacity) {
-    Bottom = Top = static_cast<T *>(reserve(Capacity * sizeof(T)));
+    Items.create(Capacity);
+    Top = Items.data();
   }
-  bool created() const { return Bottom; }
+  bool created() const { return Items.created(); }
 
   T *grow(size_t Count = 1) {
     Top += Count;
@@ -41,17 +70,17 @@ public:
   }
   void push(const T &Item) { *Top++ = Item; }
   T &pop() { return *--Top; }
-  void truncate(size_t Size) { Top = Bottom + Size; }
+  void truncate(size_t Size) { Top = Items.data() + Size; }
 
-  size_t size() const { return Top - Bottom; }
-  bool empty() const { return Top == Bottom; }
-  T &operator[](size_t I) const { return Bottom[I]; }
+  size_t size() const { return Top - Items.data(); }
+  bool empty() const { return Top == Items.data(); }
+  T &operator[](size_t I) const { return Items[I]; }
   T &back() const { return Top[-1]; }
-  T *begin() const { return Bottom; }
+  T *begin() const { return Items.data(); }
   T *end() const { return Top; }
 
 private:
-  T *Bottom = nullptr;
+  ReservedArray<T> Items;
   T *Top = nullptr;
 };
 

@@ -3,8 +3,8 @@
 #ifndef FENCEPOST_SUPPORT_WIDE_H
 #define FENCEPOST_SUPPORT_WIDE_H
 
-#include "support/Ids.h"
 #include "support/Interner.h"
+#include "support/Words.h"
 
 #include <bit>
 
@@ -21,6 +21,12 @@ inline std::array<uint64_t, 2> unpackWide(Value V) {
   if (!V)
     return {};
   return {WideValues[V][0], WideValues[V][1]};
+}
+
+/// What a cell of up to 16 bytes holds.
+inline Value readCell(Address A, unsigned Size) {
+  return Size <= 8 ? loadBytes(A, Size)
+                   : packWide(loadBytes(A, 8), loadBytes(A + 8, 8));
 }
 
 /// A cell's content as it lies in memory, with zeros after it.

@@ -7,10 +7,10 @@ fencepost_add_runtime_part(workers
   Crew.cpp
   Estimate.cpp
   Frontier.cpp
-  Interrupt.cpp
   Messages.cpp
   Progress.cpp
   Run.cpp
+  Signals.cpp
   Token.cpp
   Worker.cpp)
 

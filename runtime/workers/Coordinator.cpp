@@ -3,7 +3,7 @@
 #include "workers/Coordinator.h"
 
 #include "options/Options.h"
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 #include <algorithm>
 

@@ -23,8 +23,7 @@ void put(BitWriter &Out, const Settings &Search) {
 }
 
 Settings readSettings(BitReader &In) {
-  return {In.choice(Model::RC11), In.flag(), In.flag(), In.number32(),
-          In.flag()};
+  return {In.choice(LastModel), In.flag(), In.flag(), In.number32(), In.flag()};
 }
 
 void put(BitWriter &Out, const std::vector<WorkUnit> &Units) {

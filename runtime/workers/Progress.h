@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_WORKERS_PROGRESS_H
 #define FENCEPOST_WORKERS_PROGRESS_H
 
-#include "support/Ids.h"
+#include "model/Model.h"
 
 #include <chrono>
 #include <string>

@@ -2,7 +2,7 @@
 
 #include "workers/Worker.h"
 
-#include "workers/Interrupt.h"
+#include "support/Interrupt.h"
 
 #include <cstdlib>
 

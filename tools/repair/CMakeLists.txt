@@ -5,6 +5,7 @@ add_library(fencepost_repair STATIC
 fencepost_configure_target(fencepost_repair)
 fencepost_unite(fencepost_repair)
 target_include_directories(fencepost_repair PUBLIC ${PROJECT_SOURCE_DIR}/tools)
+target_link_libraries(fencepost_repair PUBLIC fencepost_model)
 
 find_path(FENCEPOST_LIBCLANG_INCLUDE clang-c/Index.h PATHS ${LLVM_INCLUDE_DIRS} NO_DEFAULT_PATH)
 find_library(FENCEPOST_LIBCLANG clang PATHS ${LLVM_LIBRARY_DIRS} NO_DEFAULT_PATH)

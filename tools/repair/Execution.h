@@ -7,7 +7,7 @@
 #define FENCEPOST_REPAIR_EXECUTION_H
 
 #include "repair/Strength.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 #include <map>
 

@@ -5,7 +5,7 @@
 #define FENCEPOST_REPAIR_REPORTS_H
 
 #include "repair/Strength.h"
-#include "report/Result.h"
+#include "trace/Result.h"
 
 namespace fencepost::repair {
 

@@ -6,7 +6,7 @@
 #include "FakeTree.h"
 #include "options/Options.h"
 #include "workers/Coordinator.h"
-#include "workers/Interrupt.h"
+#include "workers/Signals.h"
 
 #include <atomic>
 #include <gtest/gtest.h>

@@ -1,10 +1,10 @@
 // What a search found, as plain data.
 
-#ifndef FENCEPOST_REPORT_RESULT_H
-#define FENCEPOST_REPORT_RESULT_H
+#ifndef FENCEPOST_TRACE_RESULT_H
+#define FENCEPOST_TRACE_RESULT_H
 
-#include "fencepost/abi/Tables.h"
-#include "support/Ids.h"
+#include "model/Model.h"
+#include "trace/Engine.h"
 
 #include <map>
 #include <optional>
@@ -82,6 +82,8 @@ struct Step {
   bool Spurious = false;
   /// On tso and pso, the thread's store buffer is empty after this step.
   bool Drains = false;
+  /// How the result's model orders it; see orderSteps.
+  Guarantees Ordered;
   /// Whether the search chose this step's outcome. Other accesses are plain
   /// ones that act on memory at once.
   bool Scheduled = false;
@@ -111,6 +113,19 @@ struct Trace {
   std::vector<std::string> ThreadFunctions; ///< By thread.
   std::string Output;
 };
+
+inline Action actionOf(const Step &S) {
+  static_assert(raw(StepKind::Fence) == Action::Fence);
+  return {S.Kind <= StepKind::Fence ? static_cast<Action::Form>(S.Kind)
+                                    : Action::Other,
+          S.Ordering, S.Drains};
+}
+
+/// Has a model say what orders each step.
+inline void orderSteps(Trace &Recorded, Model M) {
+  for (Step &S : Recorded.Steps)
+    S.Ordered = definitionOf(M).GuaranteesOf(actionOf(S));
+}
 
 /// The reachable states of a small program, as a textbook draws them.
 struct StateDiagram {

@@ -1,13 +1,11 @@
 // The names that reports give to verdicts, failures, steps and orders.
 
-#ifndef FENCEPOST_REPORT_NAMES_H
-#define FENCEPOST_REPORT_NAMES_H
+#ifndef FENCEPOST_TRACE_NAMES_H
+#define FENCEPOST_TRACE_NAMES_H
 
-#include "report/Result.h"
+#include "trace/Result.h"
 
-namespace fencepost::report {
-
-using fencepost::nameOf;
+namespace fencepost {
 
 constexpr const char *nameOf(Verdict V) {
   return std::array{"verified", "violation", "inconclusive", "refused"}[raw(V)];
@@ -45,6 +43,6 @@ constexpr const char *spellingOf(Order O) {
                     "release", "acq_rel", "seq_cst"}[raw(O)];
 }
 
-} // namespace fencepost::report
+} // namespace fencepost
 
 #endif

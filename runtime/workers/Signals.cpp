@@ -1,17 +1,14 @@
 // The signal handler and the timer behind interrupted().
 
-#include "workers/Interrupt.h"
+#include "workers/Signals.h"
+
+#include "platform/Platform.h"
 
 #include <algorithm>
-#include <array>
-#include <cstdio>
-#include <sys/syscall.h>
 #include <sys/time.h>
 
 namespace fencepost {
 namespace {
-
-double Timeout = 0;
 
 /// It may run in the midst of the user's program, where library calls are
 /// modelled, so it makes none.
@@ -21,7 +18,7 @@ void noteSignal(int Signal, siginfo_t *Info, void *) {
   } else if (Signal == SIGINT && Info->si_code == SI_KERNEL) {
     // Ctrl-C at the terminal, although a stop was asked for already. Signals
     // from other processes do not count, as wrappers often send two.
-    asm volatile("syscall" : : "a"(SYS_exit_group), "D"(128 + SIGINT));
+    platform::exitWithoutLibrary(128 + SIGINT);
   }
 }
 
@@ -36,7 +33,7 @@ itimerval timerFor(double Seconds) {
 } // namespace
 
 void watchForInterrupts(double TimeoutSeconds) {
-  Timeout = TimeoutSeconds;
+  detail::TimeoutSeconds = TimeoutSeconds;
   detail::StopSignal = 0;
 
   struct sigaction Action = {};
@@ -51,17 +48,6 @@ void watchForInterrupts(double TimeoutSeconds) {
 
   itimerval Timer = timerFor(TimeoutSeconds);
   setitimer(ITIMER_REAL, &Timer, nullptr);
-}
-
-std::string interruptMessage() {
-  if (detail::StopSignal == SIGINT)
-    return "the search was interrupted by Ctrl-C";
-  if (detail::StopSignal == SIGTERM)
-    return "the search was interrupted by SIGTERM";
-  std::array<char, 32> Seconds;
-  std::snprintf(Seconds.data(), Seconds.size(), "%g", Timeout);
-  return std::string("the search ran out of time (--timeout=") +
-         Seconds.data() + ")";
 }
 
 } // namespace fencepost

@@ -1,12 +1,18 @@
-// Decodes just enough of an instruction to bound the size of its memory operand
-// (Intel's Software Developer's Manual, volume 2, chapter 2 and appendix A).
+// The runtime's functions for x86-64 and its System V calling convention.
+//
+// Instructions are decoded just enough to bound the size of their memory
+// operand (Intel's Software Developer's Manual, volume 2, chapter 2 and
+// appendix A).
 
-#include "program/Instruction.h"
+#include "platform/Platform.h"
 
 #include <algorithm>
+#include <cstdarg>
+#include <cstdio>
+#include <cstring>
 #include <ucontext.h>
 
-namespace fencepost {
+namespace fencepost::platform {
 namespace {
 
 greg_t &registerOf(void *Context, int Number) {
@@ -51,6 +57,31 @@ size_t widthOfTwoByteOpcode(uint8_t Opcode, Prefixes Seen) {
 
 } // namespace
 
+int formatFromMemory(std::span<char> Text, const char *Format,
+                     void *Arguments) {
+  // A va_list whose registers are used up takes everything from memory.
+  struct {
+    unsigned IntegerOffset;
+    unsigned FloatOffset;
+    void *InMemory;
+    void *Registers;
+  } Layout = {48, 176, Arguments, nullptr};
+  va_list List;
+  static_assert(sizeof(List) == sizeof(Layout));
+  std::memcpy(List, &Layout, sizeof(List));
+  // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized)
+  return vsnprintf(Text.data(), Text.size(), Format, List);
+}
+
+// A locked instruction is atomic wherever its cell lies, except cmpxchg16b.
+Misalignment misalignmentOf(Address Cell, size_t Size, bool IsUpdate) {
+  if (IsUpdate)
+    return Size <= 8 ? Misalignment::Harmless : Misalignment::Faults;
+  return Size <= 8 && raw(Cell) % CacheLineBytes + Size <= CacheLineBytes
+             ? Misalignment::Harmless
+             : Misalignment::Tears;
+}
+
 Address instructionOf(void *Context) {
   return static_cast<Address>(registerOf(Context, REG_RIP));
 }
@@ -94,4 +125,4 @@ void stopAfterInstruction(void *Context, bool Stop) {
   Flags = Stop ? Flags | TrapFlag : Flags & ~TrapFlag;
 }
 
-} // namespace fencepost
+} // namespace fencepost::platform

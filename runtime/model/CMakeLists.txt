@@ -1,0 +1,4 @@
+# An archive, so that whatever links a part of the runtime gets it too.
+add_library(fencepost_model STATIC Model.cpp Pso.cpp Rc11.cpp Sc.cpp Tso.cpp)
+fencepost_configure_target(fencepost_model)
+fencepost_unite(fencepost_model)

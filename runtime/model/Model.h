@@ -1,0 +1,86 @@
+// The memory models, and what the rest of Fencepost may ask of one.
+//
+// Each model has a file here. The two searches do not use these files to decide
+// what is consistent: each has rules of its own, so that they test each other.
+
+#ifndef FENCEPOST_MODEL_MODEL_H
+#define FENCEPOST_MODEL_MODEL_H
+
+#include "fencepost/abi/Tables.h"
+#include "support/Ids.h"
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace fencepost {
+
+/// Tokens and checkpoints hold these numbers, so a new model goes last.
+enum class Model : uint8_t { SC, TSO, PSO, RC11 };
+inline constexpr Model LastModel = Model::RC11;
+
+/// A step of a thread, as far as a model tells one from another.
+struct Action {
+  enum Form : uint8_t { Load, Store, Update, Fence, Other };
+
+  Form Kind = Other;
+  Order Ordering = Order::Plain;
+  /// On a machine with store buffers, it waits until its thread's is empty.
+  bool Drains = false;
+};
+
+/// A seq_cst store or fence is compiled to an instruction that empties the
+/// store buffer. Weaker ones are not.
+constexpr bool drainsAsStoreOrFence(Order O) { return O == Order::SeqCst; }
+
+/// How a model orders a step among the others of its thread.
+struct Guarantees {
+  /// A store that may still be in the buffer when later steps are taken.
+  bool Buffered = false;
+  /// Whoever sees this write, or one after this fence, may rely on the thread's
+  /// earlier steps.
+  bool Releases = false;
+  /// The thread's later steps may rely on what this read's source released. A
+  /// fence does that for the earlier reads.
+  bool Acquires = false;
+
+  bool operator==(const Guarantees &) const = default;
+};
+
+struct ModelDefinition {
+  const char *Name;
+  /// The next stronger models: it allows every execution that they allow.
+  std::span<const Model> Includes;
+  /// A machine runs each access as it is written, plain and volatile ones too,
+  /// and of any size. A language gives no meaning to a data race or to atomics
+  /// of mixed sizes, and a free must happen after all uses.
+  bool IsMachine;
+  bool HasStoreBuffers;
+  /// Whether a fence of this order can rule out any execution.
+  bool (*Heeds)(Order);
+  Guarantees (*GuaranteesOf)(Action);
+};
+
+const ModelDefinition &definitionOf(Model);
+
+/// Each comes after all that it includes.
+std::vector<Model> allModels();
+std::optional<Model> modelNamed(std::string_view);
+inline const char *nameOf(Model M) { return definitionOf(M).Name; }
+
+/// Whether Weak allows every execution that Strong does. Then a proof under
+/// Weak holds under Strong, and a failure under Strong is one under Weak. Of
+/// two models, neither need include the other.
+bool includes(Model Weak, Model Strong);
+/// The model that all others include. It reorders nothing.
+Model strongestModel();
+inline bool reorders(Model M) { return M != strongestModel(); }
+
+inline bool racesAreErrors(Model M) { return !definitionOf(M).IsMachine; }
+/// The model to check data races under.
+Model languageModel();
+
+} // namespace fencepost
+
+#endif

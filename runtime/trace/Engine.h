@@ -1,0 +1,19 @@
+// The names of the searches.
+
+#ifndef FENCEPOST_TRACE_ENGINE_H
+#define FENCEPOST_TRACE_ENGINE_H
+
+#include "support/Ids.h"
+
+namespace fencepost {
+
+/// Tokens hold these numbers.
+enum class Engine : uint8_t { Auto, Graph, States };
+
+constexpr const char *nameOf(Engine E) {
+  return std::array{"auto", "graph", "states"}[raw(E)];
+}
+
+} // namespace fencepost
+
+#endif
