@@ -1,2 +1,2 @@
 fencepost_add_runtime_part(entry
-  Checker.cpp Entry.cpp Qualify.cpp Replay.cpp Sites.cpp Witness.cpp)
+  Checker.cpp Diagram.cpp Entry.cpp Qualify.cpp Replay.cpp Sites.cpp Witness.cpp)

@@ -6,9 +6,8 @@
 
 #include "entry/Qualify.h"
 #include "entry/Witness.h"
+#include "graph/Determinism.h"
 #include "graph/Sampling.h"
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
 #include "support/Interrupt.h"
 #include "workers/Coordinator.h"
 
@@ -26,8 +25,8 @@ constexpr uint64_t RivalBytes = uint64_t{1} << 30;
 
 class Checker {
 public:
-  Checker(const Options &Opts, Model M, uint64_t MostWork)
-      : Opts(Opts), MostWork(MostWork),
+  Checker(Workbench &Bench, const Options &Opts, Model M, uint64_t MostWork)
+      : Bench(Bench), Opts(Opts), MostWork(MostWork),
         Graphs{.MemoryModel = M,
                .Symmetry = Opts.Symmetry && Opts.Shortcuts,
                .Outcomes = Opts.Outcomes,
@@ -53,7 +52,8 @@ private:
 
   Result conclude(Result Found) const {
     if (Found.Answer == Verdict::Verified &&
-        !graph::repeatsItself(Graphs.MemoryModel, Facts(knownFacts()))) {
+        !graph::repeatsItself(Bench.Subject, Graphs.MemoryModel,
+                              Facts(Bench.Subject.Known.all()))) {
       Found.Answer = Verdict::Refused;
       Found.Message = DivergenceMessage;
     }
@@ -75,6 +75,7 @@ private:
   Result byBoth();
   Result bySampling();
 
+  Workbench &Bench;
   const Options &Opts;
   uint64_t MostWork;
   uint64_t Work = 0;
@@ -85,7 +86,7 @@ private:
   uint64_t SinceDeadlock = 0;
   states::Settings States;
   std::optional<states::Search> Space;
-  std::optional<Progress> Line;
+  std::optional<ProgressLine> Line;
   bool StatesFinished = false;
 };
 
@@ -99,8 +100,8 @@ bool Checker::advanceGraph(Coordinator &Search) {
 
 bool Checker::advanceStates() {
   if (!Space) {
-    Space.emplace(States, states::Limits{Opts.MaxStates, Opts.MaxMemory},
-                  Facts{});
+    Space.emplace(Bench.Subject, States,
+                  states::Limits{Opts.MaxStates, Opts.MaxMemory}, Facts{});
     Line.emplace(States.MemoryModel);
   }
   StatesFinished = Space->advance(Turn);
@@ -121,18 +122,18 @@ void Checker::simplify(Result &Found) const {
     adoptFailure(Found, Other);
     return true;
   };
-  if (Graphs.MemoryModel != Model::RC11 && Opts.Search == Engine::Auto) {
-    states::Search Shortest(States, {0, Opts.MaxMemory}, {});
+  if (states::isSupported(Graphs.MemoryModel) && Opts.Search == Engine::Auto) {
+    states::Search Shortest(Bench.Subject, States, {0, Opts.MaxMemory}, {});
     if (Shortest.advance(Turn) &&
         Shortest.result().Answer == Verdict::Violation &&
-        Adopt(
-            witnessStates(States, Opts, Shortest.facts(), Shortest.failing())))
+        Adopt(witnessStates(Bench, States, Opts, Shortest.facts(),
+                            Shortest.failing())))
       return;
   }
   for (unsigned Stale = 0; Stale <= 2; ++Stale)
-    if (auto Steps =
-            graph::findPlainFailure(Graphs, Totals.Known, Stale, Turn / 4))
-      if (Adopt(witnessGraph(Graphs, Opts, Totals.Known, *Steps)))
+    if (auto Steps = Bench.Graphs.findPlainFailure(Graphs, Totals.Known, Stale,
+                                                   Turn / 4))
+      if (Adopt(witnessGraph(Bench, Graphs, Opts, Totals.Known, *Steps)))
         return;
 }
 
@@ -142,7 +143,7 @@ Result Checker::graphResult() const {
   Found.Message = Totals.Message;
   Found.Where = Totals.Where;
   if (Totals.End == Ending::Violation || Totals.Deadlock) {
-    Found = witnessGraph(Graphs, Opts, Totals.Known,
+    Found = witnessGraph(Bench, Graphs, Opts, Totals.Known,
                          Totals.End == Ending::Violation ? Totals.Failing
                                                          : *Totals.Deadlock);
     if (Opts.Diagnose && Found.Answer == Verdict::Violation)
@@ -176,7 +177,8 @@ Result Checker::statesResult() const {
           Opts);
   if (Found.Answer != Verdict::Violation)
     return Found;
-  Result Shown = witnessStates(States, Opts, Space->facts(), Space->failing());
+  Result Shown =
+      witnessStates(Bench, States, Opts, Space->facts(), Space->failing());
   Shown.Dropped = Found.Dropped;
   Shown.States = Found.States;
   Shown.Transitions = Found.Transitions;
@@ -194,12 +196,13 @@ Result Checker::byStates() {
 }
 
 Result Checker::byGrowingBound() {
-  std::string Loop = graph::describeEndlessLoop(Graphs, Totals);
+  std::string Loop =
+      Bench.Graphs.describeEndlessLoop(Bench.Records, Graphs, Totals);
   Location Where = Totals.Where;
   uint64_t Deadline = Work + EndlessBudget;
   uint32_t Covered = 0;
   for (Graphs.LoopBound = 1;; Graphs.LoopBound += Graphs.LoopBound / 2 + 1) {
-    Coordinator Search(Opts, Graphs, Totals.Known);
+    Coordinator Search(Opts, Bench.Graphs, Graphs, Totals.Known);
     uint64_t Before = Work;
     // Until a loop is cut, this bound may be enough for the whole program.
     while (!advanceGraph(Search) && (Work < Deadline || !Totals.Cut)) {
@@ -225,7 +228,7 @@ Result Checker::byGrowingBound() {
 }
 
 void Checker::exhaustGraphs() {
-  Coordinator Search(Opts, Graphs, {});
+  Coordinator Search(Opts, Bench.Graphs, Graphs, {});
   while (!advanceGraph(Search)) {
   }
 }
@@ -244,7 +247,7 @@ Result Checker::byBoth() {
   // The user who asks for workers or a checkpoint has chosen graphs.
   bool Rival = Opts.Jobs == 1 && Opts.Checkpoint.empty();
   {
-    Coordinator Search(Opts, Graphs, {});
+    Coordinator Search(Opts, Bench.Graphs, Graphs, {});
     while (!advanceGraph(Search)) {
       if (!Rival || Totals.Deadlock)
         continue;
@@ -269,17 +272,18 @@ Result Checker::byBoth() {
   }
   Result Found = byStates();
   if (Found.Answer == Verdict::Inconclusive && Totals.End == Ending::Endless)
-    Found.Notes.push_back(graph::describeEndlessLoop(Graphs, Totals) +
-                          " may never end");
+    Found.Notes.push_back(
+        Bench.Graphs.describeEndlessLoop(Bench.Records, Graphs, Totals) +
+        " may never end");
   return Found;
 }
 
 Result Checker::bySampling() {
-  Totals = graph::sample(Graphs, {}, Opts.Seed, Opts.Random);
+  Totals = graph::sample(Bench.Subject, Graphs, {}, Opts.Seed, Opts.Random);
   Result Found = blank(Engine::Graph);
   Found.Where = Totals.Where;
   if (Totals.End == graph::Ending::Violation)
-    Found = witnessSample(Graphs, Opts, Totals.Known, Totals.Failing);
+    Found = witnessSample(Bench, Graphs, Opts, Totals.Known, Totals.Failing);
   else if (Totals.End != graph::Ending::Done)
     Found.Message = Totals.Message;
   else if (interrupted())
@@ -298,7 +302,7 @@ Result Checker::bySampling() {
 Result Checker::run() {
   if (Opts.Random)
     return conclude(bySampling());
-  if (Graphs.MemoryModel == Model::RC11 || Opts.Search == Engine::Graph)
+  if (!states::isSupported(Graphs.MemoryModel) || Opts.Search == Engine::Graph)
     return conclude(byGraph());
   if (Opts.Search == Engine::States || asksLiveness())
     return conclude(byStates());
@@ -314,12 +318,14 @@ std::optional<Result> Checker::runIfItEnds() {
 
 } // namespace
 
-Result checkModel(const Options &Opts, Model M, uint64_t MostWork) {
-  return Checker(Opts, M, MostWork).run();
+Result checkModel(Workbench &Bench, const Options &Opts, Model M,
+                  uint64_t MostWork) {
+  return Checker(Bench, Opts, M, MostWork).run();
 }
 
-std::optional<Result> checkIfItEnds(const Options &Opts) {
-  return Checker(Opts, Model::RC11, UINT64_MAX).runIfItEnds();
+std::optional<Result> checkIfItEnds(Workbench &Bench, const Options &Opts,
+                                    Model M) {
+  return Checker(Bench, Opts, M, UINT64_MAX).runIfItEnds();
 }
 
 } // namespace fencepost

@@ -2,14 +2,15 @@
 // each model, and publishes the results.
 
 #include "entry/Checker.h"
+#include "entry/Diagram.h"
 #include "entry/Replay.h"
 #include "entry/Sites.h"
 #include "entry/Witness.h"
 #include "options/Files.h"
 #include "program/Calls.h"
+#include "program/Native.h"
 #include "program/Tables.h"
 #include "report/Publish.h"
-#include "states/Diagram.h"
 #include "workers/Run.h"
 #include "workers/Signals.h"
 
@@ -31,27 +32,29 @@ std::optional<std::string> prepare(Options &Opts) {
       return std::string(OptionsVariable) + ": " + *Error;
   if (auto Error = checkOutputFiles(Opts))
     return Error;
-  if (Opts.Search == Engine::States && Opts.Models == std::vector{Model::RC11})
+  if (Opts.Search == Engine::States &&
+      std::ranges::none_of(Opts.Models, states::isSupported))
     return "--engine=states is for sc, tso and pso; rc11 needs the graph "
            "search";
   return configure(Opts);
 }
 
 /// Says of each failure on a weak model whether it needs a reordering at all.
-void diagnose(const Options &Opts, std::vector<Result> &Results) {
+void diagnose(Workbench &Bench, const Options &Opts,
+              std::vector<Result> &Results) {
   auto FailsWeakly = [](const Result &R) {
-    return R.Answer == Verdict::Violation && R.MemoryModel != Model::SC;
+    return R.Answer == Verdict::Violation && reorders(R.MemoryModel);
   };
   if (std::ranges::none_of(Results, FailsWeakly))
     return;
   Result Sc = Results.front();
-  if (Sc.MemoryModel != Model::SC) {
+  if (reorders(Sc.MemoryModel)) {
     if (!Opts.Diagnose || interrupted())
       return;
     Options Quick = Opts;
     Quick.Random = std::min<uint64_t>(Opts.Random, 100);
     Quick.Overtaking = false;
-    Sc = checkModel(Quick, Model::SC, DiagnosisWork);
+    Sc = checkModel(Bench, Quick, strongestModel(), DiagnosisWork);
   }
   if (Sc.Answer != Verdict::Verified && Sc.Answer != Verdict::Violation)
     return;
@@ -64,44 +67,46 @@ void diagnose(const Options &Opts, std::vector<Result> &Results) {
   }
 }
 
-std::vector<Result> checkModels(const Options &Opts) {
-  // An endless program gets no proof under rc11, so that search must not use up
-  // a --timeout that the others could have finished in.
-  std::optional<Result> Rc11;
-  bool Implies = Opts.Models.back() == Model::RC11 && !Opts.Outcomes &&
-                 !Opts.Starvation && !Opts.Overtaking && !Opts.Random &&
-                 Opts.Search != Engine::States;
-  if (Implies && Opts.Models.size() > 1)
-    Rc11 = checkIfItEnds(Opts);
+std::vector<Result> checkModels(Workbench &Bench, const Options &Opts) {
+  // A proof under C's own model holds under all that it includes, so that goes
+  // first. An endless program gets no such proof, and that search must not use
+  // up a --timeout that the others could have finished in.
+  const Model Language = languageModel();
+  std::optional<Result> First;
+  if (std::ranges::count(Opts.Models, Language) && Opts.Models.size() > 1 &&
+      !Opts.Outcomes && !Opts.Starvation && !Opts.Overtaking && !Opts.Random &&
+      Opts.Search != Engine::States)
+    First = checkIfItEnds(Bench, Opts, Language);
 
   std::vector<Result> Results;
   for (Model M : Opts.Models) {
-    if (Rc11 && M == Model::RC11)
-      Results.push_back(*Rc11);
-    else if (Rc11 && Rc11->Answer == Verdict::Verified)
+    if (First && M == Language)
+      Results.push_back(*First);
+    else if (First && First->Answer == Verdict::Verified &&
+             includes(Language, M))
       Results.push_back({.MemoryModel = M,
                          .Answer = Verdict::Verified,
                          .ImpliedByRc11 = true});
     else
-      Results.push_back(checkModel(Opts, M));
+      Results.push_back(checkModel(Bench, Opts, M));
+    if (Opts.Search == Engine::States && !states::isSupported(M))
+      Results.back().Notes.push_back(std::string(nameOf(M)) +
+                                     " was checked by the graph search, since "
+                                     "--engine=states is for sc, tso and pso");
   }
-  if (Opts.Search == Engine::States && Opts.Models.back() == Model::RC11)
-    Results.back().Notes.emplace_back(
-        "rc11 was checked by the graph search, since --engine=states is for "
-        "sc, tso and pso");
-  diagnose(Opts, Results);
-  states::addDiagram(Opts, Results);
+  diagnose(Bench, Opts, Results);
+  addDiagram(Bench, Opts, Results);
   return Results;
 }
 
-int explore(const Options &Opts) {
+int explore(Workbench &Bench, const Options &Opts) {
   std::span<const bool> Reached;
   if (!Opts.ReachedFile.empty())
     Reached = watchSites();
-  if (auto Error = startWorkers(Opts, programDigest()))
+  if (auto Error = startWorkers(Opts, programDigest(), Bench.Graphs))
     return complain(*Error);
   watchForInterrupts(Opts.Timeout);
-  int Status = publish(checkModels(Opts), Opts);
+  int Status = publish(checkModels(Bench, Opts), Opts);
   if (!Opts.ReachedFile.empty())
     if (auto Error =
             writeFileAtomically(Opts.ReachedFile, describeReached(Reached)))
@@ -110,7 +115,7 @@ int explore(const Options &Opts) {
 }
 
 int checkProgram(MainFunction Main, int Count, char **Arguments) {
-  loadProgram(Main, Count, Arguments);
+  Workbench Bench(loadProgram(Main, Count, Arguments), nativeRecorder());
   Options Opts;
   std::optional<std::string> Error = loadTables(Count, Arguments);
   if (Error || (Error = prepare(Opts)))
@@ -122,10 +127,10 @@ int checkProgram(MainFunction Main, int Count, char **Arguments) {
   }
   if (!Opts.Replay.empty()) {
     std::string Why;
-    std::optional<Result> Replayed = replayToken(Opts, Why);
+    std::optional<Result> Replayed = replayToken(Bench, Opts, Why);
     return Replayed ? publish({*Replayed}, Opts) : complain(Why);
   }
-  int Status = explore(Opts);
+  int Status = explore(Bench, Opts);
   stopWorkers();
   return Status;
 }

@@ -9,6 +9,7 @@
 
 #include "entry/Checker.h"
 #include "entry/Witness.h"
+#include "program/Native.h"
 #include "program/Tables.h"
 #include "workers/Signals.h"
 
@@ -21,21 +22,22 @@ constexpr uint64_t StrangersWork = 200'000'000;
 constexpr const char *OtherBinary =
     "the replay token was made by another binary, or with other arguments";
 
-bool fails(const Token &T, const Options &Its) {
+bool fails(Workbench &Bench, const Token &T, const Options &Its) {
   configure(Its, !T.IsCurrent);
-  return play(T).Answer == Verdict::Violation;
+  return play(Bench, T).Answer == Verdict::Violation;
 }
 
 /// A token for the same failure as Old's, or else for one under its options.
-std::optional<Token> migrate(const Token &Old, Options Its, bool &Replaced) {
-  if (fails(Old, Its))
+std::optional<Token> migrate(Workbench &Bench, const Token &Old, Options Its,
+                             bool &Replaced) {
+  if (fails(Bench, Old, Its))
     return Old;
   configure(Its);
   Its.Diagnose = false;
   Its.Jobs = 1;
   watchForInterrupts(Its.Timeout);
   Result Found =
-      checkModel(Its, Old.MemoryModel,
+      checkModel(Bench, Its, Old.MemoryModel,
                  Old.Binary == programDigest() ? UINT64_MAX : StrangersWork);
   std::string Unused;
   std::optional<Token> New = decodeToken(Found.Replay, Unused);
@@ -44,14 +46,15 @@ std::optional<Token> migrate(const Token &Old, Options Its, bool &Replaced) {
   Token Moved = Old;
   Moved.Known = New->Known;
   std::erase_if(Moved.Known,
-                [](const Fact &F) { return F.About >= Fact::KeepsErrno; });
-  Replaced = !fails(Moved, Its);
+                [](const Fact &F) { return !isInFirstEdition(F.About); });
+  Replaced = !fails(Bench, Moved, Its);
   return Replaced ? New : Moved;
 }
 
 } // namespace
 
-std::optional<Result> replayToken(const Options &Opts, std::string &Error) {
+std::optional<Result> replayToken(Workbench &Bench, const Options &Opts,
+                                  std::string &Error) {
   std::optional<Token> T = decodeToken(Opts.Replay, Error);
   if (!T)
     return std::nullopt;
@@ -61,7 +64,7 @@ std::optional<Result> replayToken(const Options &Opts, std::string &Error) {
     Error = OtherBinary;
     return std::nullopt;
   }
-  if (!T->IsCurrent && !(T = migrate(*T, Its, Replaced))) {
+  if (!T->IsCurrent && !(T = migrate(Bench, *T, Its, Replaced))) {
     Error = Fits ? "the replay token is from an earlier release, and its "
                    "failure is not one that this release finds"
                  : OtherBinary;
@@ -70,7 +73,7 @@ std::optional<Result> replayToken(const Options &Opts, std::string &Error) {
 
   configure(Its, !T->IsCurrent);
   stopAtFailures();
-  Result Found = play(*T);
+  Result Found = play(Bench, *T);
   Found.Executions = 1;
   if (Replaced)
     Found.Notes.emplace_back(

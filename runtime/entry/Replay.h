@@ -3,13 +3,14 @@
 #ifndef FENCEPOST_ENTRY_REPLAY_H
 #define FENCEPOST_ENTRY_REPLAY_H
 
+#include "entry/Workbench.h"
 #include "options/Options.h"
-#include "trace/Result.h"
 
 namespace fencepost {
 
 /// Gives nothing, and the reason in Error, if the token does not fit.
-std::optional<Result> replayToken(const Options &, std::string &Error);
+std::optional<Result> replayToken(Workbench &, const Options &,
+                                  std::string &Error);
 
 } // namespace fencepost
 

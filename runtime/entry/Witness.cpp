@@ -4,6 +4,7 @@
 #include "entry/Witness.h"
 
 #include "graph/Sampling.h"
+#include "program/Native.h"
 #include "program/Tables.h"
 #include "support/Invariant.h"
 
@@ -26,19 +27,19 @@ enum TokenFlag : uint16_t {
 constexpr uint64_t LocalRounds = 100000000;
 
 /// Completes a token with what the options say of every search, and plays it.
-Result witness(Token T, const Options &Opts, bool Reduces) {
+Result witness(Workbench &Bench, Token T, const Options &Opts, bool Reduces) {
   T.Binary = programDigest();
   T.Flags |= (Reduces ? 0 : NoReduction) | (Opts.Outcomes ? WithOutcomes : 0) |
              (Opts.VolatileIsRelaxed ? RelaxedVolatile : 0) |
              (Opts.Shortcuts ? 0 : NoShortcuts);
   T.ExitStatus = Opts.ExitStatus;
   T.Overrides = Opts.Overrides;
-  return play(T);
+  return play(Bench, T);
 }
 
 } // namespace
 
-Result play(const Token &T) {
+Result play(Workbench &Bench, const Token &T) {
   bool Reduces = !(T.Flags & NoReduction), Outcomes = T.Flags & WithOutcomes;
   graph::Settings Graphs{T.MemoryModel, Reduces, Outcomes, T.LoopBound,
                          (T.Flags & AllLoopsBounded) != 0};
@@ -50,9 +51,12 @@ Result play(const Token &T) {
                           Reduces,
                           T.LoopBound};
   Result Found =
-      T.Search == Engine::States ? states::replay(States, T.Known, T.Steps)
-      : T.Flags & Sampled        ? graph::replaySample(Graphs, T.Known, T.Steps)
-                                 : graph::replay(Graphs, T.Known, T.Steps);
+      T.Search == Engine::States ? states::replay(Bench.Subject, Bench.Records,
+                                                  States, T.Known, T.Steps)
+      : T.Flags & Sampled
+          ? graph::replaySample(Bench.Subject, Bench.Records, Graphs, T.Known,
+                                T.Steps)
+          : Bench.Graphs.replay(Bench.Records, Graphs, T.Known, T.Steps);
   if (Found.Answer == Verdict::Violation)
     Found.Replay = encodeToken(T);
   return Found;
@@ -97,25 +101,31 @@ std::optional<std::string> configure(const Options &Opts, bool FirstEdition) {
   return std::nullopt;
 }
 
-Result witnessGraph(const graph::Settings &How, const Options &Opts,
-                    const Facts &Known, const Path &Steps) {
-  return witness({0, How.MemoryModel, Engine::Graph,
+Result witnessGraph(Workbench &Bench, const graph::Settings &How,
+                    const Options &Opts, const Facts &Known,
+                    const Path &Steps) {
+  return witness(Bench,
+                 {0, How.MemoryModel, Engine::Graph,
                   How.BoundAllLoops ? uint32_t{AllLoopsBounded} : 0,
                   How.LoopBound, Known, Steps},
                  Opts, How.Symmetry);
 }
 
-Result witnessSample(const graph::Settings &How, const Options &Opts,
-                     const Facts &Known, const Path &Seed) {
-  return witness({0, How.MemoryModel, Engine::Graph, Sampled, 0, Known, Seed},
+Result witnessSample(Workbench &Bench, const graph::Settings &How,
+                     const Options &Opts, const Facts &Known,
+                     const Path &Seed) {
+  return witness(Bench,
+                 {0, How.MemoryModel, Engine::Graph, Sampled, 0, Known, Seed},
                  Opts, true);
 }
 
-Result witnessStates(const states::Settings &How, const Options &Opts,
-                     const Facts &Known, const Path &Steps) {
+Result witnessStates(Workbench &Bench, const states::Settings &How,
+                     const Options &Opts, const Facts &Known,
+                     const Path &Steps) {
   uint32_t Flags =
       (How.Starvation ? Starvation : 0) | (How.Overtaking ? Overtaking : 0);
-  return witness({0, How.MemoryModel, Engine::States, Flags, How.BufferBound,
+  return witness(Bench,
+                 {0, How.MemoryModel, Engine::States, Flags, How.BufferBound,
                   Known, Steps},
                  Opts, How.PartialOrder);
 }

@@ -3,25 +3,25 @@
 #ifndef FENCEPOST_ENTRY_WITNESS_H
 #define FENCEPOST_ENTRY_WITNESS_H
 
-#include "graph/Search.h"
+#include "entry/Workbench.h"
 #include "options/Options.h"
 #include "states/Search.h"
 #include "workers/Token.h"
 
 namespace fencepost {
 
-Result witnessGraph(const graph::Settings &, const Options &, const Facts &,
-                    const Path &);
-Result witnessSample(const graph::Settings &, const Options &, const Facts &,
-                     const Path &);
-Result witnessStates(const states::Settings &, const Options &, const Facts &,
-                     const Path &);
+Result witnessGraph(Workbench &, const graph::Settings &, const Options &,
+                    const Facts &, const Path &);
+Result witnessSample(Workbench &, const graph::Settings &, const Options &,
+                     const Facts &, const Path &);
+Result witnessStates(Workbench &, const states::Settings &, const Options &,
+                     const Facts &, const Path &);
 
 /// Shows a failure by another execution that fails in the same way.
 void adoptFailure(Result &, const Result &Other);
 
 /// Runs the execution that a token names, under the current configuration.
-Result play(const Token &);
+Result play(Workbench &, const Token &);
 /// The options of the search that made a token; Given supplies the rest.
 Options optionsOf(const Token &, const Options &Given);
 

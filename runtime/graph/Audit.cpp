@@ -40,7 +40,8 @@ void auditCell(const Graph &G, const Cell &C) {
   for (EventId Id = C.Latest; Id != EventId::None; Id = G[Id].Earlier) {
     if (G[Id].Kind != EventKind::Access)
       continue;
-    const int32_t *Seen = G.happensBefore(G.at(G[Id].Lane, G[Id].Index - 1));
+    const int32_t *Seen =
+        G.happensBefore(G.at(G[Id].Thread, G[Id].Position - 1));
     for (EventId Old = G[Id].Earlier; Old != EventId::None;
          Old = G[Old].Earlier)
       FENCEPOST_INVARIANT(!Graph::holds(Seen, G[Old]) ||
@@ -50,20 +51,52 @@ void auditCell(const Graph &G, const Cell &C) {
 
 void auditClocks(const Graph &G, EventId Id) {
   const Event &E = G[Id];
-  EventId Previous = G.at(E.Lane, E.Index - 1);
-  FENCEPOST_INVARIANT(G.at(E.Lane, E.Index) == G.firstPartOf(Id));
-  FENCEPOST_INVARIANT(G.happensBefore(Id)[raw(E.Lane)] == E.Index);
-  for (unsigned L = 0; L < G.lanes(); ++L) {
-    int32_t Before = G.happensBefore(Id)[L], Cause = G.causes(Id)[L];
-    FENCEPOST_INVARIANT(G.happensBefore(Previous)[L] <= Before);
-    FENCEPOST_INVARIANT(Before <= Cause);
-    FENCEPOST_INVARIANT(Cause <= G.length(static_cast<LaneId>(L)));
+  EventId Previous = G.at(E.Thread, E.Position - 1);
+  FENCEPOST_INVARIANT(G.at(E.Thread, E.Position) == G.firstPartOf(Id));
+  FENCEPOST_INVARIANT(G.happensBefore(Id)[raw(E.Thread)] == E.Position);
+  for (unsigned T = 0; T < G.threads(); ++T) {
+    int32_t Before = G.happensBefore(Id)[T], InPrefix = G.porfPrefix(Id)[T];
+    FENCEPOST_INVARIANT(G.happensBefore(Previous)[T] <= Before);
+    FENCEPOST_INVARIANT(Before <= InPrefix);
+    FENCEPOST_INVARIANT(InPrefix <= G.length(static_cast<ThreadIndex>(T)));
+  }
+}
+
+/// Each thread is in one set at most, and a round that was taken for a wait has
+/// changed no value but a lock's.
+void auditThreads(const Execution &X) {
+  const Graph &G = X.G;
+  const Schedule &Ready = X.Ready;
+  for (unsigned I = 0; I < G.threads(); ++I) {
+    auto T = static_cast<ThreadIndex>(I);
+    unsigned Sets = 0;
+    for (const IndexSet &Each : {Ready.Eager, Ready.Readers, Ready.Postponed,
+                                 Ready.Joining, Ready.Parked, Ready.Following})
+      Sets += Each.contains(T);
+    FENCEPOST_INVARIANT(Sets <= 1);
+    if (!Ready.Parked.contains(T) || X.next(T).Kind != OpKind::Wait)
+      continue;
+    for (auto At = static_cast<int32_t>(X.next(T).A) + 1; At <= G.length(T);
+         ++At) {
+      const Event &E = G[G.at(T, At)];
+      FENCEPOST_INVARIANT(E.Kind != EventKind::Create &&
+                          E.Kind != EventKind::Join);
+      FENCEPOST_INVARIANT(!E.Writes || (E.Flags & Operation::Quiet) ||
+                          E.Val == G[E.Source].Val);
+    }
   }
 }
 
 } // namespace
 
-void audit(const Graph &G) {
+void audit(const Execution &X) {
+  auditThreads(X);
+  // To check each cell's accesses in pairs would take a long execution too
+  // long.
+  constexpr uint32_t MostAudited = 300;
+  const Graph &G = X.G;
+  if (raw(G.end()) > MostAudited)
+    return;
   for (EventId Id{1}; Id < G.end(); Id = EventId{raw(Id) + 1}) {
     const Event &E = G[Id];
     if (E.Kind != EventKind::Initial)

@@ -1,14 +1,15 @@
-// The invariants of an execution graph, for --self-check.
+// The invariants of an execution, for --self-check.
 
 #ifndef FENCEPOST_GRAPH_AUDIT_H
 #define FENCEPOST_GRAPH_AUDIT_H
 
-#include "graph/Graph.h"
+#include "graph/Execution.h"
 
 namespace fencepost::graph {
 
-/// Ends the process if the graph is malformed or incoherent.
-void audit(const Graph &);
+/// Ends the process if the graph is malformed or incoherent, or the schedule
+/// does not fit it.
+void audit(const Execution &);
 
 } // namespace fencepost::graph
 

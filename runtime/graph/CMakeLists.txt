@@ -1,3 +1,5 @@
 fencepost_add_hot_runtime_part(graph
-  Alternatives.cpp Audit.cpp Deadlock.cpp Determinism.cpp Execution.cpp Gaps.cpp Graph.cpp Hardware.cpp Rc11.cpp
-  Sampling.cpp Search.cpp Split.cpp Symmetry.cpp)
+  Alternatives.cpp Audit.cpp Builder.cpp Consistency.cpp Deadlock.cpp Determinism.cpp
+  Execution.cpp Gaps.cpp GlobalOrder.cpp Graph.cpp Hardware.cpp MixedSizes.cpp
+  Postponement.cpp Psc.cpp Rc11.cpp Recording.cpp Restores.cpp Sampling.cpp Search.cpp
+  Symmetry.cpp)

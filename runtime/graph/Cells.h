@@ -4,17 +4,16 @@
 #define FENCEPOST_GRAPH_CELLS_H
 
 #include "graph/Graph.h"
-#include "program/Memory.h"
 
 #include <map>
+#include <vector>
 
 namespace fencepost::graph {
 
-/// Cells last as long as the process; one without events is as good as new.
+/// A cell is never removed; one without events is as good as new.
 class Cells {
 public:
   struct Entry : Cell {
-    uint32_t NextInWord = 0;
     std::vector<const Cell *> Overlapping;
     /// The cells that it is split into, if any, and in which search.
     std::vector<Entry *> Parts;
@@ -22,15 +21,16 @@ public:
   };
 
   Entry &find(Address At, unsigned Size) {
-    if (const Shadow *S = TheMemory.shadowOf(At))
-      for (uint32_t I = S->Cells; I; I = ByNumber[I - 1]->NextInWord)
-        if (ByNumber[I - 1]->At == At && ByNumber[I - 1]->Size == Size)
-          return *ByNumber[I - 1];
-    return create(At, Size);
+    Entry *&Cached = Recent[raw(At) * 0x9e3779b97f4a7c15 >> (64 - RecentBits)];
+    if (!Cached || Cached->At != At || Cached->Size != Size) [[unlikely]]
+      Cached = &lookUp(At, Size);
+    return *Cached;
   }
 
 private:
-  [[gnu::cold]] Entry &create(Address At, unsigned Size) {
+  static constexpr unsigned RecentBits = 12;
+
+  [[gnu::noinline]] Entry &lookUp(Address At, unsigned Size) {
     auto [Place, IsNew] = ByAddress.try_emplace({At, Size});
     Entry &New = Place->second;
     if (!IsNew)
@@ -45,16 +45,11 @@ private:
         Other.Overlapping.push_back(&New);
       }
     }
-    if (Shadow *S = TheMemory.shadowOf(At)) {
-      ByNumber.push_back(&New);
-      New.NextInWord = S->Cells;
-      S->Cells = ByNumber.size();
-    }
     return New;
   }
 
   std::map<std::pair<Address, unsigned>, Entry> ByAddress;
-  std::vector<Entry *> ByNumber;
+  std::array<Entry *, size_t{1} << RecentBits> Recent{};
 };
 
 } // namespace fencepost::graph

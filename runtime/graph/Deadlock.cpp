@@ -1,51 +1,25 @@
-// Judges an execution in which no thread can move.
-//
-// Most such executions with a waiting thread are no deadlock: the thread waits
-// only because the search made it read an old value, or refuse a good one. So a
-// deadlock is shown by running each waiter through a fresh round on the newest
-// values.
+// Runs the waiters of an execution on the newest values.
 
-#include "graph/Execution.h"
+#include "graph/Deadlock.h"
 
 #include "graph/Audit.h"
 #include "graph/Gaps.h"
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
 #include "support/Invariant.h"
 
 namespace fencepost::graph {
 
-LaneSet Execution::waiters() const {
-  if (Now.InBlock == LaneId::None)
-    return Now.Postponed | Now.Parked;
-  LaneSet Owner;
-  Owner.insert(Now.InBlock);
-  return Owner;
-}
-
-/// Sleeps if there is no such alternative.
-Alternative Execution::onNewest(LaneId L) {
-  if (next(L).Kind > OpKind::Update)
-    return {.Does = {.Does = Effect::Read}};
-  if (isSplit(next(L)))
-    return splitOnNewest(L);
-  Cells::Entry &C = Places.find(next(L).Cell, next(L).Size);
-  if (!prepareCell(L, C))
-    return {};
-  return {.Source = C.Newest, .Does = effectOf(L, {C.Newest})};
-}
-
-bool Execution::readsNewestValues(LaneId L, int32_t From) const {
-  for (int32_t I = From + 1; I <= G.length(L); ++I) {
-    for (EventId Part : G.partsOf(G.at(L, I))) {
+/// Whether the thread's events after position From would read the same now.
+bool DeadlockCheck::readsNewestValues(ThreadIndex T, int32_t From) const {
+  for (int32_t I = From + 1; I <= G.length(T); ++I) {
+    for (EventId Part : G.partsOf(G.at(T, I))) {
       const Event &E = G[Part];
       if (!E.Reads || E.Writes || G[E.Source].Val == G[E.Where->Newest].Val)
         continue;
       // The round itself may have changed the value, by taking a lock, either
       // before this read or after it.
       const Event &Source = G[E.Source];
-      if (G[E.Where->Newest].Lane != L &&
-          (Source.Lane != L || Source.Index <= From))
+      if (G[E.Where->Newest].Thread != T &&
+          (Source.Thread != T || Source.Position <= From))
         return false;
     }
   }
@@ -53,137 +27,95 @@ bool Execution::readsNewestValues(LaneId L, int32_t From) const {
 }
 
 /// A quick test that rules out most dead ends.
-bool Execution::mightBeStuck(LaneId L) {
-  const Operation &Op = next(L);
+bool DeadlockCheck::mightBeStuck(ThreadIndex T) {
+  const Operation &Op = X.next(T);
   if (Op.Kind == OpKind::Wait)
-    return readsNewestValues(L, static_cast<int32_t>(Op.A));
+    return readsNewestValues(T, static_cast<int32_t>(Op.A));
   if (Op.Kind == OpKind::AtomicBegin)
     return false;
-  Alternative A = onNewest(L);
+  Alternative A = B.Options.onNewest(T);
   if (A.Does.Does == Effect::Sleep)
     return true;
-  const Histories::Entry *Outcome = outcomeOf(L, A);
-  if (!Outcome)
-    return true;
-  return Outcome->WaitsFrom != Histories::Entry::GoesOn &&
-         readsNewestValues(L, Outcome->WaitsFrom);
+  std::optional<int32_t> RoundStart = B.Waits.outcomeOf(T, A);
+  return !RoundStart || (*RoundStart != KnownWaits::GoesOn &&
+                         readsNewestValues(T, *RoundStart));
 }
 
-/// Waited if the lane sleeps or spins for ever.
-Progress Execution::staysStuck(LaneId L) {
-  if (next(L).Kind != OpKind::Wait) {
-    Alternative A = onNewest(L);
+/// Waited if the thread sleeps or spins for ever.
+StepResult DeadlockCheck::staysStuck(ThreadIndex T) {
+  if (X.next(T).Kind != OpKind::Wait) {
+    Alternative A = B.Options.onNewest(T);
     if (A.Does.Does == Effect::Sleep)
-      return Progress::Waited;
-    Now.Postponed.erase(L);
-    if (Progress Result = take(L, A); Result != Progress::Waited)
+      return StepResult::Waited;
+    X.Ready.Postponed.erase(T);
+    if (StepResult Result = B.take(T, A); Result != StepResult::Waited)
       return Result;
-    if (!readsNewestValues(L, static_cast<int32_t>(next(L).A)))
-      return Progress::Made;
+    if (!readsNewestValues(T, static_cast<int32_t>(X.next(T).A)))
+      return StepResult::Made;
   }
 
-  int32_t Start = G.length(L);
-  int32_t Length = Start - static_cast<int32_t>(next(L).A);
-  Progress Result = unpark(L);
-  for (; Result == Progress::Made && next(L).Kind < OpKind::Wait; --Length) {
-    Alternative A = onNewest(L);
+  int32_t Start = G.length(T);
+  int32_t Length = Start - static_cast<int32_t>(X.next(T).A);
+  StepResult Result = B.unpark(T);
+  for (; Result == StepResult::Made && X.next(T).Kind < OpKind::Wait;
+       --Length) {
+    Alternative A = B.Options.onNewest(T);
     if (Length == 0 || A.Does.Does == Effect::Sleep ||
-        next(L).Kind == OpKind::Join || next(L).Kind == OpKind::Finish ||
-        next(L).Kind == OpKind::Exit)
-      return Progress::Made;
-    Result = take(L, A);
+        X.next(T).Kind == OpKind::Join || X.next(T).Kind == OpKind::Finish ||
+        X.next(T).Kind == OpKind::Exit)
+      return StepResult::Made;
+    Result = B.take(T, A);
     // A round that lets go of several locks is found to wait at each of them.
-    if (Result == Progress::Made && Length > 1 &&
-        next(L).Kind == OpKind::Wait && static_cast<int32_t>(next(L).A) < Start)
-      Result = unpark(L);
+    if (Result == StepResult::Made && Length > 1 &&
+        X.next(T).Kind == OpKind::Wait &&
+        static_cast<int32_t>(X.next(T).A) < Start)
+      Result = B.unpark(T);
   }
-  if (Result == Progress::Stopped || Result == Progress::Dead)
+  if (Result == StepResult::Stopped || Result == StepResult::Dead)
     return Result;
-  return next(L).Kind == OpKind::Wait &&
-                 static_cast<int32_t>(next(L).A) == Start
-             ? Progress::Waited
-             : Progress::Made;
+  return X.next(T).Kind == OpKind::Wait &&
+                 static_cast<int32_t>(X.next(T).A) == Start
+             ? StepResult::Waited
+             : StepResult::Made;
 }
 
-/// Each thread is in one set at most, and a round that was taken for a wait has
-/// changed no value but a lock's.
-void Execution::auditLeaf() const {
-  // A check of each cell's accesses in pairs would take a long execution too
-  // long.
-  constexpr uint32_t MostAudited = 300;
-  if (raw(G.end()) <= MostAudited)
-    audit(G);
-  for (unsigned I = 0; I < G.lanes(); ++I) {
-    auto L = static_cast<LaneId>(I);
-    unsigned Sets = 0;
-    for (const LaneSet &Each : {Now.Eager, Now.Readers, Now.Postponed,
-                                Now.Joining, Now.Parked, Now.Following})
-      Sets += Each.contains(L);
-    FENCEPOST_INVARIANT(Sets <= 1);
-    if (!Now.Parked.contains(L) || next(L).Kind != OpKind::Wait)
-      continue;
-    for (auto At = static_cast<int32_t>(next(L).A) + 1; At <= G.length(L);
-         ++At) {
-      const Event &E = G[G.at(L, At)];
-      FENCEPOST_INVARIANT(E.Kind != EventKind::Create &&
-                          E.Kind != EventKind::Join);
-      FENCEPOST_INVARIANT(!E.Writes || (E.Flags & Operation::Quiet) ||
-                          E.Val == G[E.Source].Val);
-    }
-  }
+std::optional<Fact> DeadlockCheck::brokenAssumption() const {
+  if (B.Groups.applies() && (X.Ready.Dropped || X.Ready.Exited) &&
+      !B.Groups.survivesLeaf())
+    return Fact{Fact::Asymmetric, 0, 0};
+  const Knowledge &Known = X.Subject.Known;
+  if (Known.hasAny(Fact::SpuriousReturns) && !X.IsSample) [[unlikely]]
+    if (Fact More{Fact::SpuriousReturns, neededSpuriousReturns(G), 0};
+        More.Subject <= ManySpuriousReturns && !Known.has(More))
+      return More;
+  return std::nullopt;
 }
 
-Leaf Execution::judge() {
+Leaf DeadlockCheck::judge() {
   if (SelfChecking) [[unlikely]]
-    auditLeaf();
-  if (AnyTwins && (Now.Dropped || Now.Exited) && !twinsSurviveLeaf()) {
-    learnt({Fact::Asymmetric, 0, 0});
+    audit(X);
+  if (std::optional<Fact> New = brokenAssumption()) {
+    X.restartWith(*New);
     return Leaf::Stopped;
   }
-  if (knowsAbout(Fact::SpuriousReturns) && !runMode().Sampling) [[unlikely]] {
-    if (Fact More{Fact::SpuriousReturns, neededSpuriousReturns(G), 0};
-        More.Subject <= ManySpuriousReturns && !knows(More)) {
-      learnt(More);
-      return Leaf::Stopped;
-    }
-  }
-  if (Now.Dropped)
+  if (X.Ready.Dropped)
     return Leaf::DeadEnd;
-  LaneSet Waiting = waiters();
-  if (Now.Cut)
+  if (X.Ready.Cut)
     return Leaf::Bounded;
 
-  for (LaneId L : Waiting)
-    if (!mightBeStuck(L))
-      return Why.End == Ending::Done ? Leaf::DeadEnd : Leaf::Stopped;
-  bool Finished = Now.Exited || (Waiting | Now.Joining).empty();
-  for (LaneId L : Waiting) {
-    Progress Result = staysStuck(L);
-    if (Why.End != Ending::Done)
+  IndexSet Waiting = X.Ready.waiters();
+  for (ThreadIndex T : Waiting)
+    if (!mightBeStuck(T))
+      return X.Why.End == Ending::Done ? Leaf::DeadEnd : Leaf::Stopped;
+  bool Finished = X.Ready.Exited || (Waiting | X.Ready.Joining).empty();
+  for (ThreadIndex T : Waiting) {
+    StepResult Result = staysStuck(T);
+    if (X.Why.End != Ending::Done)
       return Leaf::Stopped;
-    if (Result != Progress::Waited)
+    if (Result != StepResult::Waited)
       return Leaf::DeadEnd;
   }
   return Finished ? Leaf::Complete : Leaf::Deadlock;
-}
-
-std::optional<Location> Execution::stuckAt() const {
-  LaneSet Waiting = waiters();
-  if (Waiting.empty())
-    return std::nullopt;
-  return locationOf(thread(Waiting.first()));
-}
-
-void Execution::recordDeadlock() {
-  for (LaneId L : Now.Postponed | Now.Parked | Now.Following)
-    recordBlocked(*lane(L).Runs);
-  for (LaneId L : Now.Joining)
-    recordBlocked(*lane(L).Runs);
-}
-
-void Execution::trapInBlockedThread() {
-  LaneSet Waiting = waiters();
-  trapIn(*lane(Waiting.empty() ? Now.Joining.first() : Waiting.first()).Runs);
 }
 
 } // namespace fencepost::graph

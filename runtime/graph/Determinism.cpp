@@ -1,7 +1,8 @@
-// Runs one execution twice, to catch a program whose behaviour depends on state
-// that backtracking does not restore.
+// Runs one execution twice, and compares what the threads ask for.
 
-#include "graph/Execution.h"
+#include "graph/Determinism.h"
+
+#include "graph/Builder.h"
 
 namespace fencepost::graph {
 namespace {
@@ -9,33 +10,34 @@ namespace {
 constexpr unsigned MostSteps = 10000;
 
 /// All that the threads ask for, and what they write in between.
-std::vector<uint64_t> observe(const Settings &How, const Facts &Known) {
-  Execution &X = Execution::instance();
-
+std::vector<uint64_t> observe(Builder &B, const Settings &How,
+                              const Facts &Known) {
   std::vector<uint64_t> Seen;
-  Progress Result = X.begin(How, Known, false, false);
-  for (unsigned Steps = 0; Steps < MostSteps && Result <= Progress::Waited &&
-                           X.pick() != LaneId::None;
+  StepResult Result = B.begin(How, Known, false, nullptr);
+  for (unsigned Steps = 0; Steps < MostSteps && Result <= StepResult::Waited &&
+                           B.pick() != ThreadIndex::None;
        ++Steps) {
-    LaneId L = X.pick();
-    const Thread &T = X.thread(L);
-    Seen.insert(Seen.end(), {raw(T.Id), raw(T.Next.Kind), raw(T.Next.Cell),
-                             T.Next.A, T.Next.B, T.Changes});
-    auto Choices = X.listOnce(L);
+    ThreadIndex T = B.pick();
+    const SuspendedThread &Its = B.X.thread(T);
+    const Operation &Op = Its.Next;
+    Seen.insert(Seen.end(), {raw(Its.Id), raw(Op.Kind), raw(Op.Cell), Op.A,
+                             Op.B, B.X.Subject.plainWritesOf(Its)});
+    auto Choices = B.Options.listOnce(T);
     if (!Choices)
       break;
-    Result = Choices->empty() ? X.wait(L) : X.take(L, Choices->front());
+    Result = Choices->empty() ? B.wait(T) : B.take(T, Choices->front());
   }
-  X.end();
+  B.end();
   return Seen;
 }
 
 } // namespace
 
-bool repeatsItself(Model M, const Facts &Known) {
+bool repeatsItself(Program &Subject, Model M, const Facts &Known) {
   Settings How{.MemoryModel = M, .Symmetry = false, .Outcomes = true};
-  std::vector<uint64_t> First = observe(How, Known);
-  return First == observe(How, Known);
+  Builder B(Subject);
+  std::vector<uint64_t> First = observe(B, How, Known);
+  return First == observe(B, How, Known);
 }
 
 } // namespace fencepost::graph

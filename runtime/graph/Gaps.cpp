@@ -21,15 +21,15 @@
 namespace fencepost::graph {
 namespace {
 
-/// The events of a lane between two spurious returns in a row.
+/// The events of a thread between two spurious returns in a row.
 struct Gap {
-  LaneId Lane;
+  ThreadIndex Thread;
   int32_t From, To;
   unsigned Ordinal; ///< In its row, from one.
   bool Needed = false;
 
   bool holds(const Event &E) const {
-    return E.Lane == Lane && E.Index > From && E.Index < To;
+    return E.Thread == Thread && E.Position > From && E.Position < To;
   }
 };
 
@@ -40,7 +40,7 @@ public:
   unsigned run();
 
 private:
-  void findGaps(LaneId);
+  void findGaps(ThreadIndex);
   void examine(Gap &);
   void examineWindow(Gap &, EventId First, EventId Last);
   void examineReaders(Gap &, const Event &Write);
@@ -50,20 +50,20 @@ private:
   std::vector<Gap> Gaps;
 };
 
-void Survey::findGaps(LaneId L) {
+void Survey::findGaps(ThreadIndex T) {
   int32_t Previous = 0;
-  for (int32_t I = 1; I <= G.length(L); ++I) {
-    const Event &E = G[G.at(L, I)];
+  for (int32_t I = 1; I <= G.length(T); ++I) {
+    const Event &E = G[G.at(T, I)];
     if (E.Kind != EventKind::Other || !E.Val)
       continue;
     if (E.Val > 1)
-      Gaps.push_back({L, Previous, I, static_cast<unsigned>(E.Val - 1)});
+      Gaps.push_back({T, Previous, I, static_cast<unsigned>(E.Val - 1)});
     Previous = I;
   }
 }
 
 void Survey::notice(Gap &Noticed, const Event &By) {
-  if (By.Lane == Noticed.Lane)
+  if (By.Thread == Noticed.Thread)
     return;
   Noticed.Needed = true;
   for (Gap &Other : Gaps)
@@ -91,11 +91,11 @@ void Survey::examineWindow(Gap &Its, EventId First, EventId Last) {
 void Survey::examine(Gap &Its) {
   std::map<const Cell *, std::pair<EventId, EventId>> Windows;
   for (int32_t I = Its.From; I < Its.To; ++I) {
-    for (EventId Id : G.partsOf(G.at(Its.Lane, I))) {
+    for (EventId Id : G.partsOf(G.at(Its.Thread, I))) {
       const Event &E = G[Id];
       if (E.Overwrites)
         for (Gap &Other : Gaps)
-          Other.Needed |= &Other == &Its || Other.Lane != Its.Lane;
+          Other.Needed |= &Other == &Its || Other.Thread != Its.Thread;
       if (E.Writes && (E.Flags & Operation::Quiet))
         examineReaders(Its, E);
       else if (E.Writes)
@@ -107,8 +107,8 @@ void Survey::examine(Gap &Its) {
 }
 
 unsigned Survey::run() {
-  for (unsigned L = 0; L < G.lanes(); ++L)
-    findGaps(static_cast<LaneId>(L));
+  for (unsigned T = 0; T < G.threads(); ++T)
+    findGaps(static_cast<ThreadIndex>(T));
   for (Gap &Each : Gaps)
     examine(Each);
   unsigned Most = 0, Row = 0;

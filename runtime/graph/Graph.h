@@ -3,11 +3,11 @@
 #ifndef FENCEPOST_GRAPH_GRAPH_H
 #define FENCEPOST_GRAPH_GRAPH_H
 
-#include "model/Model.h"
+#include "fencepost/abi/Tables.h"
+#include "support/Ids.h"
 #include "support/Reserved.h"
 
 #include <ranges>
-#include <vector>
 
 namespace fencepost::graph {
 
@@ -15,7 +15,7 @@ namespace fencepost::graph {
 /// reads-from.
 enum class EventId : uint32_t { None = 0 };
 /// A thread's place in the order of creation of one execution.
-enum class LaneId : uint8_t { None = 255 };
+enum class ThreadIndex : uint8_t { None = 255 };
 
 /// The scheduled accesses of one size to one address.
 struct Cell {
@@ -36,7 +36,8 @@ enum class EventKind : uint8_t {
   Other
 };
 
-/// What a store buffer makes of an event.
+/// What a store buffer makes of an event. To pass an earlier event of its
+/// thread is to take effect before that one.
 enum class Drain : uint8_t {
   Full,  ///< Passes nothing, and nothing passes it.
   Load,  ///< Passes stores; nothing passes it.
@@ -45,36 +46,41 @@ enum class Drain : uint8_t {
 };
 
 /// A read-modify-write is one event that both reads and writes. A split access
-/// is a run of events with one Index, of which only the first is in the lane.
+/// is a run of events with one Position, of which only the first is in the
+/// thread.
 struct Event {
-  /// What it writes. Of a Create or Join, the other lane. Of a spurious return
-  /// from a wait, how many that makes in a row.
+  /// What it writes. Of a Create or Join, the other thread. Of a spurious
+  /// return from a wait, how many that makes in a row.
   Value Val = 0;
   Cell *Where = nullptr;
-  int32_t Index = 0; ///< In its lane, from one.
+  int32_t Position = 0; ///< In its thread, from one.
   /// The write that it reads, or that a store is first placed after.
   EventId Source = EventId::None;
   EventId Before = EventId::None, After = EventId::None; ///< In coherence.
   EventId FirstReader = EventId::None, NextReader = EventId::None;
   EventId Earlier = EventId::None; ///< The cell's access added before it.
-  /// The lane's last event that publishes all before it to later stores.
+  /// The thread's last event that publishes all before it to later stores.
   EventId Published = EventId::None;
   /// The first event of its atomic block.
   EventId Block = EventId::None;
-  LaneId Lane = LaneId::None;
+  ThreadIndex Thread = ThreadIndex::None;
   EventKind Kind = EventKind::Other;
   Order Ordering = Order::Relaxed;
   Drain Buffering = Drain::Inert;
   bool Reads = false;
   bool Writes = false;
   bool Unfenced = false;
-  bool AfterPlain = false; ///< A plain access comes just before it in its lane.
+  bool AfterPlain =
+      false; ///< A plain access comes just before it in its thread.
   bool Split = false;
   uint8_t Part = 0;  ///< Its place in a split access.
   uint8_t Flags = 0; ///< Its Operation's.
   /// A plain write just after it follows another thread's access.
   bool Overwrites : 1 = false;
-  bool Adds : 1 = false; ///< It is an atomic addition or subtraction.
+  bool Adds : 1 = false;        ///< It is an atomic addition or subtraction.
+  bool BeforePlain : 1 = false; ///< A plain access follows it in its thread.
+  /// A symmetric thread has done the same up to here, or yet may.
+  bool Symmetric : 1 = false;
 };
 
 class Graph {
@@ -82,16 +88,15 @@ public:
   /// Over all threads of one execution.
   static constexpr size_t MostEvents = 1 << 20;
 
-  Graph() {
-    Events.create(2 * MostEvents);
-    Events.push({});
-  }
-  Graph(const Graph &) = delete;
-  Graph &operator=(const Graph &) = delete;
+  /// No event has this number or a higher one: the limit is checked between
+  /// steps, and a step may add several.
+  static constexpr size_t Capacity = 2 * MostEvents;
 
-  /// Empties the graph for a search under a model.
-  void reset(Model);
-  Model model() const { return Rules; }
+  Graph() { Events.push({}); }
+
+  /// Empties the graph. If happens-before is to be the whole porf prefix, the
+  /// two share a clock.
+  void reset(bool SharesClock);
 
   Event &operator[](EventId Id) const { return Events[raw(Id)]; }
   /// The number that the next event will have.
@@ -109,25 +114,44 @@ public:
            std::views::transform([](uint32_t I) { return EventId{I}; });
   }
 
-  unsigned lanes() const { return LaneCount; }
-  int32_t length(LaneId L) const { return Lanes[raw(L)].Length; }
-  EventId at(LaneId L, int32_t Index) const {
-    return Lanes[raw(L)].Events[Index];
+  unsigned threads() const { return ThreadCount; }
+  int32_t length(ThreadIndex T) const { return Threads[raw(T)].Length; }
+  EventId at(ThreadIndex T, int32_t Position) const {
+    return Threads[raw(T)].Events[Position];
   }
-  /// The lane's last event, or else the Create that it starts from.
-  EventId tip(LaneId L) const { return at(L, length(L)); }
-  EventId joinOf(LaneId L) const { return Lanes[raw(L)].Join; }
+  /// The thread's last event, or else the Create that it starts from.
+  EventId tip(ThreadIndex T) const { return at(T, length(T)); }
+  EventId joinOf(ThreadIndex T) const { return Threads[raw(T)].Join; }
 
-  /// Lets a new lane start from the clocks of another Create than its own.
-  void startFrom(LaneId L, EventId Create) { Lanes[raw(L)].Events[0] = Create; }
+  /// Lets a new thread start from the clocks of another Create than its own.
+  void startFrom(ThreadIndex T, EventId Create) {
+    Threads[raw(T)].Events[0] = Create;
+  }
 
-  /// Clocks have an entry for each lane: how many of its events come before,
-  /// the event itself included.
-  const int32_t *happensBefore(EventId Id) const { return clock(Id, 0); }
-  /// By program order and reads-from.
-  const int32_t *causes(EventId Id) const { return clock(Id, CausesRow); }
+  // An event has three clocks. Each has an entry for each thread: how many of
+  // its events are included. The model's rules set the first two; see
+  // Consistency.
+
+  int32_t *happensBefore(EventId Id) const { return clock(Id, 0); }
+  /// What a read that acquires from this write comes to happen after.
+  int32_t *releaseView(EventId Id) const { return clock(Id, 1); }
+  /// The event, and all before it by program order and reads-from.
+  const int32_t *porfPrefix(EventId Id) const { return clock(Id, PorfRow); }
+  unsigned clockWidth() const { return Width; }
   static bool holds(const int32_t *Clock, const Event &E) {
-    return E.Kind == EventKind::Initial || E.Index <= Clock[raw(E.Lane)];
+    return E.Kind == EventKind::Initial || E.Position <= Clock[raw(E.Thread)];
+  }
+
+  /// The event just before one in its thread, or else the thread's Create.
+  EventId previous(const Event &E) const {
+    return at(E.Thread, E.Position - 1);
+  }
+  /// The event of another thread, if any, that one waits for: the write that it
+  /// reads, or the end of the thread that it joins.
+  EventId awaitedBy(const Event &E) const {
+    return E.Reads                     ? E.Source
+           : E.Kind == EventKind::Join ? tip(static_cast<ThreadIndex>(E.Val))
+                                       : EventId::None;
   }
 
   /// Whether a read-modify-write has claimed the place after this write.
@@ -135,17 +159,19 @@ public:
     return Write.After != EventId::None && (*this)[Write.After].Reads;
   }
 
-  /// The oldest write that the lane's next access to a cell may read or follow,
-  /// by coherence.
-  EventId oldestVisible(LaneId, const Cell &) const;
+  /// The oldest write that the thread's next access to a cell may read or
+  /// follow, by coherence.
+  EventId oldestVisible(ThreadIndex, const Cell &) const;
 
   /// The place for the next event, to be filled in before add.
   Event &draft() { return *Events.end() = {}; }
   /// Adds the draft, of which these are set: Val, Where, Source, Block and all
-  /// from Lane on. A Create opens the next lane.
+  /// from Thread on. A Create opens the next thread.
   EventId add();
   /// Gives the newest access another part, in the cell of Source.
-  void addPart(EventId Source, Value);
+  EventId addPart(EventId Source, Value);
+  /// Gives each part of an access the clocks of its first.
+  void shareClocks(EventId Part);
   void addInitial(Cell &, Value);
   void truncate(EventId End);
 
@@ -155,39 +181,45 @@ public:
   unsigned blocks() const { return Blocks; }
 
 private:
-  struct Lane {
-    EventId *Events = nullptr;
+  struct ThreadEvents {
+    ReservedArray<EventId> Events;
     int32_t Length = 0;
     EventId Join = EventId::None;
   };
 
   int32_t *clock(EventId Id, unsigned Row) const {
-    return Clocks + (size_t{raw(Id)} * Rows + Row) * Width;
+    return Clocks.data() + (size_t{raw(Id)} * Rows + Row) * Width;
   }
-  /// What a read that acquires from this write learns.
-  int32_t *message(EventId Id) const { return clock(Id, MessageRow); }
 
   void link(Event &, EventId);
   void count(const Event &, int Change);
-  void openLane(EventId Create);
+  void openThread(EventId Create);
   void widenClocks();
-  void setClocks(const Event &, EventId, EventId Previous);
-  void setRc11Clocks(const Event &, EventId, EventId Previous);
-  void setHardwareMessage(const Event &, EventId);
 
-  static constexpr unsigned MessageRow = 1;
+  ReservedStack<Event> Events{Capacity};
+  std::array<ThreadEvents, MaxThreads> Threads;
+  unsigned ThreadCount = 0;
 
-  Model Rules = Model::SC;
-  ReservedStack<Event> Events;
-  std::array<Lane, MaxThreads> Lanes;
-  unsigned LaneCount = 0;
-
-  int32_t *Clocks = nullptr;
+  ReservedArray<int32_t> Clocks{Capacity * 3 * MaxThreads};
   unsigned Width = 0; ///< Of a clock: a multiple of four.
   unsigned Rows = 0;
-  unsigned CausesRow = 0;
+  unsigned PorfRow = 0;
 
   unsigned ScFences = 0, WeakAccesses = 0, Blocks = 0;
+};
+
+/// Something that a search notes beside each event. It outlasts the event.
+template <typename Note> class PerEvent {
+public:
+  Note &operator[](EventId Id) const { return Notes[raw(Id)]; }
+
+private:
+  ReservedArray<Note> Notes{Graph::Capacity};
+};
+
+template <typename Note> struct PerIndex : std::array<Note, MaxThreads> {
+  Note &operator[](ThreadIndex I) { return this->data()[raw(I)]; }
+  const Note &operator[](ThreadIndex I) const { return this->data()[raw(I)]; }
 };
 
 } // namespace fencepost::graph

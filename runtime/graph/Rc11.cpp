@@ -1,179 +1,67 @@
-// Searches psc for a cycle, where
-//
-//   scb = sb | sb|other;hb;sb|other | hb|same | mo | rb
-//   psc = ([Esc] | [Fsc];hb?) ; scb ; ([Esc] | hb?;[Fsc])
-//       | [Fsc] ; (hb | hb;eco;hb) ; [Fsc]
+// RC11's happens-before, with the release sequences of C++20: a release
+// continues only through read-modify-writes.
 
 #include "graph/Rc11.h"
 
-#include <algorithm>
+#include "graph/Clocks.h"
+#include "program/Operation.h"
+
 #include <utility>
 
 namespace fencepost::graph {
 
-bool ScOrder::happensBefore(const Event &From, EventId To) const {
-  return From.Index <= G->happensBefore(To)[raw(From.Lane)];
-}
-
-unsigned ScOrder::position(EventId Id) const {
-  const Event &E = (*G)[Id];
-  return E.Writes ? 2 * Rank[raw(Id)] : 2 * Rank[raw(E.Source)] + 1;
-}
-
-EventId ScOrder::nextElsewhere(const Event &E) const {
-  for (int32_t I = E.Index + 1; I <= G->length(E.Lane); ++I)
-    if (const Event &Next = (*G)[G->at(E.Lane, I)];
-        Next.Where != E.Where || Next.AfterPlain)
-      return G->at(E.Lane, I);
-  return EventId::None;
-}
-
-EventId ScOrder::previousElsewhere(const Event &E) const {
-  int32_t I = E.Index - 1;
-  while (I > 0 && (*G)[G->at(E.Lane, I)].Where == E.Where &&
-         !(*G)[G->at(E.Lane, I + 1)].AfterPlain)
-    --I;
-  return G->at(E.Lane, I);
-}
-
-void ScOrder::reach(EventId Id) {
-  if (!Reached[raw(Id)]) {
-    Reached[raw(Id)] = true;
-    Work.push_back(Id);
+void Rc11Rules::acquireEarlierReads(EventId Fence) {
+  const Event &E = G[Fence];
+  int32_t *Own = G.happensBefore(Fence);
+  for (int32_t I = E.Position - 1; I > 0; --I) {
+    const Event &Past = G[G.at(E.Thread, I)];
+    if (Past.Kind == EventKind::Fence && acquires(Past.Ordering))
+      break;
+    if (Past.Reads)
+      joinClocks(Own, Own, G.releaseView(Past.Source), G.clockWidth());
   }
 }
 
-void ScOrder::addToFront(const Event &E) {
-  Front[raw(E.Lane)] = std::min(Front[raw(E.Lane)], E.Index);
-}
+void Rc11Rules::synchronise(EventId Id) {
+  Event &E = G[Id];
+  EventId From = G.awaitedBy(E);
+  const int32_t *Acquired =
+      E.Kind == EventKind::Join
+          ? G.happensBefore(From)
+          : G.releaseView(acquires(E.Ordering) ? From : EventId::None);
+  int32_t *Own = G.happensBefore(Id);
+  joinClocks(Own, G.happensBefore(G.previous(E)), Acquired, G.clockWidth());
+  Own[raw(E.Thread)] = E.Position;
 
-void ScOrder::reachFencesAfterFront() {
-  for (EventId Fence : Fences) {
-    const int32_t *Clock = G->happensBefore(Fence);
-    for (unsigned L = 0; L < G->lanes() && !Reached[raw(Fence)]; ++L)
-      if (Front[L] <= Clock[L])
-        reach(Fence);
+  if (E.Kind == EventKind::Fence) {
+    if (acquires(E.Ordering))
+      acquireEarlierReads(Id);
+    if (releases(E.Ordering))
+      E.Published = Id;
+  } else if (E.Writes) {
+    EventId Released = releases(E.Ordering) ? Id : E.Published;
+    if (E.Unfenced && !(E.Flags & Operation::Announces))
+      Released = EventId::None;
+    joinClocks(G.releaseView(Id), G.happensBefore(Released),
+               G.releaseView(E.Reads ? E.Source : EventId::None),
+               G.clockWidth());
   }
 }
 
-void ScOrder::followAccess(EventId Id) {
-  const Event &From = (*G)[Id];
-  Front[raw(From.Lane)] = std::min(Front[raw(From.Lane)], From.Index + 1);
-  for (EventId To = From.Where->Latest; To != EventId::None;
-       To = (*G)[To].Earlier) {
-    const Event &E = (*G)[To];
-    if (To == Id || E.Kind == EventKind::Initial || !Possible.contains(To))
-      continue;
-    if (happensBefore(From, To) || (E.Writes && position(Id) < position(To))) {
-      addToFront(E);
-      if (E.Ordering == Order::SeqCst)
-        reach(To);
-    }
-  }
-  EventId Next = nextElsewhere(From);
-  for (EventId To : Accesses) {
-    const Event &E = (*G)[To];
-    if (E.Lane == From.Lane
-            ? E.Index > From.Index
-            : Next != EventId::None &&
-                  happensBefore((*G)[Next], previousElsewhere(E)))
-      reach(To);
-  }
-}
+Consistency::Outlook Rc11Rules::judgeOlder(const Candidate &Access) {
+  bool IsSeqCst = Access.Ordering == Order::SeqCst;
+  if (!IsSeqCst && !G.scFences())
+    return Outlook::Allowed;
 
-void ScOrder::followFence(EventId Id) {
-  const Event &Fence = (*G)[Id];
-  Front[raw(Fence.Lane)] = std::min(Front[raw(Fence.Lane)], Fence.Index + 1);
-
-  // For each cell, the first position of an access that happens after it.
-  Earliest.clear();
-  for (auto I = static_cast<EventId>(raw(Id) + 1); I < G->end();
-       I = static_cast<EventId>(raw(I) + 1)) {
-    const Event &E = (*G)[I];
-    if (E.Kind != EventKind::Access || !happensBefore(Fence, I))
-      continue;
-    auto Known = std::ranges::find(Earliest, E.Where,
-                                   &std::pair<const Cell *, unsigned>::first);
-    if (Known == Earliest.end())
-      Earliest.emplace_back(E.Where, position(I));
-    else
-      Known->second = std::min(Known->second, position(I));
-  }
-
-  for (auto [Where, First] : Earliest) {
-    for (EventId To = Where->Latest; To != EventId::None;
-         To = (*G)[To].Earlier) {
-      const Event &E = (*G)[To];
-      if (E.Kind == EventKind::Initial || position(To) <= First)
-        continue;
-      addToFront(E);
-      if (E.Ordering != Order::SeqCst || !Possible.contains(To))
-        continue;
-      // A read is reached only through an access that happens before it.
-      bool Follows = E.Writes;
-      for (EventId Via = E.Earlier; !Follows && Via > Id;
-           Via = (*G)[Via].Earlier)
-        Follows = (*G)[Via].Kind == EventKind::Access &&
-                  happensBefore(Fence, Via) && happensBefore((*G)[Via], To);
-      if (Follows)
-        reach(To);
-    }
-  }
-  for (EventId To : Accesses)
-    if (happensBefore(Fence, G->at((*G)[To].Lane, (*G)[To].Index - 1)))
-      reach(To);
-}
-
-bool ScOrder::reachesItself(EventId Start) {
-  Reached.assign(raw(G->end()), false);
-  std::fill_n(Front.begin(), G->lanes(), INT32_MAX);
-  Work = {Start};
-  while (!Work.empty() && !Reached[raw(Start)]) {
-    EventId Id = Work.back();
-    Work.pop_back();
-    if ((*G)[Id].Kind == EventKind::Fence)
-      followFence(Id);
-    else
-      followAccess(Id);
-    reachFencesAfterFront();
-  }
-  return Reached[raw(Start)];
-}
-
-bool ScOrder::hasCycle(const Graph &Of) {
-  G = &Of;
-  auto Newest = static_cast<EventId>(raw(G->end()) - 1);
-  // A cycle in psc is one that sc forbids too, so it stays within these.
-  Possible.begin(Of, Model::SC);
-  Possible.add(Newest);
-
-  Accesses.clear();
-  Fences.clear();
-  Rank.resize(raw(G->end()));
-  for (EventId I{1}; I < G->end(); I = static_cast<EventId>(raw(I) + 1)) {
-    const Event &E = Of[I];
-    if (E.Kind == EventKind::Initial && E.Before == EventId::None) {
-      unsigned Next = 0;
-      for (EventId W = I; W != EventId::None; W = Of[W].After)
-        Rank[raw(W)] = Next++;
-    } else if (E.Ordering == Order::SeqCst && Possible.contains(I)) {
-      (E.Kind == EventKind::Fence ? Fences : Accesses).push_back(I);
-    }
-  }
-
-  // Each new edge leaves the new event, or a fence that happens before it. Of
-  // one lane's fences the last is on every cycle that an earlier one starts.
-  if (Of[Newest].Ordering == Order::SeqCst && reachesItself(Newest))
-    return true;
-  std::array<bool, MaxThreads> Tried{};
-  for (size_t I = Fences.size(); I-- > 0;) {
-    const Event &Fence = Of[Fences[I]];
-    if (happensBefore(Fence, Newest) &&
-        !std::exchange(Tried[raw(Fence.Lane)], true) &&
-        reachesItself(Fences[I]))
-      return true;
-  }
-  return false;
+  // Whatever sc allows, RC11 does.
+  if (std::exchange(IsFirstCandidate, false))
+    Later.begin(G, Preserved::Everything);
+  Later.add(G[Access.Source].After);
+  if (!Later.precedeNext(Access.Thread, Access.Buffering, Access.Ordering))
+    return Outlook::Allowed;
+  // With nothing but seq_cst accesses, RC11 is sc.
+  return IsSeqCst && !G.weakAccesses() ? Outlook::Forbidden
+                                       : Outlook::Undecided;
 }
 
 } // namespace fencepost::graph

@@ -1,45 +1,35 @@
-// The seq_cst axiom of RC11 (Lahav, Vafeiadis, Kang, Hur and Dreyer, PLDI
-// 2017): psc has no cycle. Coherence and atomicity hold by the way events are
-// added, and so does the absence of cycles in program order and reads-from.
+// Consistency under RC11 (Lahav, Vafeiadis, Kang, Hur and Dreyer, PLDI 2017).
+// Coherence and atomicity hold by the way that events are added, and so does
+// the absence of cycles in program order and reads-from. That leaves the axiom
+// of seq_cst.
 
 #ifndef FENCEPOST_GRAPH_RC11_H
 #define FENCEPOST_GRAPH_RC11_H
 
-#include "graph/Graph.h"
-#include "graph/Hardware.h"
+#include "graph/Consistency.h"
+#include "graph/Psc.h"
 
 namespace fencepost::graph {
 
-class ScOrder {
+class Rc11Rules final : public Consistency {
 public:
-  /// Whether the newest event has closed a cycle in psc.
-  bool hasCycle(const Graph &);
+  explicit Rc11Rules(Graph &G) : G(G) {}
+
+  bool synchronisesAlways() const override { return false; }
+  void synchronise(EventId) override;
+  Outlook judgeOlder(const Candidate &) override;
+  bool allowsNewest() override { return !Psc.hasCycle(G); }
+  bool keepsNewestWhole() override {
+    return !Around.newestIsOnCycle(G, Preserved::AcrossScFences);
+  }
 
 private:
-  bool reachesItself(EventId Start);
-  void followAccess(EventId);
-  void followFence(EventId);
-  void reach(EventId);
-  /// The fences that Front, the first index in each lane, happens before.
-  void reachFencesAfterFront();
-  void addToFront(const Event &);
+  void acquireEarlierReads(EventId Fence);
 
-  bool happensBefore(const Event &From, EventId To) const;
-  /// Orders the accesses to a cell by extended coherence.
-  unsigned position(EventId) const;
-  /// The neighbour in program order that is not an access to the same cell. A
-  /// plain access is no event, so the event on its far side stands for it.
-  EventId nextElsewhere(const Event &) const;
-  EventId previousElsewhere(const Event &) const;
-
-  const Graph *G = nullptr;
-  Successors Possible;
-  std::vector<EventId> Accesses, Fences; ///< Those that could be on a cycle.
-  std::vector<unsigned> Rank;
-  std::vector<bool> Reached;
-  std::vector<EventId> Work;
-  std::vector<std::pair<const Cell *, unsigned>> Earliest;
-  std::array<int32_t, MaxThreads> Front;
+  Graph &G;
+  ScOrder Psc;
+  Successors Later; ///< Under sc, of the writes that a candidate would precede.
+  Successors Around; ///< Of the newest event.
 };
 
 } // namespace fencepost::graph

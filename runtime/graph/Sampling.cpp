@@ -3,8 +3,7 @@
 
 #include "graph/Sampling.h"
 
-#include "graph/Replay.h"
-#include "program/Knowledge.h"
+#include "graph/Deadlock.h"
 #include "support/Interrupt.h"
 
 #include <random>
@@ -17,132 +16,139 @@ constexpr uint64_t LongestSample = 50000;
 
 class Sampler {
 public:
-  explicit Sampler(uint64_t Seed) : Random(Seed) {
-    // Each execution has its own temper, so that no one setting has to suit.
+  Sampler(Builder &B, uint64_t Seed) : B(B), X(B.X), Random(Seed) {
+    // Each execution has its own odds, so that no one setting has to suit.
     SwitchOdds = uint64_t{1} << Random() % 9;
     StaleOdds = uint64_t{2} << Random() % 5;
     for (int64_t &P : Priority)
       P = static_cast<int64_t>(Random() >> 1);
   }
 
-  Leaf run(const Settings &, const Facts &, bool Recording);
+  Leaf run(const Settings &, const Facts &, Recorder *Records);
 
 private:
   bool oneIn(uint64_t Odds) { return Random() % Odds == 0; }
-  LaneId highest(LaneSet) const;
-  Progress step(LaneId);
+  ThreadIndex highest(IndexSet) const;
+  StepResult step(ThreadIndex);
   /// Whether the execution is over, which it is not if waiters could go on.
   std::optional<Leaf> judge();
 
-  Execution &X = Execution::instance();
+  Builder &B;
+  const Execution &X;
   std::mt19937_64 Random;
   uint64_t SwitchOdds, StaleOdds;
   std::array<int64_t, MaxThreads> Priority;
   int64_t Lowest = 0;
-  /// Lanes that have gone round a wait since anything was last written.
-  LaneSet Idle;
+  /// Threads that have gone round a wait since anything was last written.
+  IndexSet Idle;
 };
 
-LaneId Sampler::highest(LaneSet Among) const {
-  LaneId Best = LaneId::None;
-  for (LaneId L : Among)
-    if (!Idle.contains(L) &&
-        (Best == LaneId::None || Priority[raw(L)] > Priority[raw(Best)]))
-      Best = L;
+ThreadIndex Sampler::highest(IndexSet Among) const {
+  ThreadIndex Best = ThreadIndex::None;
+  for (ThreadIndex T : Among)
+    if (!Idle.contains(T) &&
+        (Best == ThreadIndex::None || Priority[raw(T)] > Priority[raw(Best)]))
+      Best = T;
   return Best;
 }
 
-Progress Sampler::step(LaneId L) {
-  if (X.schedule().Parked.contains(L))
-    return X.unpark(L);
+StepResult Sampler::step(ThreadIndex T) {
+  if (X.Ready.Parked.contains(T))
+    return B.unpark(T);
 
-  auto Choices = X.listOnce(L);
+  auto Choices = B.Options.listOnce(T);
   if (!Choices)
-    return Progress::Stopped;
+    return StepResult::Stopped;
   if (Choices->empty())
-    return X.wait(L);
-  bool AnyWillDo = X.next(L).Kind == OpKind::Choose && !X.next(L).B;
+    return B.wait(T);
+  bool AnyWillDo = X.next(T).Kind == OpKind::Choose && !X.next(T).B;
   const Alternative &A =
       (*Choices)[AnyWillDo || oneIn(StaleOdds) ? Random() % Choices->size()
                                                : 0];
   if (A.Does.Does == Effect::Write && A.Does.New != X.oldValue(A) &&
-      !(X.next(L).Flags & Operation::Quiet))
+      !(X.next(T).Flags & Operation::Quiet))
     Idle = {};
-  return X.take(L, A);
+  return B.take(T, A);
 }
 
 std::optional<Leaf> Sampler::judge() {
-  if (X.schedule().Parked.empty())
-    return X.judge();
+  if (X.Ready.Parked.empty())
+    return DeadlockCheck(B).judge();
   // The trial rounds stay in the execution, which is the same in a replay.
-  Leaf Found = X.judge();
-  if (Found != Leaf::DeadEnd || X.schedule().Dropped)
+  Leaf Found = DeadlockCheck(B).judge();
+  if (Found != Leaf::DeadEnd || X.Ready.Dropped)
     return Found;
   Idle = {};
   return std::nullopt;
 }
 
-Leaf Sampler::run(const Settings &How, const Facts &Known, bool Recording) {
-  Progress Result = X.begin(How, Known, true, Recording);
+Leaf Sampler::run(const Settings &How, const Facts &Known, Recorder *Records) {
+  StepResult Result = B.begin(How, Known, true, Records);
   for (uint64_t Steps = 0; Steps < LongestSample; ++Steps) {
-    if (Result == Progress::Stopped)
+    if (Result == StepResult::Stopped)
       return Leaf::Stopped;
-    if (Result == Progress::Dead)
+    if (Result == StepResult::Dead)
       return Leaf::DeadEnd;
-    const Execution::Schedule &Now = X.schedule();
-    LaneId L = Now.InBlock != LaneId::None
-                   ? X.pick()
-                   : highest(Now.Eager | Now.Readers | Now.Parked);
-    if (L == LaneId::None) {
+    const Schedule &Ready = X.Ready;
+    ThreadIndex T = Ready.InBlock != ThreadIndex::None
+                        ? B.pick()
+                        : highest(Ready.Eager | Ready.Readers | Ready.Parked);
+    if (T == ThreadIndex::None) {
       if (std::optional<Leaf> Found = judge())
         return *Found;
       continue;
     }
-    Result = step(L);
-    if (Now.Parked.contains(L))
-      Idle.insert(L);
+    Result = step(T);
+    if (Ready.Parked.contains(T))
+      Idle.insert(T);
     if (oneIn(SwitchOdds))
-      Priority[raw(L)] =
+      Priority[raw(T)] =
           oneIn(2) ? --Lowest : static_cast<int64_t>(Random() >> 1);
   }
-  return Result == Progress::Stopped ? Leaf::Stopped : Leaf::Bounded;
+  return Result == StepResult::Stopped ? Leaf::Stopped : Leaf::Bounded;
 }
 
 } // namespace
 
-UnitReport sample(const Settings &How, const Facts &Known, uint64_t Seed,
-                  uint64_t Count) {
-  Execution &X = Execution::instance();
+UnitReport sample(Program &Subject, const Settings &How, const Facts &Known,
+                  uint64_t Seed, uint64_t Count) {
+  Builder B(Subject);
+  const Execution &X = B.X;
   UnitReport Report{.Known = Known};
   std::mt19937_64 Seeds(Seed);
   while (Report.Executions < Count && Report.End == Ending::Done &&
          !interrupted()) {
     uint64_t Own = Seeds();
-    Leaf Found = Sampler(Own).run(How, Report.Known, false);
-    Report.Known = knownFacts();
+    Leaf Found = Sampler(B, Own).run(How, Report.Known, nullptr);
+    Report.Known = Subject.Known.all();
     bool Stopped = Found == Leaf::Stopped;
-    if (!Stopped || X.stop().End != Ending::Learnt) {
+    if (!Stopped || X.Why.End != Ending::Learnt) {
       ++Report.Executions;
-      Report.End = Stopped                   ? X.stop().End
+      Report.End = Stopped                   ? X.Why.End
                    : Found == Leaf::Deadlock ? Ending::Violation
                                              : Ending::Done;
-      Report.Message = X.stop().Message;
-      Report.Where = X.stop().Where;
+      Report.Message = X.Why.Message;
+      Report.Where = X.Why.Where;
       Report.Failing = {static_cast<uint32_t>(Own),
                         static_cast<uint32_t>(Own >> 32)};
     }
     if (Found == Leaf::Complete && How.Outcomes)
-      Report.Outcomes.insert(outputText(readCell(outputCell(), 8)));
-    X.end();
+      Report.Outcomes.insert(
+          Subject.outputText(loadBytes(Subject.outputCell(), 8)));
+    B.end();
   }
   return Report;
 }
 
-Result replaySample(const Settings &How, const Facts &Known, const Path &Seed) {
-  startRecording();
+Result replaySample(Program &Subject, Recorder &Records, const Settings &How,
+                    const Facts &Known, const Path &Seed) {
+  Builder B(Subject);
   uint64_t Own = Seed.size() == 2 ? Seed[0] | uint64_t{Seed[1]} << 32 : 0;
-  Leaf Found = Sampler(Own).run(How, Known, true);
-  return finishReplay(Execution::instance(), Found);
+  Leaf Reached = Sampler(B, Own).run(How, Known, &Records);
+  Result Found =
+      B.Records.finish(Reached == Leaf::Deadlock, Reached == Leaf::Stopped);
+  B.end();
+  return Found;
 }
 
 } // namespace fencepost::graph

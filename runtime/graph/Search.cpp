@@ -1,80 +1,20 @@
-// The depth-first search that builds each consistent graph once.
-//
-// Program order and reads-from have no cycle in any model here, so a graph can
-// be built event by event, each read after its write. A fixed rule picks the
-// thread to move. A store takes each possible place in coherence order. A read
-// takes each write that it can, or is postponed: it refuses them all and waits
-// for a new one. Two alternatives of a step never lead to the same graph, and
-// every graph agrees with one of them.
+// Walks the tree of alternatives below a prefix, and says what is left of it.
 
 #include "graph/Search.h"
 
-#include "graph/Execution.h"
-#include "graph/Replay.h"
-#include "program/Knowledge.h"
 #include "support/Interrupt.h"
 
 namespace fencepost::graph {
-namespace {
 
-/// A step with a choice.
-struct Node {
-  Execution::Checkpoint At;
-  uint32_t First; ///< In the stack of alternatives.
-  uint32_t Count;
-  uint32_t Taken; ///< Or Postpone.
-  LaneId Lane;
-  bool CanPostpone;
-};
-
-class Search {
-public:
-  Search() {
-    Nodes.create(4 * Graph::MostEvents);
-    Choices.create(size_t{1} << 30);
-  }
-
-  UnitReport explore(const Settings &, const Facts &, const Path &Prefix,
-                     uint64_t Budget);
-  Result replay(const Settings &, const Facts &, const Path &);
-
-  /// Makes the search incomplete.
-  std::optional<unsigned> MostStale;
-
-private:
-  Progress begin(const Settings &, const Facts &, const Path &, bool Recording);
-  /// Made at a leaf.
-  Progress descend();
-  Progress open(LaneId, uint32_t First);
-  Progress attempt(Node &);
-  bool advance(Node &);
-  bool mayGoStale() const;
-  /// Moves to the next alternative that has not been explored.
-  bool backtrack();
-  void count(Leaf, bool Outcomes);
-  void leaveWork(bool Unfinished);
-  Path path(size_t Length) const;
-  /// In a long execution, finding the alternatives outweighs taking them.
-  uint64_t work() const { return Report.Steps + X.effort() / 32; }
-
-  Execution &X = Execution::instance();
-  ReservedStack<Node> Nodes;
-  ReservedStack<Alternative> Choices;
-  const Path *Prefix = nullptr;
-  UnitReport Report;
-  std::set<Value> Outputs;
-  bool Diverged = false;
-};
-
-Progress Search::begin(const Settings &How, const Facts &Known,
-                       const Path &Start, bool Recording) {
+StepResult Search::begin(const Settings &How, const Facts &Known,
+                         const Path &Start, Recorder *Records) {
   Nodes.truncate(0);
   Choices.truncate(0);
   Prefix = &Start;
   Report = {};
   Outputs.clear();
   Diverged = false;
-  return X.begin(How, Known, false, Recording);
+  return B.begin(How, Known, false, Records);
 }
 
 Path Search::path(size_t Length) const {
@@ -84,60 +24,60 @@ Path Search::path(size_t Length) const {
   return Steps;
 }
 
-[[gnu::always_inline]] inline Progress Search::attempt(Node &N) {
+[[gnu::always_inline]] inline StepResult Search::attempt(Node &N) {
   // If the newest write is only a wait, nothing below it will tell whether a
   // later one is to be had.
   while (N.Taken != Postpone && N.CanPostpone &&
-         X.isKnownWait(N.Lane, Choices[N.First + N.Taken])) {
-    X.needsPostponing(N.At.Events) |= N.Taken == 0;
+         B.Waits.isWait(N.Thread, Choices[N.First + N.Taken])) {
+    B.Reads.isNeeded(N.At.Events) |= N.Taken == 0;
     if (!advance(N))
-      return Progress::Waited;
+      return StepResult::Waited;
   }
   if (N.Taken == Postpone) {
-    X.postpone(N.Lane);
-    return Progress::Made;
+    B.Reads.postpone(N.Thread);
+    return StepResult::Made;
   }
-  Progress Result = X.take(N.Lane, Choices[N.First + N.Taken]);
-  if (Result == Progress::Waited && N.Taken == 0)
-    X.needsPostponing(N.At.Events) = true;
+  StepResult Result = B.take(N.Thread, Choices[N.First + N.Taken]);
+  if (Result == StepResult::Waited && N.Taken == 0)
+    B.Reads.isNeeded(N.At.Events) = true;
   return Result;
 }
 
-inline Progress Search::open(LaneId L, uint32_t First) {
+inline StepResult Search::open(ThreadIndex T, uint32_t First) {
   Node &N = *Nodes.grow();
-  N = {X.checkpoint(),
+  N = {B.checkpoint(),
        First,
        static_cast<uint32_t>(Choices.size() - First),
        0,
-       L,
-       X.canPostpone(L)};
+       T,
+       B.canPostpone(T)};
   if (Nodes.size() <= Prefix->size()) {
     N.Taken = (*Prefix)[Nodes.size() - 1];
     Diverged = N.Taken == Postpone ? !N.CanPostpone : N.Taken >= N.Count;
     if (Diverged)
-      return Progress::Stopped;
+      return StepResult::Stopped;
   }
   return attempt(N);
 }
 
-Progress Search::descend() {
-  for (LaneId L; (L = X.pick()) != LaneId::None;) {
+StepResult Search::descend() {
+  for (ThreadIndex T; (T = B.pick()) != ThreadIndex::None;) {
     ++Report.Steps;
     auto First = static_cast<uint32_t>(Choices.size());
-    if (!X.list(L, Choices))
-      return Progress::Stopped;
+    if (!B.Options.list(T, Choices))
+      return StepResult::Stopped;
     size_t Count = Choices.size() - First;
-    Progress Result = Progress::Made;
+    StepResult Result = StepResult::Made;
     if (Count == 0)
-      Result = X.wait(L);
-    else if (Count == 1 && !X.canPostpone(L))
-      Result = X.take(L, Choices.pop());
+      Result = B.wait(T);
+    else if (Count == 1 && !B.canPostpone(T))
+      Result = B.take(T, Choices.pop());
     else
-      Result = open(L, First);
-    if (Result != Progress::Made)
+      Result = open(T, First);
+    if (Result != StepResult::Made)
       return Result;
   }
-  return Progress::Made;
+  return StepResult::Made;
 }
 
 bool Search::mayGoStale() const {
@@ -155,7 +95,7 @@ inline bool Search::advance(Node &N) {
     return true;
   }
   if (Nodes.size() <= Prefix->size() || !N.CanPostpone ||
-      !X.needsPostponing(N.At.Events))
+      !B.Reads.isNeeded(N.At.Events))
     return false;
   N.Taken = Postpone;
   return true;
@@ -165,7 +105,7 @@ bool Search::backtrack() {
   while (!Nodes.empty() && Nodes.size() >= Prefix->size()) {
     Node &N = Nodes.back();
     if (advance(N)) {
-      X.restore(N.At);
+      B.restore(N.At);
       Choices.truncate(N.First + N.Count);
       return true;
     }
@@ -177,19 +117,21 @@ bool Search::backtrack() {
 }
 
 void Search::count(Leaf Found, bool Outcomes) {
+  const Execution &X = B.X;
+  Remarks &Seen = X.Subject.Seen;
   if (Found == Leaf::DeadEnd) {
     ++Report.DeadEnds;
-    ++TheRemarks.Dropped[raw(X.schedule().Dropped.value_or(Drop::StaleWait))];
+    ++Seen.Dropped[raw(X.Ready.Dropped.value_or(Drop::StaleWait))];
     return;
   }
-  if (Found == Leaf::Complete && X.schedule().Exited)
-    if (std::optional<Location> Where = X.stuckAt())
-      TheRemarks.noteStuck(*Where);
+  if (Found == Leaf::Complete && X.Ready.Exited)
+    if (IndexSet Stuck = X.Ready.waiters(); !Stuck.empty())
+      Seen.noteStuck(X.locationOf(Stuck.first()));
   ++Report.Executions;
   if (Found == Leaf::Deadlock && !Report.Deadlock)
     Report.Deadlock = path(Nodes.size());
   if (Found == Leaf::Complete && Outcomes)
-    Outputs.insert(readCell(outputCell(), 8));
+    Outputs.insert(loadBytes(X.Subject.outputCell(), 8));
 }
 
 void Search::leaveWork(bool Unfinished) {
@@ -209,7 +151,7 @@ void Search::leaveWork(bool Unfinished) {
       Unit.Prefix.back() = Choice;
       return Unit;
     };
-    if (N.CanPostpone && X.needsPostponing(N.At.Events))
+    if (N.CanPostpone && B.Reads.isNeeded(N.At.Events))
       Report.Postponed.push_back(Sibling(Postpone));
     if (Unfinished && Depth + 1 >= Prefix->size() && N.Taken + 1 < N.Count)
       Report.Remaining.push_back(Sibling(N.Taken + 1));
@@ -226,17 +168,18 @@ void Search::leaveWork(bool Unfinished) {
 }
 
 UnitReport Search::explore(const Settings &How, const Facts &Known,
-                           const Path &Start, uint64_t Budget) {
+                           const WorkUnit &Unit, uint64_t Budget) {
+  const Path &Start = Unit.Prefix;
   bool Unfinished = false;
-  Progress Result = begin(How, Known, Start, false);
+  StepResult Result = begin(How, Known, Start, nullptr);
   while (true) {
-    if (Result == Progress::Made)
+    if (Result == StepResult::Made)
       Result = descend();
-    if (Result == Progress::Made) {
+    if (Result == StepResult::Made) {
       Diverged = Nodes.size() < Start.size();
-      Leaf Found = Diverged ? Leaf::Stopped : X.judge();
+      Leaf Found = Diverged ? Leaf::Stopped : DeadlockCheck(B).judge();
       if (Found == Leaf::Stopped)
-        Result = Progress::Stopped;
+        Result = StepResult::Stopped;
       else
         count(Found, How.Outcomes);
       // A deep search must first do more than handing its work back will cost.
@@ -245,7 +188,7 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
           (work() >= Budget &&
            (Nodes.size() < 256 || work() >= Nodes.size() * Nodes.size()));
     }
-    if (Result == Progress::Stopped || Unfinished || !backtrack())
+    if (Result == StepResult::Stopped || Unfinished || !backtrack())
       break;
     ++Report.Steps;
     Result = attempt(Nodes.back());
@@ -254,67 +197,55 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
   if (Diverged) {
     Report.End = Ending::Refused;
     Report.Message = DivergenceMessage;
-  } else if (Result == Progress::Stopped) {
-    Report.End = X.stop().End;
-    Report.Message = X.stop().Message;
-    Report.Where = X.stop().Where;
+  } else if (Result == StepResult::Stopped) {
+    Report.End = B.X.Why.End;
+    Report.Message = B.X.Why.Message;
+    Report.Where = B.X.Why.Where;
     Report.Failing = path(Nodes.size());
     Report.Executions += Report.End == Ending::Violation;
   } else {
     leaveWork(Unfinished);
-    Report.Where = X.cutLoop().value_or(Location{});
+    Report.Where = B.cutLoop().value_or(Location{});
   }
   Report.Steps = work();
-  Report.Cut = X.cutLoop().has_value();
-  Report.Known = knownFacts();
-  Report.Seen = TheRemarks;
+  Report.Cut = B.cutLoop().has_value();
+  Report.Known = B.X.Subject.Known.all();
+  Report.Seen = B.X.Subject.Seen;
   for (Value Output : Outputs)
-    Report.Outcomes.insert(outputText(Output));
-  X.end();
+    Report.Outcomes.insert(B.X.Subject.outputText(Output));
+  B.end();
   return std::move(Report);
 }
 
-Result Search::replay(const Settings &How, const Facts &Known,
-                      const Path &Steps) {
-  startRecording();
-  Progress Result = begin(How, Known, Steps, true);
-  if (Result == Progress::Made)
-    Result = descend();
+Result Search::replay(Recorder &Records, const Settings &How,
+                      const Facts &Known, const Path &Steps) {
+  StepResult Last = begin(How, Known, Steps, &Records);
+  if (Last == StepResult::Made)
+    Last = descend();
   bool Followed = !Diverged && Nodes.size() == Steps.size();
-  return finishReplay(X, Followed && Result == Progress::Made ? X.judge()
-                         : Followed && Result == Progress::Stopped
-                             ? Leaf::Stopped
-                             : Leaf::DeadEnd);
+  Leaf Reached = !Followed                     ? Leaf::DeadEnd
+                 : Last == StepResult::Made    ? DeadlockCheck(B).judge()
+                 : Last == StepResult::Stopped ? Leaf::Stopped
+                                               : Leaf::DeadEnd;
+  Result Found =
+      B.Records.finish(Reached == Leaf::Deadlock, Reached == Leaf::Stopped);
+  B.end();
+  return Found;
 }
 
-Search &theSearch() {
-  static auto *const One = new Search;
-  return *One;
+std::string Search::describeEndlessLoop(Recorder &Records, const Settings &How,
+                                        const UnitReport &Ended) {
+  replay(Records, How, Ended.Known, Ended.Failing);
+  return B.X.Why.End == Ending::Endless ? B.X.Why.Message : Ended.Message;
 }
 
-} // namespace
-
-UnitReport explore(const Settings &How, const Facts &Known,
-                   const WorkUnit &Unit, uint64_t Budget) {
-  return theSearch().explore(How, Known, Unit.Prefix, Budget);
-}
-
-std::string describeEndlessLoop(const Settings &How, const UnitReport &Ended) {
-  replay(How, Ended.Known, Ended.Failing);
-  const Stop &Why = Execution::instance().stop();
-  return Why.End == Ending::Endless ? Why.Message : Ended.Message;
-}
-
-std::optional<Path> findPlainFailure(const Settings &How, const Facts &Known,
-                                     unsigned MostStale, uint64_t Budget) {
-  theSearch().MostStale = MostStale;
-  UnitReport Report = theSearch().explore(How, Known, {}, Budget);
-  theSearch().MostStale.reset();
-  return Report.End == Ending::Violation ? Report.Failing : Report.Deadlock;
-}
-
-Result replay(const Settings &How, const Facts &Known, const Path &Steps) {
-  return theSearch().replay(How, Known, Steps);
+std::optional<Path> Search::findPlainFailure(const Settings &How,
+                                             const Facts &Known, unsigned Stale,
+                                             uint64_t Budget) {
+  MostStale = Stale;
+  UnitReport Found = explore(How, Known, {}, Budget);
+  MostStale.reset();
+  return Found.End == Ending::Violation ? Found.Failing : Found.Deadlock;
 }
 
 } // namespace fencepost::graph

@@ -1,92 +1,77 @@
-// The search over execution graphs, as units of work that can be shared out.
+// The depth-first search that builds each consistent graph once.
+//
+// Program order and reads-from have no cycle in any model here, so a graph can
+// be built event by event, each read after its write. A fixed rule picks the
+// thread to move. A store takes each possible place in coherence order. A read
+// takes each write that it can, or is postponed: it passes over them all and
+// waits for a new one. Two alternatives of a step never lead to the same graph,
+// and every graph agrees with one of them.
 
 #ifndef FENCEPOST_GRAPH_SEARCH_H
 #define FENCEPOST_GRAPH_SEARCH_H
 
-#include "program/Facts.h"
-#include "program/Remarks.h"
-#include "trace/Result.h"
+#include "graph/Deadlock.h"
 
 namespace fencepost::graph {
 
-struct Settings {
-  Model MemoryModel = Model::RC11;
-  bool Symmetry = true;
-  bool Outcomes = false;
-  /// Cuts a thread whose loop has done this many rounds that were not waits.
-  /// Zero: no cut, but the search ends as Endless when a loop looks endless.
-  uint32_t LoopBound = 0;
-  /// Whether LoopBound holds for every loop, or for those that look endless.
-  bool BoundAllLoops = false;
+/// Between calls it leaves the program as it found it, so any number of
+/// searches can take turns with one program.
+class Search final : public Explorer {
+public:
+  explicit Search(Program &Subject) : B(Subject) {}
+
+  UnitReport explore(const Settings &, const Facts &, const WorkUnit &,
+                     uint64_t Budget) override;
+
+  /// Runs one execution with full recording, and fills in the verdict, kind,
+  /// message, place and trace. The verdict is Refused if it does not fail.
+  Result replay(Recorder &, const Settings &, const Facts &, const Path &);
+
+  /// The message of an Endless search, with the names of locals and heap
+  /// objects, which only a recorded execution knows.
+  std::string describeEndlessLoop(Recorder &, const Settings &,
+                                  const UnitReport &);
+
+  /// Looks briefly for a failure whose accesses go before the newest write at
+  /// most so many times.
+  std::optional<Path> findPlainFailure(const Settings &, const Facts &,
+                                       unsigned Stale, uint64_t Budget);
+
+private:
+  /// A step with a choice.
+  struct Node {
+    Builder::Checkpoint At;
+    uint32_t First; ///< In Choices.
+    uint32_t Count;
+    uint32_t Taken; ///< Or Postpone.
+    ThreadIndex Thread;
+    bool CanPostpone;
+  };
+
+  StepResult begin(const Settings &, const Facts &, const Path &, Recorder *);
+  /// Made at a leaf.
+  StepResult descend();
+  StepResult open(ThreadIndex, uint32_t First);
+  StepResult attempt(Node &);
+  bool advance(Node &);
+  bool mayGoStale() const;
+  /// Moves to the next alternative that has not been explored.
+  bool backtrack();
+  void count(Leaf, bool Outcomes);
+  void leaveWork(bool Unfinished);
+  Path path(size_t Length) const;
+  /// In a long execution, finding the alternatives outweighs taking them.
+  uint64_t work() const { return Report.Steps + B.X.Effort / 32; }
+
+  Builder B;
+  ReservedStack<Node> Nodes{4 * Graph::MostEvents};
+  ReservedStack<Alternative> Choices{size_t{1} << 30};
+  const Path *Prefix = nullptr;
+  UnitReport Report;
+  std::set<Value> Outputs;
+  bool Diverged = false;
+  std::optional<unsigned> MostStale; ///< Makes the search incomplete.
 };
-
-/// The subtrees below the last step of Prefix, taking that step's alternative
-/// and each later one, except postponement. The empty prefix is the whole tree.
-struct WorkUnit {
-  Path Prefix;
-
-  auto operator<=>(const WorkUnit &) const = default;
-};
-
-/// The alternative that postpones a read until a later write.
-inline constexpr uint32_t Postpone = UINT32_MAX;
-
-enum class Ending : uint8_t {
-  Done,      ///< The unit is covered, except for Remaining and Postponed.
-  Violation, ///< Failing leads to a failure of safety.
-  Learnt,    ///< All work under the old facts is void: start again.
-  Endless,   ///< A loop looks endless, and LoopBound is zero.
-  Limit,
-  Refused
-};
-
-struct UnitReport {
-  Ending End = Ending::Done;
-  uint64_t Executions = 0;
-  uint64_t DeadEnds = 0;
-  uint64_t Steps = 0;
-  bool Cut = false; ///< LoopBound stopped some thread.
-  /// Of Endless, Limit and Refused; else of the loop that was cut.
-  std::string Message;
-  Location Where;
-  std::set<std::string> Outcomes;
-  Facts Known; ///< The facts at the end; they differ only if End is Learnt.
-  Path Failing;
-  /// The first deadlock met. The search goes on, as it may find worse.
-  std::optional<Path> Deadlock;
-  /// What was left when the budget ran out or the user interrupted.
-  std::vector<WorkUnit> Remaining;
-  /// Units that end in Postpone and were found to be needed, at steps of the
-  /// prefix or of Remaining. Any number of units may ask for the same one, and
-  /// it must be run exactly once.
-  std::vector<WorkUnit> Postponed;
-  /// The product of the numbers of alternatives along the last execution, from
-  /// the end of the prefix: an estimate of the unit's size.
-  double Estimate = 1;
-  Remarks Seen;
-};
-
-/// Explores Unit for about Budget steps (ten million take a second or so).
-/// The report depends on the arguments alone, unless the user interrupts.
-UnitReport explore(const Settings &, const Facts &, const WorkUnit &Unit,
-                   uint64_t Budget);
-
-/// Runs one execution with full recording, and fills in the verdict, kind,
-/// message, place and trace. The verdict is Refused if it does not fail.
-Result replay(const Settings &, const Facts &, const Path &);
-
-/// The message of an Endless search, with the names of locals and heap objects,
-/// which only a recorded execution knows.
-std::string describeEndlessLoop(const Settings &, const UnitReport &);
-
-/// Looks briefly for a failure whose accesses go before the newest write at
-/// most so many times.
-std::optional<Path> findPlainFailure(const Settings &, const Facts &,
-                                     unsigned MostStale, uint64_t Budget);
-
-/// Whether the program's first execution goes the same way when it is run
-/// twice.
-bool repeatsItself(Model, const Facts &);
 
 } // namespace fencepost::graph
 

@@ -90,7 +90,7 @@ int sleepOn(pthread_cond_t *Condition, pthread_mutex_t *Mutex, Patience Wait,
                        Call);
   if (Got.Wrote)
     return Wait.giveUp();
-  noteProgress();
+  noteEffect();
   if (Got.Variant == WokenLate)
     Wait.giveUp();
   return 0;

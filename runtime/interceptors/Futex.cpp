@@ -89,7 +89,7 @@ int wait(Value *Queue, uint32_t *Word, uint32_t Expected, Patience Wait,
               Call);
   if (Got.Wrote)
     return failWith(Wait.giveUp());
-  noteProgress();
+  noteEffect();
   return 0;
 }
 

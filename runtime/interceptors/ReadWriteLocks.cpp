@@ -97,7 +97,7 @@ int lock(pthread_rwlock_t *Lock, Rule Take, Patience Wait, const char *Call) {
     perform(quiet(updateOf(wordOf(Lock), Order::Relaxed, add, -OneWaiting)),
             Call);
     if (isPolled(announcementsOf(Lock)))
-      noteProgress();
+      noteEffect();
   }
   if (writerOf(Got.Old) == ownerCode())
     return failAttempt(Wait, Obstacle::KnownSelf);

@@ -5,7 +5,7 @@
 #include "program/Errno.h"
 #include "program/Life.h"
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Uninitialised.h"
 
@@ -50,18 +50,18 @@ inline bool watch(Shadow &S, Address A, size_t Size, bool Write) {
   TheTurn.UsedMemory = true;
   if (arena::isRecord(A))
     return true;
-  TheTurn.Exposed |= A - Now.FreshLocals >= arena::LocalsBytes;
+  TheTurn.Exposed |= A - Running.FreshLocals >= arena::LocalsBytes;
   watchPlain(S, wordOf(A), Bytes, Write ? AccessKind::Write : AccessKind::Read);
   return true;
 }
 
 [[gnu::noinline]] Value schedulePlain(OpKind Kind, Address A, size_t Size,
                                       Value V) {
-  Now.Self->Next = {.Kind = Kind,
-                    .Ordering = Order::Plain,
-                    .Size = static_cast<uint8_t>(Size),
-                    .Cell = A,
-                    .A = V};
+  Running.Self->Next = {.Kind = Kind,
+                        .Ordering = Order::Plain,
+                        .Size = static_cast<uint8_t>(Size),
+                        .Cell = A,
+                        .A = V};
   return performNext().Old;
 }
 
@@ -78,10 +78,9 @@ inline uint64_t termOf(Address Word, Value Content) {
   if (New == Old)
     return;
   uint64_t Change = termOf(Word, New) - termOf(Word, Old);
-  noteChange(Word, Change);
+  notePlainWrite(Word, Change);
   noteCounter(A);
-  if (Now.Mode.Search == Engine::States && !arena::isLocal(A) &&
-      !arena::isRecord(A))
+  if (Running.Mode.SumsChanges && !arena::isLocal(A) && !arena::isRecord(A))
     TheTurn.Changes += Change;
 }
 
@@ -94,7 +93,7 @@ inline Value loadPiece(Address A, size_t Size) {
     TheTurn.UsedMemory |= checkElsewhere(A, Size, false);
     return loadBytes(A, Size);
   }
-  if (Now.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
+  if (Running.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
     recordPlain(StepKind::Load, A, Size, loadBytes(A, Size));
   if (!watch(*S, A, Size, false))
     return schedulePlain(OpKind::Load, A, Size, 0);
@@ -112,7 +111,7 @@ inline void storePiece(Address A, size_t Size, Value V) {
       TheMemory.Undo.save(pointerTo(wordOf(A)));
     return writeWord(A, Size, V);
   }
-  if (Now.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
+  if (Running.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
     recordPlain(StepKind::Store, A, Size, V);
   if (watch(*S, A, Size, true))
     overwrite(*S, A, Size, V);
@@ -159,7 +158,7 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
 }
 
 [[gnu::noinline]] void checkBeforeAccess(bool Writes, const char *Call) {
-  const Operation &Op = Now.Self->Next;
+  const Operation &Op = Running.Self->Next;
   const Shadow *S = TheMemory.shadowOf(Op.Cell);
   if (!S) [[unlikely]] {
     checkElsewhere(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
@@ -168,18 +167,18 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   } else if (S->RedZone & maskOf(Op.Cell, 1)) [[unlikely]] {
     failInvalidAccess(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
   }
-  if (Now.Mode.Search == Engine::States)
+  if (listsFootprints())
     return;
   // The access is checked before it is scheduled: one that waits, or is
   // postponed, could have taken place by now.
-  if (Now.Recording) [[unlikely]]
-    recordRequest(*Now.Self, Call);
+  if (Running.Recording) [[unlikely]]
+    recordRequest(*Running.Self, Call);
   watchCell(Op, Writes, TheTurn.Epoch);
 }
 
 [[gnu::noinline]] void checkAfterAccess(bool Writes) {
-  const Operation &Op = Now.Self->Next;
-  if (Now.Mode.Search == Engine::States) {
+  const Operation &Op = Running.Self->Next;
+  if (listsFootprints()) {
     if (TheTurn.CellIsDead)
       failInvalidAccess(Op.Cell, Op.Size, Writes);
   } else if (TheTurn.Reply.Wrote && !Writes) {
@@ -191,7 +190,7 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
 }
 
 Answer perform(const Operation &Op, const char *Call) {
-  Now.Self->Next = Op;
+  Running.Self->Next = Op;
   return Op.Kind == OpKind::Fence ? yield(Call) : performNext(Call);
 }
 

@@ -13,8 +13,8 @@ void checkAfterAccess(bool Writes);
 /// Runs the thread's Next, which has a cell.
 [[gnu::always_inline]] inline const Answer &
 performNext(const char *Call = nullptr) {
-  bool Writes = (Now.Self->Next.Flags & Operation::AlwaysWrites) ||
-                Now.Self->Next.Kind == OpKind::Store;
+  bool Writes = (Running.Self->Next.Flags & Operation::AlwaysWrites) ||
+                Running.Self->Next.Kind == OpKind::Store;
   checkBeforeAccess(Writes, Call);
   yield(Call);
   checkAfterAccess(Writes);

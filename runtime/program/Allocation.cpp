@@ -1,9 +1,9 @@
 // The heap: each thread's blocks lie one after another in its own slot.
 
-#include "program/Knowledge.h"
+#include "program/Assumptions.h"
 #include "program/Life.h"
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Reuse.h"
 #include "program/Running.h"
 #include "program/Tables.h"
@@ -22,12 +22,12 @@ uint64_t lifeOfBlock(const void *Block) {
 }
 
 bool recycles() {
-  return Now.Mode.Search == Engine::States && knowsAbout(Fact::Recycles);
+  return Running.Mode.PlacesBlocks && knowsAbout(Fact::Recycles);
 }
 
 /// A place that nothing points to.
 Address findRoom(size_t Size, size_t Alignment) {
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   Address Block = recycles()
                       ? Address{request(OpKind::Allocate, Size, Alignment)}
                       : arena::blockAfter(Self.HeapTop, Alignment);
@@ -45,7 +45,8 @@ Address findRoom(size_t Size, size_t Alignment) {
 
 Address place(size_t Size, size_t Alignment) {
   Address Fresh = findRoom(Size, Alignment);
-  if (!knowsAbout(Fact::Reuses) || factsOn(Fact::Reuses, raw(Fresh)).empty())
+  if (!knowsAbout(Fact::Reuses) ||
+      TheKnowledge.on(Fact::Reuses, raw(Fresh)).empty())
     return Fresh;
   if (std::optional<Address> Old = reuseInstead(Fresh, Size, Alignment))
     return *Old;
@@ -57,8 +58,8 @@ Address place(size_t Size, size_t Alignment) {
 
 void *allocate(size_t Size, size_t Alignment, bool Zeroed) {
   Address Block = place(Size, Alignment);
-  noteProgress();
-  noteAsymmetry(Now.Self->Id);
+  noteEffect();
+  noteAsymmetry(Running.Self->Id);
   if (!Zeroed)
     fillAsFresh(Block, Size);
   beginLife(Block, Size, Zeroed);
@@ -66,11 +67,11 @@ void *allocate(size_t Size, size_t Alignment, bool Zeroed) {
   TheMemory.save(First, Block);
   First.Life = (First.Life & ~Shadow::Freed) | Shadow::BlockStart |
                Size << Shadow::BlockSizeShift;
-  if (Now.Recording)
+  if (Running.Recording)
     recordBlock(Block, Size, nullptr);
   // In C an access must happen after the allocation.
-  if (Now.Mode.MemoryModel == Model::RC11) {
-    if (Now.Recording)
+  if (Running.RacesAreErrors) {
+    if (Running.Recording)
       recordPlain(StepKind::Store, Block, Size,
                   loadBytes(Block, std::min<size_t>(Size, 8)));
     forEachPiece(Block, Size, [](Address A, size_t Piece) {
@@ -90,8 +91,8 @@ size_t allocationSize(const void *Block) {
          looksUninitialised(raw(addressOf(Block)), 8)
              ? "an uninitialised pointer"
              : "a pointer that is not the start of a heap block");
-  Now.InProgram = false;
-  if (Now.Recording)
+  Running.InProgram = false;
+  if (Running.Recording)
     recordDeadAccess(addressOf(Block));
   fail(FailureKind::MemoryError, "double free of %s",
        keepString(nameOfCell(addressOf(Block), 0).Name));
@@ -99,16 +100,16 @@ size_t allocationSize(const void *Block) {
 
 void deallocate(void *Block) {
   // Only frees that follow other operations count, as a loop's do.
-  Thread &Self = *Now.Self;
-  if (Now.Mode.Search == Engine::States && !Now.Recording &&
-      !knowsAbout(Fact::Recycles) && !Now.FreedInStep) {
-    Now.FreedInStep = true;
+  Thread &Self = *Running.Self;
+  if (Running.Mode.PlacesBlocks && !Running.Recording &&
+      !knowsAbout(Fact::Recycles) && !Running.FreedInStep) {
+    Running.FreedInStep = true;
     if (++Self.Frees == ManyFrees)
       learnAndRestart({Fact::Recycles, 0, 0});
   }
   size_t Size = std::max<size_t>(allocationSize(Block), 1);
   endLife(addressOf(Block), Size, Shadow::Freed);
-  noteProgress();
+  noteEffect();
   if (knowsAbout(Fact::Reusable))
     offerForReuse(addressOf(Block), Size);
 }
@@ -117,6 +118,6 @@ bool isProgramMemory(const void *Pointer) {
   return TheMemory.shadowOf(addressOf(Pointer));
 }
 
-void *threadRecords() { return pointerTo(arena::records(Now.Self->Id)); }
+void *threadRecords() { return pointerTo(arena::records(Running.Self->Id)); }
 
 } // namespace fencepost

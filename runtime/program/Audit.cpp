@@ -25,11 +25,12 @@ bool isDead(Region R) {
 } // namespace
 
 void auditThread(const Thread &T) {
-  FENCEPOST_INVARIANT(!Now.Tracing && !Now.Mirrored);
+  FENCEPOST_INVARIANT(!Running.Tracing && !Running.Mirrored);
   if (T.Next.Kind == OpKind::Halt)
     return;
   Address Base = arena::locals(T.Id);
-  FENCEPOST_INVARIANT(Base <= T.SecretLocals && T.SecretLocals <= T.LocalsTop);
+  Address Secret = T.Waits.Sums.secretLocals();
+  FENCEPOST_INVARIANT(Base <= Secret && Secret <= T.LocalsTop);
   // The locals above the top are dead, and so make no difference to a state.
   FENCEPOST_INVARIANT(isDead(
       {T.LocalsTop, std::min<size_t>(Base + extentOf(T.Id).Locals - T.LocalsTop,

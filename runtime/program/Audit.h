@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_PROGRAM_AUDIT_H
 #define FENCEPOST_PROGRAM_AUDIT_H
 
-#include "program/Program.h"
+#include "program/Thread.h"
 
 namespace fencepost {
 

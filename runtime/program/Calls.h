@@ -72,7 +72,7 @@ void release(Address Cell);
 void notePolled(Address Cell);
 bool isPolled(Address Cell);
 /// The current round of every enclosing loop is not a wait.
-void noteProgress();
+void noteEffect();
 
 // Plain accesses to the program's memory: checked for validity and races, and
 // undone on backtracking. They switch threads if the memory is racy.

@@ -11,7 +11,7 @@ enum class Drop : uint8_t {
   Assumption,     ///< The program asked for it.
   SpuriousReturn, ///< See Spurious.cpp.
   LockRetry,      ///< See interceptors/Attempts.cpp.
-  /// In the graph search, a thread is left waiting although the newest values
+  /// A thread is left waiting although the newest values
   /// would let it go on. The execution in which it does is built elsewhere.
   StaleWait
 };

@@ -14,27 +14,27 @@ Address aliasOf(const Thread &T) {
 } // namespace
 
 int *errnoLocation() {
-  noteAsymmetry(Now.Self->Id);
-  return pointerTo<int>(aliasOf(*Now.Self));
+  noteAsymmetry(Running.Self->Id);
+  return pointerTo<int>(aliasOf(*Running.Self));
 }
 
 uint64_t fingerprintOfErrno() { return fingerprint(Address::Null, errno); }
 
 void setErrno(int Error) {
   errno = Error;
-  Now.Self->ErrnoIsNew = true;
+  Running.Self->Waits.ErrnoIsNew = true;
 }
 
 Address resolveErrno(Address A, bool Write) {
   if (!arena::Errnos.contains(A))
     return A;
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   size_t Offset = A - aliasOf(Self);
   if (Offset >= sizeof errno)
     refuse("an access to another thread's errno");
   if (Write)
-    Self.ErrnoIsNew = true;
-  else if (!Self.ErrnoIsNew && !errnoOutlivesRounds())
+    Self.Waits.ErrnoIsNew = true;
+  else if (!Self.Waits.ErrnoIsNew && !errnoOutlivesRounds())
     requireFact({Fact::KeepsErrno, 0, 0});
   return addressOf(&errno) + Offset;
 }

@@ -7,7 +7,7 @@
 #ifndef FENCEPOST_PROGRAM_ERRNO_H
 #define FENCEPOST_PROGRAM_ERRNO_H
 
-#include "program/Knowledge.h"
+#include "program/Assumptions.h"
 #include "program/Running.h"
 
 namespace fencepost {
@@ -19,14 +19,14 @@ Address resolveErrno(Address, bool Write);
 /// errno before they read it, in the same round, so what a round leaves there
 /// makes no difference.
 inline bool errnoOutlivesRounds() {
-  return knowsAbout(Fact::KeepsErrno) || Now.Mode.Search == Engine::States;
+  return knowsAbout(Fact::KeepsErrno) || Running.Mode.Identifies;
 }
 
 [[gnu::noinline]] uint64_t fingerprintOfErrno();
 
 /// A sum that stays the same over a round of a loop that changes nothing.
-inline uint64_t progressOf(const Thread &T) {
-  return T.Progress + T.Changes +
+inline uint64_t effectsOf(const Thread &T) {
+  return T.Waits.Sums.total() +
          (errnoOutlivesRounds() ? fingerprintOfErrno() : 0);
 }
 

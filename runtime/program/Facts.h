@@ -46,6 +46,11 @@ struct Fact {
   auto operator<=>(const Fact &) const = default;
 };
 
+/// Whether the release that made tokens of version 1 knew facts on this topic.
+constexpr bool isInFirstEdition(Fact::Topic About) {
+  return About < Fact::KeepsErrno;
+}
+
 /// If other threads can tell even so many spurious returns in a row, there is
 /// no limit to them, and their loop looks endless.
 inline constexpr uint32_t ManySpuriousReturns = 6;

@@ -6,7 +6,7 @@
 #include "program/Life.h"
 #include "program/Locals.h"
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
 #include "program/Tracing.h"
@@ -106,9 +106,9 @@ void takeMirror() {
     Mirror.Words.insert(Mirror.Words.end(), pointerTo<uint64_t>(R.Start),
                         pointerTo<uint64_t>(R.end()));
   Mirror.Taken = TheMemory.Undo.mark();
-  Mirror.Own = extentOf(Now.Self->Id);
+  Mirror.Own = extentOf(Running.Self->Id);
   Mirror.Synchronised = false;
-  Now.Mirrored = true;
+  Running.Mirrored = true;
   TheTurn.UsedMemory = TheTurn.Exposed = true;
 }
 
@@ -116,7 +116,7 @@ void takeMirror() {
 /// that was therefore zero. What is found must not depend on earlier
 /// executions.
 void extendMirror() {
-  ThreadId Id = Now.Self->Id;
+  ThreadId Id = Running.Self->Id;
   const Extent &Used = extentOf(Id);
   for (Region Added : {Region{arena::locals(Id) + Mirror.Own.Locals,
                               Used.Locals - Mirror.Own.Locals},
@@ -130,7 +130,7 @@ void extendMirror() {
 void findDifferences() {
   endTracing();
   RuntimeScope Scope;
-  Now.Mirrored = Now.CalledForeign = false;
+  Running.Mirrored = Running.CalledForeign = false;
   extendMirror();
   Mirror.Differences.clear();
   const uint64_t *Old = Mirror.Words.data();
@@ -171,7 +171,7 @@ void checkDifference(Address Word, uint64_t Old, uint64_t New) {
       return;
     failInvalidAccess(Word, 8, true);
   }
-  if (Now.Recording && !Instrumented)
+  if (Running.Recording && !Instrumented)
     recordPlain(StepKind::Store, Word, 8, New);
   if (!(S->Racy & Bytes))
     watchPlain(*S, Word, Bytes, AccessKind::Write);
@@ -204,16 +204,16 @@ void compareWithMirror() {
     Address Word = addressOf(Difference.Word);
     uint64_t New = loadBytes(Word, 8);
     // Instrumented writes show here too, so these terms must not cancel theirs.
-    noteChange(Word, fingerprint(Word + 1, New) -
-                         fingerprint(Word + 1, Difference.Old));
+    notePlainWrite(Word, fingerprint(Word + 1, New) -
+                             fingerprint(Word + 1, Difference.Old));
     checkDifference(Word, Difference.Old, New);
   }
 }
 
 void catchUpWithForeignCalls() {
   compareWithMirror();
-  if (Now.Self->ForeignFrame)
-    resumeForeignCall(*Now.Self);
+  if (Running.Self->ForeignFrame)
+    resumeForeignCall(*Running.Self);
 }
 
 void abandonMirror() {
@@ -227,7 +227,7 @@ void noteLibraryAccess(const char *Name, bool Writes) {
   if (S.Racy)
     refuseRaceInLibrary();
   TheTurn.UsedMemory = TheTurn.Exposed = true;
-  if (Now.Recording)
+  if (Running.Recording)
     recordPlain(Writes ? StepKind::Store : StepKind::Load, Cell, 8, 0);
   watchPlain(S, Cell, 0xff, Writes ? AccessKind::Write : AccessKind::Read);
 }
@@ -244,10 +244,10 @@ ForeignCall classifyCall(Frame *F, const Site *S, const void *Target) {
 }
 
 void beginCall(Frame *F, const Site *S, const void *Target) {
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   arriveAt(F, S);
   Self.History = 0;
-  if (Now.Tracing) [[unlikely]]
+  if (Running.Tracing) [[unlikely]]
     endTracing();
   const Callee &Called = calleeAt(Target, *S);
   if (Called.How == ForeignCall::Transparent) [[likely]]
@@ -255,7 +255,7 @@ void beginCall(Frame *F, const Site *S, const void *Target) {
   if (Called.How == ForeignCall::Refused)
     refuse("a call of %s", Called.Name);
 
-  if (Now.Mode.Search == Engine::States) {
+  if (Running.Mode.Identifies) {
     RuntimeScope Scope;
     ForeignSites.insert(S);
   }
@@ -264,9 +264,9 @@ void beginCall(Frame *F, const Site *S, const void *Target) {
     Self.ForeignFrame = F;
     Self.ForeignSite = S;
   }
-  if (!Now.Mirrored)
+  if (!Running.Mirrored)
     takeMirror();
-  Now.CalledForeign = true;
+  Running.CalledForeign = true;
   Mirror.Synchronised |= Called.How == ForeignCall::Synchronised;
   if (Called.How == ForeignCall::Traced)
     beginTracedCall(*S, Target, Called.Name, Called.Library);

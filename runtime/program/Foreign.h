@@ -5,7 +5,7 @@
 #define FENCEPOST_PROGRAM_FOREIGN_H
 
 #include "program/Calls.h"
-#include "program/Program.h"
+#include "program/Thread.h"
 
 namespace fencepost {
 

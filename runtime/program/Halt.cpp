@@ -1,7 +1,7 @@
 // The ways in which a running thread ends an execution, crashes included.
 
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
+#include "program/Assumptions.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 #include "program/Tracing.h"
@@ -27,15 +27,15 @@ std::string format(const char *Format, va_list Arguments) {
 
 /// Runs on its own stack, which after a real crash the search simply leaves.
 void onCrash(int Signal, siginfo_t *Info, void *Context) {
-  if (Now.Tracing && handleTracingSignal(Signal, *Info, Context))
+  if (Running.Tracing && handleTracingSignal(Signal, *Info, Context))
     return;
   endTracing();
   sigset_t Tick;
   sigemptyset(&Tick);
   sigaddset(&Tick, SIGPROF);
   sigprocmask(SIG_UNBLOCK, &Tick, nullptr);
-  Now.InProgram = false;
-  if (!Now.Self)
+  Running.InProgram = false;
+  if (!Running.Self)
     internalError(sigdescr_np(Signal));
   Address At = addressOf(Info->si_addr);
   if (Signal == SIGSEGV && isMachineStackGuard(At))
@@ -60,21 +60,21 @@ void stopAtFailures() {
     return;
   bool Read = read(File, Status.data(), Status.size() - 1) > 0;
   close(File);
-  Now.Debugging = Read && std::strstr(Status.data(), "TracerPid:") &&
-                  !std::strstr(Status.data(), "TracerPid:\t0");
+  Running.Debugging = Read && std::strstr(Status.data(), "TracerPid:") &&
+                      !std::strstr(Status.data(), "TracerPid:\t0");
 }
 
 void prepareHalt(Halt Why) { Last = std::move(Why); }
 
 void prepareHalt(Halt::Reason Why, FailureKind Kind, std::string Message) {
   Last = {Why, Kind, std::move(Message), userLocation(__fencepost_frame)};
-  if (Why == Halt::Failure && Now.Recording)
-    recordFailure(*Now.Self);
+  if (Why == Halt::Failure && Running.Recording)
+    recordFailure();
 }
 
 // Each leaves the program for good, so it needs no RuntimeScope.
 #define FENCEPOST_HALT_WITH(Why, Kind, Suffix)                                 \
-  Now.InProgram = false;                                                       \
+  Running.InProgram = false;                                                   \
   va_list Arguments;                                                           \
   va_start(Arguments, Format);                                                 \
   prepareHalt(Why, Kind, format(Format, Arguments) + (Suffix));                \
@@ -94,7 +94,7 @@ void reachLimit(const char *Format, ...) {
 }
 
 void learnAndRestart(const Fact &New) {
-  Now.InProgram = false;
+  Running.InProgram = false;
   learn(New);
   prepareHalt(Halt::Learnt, {}, "");
   halt();
@@ -102,7 +102,7 @@ void learnAndRestart(const Fact &New) {
 
 void requireFact(const Fact &Needed) {
   if (!knows(Needed) &&
-      !(Now.Config.FirstEdition && Needed.About >= Fact::KeepsErrno))
+      (!Running.Config.FirstEdition || isInFirstEdition(Needed.About)))
     learnAndRestart(Needed);
 }
 

@@ -7,8 +7,8 @@
 
 #include "program/Holding.h"
 
+#include "program/Assumptions.h"
 #include "program/Errno.h"
-#include "program/Knowledge.h"
 #include "program/Running.h"
 #include "support/Invariant.h"
 
@@ -19,16 +19,16 @@ struct LockStep {
   Address Cell;
   bool Releases;
   uint32_t Operations;
-  uint64_t Progress;
+  uint64_t Effects;
   uint32_t Identity; ///< Of the thread, just after a release.
 };
 
-/// Each is as long as its thread's LockSteps says.
+/// Each is valid as far as its thread's LockLog says.
 PerThread<std::vector<LockStep>> Logs;
 
 std::span<const LockStep> stepsSince(size_t First) {
-  return std::span(Logs[Now.Self->Id])
-      .first(Now.Self->LockSteps)
+  return std::span(Logs[Running.Self->Id])
+      .first(Running.Self->Waits.Locks.Length)
       .subspan(First);
 }
 
@@ -46,21 +46,22 @@ bool releasesWhatItDidNotTake(std::span<const LockStep> Steps) {
 
 void log(Address Cell, bool Releases) {
   RuntimeScope Scope;
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   std::vector<LockStep> &Log = Logs[Self.Id];
-  Log.resize(std::max<size_t>(Log.size(), Self.LockSteps + 1));
-  Log[Self.LockSteps++] = {Cell, Releases, Self.Operations, progressOf(Self),
-                           Releases ? identityOfFrames() : 0};
+  Log.resize(std::max<size_t>(Log.size(), Self.Waits.Locks.Length + 1));
+  Log[Self.Waits.Locks.Length++] = {Cell, Releases, Self.Operations,
+                                    effectsOf(Self),
+                                    Releases ? identityOfFrames() : 0};
 }
 
 /// Waits if the thread was in this very state at a release of an earlier round.
 void waitAtRelease() {
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   LockStep Last = stepsSince(0).back();
-  for (size_t I = Self.OpenUntil; I-- > Self.OpenFrom;) {
+  for (size_t I = Self.Waits.Locks.OpenUntil;
+       I-- > Self.Waits.Locks.OpenFrom;) {
     const LockStep &Earlier = stepsSince(I).front();
-    if (Earlier.Identity != Last.Identity ||
-        Earlier.Progress != Last.Progress ||
+    if (Earlier.Identity != Last.Identity || Earlier.Effects != Last.Effects ||
         releasesWhatItDidNotTake(stepsSince(I + 1)))
       continue;
     request(OpKind::Wait, Earlier.Operations);
@@ -69,18 +70,16 @@ void waitAtRelease() {
   }
 }
 
-uint64_t weightOf(Address Cell) { return fingerprint(Cell, 0); }
-
 } // namespace
 
 bool letOthersIn(const LoopState &Loop) {
   if (!releasesWhatItDidNotTake(stepsSince(Loop.LockSteps)))
     return false;
-  Thread &Self = *Now.Self;
-  if (Self.OpenLoop != &Loop || Self.OpenUntil != Loop.LockSteps)
-    Self.OpenFrom = Loop.LockSteps;
-  Self.OpenLoop = &Loop;
-  Self.OpenUntil = Self.LockSteps;
+  LockLog &Log = Running.Self->Waits.Locks;
+  if (Log.OpenLoop != &Loop || Log.OpenUntil != Loop.LockSteps)
+    Log.OpenFrom = Loop.LockSteps;
+  Log.OpenLoop = &Loop;
+  Log.OpenUntil = Log.Length;
   return true;
 }
 
@@ -93,33 +92,32 @@ void notePolled(Address Cell) {
 }
 
 void hold(Address Cell) {
-  Thread &Self = *Now.Self;
-  ++Self.Held;
+  Thread &Self = *Running.Self;
+  WaitDetector &Waits = Self.Waits;
+  ++Waits.Locks.Held;
   if (isPolled(Cell))
-    noteWrittenProgress();
+    Waits.Sums.addVisibleWrite(Self.LocalsTop);
   else
-    Self.Progress += weightOf(Cell);
-  if (Self.LoopsHolding)
+    Waits.Sums.addLock(Cell);
+  if (Waits.Locks.IsKept)
     log(Cell, false);
 }
 
 void release(Address Cell) {
-  Thread &Self = *Now.Self;
-  FENCEPOST_INVARIANT(Self.Held || Now.Mode.Search == Engine::States);
-  --Self.Held;
+  Thread &Self = *Running.Self;
+  WaitDetector &Waits = Self.Waits;
+  // The count is no part of a thread's identity, so merging may spoil it.
+  FENCEPOST_INVARIANT(Waits.Locks.Held || Running.Mode.Identifies);
+  --Waits.Locks.Held;
   if (isPolled(Cell))
-    noteWrittenProgress();
+    Waits.Sums.addVisibleWrite(Self.LocalsTop);
   else
-    Self.Progress -= weightOf(Cell);
-  // The next holder sees what was written, even if it is written back later.
-  if (Self.SharedChanges && Self.Changes != Self.ChangesAtRelease)
-    noteWrittenProgress();
-  Self.SharedChanges = 0;
-  Self.ChangesAtRelease = Self.Changes;
-  if (!Self.LoopsHolding)
+    Waits.Sums.removeLock(Cell);
+  Waits.Sums.publishPlainWrites(Self.LocalsTop);
+  if (!Waits.Locks.IsKept)
     return;
   log(Cell, true);
-  if (Self.OpenLoop)
+  if (Waits.Locks.OpenLoop)
     waitAtRelease();
 }
 

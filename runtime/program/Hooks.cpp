@@ -3,7 +3,7 @@
 #include "program/Hooks.h"
 
 #include "program/Access.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Reuse.h"
 #include "program/Running.h"
 #include "program/Tables.h"
@@ -17,7 +17,7 @@ namespace {
 /// The order with which an access is scheduled, or Plain.
 inline Order orderAt(const Site &S) {
   if (S.Ordering == Order::Plain && (S.Flags & Site::Volatile) &&
-      Now.Config.VolatileIsRelaxed && Now.Mode.MemoryModel == Model::RC11)
+      Running.Config.VolatileIsRelaxed && Running.RacesAreErrors)
     return Order::Relaxed;
   return S.Ordering;
 }
@@ -37,7 +37,7 @@ inline uint8_t arithmeticFlags(const Site &S) {
       !TheMemory.shadowOf(Cell) ||
       (IsInstruction && OnProcessor == Misalignment::Harmless))
     return;
-  Now.InProgram = false;
+  Running.InProgram = false;
   fail(FailureKind::MemoryError,
        "misaligned atomic access of %d bytes at %s, which %s", S.Size,
        keepString(nameOfCell(Cell, S.Size).Name),
@@ -48,16 +48,16 @@ inline uint8_t arithmeticFlags(const Site &S) {
 }
 
 void fence(Order Ordering) {
-  Now.Self->Next = {.Kind = OpKind::Fence, .Ordering = Ordering};
+  Running.Self->Next = {.Kind = OpKind::Fence, .Ordering = Ordering};
   yield();
 }
 
 /// A locked instruction orders all accesses around it, and a seq_cst update in
 /// C's model does not.
 [[gnu::noinline]] const Answer &performBetweenFences() {
-  Operation Locked = Now.Self->Next;
+  Operation Locked = Running.Self->Next;
   fence(Order::SeqCst);
-  Now.Self->Next = Locked;
+  Running.Self->Next = Locked;
   Answer Reply = performNext();
   fence(Order::SeqCst);
   return TheTurn.Reply = Reply;
@@ -69,20 +69,19 @@ void fence(Order Ordering) {
                                                    Rule Apply = nullptr) {
   if (raw(addressOf(Cell)) & (S.Size - 1)) [[unlikely]]
     checkMisalignment(S, addressOf(Cell));
-  Now.Self->Next = {.Kind = Kind,
-                    .Ordering = Ordering,
-                    .FailureOrdering = S.FailureOrdering,
-                    .Size = static_cast<uint8_t>(S.Size),
-                    .Flags = Apply == applyArithmetic ? arithmeticFlags(S)
-                                                      : uint8_t{0},
-                    .Arithmetic = S.Update,
-                    .Cell = addressOf(Cell),
-                    .A = A,
-                    .B = B,
-                    .Apply = Apply};
+  Running.Self->Next = {.Kind = Kind,
+                        .Ordering = Ordering,
+                        .FailureOrdering = S.FailureOrdering,
+                        .Size = static_cast<uint8_t>(S.Size),
+                        .Flags = Apply == applyArithmetic ? arithmeticFlags(S)
+                                                          : uint8_t{0},
+                        .Arithmetic = S.Update,
+                        .Cell = addressOf(Cell),
+                        .A = A,
+                        .B = B,
+                        .Apply = Apply};
   if (Kind == OpKind::Update && (S.Flags & Site::Assembly) &&
-      Now.Mode.MemoryModel == Model::RC11 && !Now.Config.FirstEdition)
-      [[unlikely]]
+      Running.RacesAreErrors && !Running.Config.FirstEdition) [[unlikely]]
     return performBetweenFences();
   return performNext();
 }
@@ -96,9 +95,9 @@ exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
 /// The pieces of a range are told apart by the answers so far.
 inline void beginRange(Frame *F, const Site *S) {
   arriveAt(F, S);
-  Now.Self->History = 0;
-  if (Now.Reached) [[unlikely]]
-    Now.Reached[indexOfSite(S)] = true;
+  Running.Self->History = 0;
+  if (Running.Reached) [[unlikely]]
+    Running.Reached[indexOfSite(S)] = true;
 }
 
 } // namespace
@@ -168,13 +167,8 @@ uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
 
 void __fencepost_fence(Frame *F, const Site *S) {
   beginRange(F, S);
-  Model M = Now.Mode.MemoryModel;
-  bool Matters = M == Model::RC11 ? S->Ordering > Order::Relaxed
-                 : M == Model::PSO
-                     ? releases(S->Ordering)
-                     : M == Model::TSO && S->Ordering == Order::SeqCst;
-  if (!Matters) {
-    if (Now.Recording)
+  if (!Running.Heeds[raw(S->Ordering)]) {
+    if (Running.Recording)
       recordMarker(StepKind::Fence, Address::Null);
     return;
   }

@@ -27,8 +27,8 @@ uint32_t identityOfFrames() {
   RuntimeScope Scope;
   static Interner Identities;
   static std::vector<uint64_t> Words;
-  const Thread &Self = *Now.Self;
-  Words = {Self.History, raw(Self.LocalsTop), Self.Restores};
+  const Thread &Self = *Running.Self;
+  Words = {Self.History, raw(Self.LocalsTop), Self.Waits.Restores};
   addLiveValues(__fencepost_frame, Words);
   return Identities.intern(Words);
 }

@@ -1,36 +1,40 @@
-// The facts that the current search assumes, in the forms that it asks for.
+// The facts that a search assumes, with quick ways to ask for one.
 
 #ifndef FENCEPOST_PROGRAM_KNOWLEDGE_H
 #define FENCEPOST_PROGRAM_KNOWLEDGE_H
 
 #include "program/Facts.h"
-#include "program/Memory.h"
 
-#include <optional>
 #include <ranges>
 
 namespace fencepost {
 
-void assumeFacts(const Facts &);
-const Facts &knownFacts();
-/// Adds a fact. It takes effect with the next assumeFacts.
-void learn(const Fact &);
-bool knows(const Fact &);
-/// Whether there is any fact on a topic: a quick test before knows.
-bool knowsAbout(Fact::Topic);
-using FactRange = std::ranges::subrange<Facts::const_iterator>;
-FactRange factsOn(Fact::Topic, uint64_t Subject);
+class Knowledge {
+public:
+  using Range = std::ranges::subrange<Facts::const_iterator>;
 
-/// An address as a fact's subject, which does not depend on the load address.
-uint64_t subjectOf(Address);
-void learnRacy(Address Word, ByteMask);
-/// Whether a thread other than Writer stores to Cell again in a waiting loop.
-bool isRestoredByOther(Address Cell, ThreadId Writer);
+  void assume(const Facts &New) {
+    Known = New;
+    Topics = 0;
+    for (const Fact &Each : Known)
+      Topics |= 1U << Each.About;
+  }
+  /// Adds a fact for the next search to assume. This one must stop.
+  void learn(const Fact &New) { Known.insert(New); }
+  const Facts &all() const { return Known; }
 
-/// The name of a thread's child, if it has one yet.
-std::optional<ThreadId> nameOfChild(ThreadId Parent, uint32_t Index);
-/// The fact that gives the child a name, unless names have run out.
-std::optional<Fact> nameChild(ThreadId Parent, uint32_t Index);
+  /// Whether any fact on a topic was assumed.
+  bool hasAny(Fact::Topic About) const { return Topics >> About & 1; }
+  bool has(const Fact &F) const { return hasAny(F.About) && Known.contains(F); }
+  Range on(Fact::Topic About, uint64_t Subject) const {
+    return {Known.lower_bound({About, Subject, 0}),
+            Known.upper_bound({About, Subject, UINT64_MAX})};
+  }
+
+private:
+  Facts Known;
+  unsigned Topics = 0;
+};
 
 } // namespace fencepost
 

@@ -4,7 +4,7 @@
 #include "program/Life.h"
 
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 #include "program/Uninitialised.h"
@@ -71,8 +71,8 @@ void beginLife(Address Start, size_t Size, bool Initialised) {
 
 void endLife(Address Start, size_t Size, uint64_t After, bool KeepsContent) {
   TheTurn.UsedMemory = true;
-  TheTurn.Exposed |= Start - Now.FreshLocals >= arena::LocalsBytes;
-  if (Now.Recording)
+  TheTurn.Exposed |= Start - Running.FreshLocals >= arena::LocalsBytes;
+  if (Running.Recording)
     recordPlain(StepKind::Free, Start, Size, 0);
   Shadow *S = TheMemory.shadowOf(Start);
   for (Address Word = wordOf(Start); Word < Start + Size;
@@ -89,14 +89,14 @@ void endLife(Address Start, size_t Size, uint64_t After, bool KeepsContent) {
 }
 
 void failInvalidAccess(Address A, size_t Size, bool Write) {
-  Now.InProgram = false;
+  Running.InProgram = false;
   const char *Verb = Write ? "write" : "read";
   if (!arena::contains(A))
     failOutsideArena(A, Verb);
   bool Freed = !arena::isRecord(A) && (*TheMemory.lifeOf(A) & Shadow::Freed);
   if (arena::isLocal(A) && !Freed)
     failInRedZone(A + (Size - 1), Verb);
-  if (Now.Recording)
+  if (Running.Recording)
     recordDeadAccess(A);
   const char *Name = keepString(nameOfCell(A, Size).Name);
   if (arena::isLocal(A))

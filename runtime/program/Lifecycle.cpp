@@ -1,23 +1,23 @@
 // Creating, joining and ending threads, as the interceptors ask.
 
+#include "program/Assumptions.h"
 #include "program/Foreign.h"
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Tracing.h"
 
 namespace fencepost {
 
-ThreadId currentThread() { return Now.Self->Id; }
+ThreadId currentThread() { return Running.Self->Id; }
 
-ThreadId currentHome() { return Now.Self->Home; }
+ThreadId currentHome() { return Running.Self->Home; }
 
 bool hasSeveralCreators() {
-  return Now.Self->Id != ThreadId::Main || knowsAbout(Fact::Child);
+  return Running.Self->Id != ThreadId::Main || knowsAbout(Fact::Child);
 }
 
 ThreadId nextChild() {
-  const Thread &Self = *Now.Self;
+  const Thread &Self = *Running.Self;
   if (auto Name = nameOfChild(Self.Id, Self.Children))
     return *Name;
   if (auto Naming = nameChild(Self.Id, Self.Children))
@@ -28,13 +28,13 @@ ThreadId nextChild() {
 
 void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
                   void *Argument, ThreadId Home) {
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   ThreadId Child = nextChild();
   if (Self.Joins)
     noteSuccession();
   if (reusesThreads())
     storePlain(&layerRecord().Homes[Child], sizeof Home, raw(Home));
-  if (Now.Recording && Home != Child)
+  if (Running.Recording && Home != Child)
     recordCircumstance(Circumstance::Identity, Address::Null, 0);
   Self.Entry = Entry;
   Self.Next = {.Kind = OpKind::Create,
@@ -43,19 +43,19 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
                .B = raw(addressOf(Argument))};
   yield();
   ++Self.Children;
-  noteProgress();
+  noteEffect();
 }
 
 void joinThread(ThreadId Other) {
   request(OpKind::Join, raw(Other));
-  ++Now.Self->Joins;
+  ++Running.Self->Joins;
   if (hasSeveralCreators())
     noteSuccession();
-  noteProgress();
+  noteEffect();
 }
 
 void finishThread() {
-  if (Now.Self->AtomicDepth)
+  if (Running.Self->AtomicDepth)
     fail(FailureKind::Misuse, "a thread ends inside an atomic block");
   request(OpKind::Finish);
   internalError("a finished thread was resumed");
@@ -63,13 +63,13 @@ void finishThread() {
 
 void exitProcess(int Given) {
   auto Status = static_cast<uint8_t>(Given);
-  if (std::optional<uint8_t> Wanted = Now.Config.ExitStatus) {
+  if (std::optional<uint8_t> Wanted = Running.Config.ExitStatus) {
     if (Status != *Wanted)
       fail(FailureKind::Assertion,
            "the program exits with status %d, and --exit-status asks for %d",
            Status, *Wanted);
   } else if (Status) {
-    bool Early = Now.Self->Id == ThreadId::Main && !Now.Self->Children;
+    bool Early = Running.Self->Id == ThreadId::Main && !Running.Self->Children;
     TheRemarks.add(
         {.ExitStatus = Status, .EarlyExitStatus = Early ? Status : uint8_t{0}});
   }
@@ -78,10 +78,10 @@ void exitProcess(int Given) {
 }
 
 void noteAsymmetry(ThreadId Which) {
-  if (Now.Mode.Search != Engine::Graph || TheSymmetry.Distinct[Which])
+  if (!Running.Mode.WatchesSymmetry || TheDistinctions.IsDistinct[Which])
     return;
-  TheMemory.Undo.set(TheSymmetry.Distinct[Which], uint64_t{1});
-  TheSymmetry.Changed = true;
+  TheMemory.Undo.set(TheDistinctions.IsDistinct[Which], uint64_t{1});
+  TheDistinctions.Changed = true;
 }
 
 void drop(Drop Why) {
@@ -95,7 +95,7 @@ unsigned choose(unsigned Count, const char *Call) {
   if (Count == 1)
     return 0;
   // A loop that ends by choice is not waiting for anybody.
-  noteProgress();
+  noteEffect();
   return request(OpKind::Choose, Count, 0, Call);
 }
 
@@ -112,7 +112,7 @@ constexpr Site TracedCallbackSite = CallbackSite;
 
 Callback::Callback(Value First, Value Second, Value Third)
     : Record{__fencepost_frame, &CallbackSite},
-      Slots{First, Second, Third, Now.Self->History} {
+      Slots{First, Second, Third, Running.Self->History} {
   __fencepost_frame = &Record;
 }
 
@@ -127,7 +127,7 @@ void Callback::announce(const void *Callee) {
 
 Callback::~Callback() {
   __fencepost_frame = Record.Caller;
-  Now.Self->History = Slots[3];
+  Running.Self->History = Slots[3];
   resumeTracing();
 }
 

@@ -4,7 +4,7 @@
 
 #include "program/Hooks.h"
 #include "program/Life.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 #include "program/Uninitialised.h"
@@ -16,13 +16,13 @@ using arena::alignUp;
 using arena::PageBytes;
 
 void popLocals(Address Height) {
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   if (Height >= Self.LocalsTop)
     return;
   endLife(Height, Self.LocalsTop - Height, 0);
   Self.LocalsTop = Height;
-  Self.SecretLocals = std::min(Self.SecretLocals, Height);
-  Now.FreshLocals = std::min(Now.FreshLocals, Height);
+  Self.Waits.Sums.popLocals(Height);
+  Running.FreshLocals = std::min(Running.FreshLocals, Height);
 }
 
 void pushLocal(Address Start, size_t Size, bool Scoped) {
@@ -54,18 +54,18 @@ Region threadLocalsOf(ThreadId Home) {
 }
 
 void beginThreadLocals() {
-  if (threadLocalsOf(Now.Self->Home).Size > arena::ThreadLocalBytes)
+  if (threadLocalsOf(Running.Self->Home).Size > arena::ThreadLocalBytes)
     reachLimit("the thread-local variables pass the limit of %zu MB",
                arena::ThreadLocalBytes / arena::Megabyte);
-  forEachCopy(Now.Self->Home, [](const Region &Native, Address Copy) {
+  forEachCopy(Running.Self->Home, [](const Region &Native, Address Copy) {
     beginLife(Copy, Native.Size, true);
     std::memcpy(pointerTo(Copy), pointerTo(Native.Start), Native.Size);
   });
 }
 
 void endThreadMemory() {
-  popLocals(arena::locals(Now.Self->Id));
-  forEachCopy(Now.Self->Home, [](const Region &Native, Address Copy) {
+  popLocals(arena::locals(Running.Self->Id));
+  forEachCopy(Running.Self->Home, [](const Region &Native, Address Copy) {
     endLife(Copy, Native.Size, 0);
   });
 }
@@ -81,12 +81,12 @@ Address nativeThreadLocal(Address A) {
 
 void *ownThreadLocal(void *Given) {
   void *Own = Given;
-  forEachCopy(Now.Self->Home, [&](const Region &Native, Address Copy) {
+  forEachCopy(Running.Self->Home, [&](const Region &Native, Address Copy) {
     if (Native.contains(addressOf(Given)))
       Own = pointerTo(Copy + (addressOf(Given) - Native.Start));
   });
   if (Own != Given)
-    noteAsymmetry(Now.Self->Id);
+    noteAsymmetry(Running.Self->Id);
   return Own;
 }
 
@@ -95,7 +95,7 @@ void *__fencepost_thread_local(void *Native) { return ownThreadLocal(Native); }
 void *__fencepost_push(Frame *F, const Site *S, const LocalsLayout *Layout,
                        uint64_t Size, uint64_t Alignment) {
   arriveAt(F, S);
-  Thread &Self = *Now.Self;
+  Thread &Self = *Running.Self;
   Address Block = alignUp(Self.LocalsTop, std::max<size_t>(Alignment, 8));
   size_t Used = Block - arena::locals(Self.Id) + arena::RedZone;
   if (Used >= arena::LocalsBytes || Size >= arena::LocalsBytes - Used)
@@ -110,12 +110,12 @@ void *__fencepost_push(Frame *F, const Site *S, const LocalsLayout *Layout,
   for (size_t I = 0; Layout && I < Layout->Count; ++I)
     pushLocal(Block + Layout->Locals[I].Place, Layout->Locals[I].Size,
               I >= Layout->Lasting);
-  if (Now.Recording)
+  if (Running.Recording)
     recordBlock(Block, Size, Layout);
   return pointerTo(Block);
 }
 
-void *__fencepost_height() { return pointerTo(Now.Self->LocalsTop); }
+void *__fencepost_height() { return pointerTo(Running.Self->LocalsTop); }
 
 void __fencepost_pop(Frame *F, const Site *S, void *Height) {
   arriveAt(F, S);

@@ -2,7 +2,7 @@
 
 #include "program/Access.h"
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
 
@@ -10,14 +10,14 @@ namespace fencepost {
 namespace {
 
 void passMarker(OpKind Kind, bool Stop) {
-  noteProgress();
+  noteEffect();
   if (Stop)
     request(Kind);
 }
 
 void setPhase(Phase Stage) {
-  if (Now.Mode.TrackPhases)
-    Now.Self->Stage = Stage;
+  if (Running.Mode.TrackPhases)
+    Running.Self->Stage = Stage;
 }
 
 // A section's cell holds the thread inside, plus one, and above that byte how
@@ -56,7 +56,7 @@ Address blockLock() { return sideCell(nullptr, SideCellKey::AtomicBlock); }
 /// In C's model blocks also synchronise with each other, so that the plain
 /// accesses inside them do not race.
 void orderBlocks(Order Ordering) {
-  if (Now.Mode.MemoryModel == Model::RC11)
+  if (Running.RacesAreErrors)
     perform({.Kind = OpKind::Update,
              .Ordering = Ordering,
              .Size = 8,
@@ -68,17 +68,17 @@ void orderBlocks(Order Ordering) {
 } // namespace
 
 FENCEPOST_EXPORT void __fencepost_enter(const void *Lock) {
-  passMarker(OpKind::Enter, Now.Mode.StopAtEnter);
+  passMarker(OpKind::Enter, Running.Mode.StopAtEnter);
   Address Cell = sideCell(Lock, SideCellKey::Section);
-  if (Now.Recording)
+  if (Running.Recording)
     recordMarker(StepKind::Enter, Cell);
   Value Old = loadBytes(Cell, 8), Holder = Old % OneEntry;
   if (Holder && Holder != ownMark()) {
-    Now.InProgram = false;
+    Running.InProgram = false;
     Conflict Both{FailureKind::MutualExclusion,      Cell,    0xff,
                   static_cast<ThreadId>(Holder - 1), nullptr, currentThread()};
     prepareHalt(Halt::Failure, Both.Kind,
-                Now.Recording ? recordConflict(Both) : "");
+                Running.Recording ? nativeRecorder().addConflict(Both) : "");
     halt();
   }
   writeSection(Cell, (Old | ownMark()) + OneEntry);
@@ -93,7 +93,7 @@ FENCEPOST_EXPORT void __fencepost_leave(const void *Lock) {
   if (Old % OneEntry != ownMark())
     fail(FailureKind::Misuse,
          "fencepost_leave by a thread that is not inside the section");
-  if (Now.Recording)
+  if (Running.Recording)
     recordMarker(StepKind::Leave, Cell);
   writeSection(Cell, Old < 2 * OneEntry ? 0 : Old - OneEntry);
   setPhase(Phase::Idle);
@@ -102,32 +102,32 @@ FENCEPOST_EXPORT void __fencepost_leave(const void *Lock) {
 FENCEPOST_EXPORT void __fencepost_noncritical() {
   setPhase(Phase::Idle);
   passMarker(OpKind::Noncritical, true);
-  if (Now.Recording)
+  if (Running.Recording)
     recordMarker(StepKind::Noncritical, Address::Null);
   setPhase(Phase::Trying);
 }
 
 FENCEPOST_EXPORT void __fencepost_doorway() {
-  if (Now.Recording)
+  if (Running.Recording)
     recordMarker(StepKind::Doorway, Address::Null);
   setPhase(Phase::PastDoorway);
 }
 
 FENCEPOST_EXPORT void __fencepost_atomic_begin() {
-  if (Now.Self->AtomicDepth == 0) {
+  if (Running.Self->AtomicDepth == 0) {
     request(OpKind::AtomicBegin);
     orderBlocks(Order::Acquire);
     hold(blockLock());
   }
-  if (++Now.Self->AtomicDepth == 0)
+  if (++Running.Self->AtomicDepth == 0)
     reachLimit("atomic blocks are nested deeper than the limit of 255");
 }
 
 FENCEPOST_EXPORT void __fencepost_atomic_end() {
-  if (Now.Self->AtomicDepth == 0)
+  if (Running.Self->AtomicDepth == 0)
     fail(FailureKind::Misuse,
          "fencepost_atomic_end without fencepost_atomic_begin");
-  if (--Now.Self->AtomicDepth == 0) {
+  if (--Running.Self->AtomicDepth == 0) {
     orderBlocks(Order::Release);
     request(OpKind::AtomicEnd);
     release(blockLock());
@@ -142,14 +142,14 @@ FENCEPOST_EXPORT int __fencepost_load_linked(int *Cell, int Ordering) {
                        .Cell = addressOf(Cell)},
                       nullptr)
                   .Old;
-  Now.Self->LinkStamp = plainWriteStamp(addressOf(Cell), sizeof *Cell);
+  Running.Self->LinkStamp = plainWriteStamp(addressOf(Cell), sizeof *Cell);
   return static_cast<int>(Old);
 }
 
 FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
                                                     int Ordering) {
   bool Broken =
-      Now.Self->LinkStamp != plainWriteStamp(addressOf(Cell), sizeof *Cell);
+      Running.Self->LinkStamp != plainWriteStamp(addressOf(Cell), sizeof *Cell);
   return perform({.Kind = OpKind::Update,
                   .Ordering = orderOf(Ordering),
                   .Size = sizeof *Cell,

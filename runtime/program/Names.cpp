@@ -1,8 +1,8 @@
 // Names cells and values as the user's source does.
 
-#include "program/Knowledge.h"
+#include "program/Assumptions.h"
 #include "program/Memory.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/SideCells.h"
 #include "program/Tables.h"
 #include "program/Uninitialised.h"

@@ -23,7 +23,8 @@ enum class OpKind : uint8_t {
   Leave,
   Noncritical,
   Pause,    ///< A long local loop lets the others run, so that its races show.
-  Allocate, ///< The address for A bytes aligned to B; in the state search only.
+  Allocate, ///< The address for A bytes aligned to B; see
+            ///< RunMode::PlacesBlocks.
   AtomicBegin,
   AtomicEnd,
   // A thread that asks for one of the rest is never resumed by a search.
@@ -60,7 +61,8 @@ using Rule = Effect (*)(const Operation &, Value Old, unsigned Variant);
 
 struct Operation {
   enum Flag : uint8_t {
-    /// Its write is no progress for a waiting loop; see hold() in Calls.h. Once
+    /// Its write does not keep a round from being a wait; see hold() in
+    /// Calls.h. Once
     /// it has written, the thread's future must not depend on what it read.
     Quiet = 1,
     /// Bookkeeping of the runtime's: it orders no other access on any model.

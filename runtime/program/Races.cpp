@@ -4,9 +4,10 @@
 
 #include "program/Races.h"
 
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
+#include "program/Assumptions.h"
+#include "program/Recording.h"
 #include "program/Running.h"
+#include "program/SideCells.h"
 #include "program/Tracing.h"
 
 namespace fencepost {
@@ -16,7 +17,7 @@ struct Record {
   const Site *At;
   uint32_t Next;
   int32_t Epoch;
-  uint8_t Lane;
+  uint8_t Index;
   ThreadId By;
   ByteMask Bytes;
   AccessKind Kind;
@@ -28,9 +29,11 @@ ReservedStack<Touch> Footprint;
 [[noreturn, gnu::noinline]] void onRace(const Record &Old, Address Word,
                                         ByteMask Bytes, AccessKind Kind,
                                         bool Atomic) {
-  ThreadId Self = Now.Self->Id;
-  // Twins start from one clock, which hides what their parent did in between.
-  if (TheSymmetry.HasTwins[Self] || TheSymmetry.HasTwins[Old.By])
+  ThreadId Self = Running.Self->Id;
+  // Symmetric threads start from one clock, which hides what their parent did
+  // between creating them.
+  if (TheDistinctions.HasSymmetricChildren[Self] ||
+      TheDistinctions.HasSymmetricChildren[Old.By])
     learnAndRestart({Fact::Asymmetric, 0, 0});
 
   if (blameLibrary(Word, Bytes & Old.Bytes))
@@ -43,34 +46,35 @@ ReservedStack<Touch> Footprint;
   bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;
   if (isSectionCell(Word))
     What = FailureKind::MutualExclusion;
-  else if (Frees && Old.Epoch > TheTurn.Causes[Old.Lane])
+  else if (Frees && Old.Epoch > TheTurn.PorfPrefix[Old.Index])
     What = FailureKind::MemoryError;
-  else if (Now.Mode.MemoryModel != Model::RC11)
+  else if (!Running.RacesAreErrors)
     learnAndRestart({Fact::Racy, subjectOf(Word),
                      static_cast<ByteMask>(Bytes & Old.Bytes)});
 
-  Now.InProgram = false;
+  Running.InProgram = false;
   Conflict Both{What,   Word,   static_cast<ByteMask>(Bytes & Old.Bytes),
                 Old.By, Old.At, Self};
   if (Atomic && Kind != AccessKind::Free)
     Both.SecondIsScheduled = true;
-  prepareHalt(Halt::Failure, What, Now.Recording ? recordConflict(Both) : "");
+  prepareHalt(Halt::Failure, What,
+              Running.Recording ? nativeRecorder().addConflict(Both) : "");
   halt();
 }
 
 inline void check(const Record &Old, Address Word, ByteMask Bytes,
                   AccessKind Kind, bool Atomic) {
-  if (!(Old.Bytes & Bytes) || Old.Lane == TheTurn.Lane ||
+  if (!(Old.Bytes & Bytes) || Old.Index == TheTurn.Index ||
       (Old.Kind == AccessKind::Read && Kind == AccessKind::Read))
     return;
   TheTurn.MetOthers = true;
   TheTurn.Overwrote |= !Atomic && Kind != AccessKind::Read;
-  if (Old.Epoch <= TheTurn.Clock[Old.Lane]) [[likely]]
+  if (Old.Epoch <= TheTurn.HappensBefore[Old.Index]) [[likely]]
     return;
   // On hardware a free is in time if the access has been performed at all.
   bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;
-  if (Frees && Now.Mode.MemoryModel != Model::RC11 &&
-      Old.Epoch <= TheTurn.Causes[Old.Lane])
+  if (Frees && !Running.RacesAreErrors &&
+      Old.Epoch <= TheTurn.PorfPrefix[Old.Index])
     return;
   onRace(Old, Word, Bytes, Kind, Atomic);
 }
@@ -78,8 +82,8 @@ inline void check(const Record &Old, Address Word, ByteMask Bytes,
 inline uint32_t push(uint32_t Next, ByteMask Bytes, AccessKind Kind,
                      int32_t Epoch) {
   const Frame *Top = __fencepost_frame;
-  Records.push({Top ? Top->At : nullptr, Next, Epoch, TheTurn.Lane,
-                Now.Self->Id, Bytes, Kind});
+  Records.push({Top ? Top->At : nullptr, Next, Epoch, TheTurn.Index,
+                Running.Self->Id, Bytes, Kind});
   return Records.size() - 1;
 }
 
@@ -125,14 +129,14 @@ size_t raceRecordCount() { return Records.size(); }
 void dropRaceRecords(size_t Count) { Records.truncate(Count); }
 
 void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
-  if (Now.Mode.Search == Engine::States)
+  if (listsFootprints())
     return touch(S, Word, Bytes, Kind);
 
   bool Known = false;
   for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next) {
     const Record &Old = Records[I];
     check(Old, Word, Bytes, Kind, false);
-    Known |= Old.Lane == TheTurn.Lane && Old.Epoch == TheTurn.Epoch &&
+    Known |= Old.Index == TheTurn.Index && Old.Epoch == TheTurn.Epoch &&
              Old.Kind >= Kind && !(Bytes & ~Old.Bytes);
   }
   if (Known)
@@ -145,7 +149,7 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
   auto Covered = [Bytes, Kind](const Record &Old) {
     return !(Old.Bytes & ~Bytes) &&
            (Kind != AccessKind::Read ||
-            (Old.Kind == AccessKind::Read && Old.Lane == TheTurn.Lane));
+            (Old.Kind == AccessKind::Read && Old.Index == TheTurn.Index));
   };
   Shadow::Heads New = S.Accesses;
   if (Kind != AccessKind::Read)
@@ -162,7 +166,7 @@ void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
   // Or a spin would slow down each plain access to the rest of the word.
   uint32_t Rest = S.Accesses.Atomic;
   if (const Record &Last = Records[Rest];
-      Last.Lane == TheTurn.Lane && Last.Bytes == Bytes && Last.Kind <= Kind)
+      Last.Index == TheTurn.Index && Last.Bytes == Bytes && Last.Kind <= Kind)
     Rest = Last.Next;
   S.Accesses.Atomic = push(Rest, Bytes, Kind, Epoch);
 }
@@ -171,12 +175,12 @@ uint64_t plainWriteStamp(Address Cell, size_t Size) {
   uint64_t Stamp = 0;
   forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
     const Shadow *S = TheMemory.shadowOf(A);
-    if (!S || Now.Mode.Search == Engine::States)
+    if (!S || listsFootprints())
       return;
     for (uint32_t I = S->Accesses.Plain; I; I = Records[I].Next)
       if (const Record &Old = Records[I];
           Old.Kind != AccessKind::Read && (Old.Bytes & maskOf(A, Piece)))
-        Stamp += fingerprint(Address{Old.Lane}, Old.Epoch);
+        Stamp += fingerprint(Address{Old.Index}, Old.Epoch);
   });
   return Stamp;
 }
@@ -184,12 +188,14 @@ uint64_t plainWriteStamp(Address Cell, size_t Size) {
 void beginFootprint() { Footprint.truncate(0); }
 
 void endFootprint() {
-  for (const Touch &T : Footprint)
+  TheTurn.Footprint = {Footprint.begin(), Footprint.end()};
+  const Thread &Self = *Running.Self;
+  for (Touch &T : Footprint) {
     TheMemory.shadowOf(T.Word)->Accesses.Plain = 0;
-}
-
-std::span<const Touch> lastFootprint() {
-  return {Footprint.begin(), Footprint.end()};
+    T.IsGone = arena::isLocal(T.Word) && arena::ownerOf(T.Word) == Self.Id
+                   ? T.Word >= Self.LocalsTop
+                   : T.Freed != 0;
+  }
 }
 
 } // namespace fencepost

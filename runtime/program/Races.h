@@ -1,5 +1,5 @@
-// Watches accesses for conflicts: against vector clocks in the graph search,
-// and by collecting each step's footprint in the state search.
+// Watches accesses for conflicts: against vector clocks, or by collecting each
+// step's footprint, as the RunMode says.
 
 #ifndef FENCEPOST_PROGRAM_RACES_H
 #define FENCEPOST_PROGRAM_RACES_H
@@ -22,7 +22,7 @@ void watchPlain(Shadow &, Address Word, ByteMask, AccessKind);
 void watchAtomic(Shadow &, Address Word, ByteMask, AccessKind, int32_t Epoch);
 
 /// A number that changes with each plain write to a cell, even of the same
-/// value, that follows a scheduled access to it. Zero in the state search.
+/// value, that follows a scheduled access to it. Zero with footprints.
 uint64_t plainWriteStamp(Address Cell, size_t Size);
 
 void beginFootprint();

@@ -1,4 +1,5 @@
-// Writes down one execution in full, as it is replayed for a report.
+// The interface through which a search has one execution written down in full,
+// as it replays that for a report.
 
 #ifndef FENCEPOST_PROGRAM_RECORDER_H
 #define FENCEPOST_PROGRAM_RECORDER_H
@@ -20,65 +21,56 @@ struct Conflict {
   bool SecondIsScheduled = false;
 };
 
-// For the searches. Steps are named by their index in the trace.
-
-void startRecording();
-/// Each ends the recording, and gives the verdict, place and trace.
-Result finishWithFailure(FailureKind, std::string Message);
-/// After recordBlocked for each thread.
-Result finishWithDeadlock();
-/// The execution did not fail as it had before.
-Result finishWithDivergence();
 inline constexpr const char *DivergenceMessage =
     "the program behaved differently when the same execution was run again: "
     "it depends on something that is not modelled";
 
-/// What an access that goes to memory now reads.
-Origins lastWrites(Address Cell, size_t Size);
+/// The program adds its plain accesses itself. Steps are named by their index
+/// in the trace.
+class Recorder {
+public:
+  virtual ~Recorder() = default;
 
-/// The thread's Next is being answered. Returns Step::None for an operation
-/// that leaves no step.
-int recordOperation(const Thread &, const Answer &, const Effect &,
-                    const Origins &);
-void placeWrite(int Write, const Origins &After);
-void recordFlush(int Store);
-/// The thread is stuck at its Next.
-void recordBlocked(const Thread &);
-/// Marks both accesses as the culprits, and describes the failure.
-std::string recordConflict(const Conflict &);
-size_t recordedSteps();
+  virtual void start() = 0;
+  /// Ends the recording, and gives the verdict, place and trace.
+  virtual Result finishWithFailure(FailureKind, std::string Message) = 0;
+  /// After addBlocked for each thread.
+  Result finishWithDeadlock() {
+    return finishWithFailure(FailureKind::Deadlock,
+                             "no unfinished thread can get on");
+  }
+  /// The execution did not fail as it had before.
+  Result finishWithDivergence() {
+    Result Found = finishWithFailure({}, DivergenceMessage);
+    Found.Answer = Verdict::Refused;
+    Found.Failing = {};
+    return Found;
+  }
 
-// For the running thread.
+  /// The thread's Next is being answered. Returns Step::None for an operation
+  /// that leaves no step.
+  virtual int addOperation(const SuspendedThread &, const Answer &,
+                           const Effect &, const Origins &) = 0;
+  virtual void addFlush(int Store) = 0;
+  /// The thread is stuck at its Next.
+  virtual void addBlocked(const SuspendedThread &) = 0;
+  /// Marks both accesses as the culprits, and describes the failure.
+  virtual std::string addConflict(const Conflict &) = 0;
+  virtual size_t size() const = 0;
 
-[[gnu::cold]] void recordRequest(const Thread &, const char *Call);
-[[gnu::cold]] void recordPlain(StepKind, Address, size_t Size, Value);
-[[gnu::cold]] void recordMarker(StepKind, Address Cell);
-void recordOutput(std::string_view);
-void recordFailure(const Thread &);
-/// The failure to come is an access to this dead address.
-void recordDeadAccess(Address);
+  /// What an access that goes to memory now reads.
+  virtual Origins lastWrites(Address Cell, size_t Size) const = 0;
+  /// Gives a write its place in coherence order.
+  virtual void placeWrite(int Write, const Origins &After) = 0;
 
-/// Something that a failure may come from, and that its steps do not show.
-enum class Circumstance : uint8_t {
-  Uninitialised, ///< A read; of a local in a register if there is no cell.
-  Reuse,         ///< Of the cell's address by malloc.
-  Identity,      ///< A new thread has that of one that has gone.
-  LibraryCall
+  /// A value as the source would spell one of that cell.
+  virtual std::string format(Value, Address Cell, size_t Size) const = 0;
+  /// The library function that the thread's Next belongs to, or null.
+  virtual const char *callOf(const SuspendedThread &) const = 0;
+  /// If a debugger waits for failures, stops in it with the thread's stack. The
+  /// thread cannot be resumed afterwards.
+  virtual void trapIn(SuspendedThread &) = 0;
 };
-/// The first of each kind becomes a note on the failure.
-[[gnu::cold]] void recordCircumstance(Circumstance, Address Cell, size_t Size);
-
-/// Locals or a heap object.
-struct Block {
-  Address Start;
-  size_t Size;
-  const LocalsLayout *Layout;
-  std::string Name; ///< If there is no layout.
-};
-
-void recordBlock(Address, size_t Size, const LocalsLayout *);
-/// The latest block that held the address, or ends just before it.
-const Block *blockAt(Address);
 
 } // namespace fencepost
 

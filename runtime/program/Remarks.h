@@ -37,9 +37,6 @@ struct Remarks {
   }
 };
 
-/// Since the last beginSearch.
-extern Remarks TheRemarks;
-
 } // namespace fencepost
 
 #endif

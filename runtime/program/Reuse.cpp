@@ -1,15 +1,15 @@
 // A search starts with a new address for every block, so that each use after
 // free is caught. An execution in which malloc gives one address to two blocks
-// goes the same way as its twin with two addresses, until a pointer to the
+// goes the same way as the one with two addresses, until a pointer to the
 // first block is compared with one to the second. So that is watched for, and
 // from then on the second block may take the first one's place once that is
 // free. Likewise a thread may take the identity of one that has gone.
 
 #include "program/Reuse.h"
 
+#include "program/Assumptions.h"
 #include "program/Hooks.h"
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
 
@@ -34,10 +34,10 @@ void noteStalePointer(Address Stale, Address Other) {
   if (!(*TheMemory.lifeOf(Stale) & Shadow::Freed) || !*TheMemory.lifeOf(Other))
     return;
   Address Old = startOfBlock(Stale), New = startOfBlock(Other);
-  if (Stale - Old != Other - New || Now.Config.FirstEdition ||
+  if (Stale - Old != Other - New || Running.Config.FirstEdition ||
       knows({Fact::Reuses, raw(New), raw(Old)}))
     return;
-  Now.InProgram = false;
+  Running.InProgram = false;
   learn({Fact::Reusable, raw(Old), 0});
   learnAndRestart({Fact::Reuses, raw(New), raw(Old)});
 }
@@ -69,7 +69,8 @@ bool tryToReuse(Address Block, size_t Size) {
                Call)
            .Wrote)
     return false;
-  // The state search may itself have given the place to another block.
+  // A search that places blocks may itself have given the place to another
+  // block.
   TheTurn.UsedMemory = true;
   bool Free = true;
   forEachPiece(Block, Size + 8, [&Free](Address A, size_t) {
@@ -115,11 +116,11 @@ void offerForReuse(Address Block, size_t Size) {
 
 std::optional<Address> reuseInstead(Address Fresh, size_t Size,
                                     size_t Alignment) {
-  for (const Fact &Each : factsOn(Fact::Reuses, raw(Fresh))) {
+  for (const Fact &Each : TheKnowledge.on(Fact::Reuses, raw(Fresh))) {
     Address Old{Each.Detail};
     if (!arena::isHeap(Old) || raw(Old) % Alignment || !tryToReuse(Old, Size))
       continue;
-    if (Now.Recording)
+    if (Running.Recording)
       recordCircumstance(Circumstance::Reuse, Old, 0);
     return Old;
   }

@@ -4,15 +4,16 @@
 #define FENCEPOST_PROGRAM_RUNNING_H
 
 #include "program/Calls.h"
-#include "program/Program.h"
+#include "program/Native.h"
+#include "program/Thread.h"
 
 FENCEPOST_EXPORT fencepost::Frame *__fencepost_frame;
 
 namespace fencepost {
 
-struct Running {
-  Thread *Self = nullptr; ///< Null while a search runs.
-  void *Search = nullptr; ///< The context to switch back to.
+struct RunState {
+  Thread *Self = nullptr;             ///< Null while a search runs.
+  platform::Context Search = nullptr; ///< To switch back to.
   bool InProgram = false;
   bool Recording = false;
   bool Debugging = false;
@@ -23,6 +24,10 @@ struct Running {
   bool Tracing = false;       ///< See Tracing.h.
   bool FreedInStep = false;
   RunMode Mode;
+  /// The model's answers, kept at hand: racesAreErrors, and which fences it
+  /// heeds, by their order.
+  bool RacesAreErrors = false;
+  std::array<bool, raw(Order::SeqCst) + 1> Heeds{};
   Configuration Config;
   /// Locals from here up were pushed in this step, so nobody else knows them.
   Address FreshLocals = Address::Null;
@@ -30,7 +35,21 @@ struct Running {
   bool *Reached = nullptr;  ///< By site, if wanted.
 };
 
-extern Running Now;
+extern RunState Running;
+extern Turn TheTurn;
+extern Remarks TheRemarks;
+extern Distinctions TheDistinctions;
+
+inline bool listsFootprints() {
+  return Running.Mode.Races == RunMode::RaceCheck::ByFootprints;
+}
+
+/// Whether a round that changes nothing asks for a Wait, although it has had a
+/// scheduled operation.
+inline bool stopsAtWaits() {
+  return Running.Mode.Loops != RunMode::LoopRule::GoOn &&
+         Running.Config.Shortcuts;
+}
 
 /// Notes where the running thread is, on entry to a hook.
 inline void arriveAt(Frame *F, const Site *S) {
@@ -43,12 +62,12 @@ void noteAnswer();
 
 /// Hands the running thread's Next to the search, and returns its answer.
 [[gnu::always_inline]] inline const Answer &yield(const char *Call = nullptr) {
-  if (Now.Mirrored || Now.Recording) [[unlikely]]
+  if (Running.Mirrored || Running.Recording) [[unlikely]]
     prepareToYield(Call);
-  Now.Search = boost::context::detail::jump_fcontext(Now.Search, nullptr).fctx;
-  ++Now.Self->Operations;
-  if (Now.Mode.Search == Engine::States || Now.Self->LoopsHolding ||
-      Now.TrapOnResume) [[unlikely]]
+  Running.Search = platform::switchTo(Running.Search);
+  ++Running.Self->Operations;
+  if (Running.Mode.Identifies || Running.Self->Waits.Locks.IsKept ||
+      Running.TrapOnResume) [[unlikely]]
     noteAnswer();
   return TheTurn.Reply;
 }
@@ -56,60 +75,41 @@ void noteAnswer();
 /// As yield, for an operation without a cell.
 [[gnu::always_inline]] inline Value
 request(OpKind Kind, Value A = 0, Value B = 0, const char *Call = nullptr) {
-  Now.Self->Next = {.Kind = Kind, .A = A, .B = B};
+  Running.Self->Next = {.Kind = Kind, .A = A, .B = B};
   return yield(Call).Old;
 }
 
 /// As keepText, with a null at the end.
 const char *keepString(std::string_view);
 
-/// Ends the execution. The message is built in a RuntimeScope.
+/// Says why the execution is to end. The message is built in a RuntimeScope.
 void prepareHalt(Halt::Reason, FailureKind, std::string Message);
 void prepareHalt(Halt);
 [[noreturn]] void halt();
+const Halt &lastHalt();
 /// Records a fact, and ends the execution so that the search starts again.
 [[noreturn]] void learnAndRestart(const Fact &);
 /// As learnAndRestart, unless the fact is known already.
 void requireFact(const Fact &);
 
-/// A number for the running thread's place and live values, in the graph
-/// search.
+/// A number for the running thread's place and live values.
 uint32_t identityOfFrames();
 
 bool isOnOwnMachineStack(Address);
 bool isMachineStackGuard(Address);
 void watchForCrashes();
 
-/// One term of a thread's sums.
-inline uint64_t fingerprint(Address A, uint64_t V) {
-  __extension__ using Wide = unsigned __int128;
-  auto Fold = [](Wide Product) {
-    return static_cast<uint64_t>(Product) ^
-           static_cast<uint64_t>(Product >> 64);
-  };
-  uint64_t Mixed = Fold(Wide{V ^ 0x9e3779b97f4a7c15} * 0xd1342543de82ef95);
-  return Fold(Wide{(Mixed + V) ^ raw(A)} * 0xaf251af3b0f025b5);
+/// Adds the Term for a plain write that changed Word; see Effects.
+inline void notePlainWrite(Address Word, uint64_t Term) {
+  Thread &Self = *Running.Self;
+  Self.Waits.Sums.addPlainWrite(Word, Term, Self.LocalsTop);
 }
 
-/// Adds the Term for a plain write that changed Word.
-inline void noteChange(Address Word, uint64_t Term) {
-  Thread &Self = *Now.Self;
-  Self.Changes += Term;
-  if ((Word < Self.SecretLocals || Word >= Self.LocalsTop) &&
-      !arena::isRecord(Word)) {
-    Self.SharedChanges += Term;
-    Self.SecretLocals = Self.LocalsTop;
-  }
-}
-
-/// Remembers what may be a counter, to name it if its loop looks endless.
 inline void noteCounter(Address A) {
-  Now.Self->Changed = A;
-  Now.Self->ChangedAt = Now.Self->Operations;
+  Running.Self->Waits.Counter = A;
+  Running.Self->Waits.CounterChangedAt = Running.Self->Operations;
 }
 
-/// As noteProgress, for a write, which others see only if they access its cell.
-void noteWrittenProgress();
 /// Accounts for a write since a spurious return.
 void noteWriteSinceSpuriousReturn(const Operation &, const Answer &);
 /// What a finished operation wrote.
@@ -118,8 +118,11 @@ inline Value writtenBy(const Operation &Op, const Answer &Reply) {
                                   : Op.Apply(Op, Reply.Old, Reply.Variant).New;
 }
 
-/// Accounts for a waiting loop's view of a finished scheduled operation.
+/// Tells the wait detector of a finished scheduled operation.
 void accountFor(const Operation &, const Answer &);
+/// As Program says.
+std::string busiestLoop(uint64_t AtLeast);
+void forgetBusyLoops();
 
 /// Writes within one word, past validity and race checks.
 void overwrite(Shadow &, Address, size_t Size, Value);

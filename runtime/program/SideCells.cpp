@@ -3,7 +3,7 @@
 
 #include "program/SideCells.h"
 
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 
 #include <map>
@@ -78,17 +78,17 @@ const char *keepString(std::string_view Text) {
 
 bool beginOutput() {
   TheRemarks.Prints = true;
-  return Now.Recording || Now.Mode.Outcomes;
+  return Running.Recording || Running.Mode.Outcomes;
 }
 
 void printError(std::string_view Text) {
-  if (Now.Recording)
+  if (Running.Recording)
     recordOutput(Text);
 }
 
 void printOutput(std::string_view Text) {
   // An update, so that every order of two threads' output is explored.
-  if (Now.Mode.Outcomes && !Text.empty())
+  if (Running.Mode.Outcomes && !Text.empty())
     perform({.Kind = OpKind::Update,
              .Size = 8,
              .Flags = Operation::Unfenced,

@@ -5,6 +5,8 @@
 
 #include "support/Ids.h"
 
+#include <string>
+
 namespace fencepost {
 
 struct SideCellKey {
@@ -18,6 +20,11 @@ struct SideCellKey {
 
 /// Null if the address is no side cell.
 const SideCellKey *keyOfSideCell(Address);
+bool isSectionCell(Address);
+
+/// As Program says.
+Address outputCell();
+std::string outputText(Value);
 
 } // namespace fencepost
 

@@ -1,11 +1,13 @@
 // Threads as fibers: their machine stacks, and switching to and from them.
 
+#include "program/Thread.h"
+
+#include "program/Assumptions.h"
 #include "program/Audit.h"
 #include "program/Foreign.h"
-#include "program/Knowledge.h"
 #include "program/Locals.h"
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 #include "program/Tracing.h"
@@ -18,12 +20,6 @@ fencepost::Frame *__fencepost_frame = nullptr;
 
 namespace fencepost {
 
-namespace context = boost::context::detail;
-
-constinit Running Now;
-constinit Turn TheTurn;
-constinit Remarks TheRemarks;
-constinit Symmetry TheSymmetry{};
 constinit PerThread<Thread *> TheThreads{};
 
 namespace {
@@ -88,11 +84,10 @@ void runMain(ThreadRoutine, void *) {
   exitFromMain(Status);
 }
 
-void startFiber(context::transfer_t From) {
-  // Unwinding ends here.
-  __asm__ volatile(".cfi_undefined rip");
-  Now.Search = From.fctx;
-  Thread &Self = *Now.Self;
+void startFiber(platform::Transfer From) {
+  platform::endUnwindingHere();
+  Running.Search = platform::resumerOf(From);
+  Thread &Self = *Running.Self;
   auto Routine = reinterpret_cast<ThreadRoutine>(pointerTo(Self.Next.Cell));
   void *Argument = pointerTo(Address{Self.Next.B});
   if (reusesThreads())
@@ -117,18 +112,17 @@ Thread &prepare(ThreadId Id) {
   Thread &T = threadSlot(Id);
   T = Thread{};
   T.Id = T.Home = Id;
-  T.LocalsTop = T.SecretLocals = arena::locals(Id);
+  T.LocalsTop = arena::locals(Id);
+  T.Waits.Sums = Effects(T.LocalsTop);
   T.HeapTop = arena::heap(Id);
-  T.Context = context::make_fcontext(&T, StackBytes, startFiber);
+  T.Context = platform::makeFiber(&T, StackBytes, startFiber);
   std::ranges::copy(InitialLibraryData, libraryDataOf(T));
   return T;
 }
 
 } // namespace
 
-void loadProgram(MainFunction Main, int Count, char **Arguments) {
-  TheMemory.create(Arguments);
-  createRaceDetector();
+void createThreads(MainFunction Main, int Count, char **Arguments) {
   Start = {Main, Count, Arguments};
   Stacks = addressOf(reserve(MaxThreads * StackBytes));
   Errno = &errno;
@@ -137,115 +131,89 @@ void loadProgram(MainFunction Main, int Count, char **Arguments) {
   LibraryBytes = (LibraryBytes + 7) & ~7UL;
   InitialLibraryData.resize(LibraryBytes);
   moveLibraryData<false>(InitialLibraryData.data());
-  watchForCrashes();
 }
 
-void configureProgram(const Configuration &Config) {
-  TheMemory.Undo.Limit = std::min(Config.MemoryLimit, Trail::Capacity);
-  Now.Config = Config;
+Thread &prepareMain() {
+  Thread &Main = prepare(ThreadId::Main);
+  Main.Entry = runMain;
+  return Main;
 }
 
-bool takesShortcuts() { return Now.Config.Shortcuts; }
-
-std::span<const bool> watchSites() {
-  void *Flags = mmap(nullptr, siteCount() + 1, PROT_READ | PROT_WRITE,
-                     MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (Flags == MAP_FAILED)
-    internalError("out of memory");
-  Now.Reached = static_cast<bool *>(Flags);
-  return {Now.Reached, siteCount()};
-}
-
-void beginSearch(const RunMode &Mode, const Facts &Known) {
-  FENCEPOST_INVARIANT(isAsLoaded());
-  Now.Mode = Mode;
-  TheTurn = {};
-  TheRemarks = {};
-  assumeFacts(Known);
-}
-
-const RunMode &runMode() { return Now.Mode; }
-
-void prepareMain() { prepare(ThreadId::Main).Entry = runMain; }
-
-void prepareChild(const Thread &Parent) {
+Thread &prepareChild(const Thread &Parent) {
   Thread &Child = prepare(static_cast<ThreadId>(Parent.Next.A));
   Child.Entry = Parent.Entry;
   Child.Next = Parent.Next;
+  return Child;
 }
 
-void beforeResume(Thread &T) {
+static inline void beforeResume(Thread &T) {
   ++TheMemory.Step;
   TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
   TheTurn.Overwrote = TheTurn.Entered = false;
   TheTurn.Changes = 0;
-  Now.Self = &T;
-  Now.FreshLocals = T.LocalsTop;
-  Now.LocalRounds = 0;
-  Now.FreedInStep = false;
+  Running.Self = &T;
+  Running.FreshLocals = T.LocalsTop;
+  Running.LocalRounds = 0;
+  Running.FreedInStep = false;
   __fencepost_frame = T.Top;
-  if (Now.Mode.Search == Engine::States)
+  if (listsFootprints())
     beginFootprint();
   if (T.ForeignFrame) [[unlikely]]
     resumeForeignCall(T);
   if (LibraryBytes)
     moveLibraryData<true>(libraryDataOf(T));
-  Now.InProgram = true;
+  Running.InProgram = true;
   if (T.ForeignFrame) [[unlikely]]
     resumeTracing();
   *Errno = T.Errno;
 }
 
-void afterResume(Thread &T) {
-  Now.InProgram = false;
+static inline void afterResume(Thread &T) {
+  Running.InProgram = false;
   T.Errno = *Errno;
   T.Top = __fencepost_frame;
   if (LibraryBytes)
     moveLibraryData<false>(libraryDataOf(T));
-  if (Now.Mirrored) [[unlikely]]
+  if (Running.Mirrored) [[unlikely]]
     abandonMirror();
-  if (Now.Mode.Search == Engine::States)
+  if (listsFootprints())
     endFootprint();
-  Now.Self = nullptr;
+  Running.Self = nullptr;
   if (SelfChecking) [[unlikely]]
     auditThread(T);
 }
 
+void resume(Thread &T) {
+  beforeResume(T);
+  T.Context = platform::switchTo(T.Context);
+  afterResume(T);
+}
+
 void prepareToYield(const char *Call) {
-  if (Now.Mirrored)
+  if (Running.Mirrored)
     compareWithMirror();
-  if (Now.Recording)
-    recordRequest(*Now.Self, Call);
+  if (Running.Recording)
+    recordRequest(*Running.Self, Call);
 }
 
 void noteAnswer() {
-  if (Now.TrapOnResume)
+  if (Running.TrapOnResume)
     halt();
   RuntimeScope Scope;
   Answer Reply = TheTurn.Reply;
   // Who else stood in a queue makes no difference to the thread that joins it.
-  if (Reply.Wrote && (Now.Self->Next.Flags & Operation::Quiet))
+  if (Reply.Wrote && (Running.Self->Next.Flags & Operation::Quiet))
     Reply.Old = 0;
-  Now.Self->History = Histories.intern(
-      std::array<uint64_t, 3>{Now.Self->History, Reply.Old,
+  Running.Self->History = Histories.intern(
+      std::array<uint64_t, 3>{Running.Self->History, Reply.Old,
                               uint64_t{Reply.Variant} << 1 | Reply.Wrote});
 }
 
-void trapIn(Thread &T) {
-  if (!Now.Debugging)
-    return;
-  Now.TrapOnResume = true;
-  resume(T);
-  Now.TrapOnResume = false;
-}
-
-Location locationOf(const Thread &T) { return userLocation(T.Top); }
-
 void halt() {
-  if (Now.Debugging && (Now.Recording || Now.TrapOnResume))
-    __asm__ volatile("int3");
-  Now.Self->Next = {.Kind = OpKind::Halt};
-  context::jump_fcontext(Now.Search, nullptr);
+  if (Running.Debugging && (Running.Recording || Running.TrapOnResume))
+    platform::trapToDebugger();
+  Running.Self->Next = {.Kind = OpKind::Halt};
+  platform::switchTo(Running.Search);
   internalError("a halted thread was resumed");
 }
 
@@ -261,18 +229,18 @@ Thread &restoreThread(ThreadId Id, std::span<const char> Snapshot) {
 }
 
 bool isOnOwnMachineStack(Address A) {
-  return A - stackOf(Now.Self->Id) < StackBytes;
+  return A - stackOf(Running.Self->Id) < StackBytes;
 }
 
 bool isMachineStackGuard(Address A) {
-  return A - stackOf(Now.Self->Id) < GuardBytes;
+  return A - stackOf(Running.Self->Id) < GuardBytes;
 }
 
-bool inProgram() { return Now.InProgram; }
+bool inProgram() { return Running.InProgram; }
 
-RuntimeScope::RuntimeScope() : WasInProgram(Now.InProgram) {
-  Now.InProgram = false;
+RuntimeScope::RuntimeScope() : WasInProgram(Running.InProgram) {
+  Running.InProgram = false;
 }
-RuntimeScope::~RuntimeScope() { Now.InProgram = WasInProgram; }
+RuntimeScope::~RuntimeScope() { Running.InProgram = WasInProgram; }
 
 } // namespace fencepost

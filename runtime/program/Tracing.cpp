@@ -5,11 +5,11 @@
 
 #include "program/Tracing.h"
 
+#include "program/Assumptions.h"
 #include "program/Hooks.h"
-#include "program/Knowledge.h"
 #include "program/Life.h"
 #include "program/Races.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 
@@ -161,14 +161,14 @@ const char *objectionTo(const void *Target) {
 /// A library that spins cannot be suspended. What it has touched so far may
 /// show whom it waits for.
 void onTick(int, siginfo_t *, void *Context) {
-  if (!Now.Tracing || !Now.InProgram || !runningCall() ||
+  if (!Running.Tracing || !Running.InProgram || !runningCall() ||
       TheMemory.Loaded.Runtime.contains(platform::instructionOf(Context)))
     return;
   unsigned Ticks = Tracer.Ticks + 1;
   endTracing();
   checkTracedAccesses();
   if (Ticks > MostTicks) {
-    Now.InProgram = false;
+    Running.InProgram = false;
     prepareRefusal(*Tracer.Current, "does not return, and may wait for another "
                                     "thread in a way that is not modelled");
     halt();
@@ -202,8 +202,8 @@ bool handleFault(Address At, void *Context) {
     return true;
   }
   bool Writes = platform::faultWasWrite(Context);
-  bool ByLibrary = Now.InProgram && !TheMemory.Loaded.Runtime.contains(
-                                        platform::instructionOf(Context));
+  bool ByLibrary = Running.InProgram && !TheMemory.Loaded.Runtime.contains(
+                                            platform::instructionOf(Context));
   bool Counts = ByLibrary && !isLinkage(At);
   // A vector may be read from before the bytes that are wanted.
   if (Counts && arena::isHeap(At) && *TheMemory.lifeOf(At) == Shadow::Freed &&
@@ -263,7 +263,7 @@ bool isLinkage(Address A) {
 
 void beginTracedCall(const Site &S, const void *Target, const char *Name,
                      const char *Library) {
-  const Thread &Self = *Now.Self;
+  const Thread &Self = *Running.Self;
   {
     RuntimeScope Scope;
     LibraryCall &Call = Calls[&S];
@@ -275,26 +275,26 @@ void beginTracedCall(const Site &S, const void *Target, const char *Name,
       halt();
     }
   }
-  if (Now.Recording && !isAlone(Self))
+  if (Running.Recording && !isAlone(Self))
     recordCircumstance(Circumstance::LibraryCall, Address::Null, 0);
   resumeTracing();
 }
 
 void traceRunningCall() {
   const LibraryCall *Call = runningCall();
-  if (!Call || Now.Tracing || isAlone(*Now.Self))
+  if (!Call || Running.Tracing || isAlone(*Running.Self))
     return;
   startTicking();
   Tracer.Current = Call;
   Tracer.Ticks = 0;
   forEachWatchedRegion([](Region R) { protect(pagesOf(R), PROT_NONE); });
-  Now.Tracing = true;
+  Running.Tracing = true;
 }
 
 void __fencepost_return() { resumeTracing(); }
 
 void endTracing() {
-  if (!std::exchange(Now.Tracing, false))
+  if (!std::exchange(Running.Tracing, false))
     return;
   Tracer.SteppingCount = 0;
   forEachWatchedRegion(

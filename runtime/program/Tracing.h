@@ -19,7 +19,7 @@ void beginTracedCall(const Site &, const void *Target, const char *Name,
 [[gnu::noinline]] void traceRunningCall();
 /// Starts tracing again if control is about to return to such a call.
 inline void resumeTracing() {
-  if (Now.Mirrored) [[unlikely]]
+  if (Running.Mirrored) [[unlikely]]
     traceRunningCall();
 }
 void endTracing();

@@ -7,10 +7,10 @@
 
 #include "program/Uninitialised.h"
 
+#include "program/Assumptions.h"
 #include "program/Foreign.h"
 #include "program/Hooks.h"
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
+#include "program/Recording.h"
 #include "program/Tables.h"
 #include "support/Wide.h"
 
@@ -18,7 +18,7 @@ namespace fencepost {
 namespace {
 
 bool freshMemoryIsZero() {
-  return Now.Config.FirstEdition ||
+  return Running.Config.FirstEdition ||
          (knowsAbout(Fact::Uninitialised) && layerRecord().FreshMemoryIsZero);
 }
 
@@ -42,9 +42,9 @@ void noteUse(const Site &S, Address Cell, size_t Size) {
   bool Decides = S.Kind == SiteKind::Call || (S.Flags & Site::Decides);
   int Index = indexOfSite(&S);
   if ((!Decides && !(S.Flags & Site::Passes)) || Index == Step::None ||
-      Now.Config.FirstEdition)
+      Running.Config.FirstEdition)
     return;
-  if (Now.Recording)
+  if (Running.Recording)
     recordCircumstance(Circumstance::Uninitialised, Cell, Size);
   else if (Decides || !knowsAbout(Fact::Uninitialised))
     requireFact({Fact::Uninitialised, static_cast<uint64_t>(Index), Decides});
@@ -91,7 +91,7 @@ void checkSuspectRead(Address A, size_t Size, Value V) {
   if (!arena::contains(A) || (!V && !freshMemoryIsZero()) || !isUnset(A, Size))
     return;
   // A library may have set it unseen.
-  if (Now.CalledForeign)
+  if (Running.CalledForeign)
     catchUpWithForeignCalls();
   if (isUnset(A, Size) && __fencepost_frame)
     noteUse(*__fencepost_frame->At, A, Size);
@@ -106,12 +106,12 @@ void checkScheduledAccess(const Operation &Op, const Answer &Reply) {
     checkInitialised(Op.Cell, Size, FirstWord(Reply.Old));
   // Only these can make a value that looks fresh, other than by a rare chance.
   if (!Reply.Wrote ||
-      (Op.Kind == OpKind::Update && Size > 1 && !Now.Recording &&
+      (Op.Kind == OpKind::Update && Size > 1 && !Running.Recording &&
        !looksUninitialised(Op.A, Size) && !looksUninitialised(Op.B, Size)))
     return;
   RuntimeScope Scope;
   Value New = FirstWord(writtenBy(Op, Reply));
-  if (!looksUninitialised(New, Size) && (New || !Now.Recording))
+  if (!looksUninitialised(New, Size) && (New || !Running.Recording))
     return;
   TheTurn.UsedMemory = true;
   forEachPiece(Op.Cell, Op.Size, [](Address A, size_t Piece) {
@@ -125,7 +125,7 @@ void copyUnset(Address To, Address From, size_t Size) {
   auto Unset = [=] {
     return TheMemory.shadowOf(From)->unset() & maskOf(From, Size);
   };
-  if (Unset() && Now.CalledForeign)
+  if (Unset() && Running.CalledForeign)
     catchUpWithForeignCalls();
   if (!Unset())
     return;

@@ -24,7 +24,7 @@ void fillAsFresh(Address, size_t Size);
 
 /// Follows a read that gave the program a value.
 inline void checkInitialised(Address A, size_t Size, Value V) {
-  if (looksUninitialised(V, Size) || (!V && Now.Recording)) [[unlikely]]
+  if (looksUninitialised(V, Size) || (!V && Running.Recording)) [[unlikely]]
     checkSuspectRead(A, Size, V);
 }
 

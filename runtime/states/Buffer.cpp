@@ -16,13 +16,27 @@ ByteMask BufferedStore::bytesOf(Address Word) const {
   return Plain ? Plain : maskOf(Start, std::min(Cell + Size, Word + 8) - Start);
 }
 
+std::optional<Buffering> bufferingOf(Model M) {
+  switch (M) {
+  case Model::SC:
+    return Buffering::None;
+  case Model::TSO:
+    return Buffering::InOrder;
+  case Model::PSO:
+    return Buffering::ByCell;
+  case Model::RC11:
+    break;
+  }
+  return std::nullopt;
+}
+
 bool isDrained(BufferView Stores) {
   return std::ranges::all_of(Stores, &BufferedStore::Plain);
 }
 
-bool canFlush(BufferView Stores, size_t Index, Model M) {
+bool canFlush(BufferView Stores, size_t Index, Buffering Rule) {
   const BufferedStore &S = Stores[Index];
-  bool MustWait = S.Release || M == Model::TSO;
+  bool MustWait = S.Release || Rule == Buffering::InOrder;
   for (const BufferedStore &Earlier :
        std::views::reverse(Stores.first(Index))) {
     MustWait |= Earlier.FenceAfter;
@@ -63,7 +77,8 @@ void Buffer::erase(size_t Index) {
 }
 
 void Buffer::addPlain(Address Word, ByteMask Written) {
-  // The later of two stays at least as long as the earlier.
+  // An earlier entry for the same bytes would leave the buffer no later than
+  // this one, so it can show no race that this one does not.
   for (size_t I = Stores.size(); I-- > 0;)
     if (Stores[I].Plain && Stores[I].Cell == Word &&
         !(Stores[I].Plain & ~Written))

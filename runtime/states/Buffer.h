@@ -4,8 +4,8 @@
 #define FENCEPOST_STATES_BUFFER_H
 
 #include "model/Model.h"
-#include "program/Memory.h"
 #include "support/Interner.h"
+#include "support/Words.h"
 
 namespace fencepost::states {
 
@@ -32,10 +32,20 @@ struct BufferedStore {
 };
 static_assert(sizeof(BufferedStore) == 4 * sizeof(uint64_t));
 
+/// How a machine treats stores.
+enum class Buffering : uint8_t {
+  None,    ///< Each goes to memory at once.
+  InOrder, ///< They leave the buffer in the order they were made.
+  ByCell   ///< One may pass those to other cells, unless it is a release.
+};
+
+/// Nothing for a model that is no machine with store buffers.
+std::optional<Buffering> bufferingOf(Model);
+
 using BufferView = std::span<const BufferedStore>;
 
 bool isDrained(BufferView);
-bool canFlush(BufferView, size_t Index, Model);
+bool canFlush(BufferView, size_t Index, Buffering);
 /// Lays the buffered bytes over what memory holds of a cell.
 Value forward(BufferView, Address Cell, unsigned Size, Value InMemory);
 /// The newest store to any byte of a cell.

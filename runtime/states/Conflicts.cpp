@@ -5,29 +5,26 @@
 // reachable state has one in flight when the other is made. Those bytes are
 // then scheduled from the start of a new search.
 
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
-#include "program/Tracing.h"
 #include "states/Machine.h"
 
 namespace fencepost::states {
 
 bool Machine::conflict(ThreadId First, ThreadId Second, Address Word,
                        ByteMask Bytes, bool Frees) {
-  if (blameLibrary(Word, Bytes)) {
-    Why = lastHalt();
+  if (Subject.blameLibrary(Word, Bytes)) {
+    Why = Subject.lastHalt();
     return false;
   }
-  if (!Frees && !isSectionCell(Word)) {
-    learnRacy(Word, Bytes);
+  if (!Frees && !Subject.isSectionCell(Word)) {
+    Subject.Known.learn({Fact::Racy, Subject.subjectOf(Word), Bytes});
     Why = {Halt::Learnt};
     return false;
   }
   Why = {Halt::Failure,
          Frees ? FailureKind::MemoryError : FailureKind::MutualExclusion};
-  if (Recording)
+  if (Records)
     Why.Message =
-        recordConflict({Why.Kind, Word, Bytes, First, nullptr, Second});
+        Records->addConflict({Why.Kind, Word, Bytes, First, nullptr, Second});
   return false;
 }
 
@@ -37,7 +34,7 @@ bool Machine::checkAccess(const State &S, unsigned Slot, const Operation &Op,
   for (unsigned Other = 1; Other < width() && Clear; ++Other) {
     FootprintId InFlight = local(S, Other).InFlight;
     BufferView Waiting =
-        How.MemoryModel == Model::PSO ? buffer(S, Other) : BufferView{};
+        Rule == Buffering::ByCell ? buffer(S, Other) : BufferView{};
     if (Other == Slot || (InFlight == FootprintId::Empty && Waiting.empty()))
       continue;
     forEachPiece(Op.Cell, Op.Size, [&](Address A, size_t Size) {
@@ -58,7 +55,7 @@ bool Machine::checkFootprint(State &S, unsigned Slot, Processor &Own,
                              FootprintId Touched, bool Halted) {
   bool Learnt = false, Failed = false, Refused = false;
   auto Report = [&](unsigned Other, Address Word, ByteMask Both, bool Frees) {
-    bool Fails = Frees || isSectionCell(Word);
+    bool Fails = Frees || Subject.isSectionCell(Word);
     // A race may explain a failure away, so it wins in whichever order.
     if (!Both || Refused ||
         (Fails && (Failed || Learnt || Halted || Other == Slot)))

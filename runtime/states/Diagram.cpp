@@ -7,10 +7,7 @@
 
 #include "states/Diagram.h"
 
-#include "program/Knowledge.h"
-#include "program/Recorder.h"
-#include "program/Tables.h"
-#include "report/Condense.h"
+#include "program/Memory.h"
 #include "states/Search.h"
 #include "support/Interrupt.h"
 #include "trace/Names.h"
@@ -30,31 +27,28 @@ struct Point {
   unsigned StoppedSlot = 0;
 };
 
-std::string assignment(Address Cell, unsigned Size, Value V) {
-  const CellName Named = nameOfCell(Cell, Size);
-  return Named.Name + " = " + formatValue(V, Size, Named.Shape);
-}
+/// Puts operations into words.
+struct Captions {
+  std::string assignment(Address Cell, unsigned Size, Value V) const {
+    return Subject.nameOf(Cell, Size) + " = " + Records.format(V, Cell, Size);
+  }
+  std::string nextAction(const SuspendedThread &) const;
 
-/// The library function that a thread is in, if its operation is one's.
-const char *callOf(const Thread &T) {
-  const Site *At = T.Top ? T.Top->At : nullptr;
-  if (!At || At->Kind != SiteKind::Call ||
-      (T.Next.Flags & (Operation::Linked | Operation::Conditional)))
-    return nullptr;
-  return At->Name ? At->Name : "call";
-}
+  Program &Subject;
+  Recorder &Records;
+};
 
-std::string nextAction(const Thread &T) {
+std::string Captions::nextAction(const SuspendedThread &T) const {
   const Operation &Op = T.Next;
-  if (Op.Kind <= OpKind::Update && callOf(T))
-    return callOf(T) + ("(" + nameOfCell(Op.Cell, 0).Name + ")");
+  if (Op.Kind <= OpKind::Update && Records.callOf(T))
+    return Records.callOf(T) + ("(" + Subject.nameOf(Op.Cell, 0) + ")");
   switch (Op.Kind) {
   case OpKind::Load:
-    return "load " + nameOfCell(Op.Cell, Op.Size).Name;
+    return "load " + Subject.nameOf(Op.Cell, Op.Size);
   case OpKind::Store:
     return "store " + assignment(Op.Cell, Op.Size, Op.A);
   case OpKind::Update:
-    return "update " + nameOfCell(Op.Cell, Op.Size).Name;
+    return "update " + Subject.nameOf(Op.Cell, Op.Size);
   case OpKind::Fence:
     return "fence";
   case OpKind::Create:
@@ -81,8 +75,10 @@ std::string nextAction(const Thread &T) {
 
 class Surveyor {
 public:
-  explicit Surveyor(Model M)
-      : Rules({.MemoryModel = M, .Starvation = true, .PartialOrder = false}),
+  Surveyor(Program &Subject, Recorder &Records, Model M)
+      : Subject(Subject), Records(Records),
+        Rules(Subject,
+              {.MemoryModel = M, .Starvation = true, .PartialOrder = false}),
         Drawn{.MemoryModel = M} {}
 
   /// Gives nothing if it has learnt a fact, which voids the counterexample.
@@ -90,7 +86,7 @@ public:
                                   const std::optional<Counterexample> &Run) && {
     Rules.enter(Known);
     // Only a recording knows the names of locals and heap objects.
-    startRecording();
+    Records.start();
     Point Start;
     if (!Rules.start(Start.Is))
       stop(Start, 1);
@@ -105,9 +101,9 @@ public:
         Drawn.Nodes[Id].Continues = !Points[Id].Stop;
     }
     describe();
-    finishWithDivergence();
+    Records.finishWithDivergence();
     if (Learnt)
-      Known = knownFacts();
+      Known = Subject.Known.all();
     Rules.leave();
     return Learnt ? std::nullopt : std::optional(std::move(Drawn));
   }
@@ -142,7 +138,7 @@ private:
     const auto IsOwn = [&](const Move &Other) {
       return Other.Slot == M.Slot && Other.Flush == Move::NoFlush;
     };
-    const Local &L = Rules.local(S, M.Slot);
+    const LocalState &L = Rules.local(S, M.Slot);
     const OpKind Kind = L.Next.Kind;
     return std::ranges::count_if(All, IsOwn) == 1 &&
            (Kind == OpKind::Create || Kind == OpKind::Join ||
@@ -206,7 +202,7 @@ private:
   std::string captionOf(const State &S, const Move &M) const {
     if (M.Flush != Move::NoFlush) {
       const BufferedStore &Store = Rules.buffer(S, M.Slot)[M.Flush];
-      return "flush " + nameOfCell(Store.Cell, Store.Size).Name;
+      return "flush " + Subject.nameOf(Store.Cell, Store.Size);
     }
     if (M.Does.Spurious)
       return "spurious";
@@ -224,7 +220,7 @@ private:
     bool GoesOn = Flags & (Exited | Dropped | BufferFull);
     for (const Move &M : Moves) {
       const Operation Op = Rules.local(S, M.Slot).Next;
-      if (M.Reply.Wrote && !callOf(Rules.restore(S, M.Slot)))
+      if (M.Reply.Wrote && !Records.callOf(Rules.restore(S, M.Slot)))
         Cells.emplace(Op.Cell, Op.Size);
       Point Next{S};
       const bool Progresses = apply(Next, M) & (Enters | Rests);
@@ -243,14 +239,15 @@ private:
   }
 
   StateDiagram::Place placeOf(const Point &P, unsigned Slot) {
-    const LocalId At = Rules.processor(P.Is, Slot).At;
+    const LocalStateId At = Rules.processor(P.Is, Slot).At;
     const auto [Known, IsNew] = Places.try_emplace(At);
     if (IsNew && Rules.isRunning(P.Is, Slot)) {
-      const Thread &T = Rules.restore(P.Is, Slot);
-      Known->second = {locationOf(T), nextAction(T),
+      const SuspendedThread &T = Rules.restore(P.Is, Slot);
+      Known->second = {Subject.locationOf(T), Text.nextAction(T),
                        T.Stage == Phase::Critical};
     } else if (IsNew) {
-      Known->second.Action = At == LocalId::Absent ? "not started" : "finished";
+      Known->second.Action =
+          At == LocalStateId::Absent ? "not started" : "finished";
     }
     StateDiagram::Place Place = Known->second;
     if (P.Stop && Slot == P.StoppedSlot) {
@@ -260,7 +257,8 @@ private:
     }
     for (const BufferedStore &Store : Rules.buffer(P.Is, Slot))
       if (!Store.Plain)
-        Place.Buffer.push_back(assignment(Store.Cell, Store.Size, Store.Val));
+        Place.Buffer.push_back(
+            Text.assignment(Store.Cell, Store.Size, Store.Val));
     return Place;
   }
 
@@ -296,17 +294,19 @@ private:
     std::multimap<std::string, std::pair<Address, unsigned>> ByName;
     for (const auto &[Cell, Size] : Cells)
       if (ByName.size() < MostVariables)
-        ByName.emplace(nameOfCell(Cell, Size).Name, std::pair(Cell, Size));
+        ByName.emplace(Subject.nameOf(Cell, Size), std::pair(Cell, Size));
     for (const auto &[Name, Extent] : ByName) {
       const auto [Cell, Size] = Extent;
-      const Type *Shape = nameOfCell(Cell, Size).Shape;
       Drawn.Variables.push_back(Name);
       for (size_t Id = 0; Id < Points.size(); ++Id)
-        Drawn.Nodes[Id].Values.push_back(formatValue(
-            Rules.read(Points[Id].Is.memory(), Cell, Size), Size, Shape));
+        Drawn.Nodes[Id].Values.push_back(Records.format(
+            Rules.read(Points[Id].Is.memory(), Cell, Size), Cell, Size));
     }
   }
 
+  Program &Subject;
+  Recorder &Records;
+  Captions Text{Subject, Records};
   Machine Rules;
   StateDiagram Drawn;
   std::vector<Point> Points; ///< By node.
@@ -315,47 +315,32 @@ private:
   std::set<Link> Cycle;
   std::set<std::pair<Address, unsigned>>
       Cells; ///< That the user's code writes.
-  std::map<LocalId, StateDiagram::Place> Places;
+  std::map<LocalStateId, StateDiagram::Place> Places;
   bool Learnt = false;
 };
 
-std::optional<StateDiagram> draw(const Options &Opts, Model M, bool Fails) {
+} // namespace
+
+std::optional<StateDiagram> drawDiagram(Program &Subject, Recorder &Records,
+                                        const DiagramSettings &Wanted) {
   // Without a counterexample to reach, the search is only for the facts.
-  const Limits Most{Fails ? 1000000 : MostStatesListed, Opts.MaxMemory};
-  const Settings How{
-      .MemoryModel = M, .Starvation = Opts.Starvation, .PartialOrder = false};
+  const Limits Most{Wanted.Fails ? 1000000 : MostStatesListed,
+                    Wanted.MostBytes};
+  const Settings How{.MemoryModel = Wanted.MemoryModel,
+                     .Starvation = Wanted.Starvation,
+                     .PartialOrder = false};
   for (Facts Known; !interrupted();) {
-    Search Pilot(How, Most, Known);
+    Search Pilot(Subject, How, Most, Known);
     constexpr uint64_t MostWork = 20000000;
     const bool Over = Pilot.advance(MostWork);
     if (Over && Pilot.result().Answer == Verdict::Refused)
       break;
     Known = Pilot.facts();
-    if (auto Drawn = Surveyor(M).run(Known, decode(Pilot.failing()))) {
-      report::condense(*Drawn);
+    if (auto Drawn = Surveyor(Subject, Records, How.MemoryModel)
+                         .run(Known, decode(Pilot.failing())))
       return Drawn;
-    }
   }
   return std::nullopt;
-}
-
-} // namespace
-
-void addDiagram(const Options &Opts, std::vector<Result> &Results) {
-  auto Chosen = std::ranges::find(Results, Verdict::Violation, &Result::Answer);
-  const bool Fails = Chosen != Results.end();
-  if (!Fails)
-    Chosen = Results.begin();
-  // A failure of the graph search has its execution graph for --dot.
-  const bool ForDot =
-      !Opts.DotFile.empty() && !(Fails && Chosen->Search == Engine::Graph);
-  if ((Opts.HtmlFile.empty() && !ForDot) || Chosen->Answer == Verdict::Refused)
-    return;
-  const bool Rc11 = Chosen->MemoryModel == Model::RC11;
-  const bool FailsUnderSc = Chosen->FailsUnderSc.value_or(false);
-  Chosen->Diagram =
-      draw(Opts, Rc11 || FailsUnderSc ? Model::SC : Chosen->MemoryModel,
-           Fails && (!Rc11 || FailsUnderSc));
 }
 
 } // namespace fencepost::states

@@ -3,16 +3,20 @@
 #ifndef FENCEPOST_STATES_DIAGRAM_H
 #define FENCEPOST_STATES_DIAGRAM_H
 
-#include "options/Options.h"
-#include "trace/Result.h"
+#include "program/Recorder.h"
 
 namespace fencepost::states {
 
-/// If a report wants it, gives a diagram to the first result that is a
-/// violation, or else to the first. It is of that result's model, or of sc
-/// where that is rc11 or the failure needs no reordering. There is none if the
-/// state search cannot take the program.
-void addDiagram(const Options &, std::vector<Result> &);
+struct DiagramSettings {
+  Model MemoryModel = Model::SC;
+  bool Fails = false; ///< The diagram must reach the program's failure.
+  bool Starvation = false;
+  uint64_t MostBytes = UINT64_MAX;
+};
+
+/// Nothing if the state search cannot take the program.
+std::optional<StateDiagram> drawDiagram(Program &, Recorder &,
+                                        const DiagramSettings &);
 
 } // namespace fencepost::states
 

@@ -30,22 +30,24 @@ template <typename F> void forEachEnding(Space &In, F Visit) {
 } // namespace
 
 std::set<std::string> collectOutcomes(Space &In) {
+  Program &Subject = In.Rules.program();
   std::set<std::string> Outcomes;
   forEachEnding(In, [&](const State &S) {
-    Outcomes.insert(outputText(In.Rules.read(S.memory(), outputCell(), 8)));
+    Outcomes.insert(
+        Subject.outputText(In.Rules.read(S.memory(), Subject.outputCell(), 8)));
   });
   return Outcomes;
 }
 
 std::optional<Location> findThreadLeftStuck(Space &In) {
-  std::set<LocalId> Met;
+  std::set<LocalStateId> Met;
   Remarks Seen;
   forEachEnding(In, [&](const State &S) {
     for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot)
       if (In.Rules.isRunning(S, Slot) &&
           In.Rules.local(S, Slot).Next.Kind != OpKind::Join &&
           Met.insert(In.Rules.processor(S, Slot).At).second)
-        Seen.noteStuck(locationOf(In.Rules.restore(S, Slot)));
+        Seen.noteStuck(In.Rules.locationOf(S, Slot));
   });
   return Seen.StuckAt;
 }

@@ -1,6 +1,7 @@
 // A run is fair if every thread that can always run keeps running, every
-// buffered store is flushed, and spurious events stop. A component holds such a
-// run if and only if a tour of all of it is one.
+// buffered store is flushed, and spurious events stop. A strongly connected
+// component holds such a run if and only if the run that takes all of its edges
+// again and again is fair.
 //
 // A livelock must be fair in two more ways, since a library decides them and
 // the program cannot: a thread that can run again and again does, and a try or
@@ -21,13 +22,15 @@ namespace {
 
 using SlotSet = std::bitset<MaxThreads + 1>;
 
-/// One component, with the edges that the property may follow.
-class Tour {
+/// A strongly connected component, with the edges that the property may follow.
+/// Says whether it is fair, and finds a cycle that shows it.
+class Component {
 public:
   /// Edges with a flag of Excluded are not followed. Those with a flag of
   /// Optional need never be taken.
-  Tour(Space &In, const Components &Parts, std::span<const StateId> Members,
-       uint8_t Excluded, uint8_t Optional)
+  Component(Space &In, const Components &Parts,
+            std::span<const StateId> Members, uint8_t Excluded,
+            uint8_t Optional)
       : In(In), Parts(Parts), Members(Members), Excluded(Excluded),
         Optional(Optional), Entry(*std::ranges::min_element(Members)) {}
 
@@ -68,7 +71,7 @@ private:
   bool Exits = false;
 };
 
-SlotSet Tour::obliged(StateId Id) const {
+SlotSet Component::obliged(StateId Id) const {
   SlotSet Slots;
   if (In.flagsOf(Id) & Reduced)
     return Slots.set();
@@ -80,7 +83,7 @@ SlotSet Tour::obliged(StateId Id) const {
   return Slots;
 }
 
-std::vector<Tour::EdgeTest> Tour::flushesOwed() {
+std::vector<Component::EdgeTest> Component::flushesOwed() {
   std::vector<EdgeTest> Tests;
   State AtEntry = In.stateOf(Entry);
   for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
@@ -102,7 +105,7 @@ std::vector<Tour::EdgeTest> Tour::flushesOwed() {
   return Tests;
 }
 
-bool Tour::isFair() {
+bool Component::isFair() {
   SlotSet Always;
   Always.set();
   uint8_t Everywhere = 0xff;
@@ -133,13 +136,13 @@ bool Tour::isFair() {
   });
 }
 
-bool Tour::neglectsThreadAt(StateId Id) const {
+bool Component::neglectsThreadAt(StateId Id) const {
   return std::ranges::any_of(In.edgesOf(Id), [this](const Edge &E) {
     return !(E.Flags & (Flushes | Optional)) && !Moving[E.Slot];
   });
 }
 
-bool Tour::walk(StateId &At, Path &Moves, const EdgeTest &Passes) const {
+bool Component::walk(StateId &At, Path &Moves, const EdgeTest &Passes) const {
   std::unordered_map<StateId, std::pair<StateId, uint32_t>> Via{{At, {}}};
   for (std::deque<StateId> Queue{At}; !Queue.empty(); Queue.pop_front()) {
     StateId From = Queue.front();
@@ -163,7 +166,7 @@ bool Tour::walk(StateId &At, Path &Moves, const EdgeTest &Passes) const {
   return false;
 }
 
-Path Tour::cycle(uint8_t Wanted, bool Everyone) {
+Path Component::cycle(uint8_t Wanted, bool Everyone) {
   std::vector<EdgeTest> Duties = flushesOwed();
   Duties.emplace_back([this, Wanted](StateId From, size_t I) {
     return In.edgesOf(From)[I].Flags & Wanted;
@@ -222,7 +225,7 @@ public:
   bool isBeatenBy(Counterexample::Shape Is, StateId Its) const {
     return !Found || std::pair(Is, Its) < std::pair(Found->Is, Entry);
   }
-  void offer(Counterexample::Shape Is, Tour &T, uint8_t Wanted,
+  void offer(Counterexample::Shape Is, Component &T, uint8_t Wanted,
              ThreadId Starving = ThreadId::Main) {
     if (!isBeatenBy(Is, T.entry()))
       return;
@@ -288,7 +291,7 @@ void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
         [&](StateId Id) -> bool { return Kept[raw(Id)]; },
         [](const Edge &E) { return !(E.Flags & Excluded); },
         [&](std::span<const StateId> Members) {
-          Tour T(In, Parts, Members, Excluded, Spurious);
+          Component T(In, Parts, Members, Excluded, Spurious);
           auto Neglects = [&T](StateId Id) { return T.neglectsThreadAt(Id); };
           bool Changes = Members.size() > 1 && T.isFair() && T.changesValue();
           bool Splits = Changes && std::ranges::any_of(Members, Neglects);
@@ -316,7 +319,7 @@ std::optional<Counterexample> findRunWithoutProgress(Space &In) {
                     // cycle of one state changes no value.
                     if (Members.size() == 1)
                       return;
-                    Tour T(In, Parts, Members, NoStandstill, Spurious);
+                    Component T(In, Parts, Members, NoStandstill, Spurious);
                     if (!T.isFair())
                       return;
                     if (!T.hasExit()) {
@@ -338,12 +341,13 @@ std::optional<Counterexample> findRunWithoutProgress(Space &In) {
 bool hasFairRun(Space &In) {
   bool Found = false;
   Components Parts(In);
-  Parts.forEach([&](StateId Id) { return !(In.flagsOf(Id) & Dropped); },
-                [](const Edge &E) { return !(E.Flags & Spurious); },
-                [&](std::span<const StateId> Members) {
-                  Found = Found ||
-                          Tour(In, Parts, Members, Spurious, Spurious).isFair();
-                });
+  Parts.forEach(
+      [&](StateId Id) { return !(In.flagsOf(Id) & Dropped); },
+      [](const Edge &E) { return !(E.Flags & Spurious); },
+      [&](std::span<const StateId> Members) {
+        Found =
+            Found || Component(In, Parts, Members, Spurious, Spurious).isFair();
+      });
   return Found;
 }
 
@@ -357,7 +361,7 @@ std::optional<Counterexample> findStarvation(Space &In) {
         [&](StateId Id) -> bool { return Trying[raw(Id)]; },
         [](const Edge &E) { return !(E.Flags & Spurious); },
         [&](std::span<const StateId> Members) {
-          Tour T(In, Parts, Members, Spurious, Spurious | Rests);
+          Component T(In, Parts, Members, Spurious, Spurious | Rests);
           if (Worst.isBeatenBy(Counterexample::Starvation, T.entry()) &&
               T.isFair())
             Worst.offer(Counterexample::Starvation, T, Enters,

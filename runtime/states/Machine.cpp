@@ -2,7 +2,6 @@
 
 #include "states/Machine.h"
 
-#include "program/Recorder.h"
 #include "support/Wide.h"
 
 #include <bit>
@@ -12,17 +11,30 @@ namespace fencepost::states {
 /// Load-linked is of an int.
 constexpr size_t LinkBytes = sizeof(int);
 
-void Machine::enter(const Facts &Known) const {
-  beginSearch({.MemoryModel = How.MemoryModel,
-               .Search = Engine::States,
-               .Outcomes = How.Outcomes,
-               .TrackPhases = How.Starvation || How.Overtaking,
-               .StopAtEnter = How.Overtaking},
-              Known);
+Machine::Machine(Program &Subject, const Settings &How)
+    : Subject(Subject), How(How),
+      Rule(bufferingOf(How.MemoryModel).value_or(Buffering::None)) {
+  FENCEPOST_INVARIANT(isSupported(How.MemoryModel));
 }
 
-void Machine::record() {
-  Recording = true;
+void Machine::enter(const Facts &Known) const {
+  // Each pause of a loop whose values change would multiply the states.
+  Subject.begin({.MemoryModel = How.MemoryModel,
+                 .Races = RunMode::RaceCheck::ByFootprints,
+                 .Loops = RunMode::LoopRule::GoOn,
+                 .PausesIfSame = 32,
+                 .PausesIfChanging = 0,
+                 .Identifies = true,
+                 .PlacesBlocks = true,
+                 .SumsChanges = true,
+                 .Outcomes = How.Outcomes,
+                 .TrackPhases = How.Starvation || How.Overtaking,
+                 .StopAtEnter = How.Overtaking},
+                Known);
+}
+
+void Machine::record(Recorder &Into) {
+  Records = &Into;
   Threads.forget();
 }
 
@@ -58,18 +70,18 @@ unsigned Machine::slotOf(ThreadId Id) {
   return SlotOfThread[Id];
 }
 
-Value Machine::read(ImageId Image, Address Cell, unsigned Size) {
+Value Machine::read(MemoryId From, Address Cell, unsigned Size) {
   ValueBytes Content{};
   forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
     uint64_t Word =
-        Memory.read(Image, Memory.wordAt(wordOf(A))) >> 8 * (raw(A) & 7);
+        Memory.read(From, Memory.wordAt(wordOf(A))) >> 8 * (raw(A) & 7);
     std::memcpy(&Content[A - Cell], &Word, Piece);
   });
   return valueOfBytes(Content, Size);
 }
 
-inline ImageId Machine::write(ImageId Image, Address Cell, unsigned Size,
-                              Value V, WordId Only) {
+inline MemoryId Machine::write(MemoryId From, Address Cell, unsigned Size,
+                               Value V, WordId Only) {
   auto Content = Size > 8 ? unpackWide(V) : std::array<uint64_t, 2>{V, 0};
   forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
     WordId Word = Only != WordId::None ? Only : Memory.wordAt(wordOf(A));
@@ -78,12 +90,12 @@ inline ImageId Machine::write(ImageId Image, Address Cell, unsigned Size,
     uint64_t Bits = A == Cell
                         ? Content[0]
                         : loadBytes(addressOf(&Content) + (A - Cell), Piece);
-    uint64_t Old = Memory.read(Image, Word);
+    uint64_t Old = Memory.read(From, Word);
     uint64_t New = (Old & ~Mask) | (Bits << Shift & Mask);
     if (New != Old)
-      Image = Memory.write(Image, Word, New);
+      From = Memory.write(From, Word, New);
   });
-  return Image;
+  return From;
 }
 
 /// A write reaches memory.
@@ -110,21 +122,21 @@ void Machine::applyFlush(State &S, const Move &M, uint8_t &Flags) {
   FENCEPOST_INVARIANT(!newestFor(Stores[P.Stores].first(M.Flush),
                                  Stores[P.Stores][M.Flush].Cell,
                                  Stores[P.Stores][M.Flush].Size));
-  FENCEPOST_INVARIANT(How.MemoryModel != Model::TSO || M.Flush == 0);
+  FENCEPOST_INVARIANT(Rule != Buffering::InOrder || M.Flush == 0);
   BufferedStore Leaving = Stores[P.Stores][M.Flush];
-  if (Recording)
-    recordFlush(static_cast<int>(Leaving.Step));
+  if (Records)
+    Records->addFlush(static_cast<int>(Leaving.Step));
   Draft.assign(Stores[P.Stores]);
   Draft.flush(M.Flush);
   P.Stores = Stores.intern(Draft.view());
   S.Parts[M.Slot] = number(P);
-  ImageId Before = S.memory();
+  MemoryId Before = S.memory();
   commit(S, M.Slot, Leaving.Cell, Leaving.Size, Leaving.Val, WordId::None);
   Flags = Flushes | (S.memory() != Before && !Leaving.Quiet ? ChangesValue : 0);
 }
 
-void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
-                           int Step) {
+void Machine::updateBuffer(Processor &P, const LocalState &L,
+                           const Effect &Does, int Step) {
   const Operation &Op = L.Next;
   if (drains(Op, Does) || L.InBlock) {
     P.Stores = BufferId::Empty;
@@ -132,7 +144,7 @@ void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
   }
   // Under tso, whoever sees a later store of this thread sees its plain writes.
   bool KeepsPlain =
-      How.MemoryModel == Model::PSO && L.InFlight != FootprintId::Empty;
+      Rule == Buffering::ByCell && L.InFlight != FootprintId::Empty;
   bool Announces = Op.Flags & Operation::Announces;
   if (!KeepsPlain && !Announces && Op.Kind != OpKind::Store &&
       Op.Kind != OpKind::Fence)
@@ -148,26 +160,25 @@ void Machine::updateBuffer(Processor &P, const Local &L, const Effect &Does,
   if (Announces)
     Draft.announce();
   if (Op.Kind == OpKind::Store)
-    Draft.add(
-        {.Cell = Op.Cell,
-         .Val = Op.A,
-         .Size = Op.Size,
-         .Release = How.MemoryModel == Model::PSO && releases(Op.Ordering),
-         .Quiet = (Op.Flags & Operation::Quiet) != 0,
-         .Step = Step});
+    Draft.add({.Cell = Op.Cell,
+               .Val = Op.A,
+               .Size = Op.Size,
+               .Release = Rule == Buffering::ByCell && releases(Op.Ordering),
+               .Quiet = (Op.Flags & Operation::Quiet) != 0,
+               .Step = Step});
   P.Stores = Stores.intern(Draft.view());
 }
 
 int Machine::recordMove(const State &S, const Move &M) {
-  const Local &L = local(S, M.Slot);
+  const LocalState &L = local(S, M.Slot);
   const Operation &Op = L.Next;
-  Origins From = lastWrites(Op.Cell, Op.Size);
+  Origins From = Records->lastWrites(Op.Cell, Op.Size);
   for (unsigned I = 0; I < Op.Size; ++I)
     if (const BufferedStore *Own = newestFor(buffer(S, M.Slot), Op.Cell + I, 1))
       From[I] = static_cast<int>(Own->Step);
-  int Made = recordOperation(restore(S, M.Slot), M.Reply, M.Does, From);
+  int Made = Records->addOperation(restore(S, M.Slot), M.Reply, M.Does, From);
   if (M.Reply.Wrote && !isBuffered(L))
-    placeWrite(Made, From);
+    Records->placeWrite(Made, From);
   return Made;
 }
 
@@ -198,7 +209,7 @@ inline bool Machine::runSegment(State &S, unsigned Slot, Processor P,
       !checkFootprint(S, Slot, P, Run.Touched, Run.Halted))
     return false;
   if (Run.Halted) {
-    Why = lastHalt();
+    Why = Subject.lastHalt();
     return false;
   }
   if (UsesLinks)
@@ -226,7 +237,7 @@ bool Machine::create(State &S, unsigned Slot, Processor Parent,
            {},
            "the program creates more threads than the limit of " +
                std::to_string(MaxThreads),
-           locationOf(Threads.restore(Parent.At))};
+           Subject.locationOf(Threads.restore(Parent.At))};
     return false;
   }
   // What the parent has done is no longer in flight.
@@ -243,16 +254,15 @@ bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
   Processor P = processor(S, M.Slot);
   if (M.CellIsDead) [[unlikely]] {
     Threads.failOnDeadCell(P.At, S.memory());
-    Why = lastHalt();
+    Why = Subject.lastHalt();
     return false;
   }
 
-  const Local &L = Threads[P.At];
+  const LocalState &L = Threads[P.At];
   const Operation &Op = L.Next;
-  FENCEPOST_INVARIANT(How.MemoryModel != Model::SC ||
-                      P.Stores == BufferId::Empty);
+  FENCEPOST_INVARIANT(Rule != Buffering::None || P.Stores == BufferId::Empty);
   FENCEPOST_INVARIANT(!drains(Op, M.Does) || isDrained(Stores[P.Stores]));
-  int Step = Recording ? recordMove(S, M) : 0;
+  int Step = Records ? recordMove(S, M) : 0;
   Flags = (M.Does.Spurious ? Spurious : 0) | (M.Does.GivesUp ? GivesUp : 0) |
           (Op.Kind == OpKind::Noncritical ? Rests : 0);
   if (Op.Kind <= OpKind::Update) {
@@ -267,18 +277,19 @@ bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
       P.Link = Address::Null;
     }
     if (M.Reply.Wrote && !isBuffered(L)) {
-      ImageId Before = S.memory();
+      MemoryId Before = S.memory();
       commit(S, M.Slot, Op.Cell, Op.Size, M.Does.New, L.Word);
       if (S.memory() != Before && !(Op.Flags & Operation::Quiet))
         Flags |= ChangesValue;
     }
   }
-  if (How.MemoryModel != Model::SC)
+  if (Rule != Buffering::None)
     updateBuffer(P, L, M.Does, Step);
 
   if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit) {
     S.Parts[M.Slot] =
-        number({Op.Kind == OpKind::Exit ? LocalId::Exited : LocalId::Finished});
+        number({Op.Kind == OpKind::Exit ? LocalStateId::Exited
+                                        : LocalStateId::Finished});
     return true;
   }
   if (Op.Kind == OpKind::Create)

@@ -3,8 +3,9 @@
 #ifndef FENCEPOST_STATES_MACHINE_H
 #define FENCEPOST_STATES_MACHINE_H
 
+#include "program/Recorder.h"
 #include "states/Buffer.h"
-#include "states/Locals.h"
+#include "states/LocalStates.h"
 
 namespace fencepost::states {
 
@@ -17,9 +18,11 @@ struct Settings {
   uint32_t BufferBound = 32;
 };
 
+inline bool isSupported(Model M) { return bufferingOf(M).has_value(); }
+
 /// A thread with its store buffer and its reservation.
 struct Processor {
-  LocalId At = LocalId::Absent;
+  LocalStateId At = LocalStateId::Absent;
   BufferId Stores = BufferId::Empty;
   Address Link = Address::Null;
 };
@@ -29,7 +32,7 @@ struct Processor {
 struct State {
   std::array<uint32_t, MaxThreads + 1> Parts{};
 
-  ImageId memory() const { return ImageId{Parts[0]}; }
+  MemoryId memory() const { return MemoryId{Parts[0]}; }
 };
 
 /// One thing that can happen in a state.
@@ -67,16 +70,17 @@ enum MoveFlag : uint8_t {
 
 class Machine {
 public:
-  explicit Machine(const Settings &How) : How(How) {}
+  /// The model must be one that isSupported.
+  Machine(Program &, const Settings &);
   Machine(const Machine &) = delete;
   Machine &operator=(const Machine &) = delete;
 
   /// The machine is used only between enter and leave, which put the real
   /// memory back. The facts must stay the same.
   void enter(const Facts &) const;
-  void leave() { Memory.load(ImageId::AsLoaded); }
+  void leave() { Memory.load(MemoryId::AsLoaded); }
   /// Makes all further moves go into the trace that is being recorded.
-  void record();
+  void record(Recorder &);
 
   /// These two fail if the execution ends; see stop.
   bool start(State &);
@@ -92,23 +96,28 @@ public:
   const Processor &processor(const State &S, unsigned Slot) const {
     return Processors[S.Parts[Slot]];
   }
-  const Local &local(const State &S, unsigned Slot) const {
+  const LocalState &local(const State &S, unsigned Slot) const {
     return Threads[processor(S, Slot).At];
   }
   bool isRunning(const State &S, unsigned Slot) const {
-    return processor(S, Slot).At > LocalId::Exited;
+    return processor(S, Slot).At > LocalStateId::Exited;
   }
   BufferView buffer(const State &S, unsigned Slot) const {
     return Stores[processor(S, Slot).Stores];
   }
   /// A running thread as it is in a state, until the next move.
-  Thread &restore(const State &S, unsigned Slot) const {
+  SuspendedThread &restore(const State &S, unsigned Slot) const {
     return Threads.restore(processor(S, Slot).At);
   }
-  Value read(ImageId, Address Cell, unsigned Size);
+  Value read(MemoryId, Address Cell, unsigned Size);
 
   bool hasMet(Phase Stage) const { return Threads.hasMet(Stage); }
-  const Images &images() const { return Memory; }
+  const Memories &memories() const { return Memory; }
+  Program &program() const { return Subject; }
+  Location locationOf(const State &S, unsigned Slot) const {
+    return Subject.locationOf(restore(S, Slot));
+  }
+  uint64_t nativeSteps() const { return Threads.nativeSteps(); }
   size_t bytes() const;
 
 private:
@@ -118,8 +127,8 @@ private:
   void listUnfenced(const State &, unsigned Slot, std::vector<Move> &);
   bool isIndependent(const State &, unsigned Slot) const;
   bool awaitsAnnouncedStore(const State &, unsigned Slot) const;
-  bool isAlive(ImageId, const Operation &);
-  bool isBuffered(const Local &) const;
+  bool isAlive(MemoryId, const Operation &);
+  bool isBuffered(const LocalState &) const;
   bool hasFinished(const State &, Value Thread) const;
 
   // Recycling.cpp
@@ -128,11 +137,11 @@ private:
   // Machine.cpp
   uint32_t number(const Processor &);
   unsigned slotOf(ThreadId);
-  ImageId write(ImageId, Address Cell, unsigned Size, Value, WordId);
+  MemoryId write(MemoryId, Address Cell, unsigned Size, Value, WordId);
   void commit(State &, unsigned Slot, Address Cell, unsigned Size, Value,
               WordId);
   void applyFlush(State &, const Move &, uint8_t &MoveFlags);
-  void updateBuffer(Processor &, const Local &, const Effect &, int Step);
+  void updateBuffer(Processor &, const LocalState &, const Effect &, int Step);
   int recordMove(const State &, const Move &);
   bool create(State &, unsigned Slot, Processor Parent, uint8_t &MoveFlags);
   /// Those on cells that a step of Slot's has written plainly.
@@ -148,20 +157,23 @@ private:
   bool conflict(ThreadId First, ThreadId Second, Address Word, ByteMask,
                 bool Frees);
 
+  Program &Subject;
   Settings How;
-  Images Memory;
-  Locals Threads{Memory};
+  Buffering Rule;
+  Memories Memory{Subject};
+  LocalStates Threads{Subject, Memory};
   Buffers Stores;
   Buffer Draft;
   std::vector<Processor> Processors{Processor{}};
-  /// Of the processors with a buffer or a link; the others go by their Local.
+  /// Of the processors with a buffer or a link; the others go by their
+  /// LocalState.
   Interner BusyKeys;
   std::vector<uint32_t> Busy{0}, Idle;
   std::vector<ThreadId> Slots;
   std::vector<unsigned> SlotsByThread; ///< In the order of the threads' names.
   PerThread<uint8_t> SlotOfThread{};
   bool UsesLinks = false;
-  bool Recording = false;
+  Recorder *Records = nullptr;
   Halt Why;
 };
 

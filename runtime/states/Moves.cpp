@@ -4,21 +4,21 @@
 
 namespace fencepost::states {
 
-bool Machine::isBuffered(const Local &L) const {
-  return L.Next.Kind == OpKind::Store && How.MemoryModel != Model::SC &&
+bool Machine::isBuffered(const LocalState &L) const {
+  return L.Next.Kind == OpKind::Store && Rule != Buffering::None &&
          L.Next.Ordering != Order::SeqCst && !L.InBlock;
 }
 
 bool Machine::hasFinished(const State &S, Value Thread) const {
   unsigned Slot = SlotOfThread[static_cast<ThreadId>(Thread)];
-  return Slot && processor(S, Slot).At == LocalId::Finished;
+  return Slot && processor(S, Slot).At == LocalStateId::Finished;
 }
 
-bool Machine::isAlive(ImageId Image, const Operation &Op) {
+bool Machine::isAlive(MemoryId From, const Operation &Op) {
   bool Alive = true;
   forEachPiece(Op.Cell, Op.Size, [&](Address A, size_t Size) {
-    if (const uint64_t *Life = TheMemory.lifeOf(A))
-      Alive &= !(maskOf(A, Size) & ~read(Image, addressOf(Life), 8));
+    if (const uint64_t *Life = Subject.lifeOf(A))
+      Alive &= !(maskOf(A, Size) & ~read(From, addressOf(Life), 8));
   });
   return Alive;
 }
@@ -34,7 +34,7 @@ bool Machine::awaitsAnnouncedStore(const State &S, unsigned Slot) const {
 
 inline void Machine::listAccess(const State &S, unsigned Slot,
                                 std::vector<Move> &Out) {
-  const Local &L = local(S, Slot);
+  const LocalState &L = local(S, Slot);
   const Operation &Op = L.Next;
   if ((Op.Flags & Operation::Informed) && awaitsAnnouncedStore(S, Slot))
       [[unlikely]]
@@ -83,7 +83,7 @@ void Machine::listUnfenced(const State &S, unsigned Slot,
 /// Returns false if the buffer bound left the operation out.
 inline bool Machine::listOperation(const State &S, unsigned Slot,
                                    std::vector<Move> &Out) {
-  const Local &L = local(S, Slot);
+  const LocalState &L = local(S, Slot);
   const Operation &Op = L.Next;
   if (processor(S, Slot).Stores != BufferId::Empty) {
     BufferView Waiting = buffer(S, Slot);
@@ -119,7 +119,7 @@ inline bool Machine::listOperation(const State &S, unsigned Slot,
 // in flight, nor drain one from its buffer, or the state in which that races
 // would be skipped.
 inline bool Machine::isIndependent(const State &S, unsigned Slot) const {
-  const Local &L = local(S, Slot);
+  const LocalState &L = local(S, Slot);
   if (L.InFlight != FootprintId::Empty)
     return false;
   if (L.Next.Kind == OpKind::Finish || L.Next.Kind == OpKind::Join)
@@ -133,10 +133,10 @@ uint8_t Machine::listMoves(const State &S, std::vector<Move> &Out) {
   unsigned Owner = 0;
   bool HasIndependent = false;
   for (unsigned Slot : SlotsByThread) {
-    const Local &L = local(S, Slot);
-    Flags |= processor(S, Slot).At == LocalId::Exited ? Exited
-             : L.Next.Kind == OpKind::Dropped         ? Dropped
-                                                      : 0;
+    const LocalState &L = local(S, Slot);
+    Flags |= processor(S, Slot).At == LocalStateId::Exited ? Exited
+             : L.Next.Kind == OpKind::Dropped              ? Dropped
+                                                           : 0;
     Owner = L.InBlock ? Slot : Owner;
     HasIndependent |= isIndependent(S, Slot);
   }
@@ -154,7 +154,7 @@ uint8_t Machine::listMoves(const State &S, std::vector<Move> &Out) {
       Flags |= BufferFull;
     BufferView Waiting = buffer(S, Slot);
     for (uint32_t I = 0; I < Waiting.size(); ++I)
-      if (canFlush(Waiting, I, How.MemoryModel))
+      if (canFlush(Waiting, I, Rule))
         Out.push_back({.Slot = Slot, .Flush = I});
   }
   return Flags;

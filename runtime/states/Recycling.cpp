@@ -6,14 +6,15 @@
 
 #include "states/Machine.h"
 
+#include "program/Memory.h"
 #include "support/Wide.h"
 
 namespace fencepost::states {
 
 Address Machine::findRoom(const State &S, unsigned Slot) {
-  const Local &L = local(S, Slot);
+  const LocalState &L = local(S, Slot);
   Address Heap = arena::heap(L.Thread);
-  Address Shadows = addressOf(TheMemory.shadowOf(Heap));
+  Address Shadows = addressOf(Subject.lifeOf(Heap));
   std::vector<Address> Taken;
   auto Pin = [&](uint64_t Word) {
     // A pointer may carry a tag in its high bits.

@@ -1,6 +1,5 @@
 // Runs a counterexample of the state search again, to record it.
 
-#include "program/Recorder.h"
 #include "states/Search.h"
 
 namespace fencepost::states {
@@ -8,7 +7,8 @@ namespace {
 
 class Player {
 public:
-  explicit Player(const Settings &How) : Rules(How) {}
+  Player(Program &Subject, Recorder &Records, const Settings &How)
+      : Records(Records), Rules(Subject, How) {}
 
   Result play(const Counterexample &, const Facts &);
 
@@ -18,6 +18,7 @@ private:
   Outcome follow(const Path &);
   Result describeEndlessRun(const Counterexample &);
 
+  Recorder &Records;
   Machine Rules;
   State S;
   std::vector<Move> Moves;
@@ -45,11 +46,11 @@ Result Player::describeEndlessRun(const Counterexample &Run) {
   for (uint32_t I = 0; IsDeadlock && Run.Cycle.empty() && I < Moves.size(); ++I)
     if (!Moves[I].Does.Spurious)
       Round.push_back(I);
-  auto CycleStart = static_cast<int>(recordedSteps());
+  auto CycleStart = static_cast<int>(Records.size());
   HasMoved = {};
   const State Entry = S;
   if (follow(Round) != Moved)
-    return finishWithDivergence();
+    return Records.finishWithDivergence();
 
   // The steps that are shown as repeating for ever lead back to their start.
   for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
@@ -64,46 +65,48 @@ Result Player::describeEndlessRun(const Counterexample &Run) {
         (!Culprit || Rules.local(S, Slot).Next.Kind != OpKind::Join))
       Culprit = Slot;
   if (!Culprit)
-    return finishWithDivergence();
+    return Records.finishWithDivergence();
   auto IsStuck = [&](unsigned Slot) {
     return Rules.isRunning(S, Slot) && (IsDeadlock || !HasMoved[Slot]);
   };
   if (IsStuck(Culprit))
-    recordBlocked(Rules.restore(S, Culprit));
+    Records.addBlocked(Rules.restore(S, Culprit));
   for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
     if (Slot != Culprit && IsStuck(Slot))
-      recordBlocked(Rules.restore(S, Slot));
+      Records.addBlocked(Rules.restore(S, Slot));
 
-  Result Found =
-      IsDeadlock ? finishWithDeadlock()
-      : Run.Is == Counterexample::Livelock
-          ? finishWithFailure(FailureKind::Livelock,
-                              "values keep changing, but no thread enters a "
-                              "critical section, finishes or rests")
-          : finishWithFailure(FailureKind::Starvation,
-                              "thread " + std::to_string(raw(Run.Starving)) +
-                                  " never enters its critical section");
+  Result Found = IsDeadlock ? Records.finishWithDeadlock()
+                 : Run.Is == Counterexample::Livelock
+                     ? Records.finishWithFailure(
+                           FailureKind::Livelock,
+                           "values keep changing, but no thread enters a "
+                           "critical section, finishes or rests")
+                     : Records.finishWithFailure(
+                           FailureKind::Starvation,
+                           "thread " + std::to_string(raw(Run.Starving)) +
+                               " never enters its critical section");
   if (!IsDeadlock && !Round.empty())
     Found.Failing.CycleStart = CycleStart;
   if (Run.Is == Counterexample::Starvation)
     Found.Failing.Starving = raw(Run.Starving);
-  Found.Where = locationOf(Rules.restore(S, Culprit));
-  trapIn(Rules.restore(S, Culprit));
+  Found.Where = Rules.locationOf(S, Culprit);
+  Records.trapIn(Rules.restore(S, Culprit));
   return Found;
 }
 
 Result Player::play(const Counterexample &Run, const Facts &Known) {
   Rules.enter(Known);
-  Rules.record();
-  startRecording();
+  Rules.record(Records);
+  Records.start();
   Outcome Reached = Rules.start(S) ? follow(Run.WayIn) : Stopped;
   const Halt &Why = Rules.stop();
   Result Found = Reached == Stopped && Why.Why == Halt::Failure
-                     ? finishWithFailure(Why.Kind, Why.Message)
+                     ? Records.finishWithFailure(Why.Kind, Why.Message)
                  : Reached == Moved && Run.Is != Counterexample::Failure
                      ? describeEndlessRun(Run)
-                     : finishWithDivergence();
+                     : Records.finishWithDivergence();
   Rules.leave();
+  Found.Search = Engine::States;
   return Found;
 }
 
@@ -128,8 +131,10 @@ std::optional<Counterexample> decode(const Path &Words) {
                         static_cast<ThreadId>(Words[1])};
 }
 
-Result replay(const Settings &How, const Facts &Known, const Path &Words) {
-  return Player(How).play(decode(Words).value_or(Counterexample{}), Known);
+Result replay(Program &Subject, Recorder &Records, const Settings &How,
+              const Facts &Known, const Path &Words) {
+  return Player(Subject, Records, How)
+      .play(decode(Words).value_or(Counterexample{}), Known);
 }
 
 } // namespace fencepost::states

@@ -2,8 +2,6 @@
 
 #include "states/Search.h"
 
-#include "program/Knowledge.h"
-#include "program/Tables.h"
 #include "states/Endings.h"
 #include "support/Interrupt.h"
 
@@ -21,9 +19,9 @@ constexpr uint64_t NativeStepWork = 8;
 
 } // namespace
 
-Search::Search(const Settings &How, Limits Most, Facts Known)
-    : How(How), Most(Most), Known(std::move(Known)),
-      Explored(std::make_unique<Space>(How)),
+Search::Search(Program &Subject, const Settings &How, Limits Most, Facts Known)
+    : Subject(Subject), How(How), Most(Most), Known(std::move(Known)),
+      Explored(std::make_unique<Space>(Subject, How)),
       Found{.MemoryModel = How.MemoryModel, .Search = Engine::States} {}
 
 void Search::count(Result &R) const {
@@ -41,9 +39,10 @@ void Search::fail(const Counterexample &Run) {
 void Search::onStop(Path WayIn) {
   Halt Why = Explored->Rules.stop();
   if (Why.Why == Halt::Learnt) {
-    Known = knownFacts();
+    Known = Subject.Known.all();
+    VoidSteps = nativeSteps();
     Explored->Rules.leave();
-    Explored = std::make_unique<Space>(How);
+    Explored = std::make_unique<Space>(Subject, How);
     Explored->Rules.enter(Known);
     Deadlocked.reset();
     FullBuffer.reset();
@@ -65,7 +64,7 @@ void Search::onStop(Path WayIn) {
 }
 
 bool Search::begin() {
-  forgetBusyLoops();
+  Subject.forgetBusyLoops();
   State First;
   Machine &Rules = Explored->Rules;
   if (!Rules.start(First)) {
@@ -152,28 +151,27 @@ bool Search::expand(StateId Id) {
   if ((Flags & BufferFull) && !FullBuffer)
     for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
       if (Rules.buffer(S, Slot).size() >= How.BufferBound)
-        FullBuffer = locationOf(Rules.restore(S, Slot));
+        FullBuffer = Rules.locationOf(S, Slot);
   if (Flags & Dropped)
     countDrop(S);
   return true;
 }
 
 std::string Search::describeGrowth() const {
-  auto Varied = Explored->Rules.images().mostVaried();
+  auto Varied = Explored->Rules.memories().mostVaried();
   if (Varied && Varied->Values >= SuspectVariety) {
-    CellName Named = nameOfCell(Varied->At, 1);
-    return "; " + Named.Name + " keeps growing (at least " +
+    return "; " + Subject.nameOf(Varied->At, 1) + " keeps growing (at least " +
            std::to_string(Varied->Values) + " different values)";
   }
-  std::string Loop = busiestLoop(SuspectVariety);
+  std::string Loop = Subject.busiestLoop(SuspectVariety);
   return Loop.empty() ? "" : "; " + Loop + " keeps reaching new states";
 }
 
 bool Search::isWithinLimits() {
   size_t States = Explored->States.size();
-  auto Varied = Explored->Rules.images().mostVaried();
+  auto Varied = Explored->Rules.memories().mostVaried();
   bool Grows = (Varied && Varied->Values >= EndlessVariety) ||
-               !busiestLoop(100 * EndlessVariety).empty();
+               !Subject.busiestLoop(100 * EndlessVariety).empty();
   // After a deadlock or a full buffer, only a worse failure is looked for.
   if (!NoProofSince && (Deadlocked || FullBuffer))
     NoProofSince = States;
@@ -243,7 +241,7 @@ bool Search::advance(uint64_t Work) {
   if (Over)
     return true;
   Explored->Rules.enter(Known);
-  uint64_t FirstStep = TheMemory.Step, NextCheck = 0;
+  uint64_t FirstStep = nativeSteps(), NextCheck = 0;
   for (uint64_t Transitions = 0, Done = 0; !Over && Done < Work;) {
     if (Explored->States.size() == 0) {
       begin();
@@ -257,9 +255,9 @@ bool Search::advance(uint64_t Work) {
       expand(static_cast<StateId>(Explored->expanded()));
       Transitions += Moves.size() + 1;
     }
-    Done = Transitions + NativeStepWork * (TheMemory.Step - FirstStep);
+    Done = Transitions + NativeStepWork * (nativeSteps() - FirstStep);
   }
-  Seen.add(TheRemarks);
+  Seen.add(Subject.Seen);
   Explored->Rules.leave();
   return Over;
 }

@@ -17,7 +17,7 @@ struct Limits {
 /// It can be paused while another search runs the program.
 class Search {
 public:
-  Search(const Settings &, Limits, Facts);
+  Search(Program &, const Settings &, Limits, Facts);
 
   /// Does about as much work as this many steps of the graph search. Returns
   /// whether the search is over.
@@ -56,7 +56,11 @@ private:
   void checkLiveness();
   void fail(const Counterexample &);
   std::string describeGrowth() const;
+  uint64_t nativeSteps() const {
+    return VoidSteps + Explored->Rules.nativeSteps();
+  }
 
+  Program &Subject;
   Settings How;
   Limits Most;
   Facts Known;
@@ -67,6 +71,7 @@ private:
   std::optional<StateId> Deadlocked;
   std::optional<Location> FullBuffer;
   std::optional<size_t> NoProofSince;
+  uint64_t VoidSteps = 0; ///< Native ones, before the last new start.
   Remarks Seen;
   bool Covers = true;
   bool HasCycles = false;
@@ -77,7 +82,8 @@ private:
 
 /// Runs one counterexample with full recording. The verdict is Refused if it
 /// does not fail.
-Result replay(const Settings &, const Facts &, const Path &);
+Result replay(Program &, Recorder &, const Settings &, const Facts &,
+              const Path &);
 
 /// A counterexample as a Path, and the reverse.
 Path encode(const Counterexample &);

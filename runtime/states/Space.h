@@ -19,7 +19,9 @@ class Space {
 public:
   static constexpr size_t MostEdges = 0xf0000000;
 
-  explicit Space(const Settings &How) : Rules(How) { FirstEdge.push(0); }
+  Space(Program &Subject, const Settings &How) : Rules(Subject, How) {
+    FirstEdge.push(0);
+  }
 
   /// How many states have all their edges.
   size_t expanded() const { return Flags.size(); }

@@ -8,7 +8,7 @@ fencepost_add_runtime_part(workers
   Estimate.cpp
   Frontier.cpp
   Messages.cpp
-  Progress.cpp
+  ProgressLine.cpp
   Run.cpp
   Signals.cpp
   Token.cpp

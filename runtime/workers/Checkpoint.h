@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_WORKERS_CHECKPOINT_H
 #define FENCEPOST_WORKERS_CHECKPOINT_H
 
-#include "graph/Search.h"
+#include "graph/Units.h"
 
 #include <string_view>
 

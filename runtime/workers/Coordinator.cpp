@@ -43,10 +43,11 @@ void add(UnitReport &Totals, UnitReport &Part) {
 
 } // namespace
 
-Coordinator::Coordinator(const Options &Given, const graph::Settings &Search,
-                         const Facts &Known)
-    : Search(Search), Jobs(Given.Jobs), Shared(workers::currentRun()),
-      Line(Search.MemoryModel), Totals{.Known = Known} {
+Coordinator::Coordinator(const Options &Given, graph::Explorer &Searcher,
+                         const graph::Settings &Search, const Facts &Known)
+    : Searcher(Searcher), Search(Search), Jobs(Given.Jobs),
+      Shared(workers::currentRun()), Line(Search.MemoryModel),
+      Totals{.Known = Known} {
   // Only this process's own steps mark sites as reached.
   if (!Given.ReachedFile.empty())
     return;
@@ -84,24 +85,24 @@ const UnitReport &Coordinator::advance(uint64_t Steps) {
       save();
     if (Line.due())
       Line.showExecutions(Totals.Executions,
-                          Whole.refine(Search, Totals, Work));
+                          Whole.refine(Searcher, Search, Totals, Work));
   }
   return Totals;
 }
 
 std::optional<Coordinator::Unit>
-Coordinator::take(workers::Frontier::Lane Worker) {
+Coordinator::take(workers::Frontier::WorkerNumber Worker) {
   return Work.take(Worker, Pending ? &Pending->At : nullptr);
 }
 
 void Coordinator::workAlone(uint64_t Budget) {
   if (std::optional<Unit> Next = take(0))
-    accept(*Next, graph::explore(Search, Totals.Known, *Next, Budget));
+    accept(*Next, Searcher.explore(Search, Totals.Known, *Next, Budget));
 }
 
 void Coordinator::workWithCrew() {
   if (!Team)
-    Team.emplace(Jobs, Shared);
+    Team.emplace(Jobs, Shared, Searcher);
   // A unit is split only when its budget runs out, so at the end of a search
   // the others may idle for one budget. That is kept to a small part of the
   // whole, and less still while there are too few units to go round.
@@ -197,10 +198,10 @@ bool Coordinator::saveIsDue() const {
 void Coordinator::save() {
   if (!Shared.Saved)
     return;
-  workers::SavedSearch Now{Search, Totals};
-  Now.Totals.Remaining = Work.outstanding();
-  Now.Totals.Postponed = Work.issued();
-  Shared.save(std::move(Now));
+  workers::SavedSearch Latest{Search, Totals};
+  Latest.Totals.Remaining = Work.outstanding();
+  Latest.Totals.Postponed = Work.issued();
+  Shared.save(std::move(Latest));
   SpentAtSave = Spent;
   TimeOfSave = Clock::now();
 }

@@ -3,11 +3,11 @@
 #ifndef FENCEPOST_WORKERS_COORDINATOR_H
 #define FENCEPOST_WORKERS_COORDINATOR_H
 
-#include "graph/Search.h"
+#include "graph/Units.h"
 #include "workers/Crew.h"
 #include "workers/Estimate.h"
 #include "workers/Frontier.h"
-#include "workers/Progress.h"
+#include "workers/ProgressLine.h"
 
 namespace fencepost {
 
@@ -19,7 +19,8 @@ struct Options;
 /// at any time, and a run may make any number.
 class Coordinator {
 public:
-  Coordinator(const Options &, const graph::Settings &, const Facts &);
+  Coordinator(const Options &, graph::Explorer &, const graph::Settings &,
+              const Facts &);
   Coordinator(const Coordinator &) = delete;
   Coordinator &operator=(const Coordinator &) = delete;
   ~Coordinator();
@@ -48,7 +49,7 @@ private:
 
   void workAlone(uint64_t Budget);
   void workWithCrew();
-  std::optional<Unit> take(workers::Frontier::Lane);
+  std::optional<Unit> take(workers::Frontier::WorkerNumber);
   void redo(const workers::Crew::Delivery &);
   void accept(const Unit &, graph::UnitReport);
   void restart(Facts Known);
@@ -56,11 +57,12 @@ private:
   bool saveIsDue() const;
   void save();
 
+  graph::Explorer &Searcher;
   graph::Settings Search;
   unsigned Jobs;
   bool Shareable = false;
   workers::Run &Shared;
-  Progress Line;
+  ProgressLine Line;
   workers::Estimator Whole;
 
   /// Until the end, these two cover the tree exactly once.

@@ -11,8 +11,8 @@
 
 namespace fencepost::workers {
 
-Crew::Crew(unsigned Jobs, Run &Shared)
-    : Shared(Shared), Members(Shared.Ranks - 1 + Jobs) {
+Crew::Crew(unsigned Jobs, Run &Shared, graph::Explorer &Searcher)
+    : Shared(Shared), Searcher(Searcher), Members(Shared.Ranks - 1 + Jobs) {
   for (unsigned Rank = 1; Rank < Shared.Ranks; ++Rank)
     Members[Rank - 1].Rank = Rank;
 }
@@ -28,8 +28,8 @@ void Crew::retire(Member &Worker, const std::string &Why) {
 }
 
 void Crew::startLocal(Member &Worker) {
-  Worker.Process =
-      Child::start([&](Channel &Link) { return serve(Link, Shared.Of); });
+  Worker.Process = Child::start(
+      [&](Channel &Link) { return serve(Link, Shared.Of, Searcher); });
   if (!Worker.Process)
     retire(Worker,
            std::string("cannot start a worker: ") + std::strerror(errno));

@@ -21,7 +21,7 @@ public:
   };
 
   /// Jobs local workers, each forked when first needed, and the other ranks.
-  Crew(unsigned Jobs, Run &);
+  Crew(unsigned Jobs, Run &, graph::Explorer &);
 
   unsigned size() const { return static_cast<unsigned>(Members.size()); }
   bool isIdle(unsigned Worker) const {
@@ -48,6 +48,7 @@ private:
   static Delivery conclude(Member &, Delivery = {});
 
   Run &Shared;
+  graph::Explorer &Searcher;
   std::vector<Member> Members; ///< Ranks 1 and up, and then the local workers.
 };
 

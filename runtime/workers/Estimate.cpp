@@ -45,11 +45,12 @@ void Estimator::file(const graph::WorkUnit &Unit, const Stratum &FoundBy) {
   Level.Weights.resize(Depth, FoundBy.Units);
 }
 
-uint64_t Estimator::probe(const graph::Settings &Search, const Facts &Known) {
+uint64_t Estimator::probe(graph::Explorer &Searcher,
+                          const graph::Settings &Search, const Facts &Known) {
   Stratum Level = std::move(Strata.begin()->second);
   Strata.erase(Strata.begin());
   graph::UnitReport Report =
-      graph::explore(Search, Known, Level.Sample, StepsPerProbe);
+      Searcher.explore(Search, Known, Level.Sample, StepsPerProbe);
   ThisPass += Level.Units * static_cast<double>(Report.Executions);
   for (const graph::WorkUnit &Unit : Report.Remaining)
     file(Unit, Level);
@@ -59,7 +60,8 @@ uint64_t Estimator::probe(const graph::Settings &Search, const Facts &Known) {
   return std::max<uint64_t>(Report.Steps, 1);
 }
 
-double Estimator::refine(const graph::Settings &Search,
+double Estimator::refine(graph::Explorer &Searcher,
+                         const graph::Settings &Search,
                          const graph::UnitReport &Totals,
                          const Frontier &Work) {
   if (Mean <= static_cast<double>(Totals.Executions))
@@ -67,7 +69,7 @@ double Estimator::refine(const graph::Settings &Search,
   for (uint64_t Steps = 0; Steps < StepsPerRefinement && !Work.empty();) {
     if (Strata.empty())
       beginPass(Totals, Work);
-    Steps += probe(Search, Totals.Known);
+    Steps += probe(Searcher, Search, Totals.Known);
     if (Strata.empty()) {
       Passes = std::min(Passes + 1, PassesRemembered);
       Mean += (ThisPass - Mean) / Passes;

@@ -14,8 +14,8 @@ namespace fencepost::workers {
 class Estimator {
 public:
   /// Probes for a fixed number of steps. Gives zero until a pass is complete.
-  double refine(const graph::Settings &, const graph::UnitReport &Totals,
-                const Frontier &);
+  double refine(graph::Explorer &, const graph::Settings &,
+                const graph::UnitReport &Totals, const Frontier &);
 
 private:
   struct Stratum {
@@ -28,7 +28,7 @@ private:
   void beginPass(const graph::UnitReport &Totals, const Frontier &);
   void file(const graph::WorkUnit &, const Stratum &FoundBy);
   /// Gives the steps that it took.
-  uint64_t probe(const graph::Settings &, const Facts &);
+  uint64_t probe(graph::Explorer &, const graph::Settings &, const Facts &);
 
   /// By depth, and by the number of postponements on the way.
   std::map<std::pair<size_t, size_t>, Stratum> Strata;

@@ -31,7 +31,8 @@ size_t Frontier::waiting() const {
                     [](const auto &Entry) { return !Entry.second.Running; }));
 }
 
-std::optional<Frontier::Unit> Frontier::take(Lane Worker, const Unit *Before) {
+std::optional<Frontier::Unit> Frontier::take(WorkerNumber Worker,
+                                             const Unit *Before) {
   auto End = Before ? Units.lower_bound(*Before) : Units.end();
   auto Chosen = End;
   for (auto It = Units.begin(); It != End; ++It) {

@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_WORKERS_FRONTIER_H
 #define FENCEPOST_WORKERS_FRONTIER_H
 
-#include "graph/Search.h"
+#include "graph/Units.h"
 
 #include <map>
 
@@ -13,13 +13,13 @@ namespace fencepost::workers {
 /// work that is lost with a worker or a process is never forgotten. Units sort
 /// in the order in which one depth-first search would reach them.
 ///
-/// Each worker has a lane: it takes the deepest of what its own units left
-/// over, and only with none of those the shallowest of another lane. So there
+/// Each worker has a pile: it takes the deepest of what its own units left
+/// over, and only with none of those the shallowest of another pile. So there
 /// are never many more units than workers times the depth of the tree.
 class Frontier {
 public:
   using Unit = graph::WorkUnit;
-  using Lane = unsigned;
+  using WorkerNumber = unsigned;
 
   /// The whole tree.
   Frontier() : Frontier({Unit{}}, {}) {}
@@ -32,7 +32,7 @@ public:
   size_t waiting() const;
 
   /// Marks a unit as running. With Before, only one that sorts before it.
-  std::optional<Unit> take(Lane Worker, const Unit *Before = nullptr);
+  std::optional<Unit> take(WorkerNumber Worker, const Unit *Before = nullptr);
   /// Makes a running unit wait again, as if it had never been taken.
   void giveBack(const Unit &Running);
   /// Replaces a running unit by what its report, which is Done, leaves to do.
@@ -49,7 +49,7 @@ public:
 
 private:
   struct Status {
-    Lane Owner = 0;
+    WorkerNumber Owner = 0;
     bool Running = false;
   };
 

@@ -3,12 +3,12 @@
 #ifndef FENCEPOST_WORKERS_MESSAGES_H
 #define FENCEPOST_WORKERS_MESSAGES_H
 
-#include "graph/Search.h"
+#include "graph/Units.h"
 #include "workers/Bits.h"
 
 namespace fencepost::workers {
 
-/// The arguments of one call of graph::explore.
+/// The arguments of one call of graph::Explorer::explore.
 struct Assignment {
   graph::Settings Search;
   Facts Known;

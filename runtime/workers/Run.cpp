@@ -100,15 +100,15 @@ std::unique_ptr<Child> startChild(const std::function<int(Channel &)> &Body) {
   return Started;
 }
 
-[[noreturn]] void serveAsRank(const Identity &Of) {
+[[noreturn]] void serveAsRank(const Identity &Of, graph::Explorer &Searcher) {
   std::unique_ptr<Child> Worker =
-      startChild([&](Channel &Link) { return serve(Link, Of); });
+      startChild([&](Channel &Link) { return serve(Link, Of, Searcher); });
   int Status = runRelay(Worker->Link);
   Worker.reset();
   _exit(Status);
 }
 
-std::optional<std::string> joinRanks(Run &This) {
+std::optional<std::string> joinRanks(Run &This, graph::Explorer &Searcher) {
   unsigned Ranks = numberInEnvironment("OMPI_COMM_WORLD_SIZE");
   if (Ranks < 2)
     return std::nullopt;
@@ -117,7 +117,7 @@ std::optional<std::string> joinRanks(Run &This) {
     return "started under mpirun, but built without Open MPI: there is no '" +
            relayPath() + "'";
   if (!First)
-    serveAsRank(This.Of);
+    serveAsRank(This.Of, Searcher);
   This.Relay = startChild(runRelay);
   This.Ranks = Ranks;
   return std::nullopt;
@@ -150,7 +150,8 @@ void abandonRun(ExitStatus Status, const std::string &Message) {
 
 } // namespace workers
 
-std::optional<std::string> startWorkers(const Options &Given, uint64_t Binary) {
+std::optional<std::string> startWorkers(const Options &Given, uint64_t Binary,
+                                        graph::Explorer &Searcher) {
   workers::Run &This = workers::currentRun();
   This = {};
   // A plain run need not pay for knowing who it is.
@@ -158,7 +159,7 @@ std::optional<std::string> startWorkers(const Options &Given, uint64_t Binary) {
     return std::nullopt;
   This.Of = {workers::runtimeDigest(), Binary,
              workers::optionsThatMatter(Given)};
-  if (auto Error = workers::joinRanks(This))
+  if (auto Error = workers::joinRanks(This, Searcher))
     return Error;
   if (Given.Checkpoint.empty())
     return std::nullopt;

@@ -11,12 +11,12 @@ namespace fencepost {
 
 struct Options;
 
-/// Call once graph::explore could run, and before any Coordinator is made or
+/// Call once the explorer could run, and before any Coordinator is made or
 /// anything is printed. Binary is the programDigest(). Opens the checkpoint and
 /// joins the MPI job, if there are such, or returns what the user must mend.
 /// On a rank other than 0 it serves units in silence, and exits.
-[[nodiscard]] std::optional<std::string> startWorkers(const Options &,
-                                                      uint64_t Binary);
+[[nodiscard]] std::optional<std::string>
+startWorkers(const Options &, uint64_t Binary, graph::Explorer &);
 
 /// Lets the other ranks go. Call it after the reports are written, and before
 /// any exit that follows startWorkers, also one that it asked for.

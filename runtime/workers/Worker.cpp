@@ -28,7 +28,7 @@ std::string encodeRequest(uint64_t Serial, const Identity &Of,
   return Out.bytes();
 }
 
-int serve(Channel &Link, const Identity &Of) {
+int serve(Channel &Link, const Identity &Of, graph::Explorer &Searcher) {
   uint64_t Digest = digestOf(Of);
   // An interrupted worker would hand each unit straight back, for ever.
   while (!interrupted()) {
@@ -44,7 +44,8 @@ int serve(Channel &Link, const Identity &Of) {
       Assignment Task = readAssignment(In);
       if (!In.complete())
         break;
-      put(Out, graph::explore(Task.Search, Task.Known, Task.Unit, Task.Budget));
+      put(Out,
+          Searcher.explore(Task.Search, Task.Known, Task.Unit, Task.Budget));
     }
     Link.send({.Body = Out.bytes()});
   }

@@ -10,7 +10,7 @@
 namespace fencepost::workers {
 
 /// Answers each request in turn until the channel closes; gives an exit status.
-int serve(Channel &, const Identity &);
+int serve(Channel &, const Identity &, graph::Explorer &);
 
 /// The reply will bear the same Serial.
 std::string encodeRequest(uint64_t Serial, const Identity &,

@@ -9,7 +9,7 @@ namespace {
 
 constexpr Address X{0x1000}, Y{0x1008}, Z{0x1010};
 
-std::string flushable(const Buffer &B, Model M) {
+std::string flushable(const Buffer &B, Buffering M) {
   std::string Each;
   for (size_t I = 0; I < B.view().size(); ++I)
     Each += canFlush(B.view(), I, M) ? 'y' : 'n';
@@ -23,8 +23,8 @@ TEST(Buffer, OnlyPsoLetsStoresPass) {
   B.add({X + 2, 1, 1});
   B.add({Z, 1, 4, /*Release=*/true});
   B.add({Z + 4, 1, 4});
-  EXPECT_EQ(flushable(B, Model::TSO), "ynnnn");
-  EXPECT_EQ(flushable(B, Model::PSO), "yynny");
+  EXPECT_EQ(flushable(B, Buffering::InOrder), "ynnnn");
+  EXPECT_EQ(flushable(B, Buffering::ByCell), "yynny");
 }
 
 TEST(Buffer, AFenceOutlivesTheStoreBeforeIt) {
@@ -34,7 +34,7 @@ TEST(Buffer, AFenceOutlivesTheStoreBeforeIt) {
   B.addFence();
   B.add({Z, 1, 4});
   B.flush(1);
-  EXPECT_EQ(flushable(B, Model::PSO), "yn");
+  EXPECT_EQ(flushable(B, Buffering::ByCell), "yn");
 }
 
 TEST(Buffer, ForwardsByteByByte) {

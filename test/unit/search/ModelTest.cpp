@@ -1,6 +1,6 @@
 // The memory models' rules, on graphs built by hand.
 
-#include "graph/Rc11.h"
+#include "graph/Consistency.h"
 
 #include <gtest/gtest.h>
 
@@ -13,78 +13,84 @@ constexpr Order Rlx = Order::Relaxed, Acq = Order::Acquire,
 /// Four threads and two cells. Each store goes last unless it is told where.
 class Litmus {
 public:
-  explicit Litmus(Model M) {
-    G.reset(M);
+  explicit Litmus(Model M) : Rules(consistencyOf(M, G)) {
+    G.reset(Rules->synchronisesAlways());
     for (Value Child = 1; Child <= 4; ++Child) {
       G.draft() = {.Val = Child,
-                   .Lane = LaneId{0},
+                   .Thread = ThreadIndex{0},
                    .Kind = EventKind::Create,
                    .Buffering = Drain::Full};
-      G.add();
+      add();
     }
     G.addInitial(X, 0);
     G.addInitial(Y, 0);
     FirstX = X.Newest;
     FirstY = Y.Newest;
   }
-  ~Litmus() { G.truncate(EventId{1}); }
 
-  EventId store(uint8_t Lane, Cell &C, Order O, EventId After = EventId::None) {
-    return access(Lane, After == EventId::None ? C.Newest : After, O,
+  EventId store(uint8_t Thread, Cell &C, Order O,
+                EventId After = EventId::None) {
+    return access(Thread, After == EventId::None ? C.Newest : After, O,
                   O == Sc ? Drain::Full : Drain::Store, false, true);
   }
-  EventId load(uint8_t Lane, EventId From, Order O) {
-    return access(Lane, From, O, Drain::Load, true, false);
+  EventId load(uint8_t Thread, EventId From, Order O) {
+    return access(Thread, From, O, Drain::Load, true, false);
   }
-  EventId update(uint8_t Lane, EventId From, Order O) {
-    return access(Lane, From, O, Drain::Full, true, true);
+  EventId update(uint8_t Thread, EventId From, Order O) {
+    return access(Thread, From, O, Drain::Full, true, true);
   }
-  void fence(uint8_t Lane, Order O) {
-    G.draft() = {.Lane = LaneId{Lane},
+  void fence(uint8_t Thread, Order O) {
+    G.draft() = {.Thread = ThreadIndex{Thread},
                  .Kind = EventKind::Fence,
                  .Ordering = O,
                  .Buffering = O == Sc ? Drain::Full : Drain::Inert};
-    G.add();
+    add();
   }
 
-  static inline Graph G;
+  Graph G;
   Cell X, Y;
   EventId FirstX, FirstY;
   bool Allowed = true;
 
 private:
-  EventId access(uint8_t Lane, EventId Source, Order O, Drain Buffering,
+  EventId access(uint8_t Thread, EventId Source, Order O, Drain Buffering,
                  bool Reads, bool Writes) {
-    LaneId L{Lane};
+    ThreadIndex L{Thread};
     EventId Visible = G.oldestVisible(L, *G[Source].Where);
     while (Visible != Source && Visible != EventId::None)
       Visible = G[Visible].After;
     Allowed &= Visible == Source;
-    if (G.model() != Model::RC11) {
-      Successors Later;
-      Later.begin(G, G.model());
-      Later.add(G[Source].After);
-      Allowed &= !Later.precedeNext(L, Buffering, O);
-    }
+    Rules->beginOperation();
+    auto Outlook = G[Source].After == EventId::None
+                       ? Consistency::Outlook::Allowed
+                       : Rules->judgeOlder({L, Source, Buffering, O});
     G.draft() = {.Where = G[Source].Where,
                  .Source = Source,
-                 .Lane = L,
+                 .Thread = L,
                  .Kind = EventKind::Access,
                  .Ordering = O,
                  .Buffering = Buffering,
                  .Reads = Reads,
                  .Writes = Writes};
-    EventId Id = G.add();
-    if (G.model() == Model::RC11)
-      Allowed &= !ScOrder().hasCycle(G);
+    EventId Id = add();
+    Allowed &= Outlook == Consistency::Outlook::Undecided
+                   ? Rules->allowsNewest()
+                   : Outlook == Consistency::Outlook::Allowed;
     return Id;
   }
+  EventId add() {
+    EventId Id = G.add();
+    Rules->synchronise(Id);
+    return Id;
+  }
+
+  std::unique_ptr<Consistency> Rules;
 };
 
 /// The models that allow an execution, by their initials.
 template <typename F> std::string allowing(F Build) {
   std::string Initials;
-  for (Model M : {Model::SC, Model::TSO, Model::PSO, Model::RC11}) {
+  for (Model M : allModels()) {
     Litmus L(M);
     Build(L);
     if (L.Allowed)
@@ -197,7 +203,7 @@ TEST(Graph, TruncationRestoresCoherenceOrder) {
   EXPECT_EQ(L.G[First].Before, L.FirstX);
   EXPECT_EQ(L.G[L.FirstX].After, First);
   EXPECT_EQ(L.X.Latest, First);
-  EXPECT_EQ(L.G.length(LaneId{3}), 0);
+  EXPECT_EQ(L.G.length(ThreadIndex{3}), 0);
 }
 
 } // namespace

@@ -24,12 +24,13 @@ protected:
   /// Forgets everything but the file, as a new process would.
   void startRun() {
     watchForInterrupts(0);
-    ASSERT_EQ(startWorkers(Given, Binary), std::nullopt);
+    ASSERT_EQ(startWorkers(Given, Binary, fakeSearch()), std::nullopt);
   }
 
   void searchALittle() {
     startRun();
-    Coordinator(Given, Search, {}).advance(50 * FakeTree::StepsPerLeaf);
+    Coordinator(Given, fakeSearch(), Search, {})
+        .advance(50 * FakeTree::StepsPerLeaf);
   }
 
   void countLeaves() {
@@ -46,7 +47,8 @@ protected:
   /// Why the file is refused. It must be left as it was.
   std::string refusal(uint64_t Digest = Binary) const {
     std::string Before = content();
-    std::optional<std::string> Error = startWorkers(Given, Digest);
+    std::optional<std::string> Error =
+        startWorkers(Given, Digest, fakeSearch());
     stopWorkers();
     EXPECT_EQ(content(), Before);
     return Error.value_or("accepted");
@@ -62,7 +64,7 @@ TEST_F(Resuming, ManyInterruptedRunsMakeOneWholeSearch) {
   for (unsigned Runs = 0;; ++Runs) {
     Given.Jobs = 1 + Runs % 3;
     startRun();
-    Coordinator Driver(Given, Search, {});
+    Coordinator Driver(Given, fakeSearch(), Search, {});
     Driver.advance(60 * FakeTree::StepsPerLeaf);
     raise(SIGINT);
     const UnitReport &Totals = Driver.advance(UINT64_MAX);
@@ -139,8 +141,9 @@ TEST_F(Resuming, LearntFactsADeadlockAndACutSurvive) {
 TEST_F(Resuming, ASearchThatMustAssumeMoreStartsAfresh) {
   startRun();
   searchToTheEnd();
-  EXPECT_TRUE(Coordinator(Given, Search, {}).finished());
-  EXPECT_FALSE(Coordinator(Given, Search, {{Fact::Racy, 8, 1}}).finished());
+  EXPECT_TRUE(Coordinator(Given, fakeSearch(), Search, {}).finished());
+  EXPECT_FALSE(Coordinator(Given, fakeSearch(), Search, {{Fact::Racy, 8, 1}})
+                   .finished());
 }
 
 TEST_F(Resuming, ListingTheReachedSitesTakesEveryStepInThisProcess) {
@@ -182,7 +185,7 @@ TEST_F(Resuming, AnUnsoundFileIsRefusedWithItsCause) {
   Options Device;
   Device.Checkpoint = "/dev/zero";
   EXPECT_PRED_FORMAT2(IsSubstring, "not a regular file",
-                      startWorkers(Device, Binary).value_or(""));
+                      startWorkers(Device, Binary, fakeSearch()).value_or(""));
 }
 
 TEST_F(Resuming, AnyFlippedBitOrLostTailIsNoticed) {

@@ -88,7 +88,7 @@ TEST_P(AnyJobs, TheFirstDeadlockAndAnyCutAreKept) {
 }
 
 TEST_P(AnyJobs, AnInterruptIsALimit) {
-  Coordinator Driver(Given, Search, {});
+  Coordinator Driver(Given, fakeSearch(), Search, {});
   Driver.advance(20 * FakeTree::StepsPerLeaf);
   ASSERT_FALSE(Driver.finished());
   raise(SIGINT);
@@ -100,7 +100,8 @@ TEST_P(AnyJobs, AnInterruptIsALimit) {
 }
 
 TEST_P(AnyJobs, NoProcessOutlivesADroppedSearch) {
-  Coordinator(Given, Search, {}).advance(20 * FakeTree::StepsPerLeaf);
+  Coordinator(Given, fakeSearch(), Search, {})
+      .advance(20 * FakeTree::StepsPerLeaf);
   EXPECT_EQ(waitpid(-1, nullptr, WNOHANG), -1);
 }
 
@@ -152,7 +153,7 @@ TEST_F(Searching, TheEstimateIsOfTheRightSize) {
   workers::Estimator Guess;
   double Estimate = 0;
   for (int Round = 0; Round < 1000; ++Round)
-    Estimate = Guess.refine(Search, {}, {});
+    Estimate = Guess.refine(fakeSearch(), Search, {}, {});
   EXPECT_GT(Estimate, Whole.Executions / 10);
   EXPECT_LT(Estimate, Whole.Executions * 10);
 }

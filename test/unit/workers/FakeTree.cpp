@@ -100,9 +100,15 @@ private:
 
 } // namespace
 
-graph::UnitReport graph::explore(const Settings &Search, const Facts &Known,
-                                 const WorkUnit &Unit, uint64_t Budget) {
-  return Walk(Search, Known, Budget).run(Unit.Prefix);
+graph::Explorer &test::fakeSearch() {
+  static struct : graph::Explorer {
+    graph::UnitReport explore(const graph::Settings &Search, const Facts &Known,
+                              const graph::WorkUnit &Unit,
+                              uint64_t Budget) override {
+      return Walk(Search, Known, Budget).run(Unit.Prefix);
+    }
+  } Walker;
+  return Walker;
 }
 
 FakeTree &test::fakeTree() {
@@ -112,7 +118,7 @@ FakeTree &test::fakeTree() {
 
 graph::UnitReport test::exploreWhole(const graph::Settings &Search,
                                      const Facts &Known) {
-  return graph::explore(Search, Known, {}, UINT64_MAX);
+  return test::fakeSearch().explore(Search, Known, {}, UINT64_MAX);
 }
 
 std::vector<Path> test::allLeaves(const graph::Settings &Search) {

@@ -1,9 +1,9 @@
-// Stands in for graph::explore: a random tree that keeps the same contract.
+// Stands in for the graph search: a random tree that keeps the same contract.
 
 #ifndef FENCEPOST_TEST_UNIT_WORKERS_FAKETREE_H
 #define FENCEPOST_TEST_UNIT_WORKERS_FAKETREE_H
 
-#include "graph/Search.h"
+#include "graph/Units.h"
 
 #include <functional>
 
@@ -20,8 +20,10 @@ struct FakeTree {
   std::function<void(const Path &, graph::UnitReport &)> AtLeaf;
 };
 
-/// The tree that graph::explore walks.
+/// The tree that the tests share.
 FakeTree &fakeTree();
+/// Walks that tree.
+graph::Explorer &fakeSearch();
 
 /// What a single, undivided search reports.
 graph::UnitReport exploreWhole(const graph::Settings &, const Facts & = {});

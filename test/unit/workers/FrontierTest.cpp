@@ -41,7 +41,7 @@ Walked walk(unsigned Workers, bool Mishaps) {
       Running.assign(Workers, std::nullopt);
     } else {
       uint64_t Budget = Random() % 6 * FakeTree::StepsPerLeaf + 1;
-      Work.settle(*Unit, graph::explore({}, {}, *Unit, Budget));
+      Work.settle(*Unit, fakeSearch().explore({}, {}, *Unit, Budget));
       Unit.reset();
     }
     Result.MostUnits = std::max(Result.MostUnits, Work.outstanding().size());

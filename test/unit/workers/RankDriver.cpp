@@ -25,15 +25,16 @@ int main(int Count, char **Arguments) {
       Report.Cut = true;
     };
   Options Given;
-  if (startWorkers(Given, Odd && Mishap == "other-binary"))
+  if (startWorkers(Given, Odd && Mishap == "other-binary", test::fakeSearch()))
     return 2;
 
   // The ranks' answers to a dropped search must not count in the next.
   for (Model Dropped : {Model::SC, Model::TSO})
-    Coordinator(Given, {.MemoryModel = Dropped}, {})
+    Coordinator(Given, test::fakeSearch(), {.MemoryModel = Dropped}, {})
         .advance(20 * test::FakeTree::StepsPerLeaf);
 
-  graph::UnitReport Totals = Coordinator(Given, Search, {}).advance(UINT64_MAX);
+  graph::UnitReport Totals =
+      Coordinator(Given, test::fakeSearch(), Search, {}).advance(UINT64_MAX);
   bool Same = Totals.End == Whole.End &&
               Totals.Executions == Whole.Executions &&
               Totals.Outcomes == Whole.Outcomes;

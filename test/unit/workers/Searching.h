@@ -36,7 +36,7 @@ protected:
   }
 
   graph::UnitReport searchToTheEnd() {
-    Coordinator Driver(Given, Search, {});
+    Coordinator Driver(Given, fakeSearch(), Search, {});
     while (!Driver.finished())
       Driver.advance(20 * FakeTree::StepsPerLeaf);
     return Driver.advance(1);

@@ -166,7 +166,7 @@ struct Frame {
 
 /// The runtime's notes on one run of a loop, on the machine stack.
 struct LoopState {
-  uint64_t Progress;
+  uint64_t Effects;
   uint32_t Operations;
   uint32_t Restores;
   uint32_t Rounds;

@@ -1,9 +1,9 @@
 // Whole contents of the program's memory, each named by one number.
 
-#ifndef FENCEPOST_STATES_IMAGES_H
-#define FENCEPOST_STATES_IMAGES_H
+#ifndef FENCEPOST_STATES_MEMORIES_H
+#define FENCEPOST_STATES_MEMORIES_H
 
-#include "support/Ids.h"
+#include "program/Program.h"
 #include "support/Interner.h"
 
 #include <map>
@@ -13,48 +13,48 @@
 
 namespace fencepost::states {
 
-enum class ImageId : uint32_t { AsLoaded = 0 };
+enum class MemoryId : uint32_t { AsLoaded = 0 };
 /// Words are numbered from one as they are first met.
 enum class WordId : uint32_t { None = 0 };
 
-/// An image is a binary tree with a word at each node, reached by the bits of
+/// A memory is a binary tree with a word at each node, reached by the bits of
 /// its number. Equal subtrees are shared and unchanged ones are empty, so equal
-/// contents have equal numbers and an image costs only what it changes.
-class Images {
+/// contents have equal numbers and a memory costs only what it changes.
+class Memories {
 public:
-  Images() : Writes(1 << 14) {}
+  explicit Memories(Program &Subject) : Subject(Subject), Writes(1 << 14) {}
 
   /// The word must not have been changed yet, unless it has a number.
   WordId wordAt(Address Word);
 
-  uint64_t read(ImageId Image, WordId Word) const {
-    uint32_t Id = raw(Image);
-    for (uint32_t Path = raw(Word); Path > 1 && Id; Path >>= 1)
-      Id = child(Id, Path & 1);
-    return Words[raw(Word)].Loaded ^ (Id ? Nodes[Id][0] : 0);
+  uint64_t read(MemoryId Id, WordId Word) const {
+    uint32_t Node = raw(Id);
+    for (uint32_t Path = raw(Word); Path > 1 && Node; Path >>= 1)
+      Node = child(Node, Path & 1);
+    return Words[raw(Word)].Loaded ^ (Node ? Nodes[Node][0] : 0);
   }
-  ImageId write(ImageId, WordId, uint64_t Content);
+  MemoryId write(MemoryId, WordId, uint64_t Content);
 
   /// Calls Visit(address, content) for each word that is not as it was loaded.
   template <typename F>
-  void forEachChange(ImageId Image, F Visit, uint32_t Path = 0,
+  void forEachChange(MemoryId Id, F Visit, uint32_t Path = 0,
                      unsigned Depth = 0) const {
-    if (Image == ImageId::AsLoaded)
+    if (Id == MemoryId::AsLoaded)
       return;
-    if (uint64_t Difference = Nodes[raw(Image)][0]) {
+    if (uint64_t Difference = Nodes[raw(Id)][0]) {
       const Origin &Its = Words[Path | 1U << Depth];
       Visit(Its.At, Its.Loaded ^ Difference);
     }
     for (unsigned Side : {0, 1})
-      forEachChange(ImageId{child(raw(Image), Side)}, Visit,
-                    Path | Side << Depth, Depth + 1);
+      forEachChange(MemoryId{child(raw(Id), Side)}, Visit, Path | Side << Depth,
+                    Depth + 1);
   }
 
   /// Gives the real memory this content.
-  void load(ImageId);
-  /// The image of the real memory, after the changes on the trail. Empties the
+  void load(MemoryId);
+  /// The number of the real memory, after the changes on the trail. Empties the
   /// trail.
-  ImageId absorbTrail();
+  MemoryId absorbTrail();
 
   struct Variety {
     Address At;
@@ -72,7 +72,7 @@ private:
   };
   struct CachedWrite {
     uint64_t Content;
-    ImageId From, To;
+    MemoryId From, To;
     WordId Word;
   };
 
@@ -84,13 +84,14 @@ private:
   void load(uint32_t From, uint32_t To, uint32_t Path, unsigned Depth);
   void noteValues(Address Word, uint64_t Old, uint64_t New);
 
+  Program &Subject;
   /// A node is its word's difference from what was loaded, and its children.
   Interner Nodes;
   std::vector<Origin> Words{Origin{}};
   std::unordered_map<Address, WordId> Numbers;
   std::vector<CachedWrite> Writes;
   std::map<Address, std::unordered_set<uint32_t>> Values;
-  ImageId InMemory = ImageId::AsLoaded;
+  MemoryId InMemory = MemoryId::AsLoaded;
 };
 
 } // namespace fencepost::states

@@ -1,21 +1,21 @@
 // The threads as automata: each distinct state of a thread is kept once, and
 // each step from it is run natively once.
 
-#ifndef FENCEPOST_STATES_LOCALS_H
-#define FENCEPOST_STATES_LOCALS_H
+#ifndef FENCEPOST_STATES_LOCALSTATES_H
+#define FENCEPOST_STATES_LOCALSTATES_H
 
 #include "program/Program.h"
-#include "states/Images.h"
+#include "states/Memories.h"
 #include "support/Invariant.h"
 
 namespace fencepost::states {
 
-enum class LocalId : uint32_t { Absent = 0, Finished = 1, Exited = 2 };
+enum class LocalStateId : uint32_t { Absent = 0, Finished = 1, Exited = 2 };
 /// A sorted list of Touches. Zero is the empty one.
 enum class FootprintId : uint32_t { Empty = 0 };
 
 /// A thread that is about to do an operation.
-struct Local {
+struct LocalState {
   Operation Next;
   /// Of Next's cell, if that lies in one word.
   WordId Word = WordId::None;
@@ -31,33 +31,35 @@ struct Local {
 
 /// A thread's run from an answer to its next operation.
 struct Segment {
-  LocalId To = LocalId::Absent;
-  ImageId Memory = ImageId::AsLoaded; ///< Afterwards, if UsesMemory.
+  LocalStateId To = LocalStateId::Absent;
+  MemoryId Memory = MemoryId::AsLoaded; ///< Afterwards, if UsesMemory.
   FootprintId Touched = FootprintId::Empty;
   bool UsesMemory = false;
-  bool Halted = false; ///< See lastHalt.
+  bool Halted = false; ///< See Program::lastHalt.
   bool Entered = false;
   bool ChangedValue = false;
 };
 
-class Locals {
+class LocalStates {
 public:
-  explicit Locals(Images &Memory);
+  LocalStates(Program &, Memories &);
 
-  const Local &operator[](LocalId Id) const { return All[raw(Id)]; }
+  const LocalState &operator[](LocalStateId Id) const { return All[raw(Id)]; }
   bool hasMet(Phase Stage) const {
-    return std::ranges::find(All, Stage, &Local::Stage) != All.end();
+    return std::ranges::find(All, Stage, &LocalState::Stage) != All.end();
   }
 
   /// Holds every value that the thread will use again.
-  Interner::Words identityOf(LocalId Id) const { return Identities[raw(Id)]; }
+  Interner::Words identityOf(LocalStateId Id) const {
+    return Identities[raw(Id)];
+  }
 
   /// A thread that has yet to run; advance it with an empty answer.
-  LocalId unstartedMain();
-  LocalId unstartedChild(LocalId Parent);
+  LocalStateId unstartedMain();
+  LocalStateId unstartedChild(LocalStateId Parent);
 
-  Segment advance(LocalId From, const Answer &Reply, ImageId Before) {
-    const Memo *Known = &find({Reply.Old, From, tagOf(Reply), AnyImage});
+  Segment advance(LocalStateId From, const Answer &Reply, MemoryId Before) {
+    const Memo *Known = &find({Reply.Old, From, tagOf(Reply), AnyMemory});
     if (Known->Known && Known->Run.UsesMemory)
       Known = &find({Reply.Old, From, tagOf(Reply), raw(Before)});
     if (!Known->Known || Forgetful)
@@ -65,12 +67,12 @@ public:
     return SelfChecking ? recheck(Known->Run, From, Reply, Before) : Known->Run;
   }
   /// Has the thread fail, because its operation's cell is dead.
-  void failOnDeadCell(LocalId, ImageId);
+  void failOnDeadCell(LocalStateId, MemoryId);
   /// Makes every step run natively, so that it can be recorded.
   void forget() { Forgetful = true; }
 
   /// Puts a thread back in its place, as it is in this state.
-  Thread &restore(LocalId) const;
+  SuspendedThread &restore(LocalStateId) const;
 
   template <typename F> void forEachTouch(FootprintId Id, F Visit) const {
     Interner::Words Words = Footprints[raw(Id)];
@@ -82,16 +84,18 @@ public:
   /// Empty masks if the footprint lacks the word.
   Touch touchOf(FootprintId, Address Word) const;
 
+  /// How many steps have been run natively.
+  uint64_t nativeSteps() const { return NativeSteps; }
   size_t bytes() const;
 
 private:
-  static constexpr uint32_t AnyImage = UINT32_MAX;
+  static constexpr uint32_t AnyMemory = UINT32_MAX;
 
   struct Key {
     Value Old;
-    LocalId From;
+    LocalStateId From;
     uint32_t Tag;
-    uint32_t Image;
+    uint32_t Memory;
 
     bool operator==(const Key &) const = default;
   };
@@ -105,7 +109,7 @@ private:
   Memo &find(const Key &K) {
     uint64_t Hash =
         (K.Old * 0x9e3779b97f4a7c15) ^
-        (uint64_t{K.Image + K.Tag * 0x9e3779b9} << 32 | raw(K.From));
+        (uint64_t{K.Memory + K.Tag * 0x9e3779b9} << 32 | raw(K.From));
     size_t Mask = Memos.size() - 1;
     size_t I = (Hash * 0xd1342543de82ef95 >> 32) & Mask;
     while (Memos[I].Known && !(Memos[I].Of == K))
@@ -114,21 +118,22 @@ private:
   }
   void remember(const Key &, const Segment &);
 
-  Segment run(LocalId, const Answer &, ImageId);
+  Segment run(LocalStateId, const Answer &, MemoryId);
   /// Now and then runs a step again that was looked up, and compares.
-  [[gnu::cold]] Segment recheck(Segment Known, LocalId, const Answer &,
-                                ImageId);
-  LocalId intern(const Thread &, FootprintId InFlight);
-  FootprintId footprint(const Thread &, bool InFlightOnly);
+  [[gnu::cold]] Segment recheck(Segment Known, LocalStateId, const Answer &,
+                                MemoryId);
+  LocalStateId intern(SuspendedThread &, FootprintId InFlight);
+  FootprintId footprint(bool InFlightOnly);
 
-  Images &Memory;
-  std::vector<Local> All;
+  Program &Subject;
+  Memories &Memory;
+  std::vector<LocalState> All;
   Interner Identities, Footprints;
   std::vector<char> Snapshots;
   std::vector<Memo> Memos;
   size_t MemoCount = 0;
-  uint64_t Lookups = 0;
-  std::unordered_map<LocalId, LocalId> Children;
+  uint64_t Lookups = 0, NativeSteps = 0;
+  std::unordered_map<LocalStateId, LocalStateId> Children;
   std::vector<uint64_t> Scratch;
   std::vector<Touch> Touches;
   bool Forgetful = false;

@@ -1,6 +1,6 @@
-// Keeps the facts of the current search.
+// Translates between facts and the addresses and threads of this process.
 
-#include "program/Knowledge.h"
+#include "program/Assumptions.h"
 
 #include <algorithm>
 
@@ -12,8 +12,6 @@ namespace {
 constexpr uint64_t InData = uint64_t{1} << 63;
 constexpr unsigned LibraryShift = 48;
 
-Facts Known;
-unsigned Topics = 0;
 unsigned Grandchildren = 0;
 
 Shadow *shadowOfSubject(uint64_t Subject) {
@@ -33,32 +31,21 @@ uint64_t childSubject(ThreadId Parent, uint32_t Index) {
 
 } // namespace
 
-FactRange factsOn(Fact::Topic About, uint64_t Subject) {
-  return {Known.lower_bound({About, Subject, 0}),
-          Known.upper_bound({About, Subject, UINT64_MAX})};
-}
+Knowledge TheKnowledge;
 
 void assumeFacts(const Facts &New) {
   auto MarkRacy = [](bool On) {
-    for (const Fact &F : Known)
+    for (const Fact &F : TheKnowledge.all())
       if (F.About == Fact::Racy)
         if (Shadow *S = shadowOfSubject(F.Subject))
           S->Racy = On ? S->Racy | F.Detail : 0;
   };
   MarkRacy(false);
-  Known = New;
+  TheKnowledge.assume(New);
   MarkRacy(true);
-  Topics = Grandchildren = 0;
-  for (const Fact &F : Known) {
-    Topics |= 1U << F.About;
-    Grandchildren += F.About == Fact::Child;
-  }
+  Grandchildren =
+      std::ranges::count(TheKnowledge.all(), Fact::Child, &Fact::About);
 }
-
-const Facts &knownFacts() { return Known; }
-void learn(const Fact &F) { Known.insert(F); }
-bool knowsAbout(Fact::Topic About) { return Topics >> About & 1; }
-bool knows(const Fact &F) { return knowsAbout(F.About) && Known.contains(F); }
 
 uint64_t subjectOf(Address A) {
   const Image &Loaded = TheMemory.Loaded;
@@ -70,17 +57,6 @@ uint64_t subjectOf(Address A) {
   return raw(A);
 }
 
-void learnRacy(Address Word, ByteMask Bytes) {
-  learn({Fact::Racy, subjectOf(Word), Bytes});
-}
-
-bool isRestoredByOther(Address Cell, ThreadId Writer) {
-  return !knows({Fact::Contested, subjectOf(Cell), 0}) &&
-         std::ranges::any_of(
-             factsOn(Fact::Restored, subjectOf(Cell)),
-             [Writer](const Fact &F) { return F.Detail != raw(Writer); });
-}
-
 // The main thread's children are numbered upwards and need no fact. All other
 // threads are numbered downwards, in the order they were first met.
 
@@ -90,7 +66,7 @@ std::optional<ThreadId> nameOfChild(ThreadId Parent, uint32_t Index) {
       return static_cast<ThreadId>(Index + 1);
     return std::nullopt;
   }
-  auto Names = factsOn(Fact::Child, childSubject(Parent, Index));
+  auto Names = TheKnowledge.on(Fact::Child, childSubject(Parent, Index));
   if (Names.empty() || Names.front().Detail >= MaxThreads)
     return std::nullopt;
   return static_cast<ThreadId>(Names.front().Detail);

@@ -1,8 +1,6 @@
-// Builds images, and moves between them and the real memory.
+// Numbers memories, and moves between them and the real one.
 
-#include "states/Images.h"
-
-#include "program/Memory.h"
+#include "states/Memories.h"
 
 namespace fencepost::states {
 namespace {
@@ -12,7 +10,7 @@ constexpr size_t MostValuesCounted = 4096;
 
 } // namespace
 
-WordId Images::number(Address Word, uint64_t Loaded) {
+WordId Memories::number(Address Word, uint64_t Loaded) {
   auto [Entry, IsNew] =
       Numbers.try_emplace(Word, static_cast<WordId>(Words.size()));
   if (IsNew)
@@ -20,9 +18,11 @@ WordId Images::number(Address Word, uint64_t Loaded) {
   return Entry->second;
 }
 
-WordId Images::wordAt(Address Word) { return number(Word, loadBytes(Word, 8)); }
+WordId Memories::wordAt(Address Word) {
+  return number(Word, loadBytes(Word, 8));
+}
 
-uint32_t Images::replace(uint32_t Id, uint32_t Path, uint64_t Difference) {
+uint32_t Memories::replace(uint32_t Id, uint32_t Path, uint64_t Difference) {
   std::array<uint64_t, 2> Node{};
   std::ranges::copy(Nodes[Id], Node.begin());
   if (Path == 1) {
@@ -35,8 +35,8 @@ uint32_t Images::replace(uint32_t Id, uint32_t Path, uint64_t Difference) {
   return Node[0] | Node[1] ? Nodes.intern(Node) : 0;
 }
 
-void Images::noteValues(Address Word, uint64_t Old, uint64_t New) {
-  if (!TheMemory.shadowOf(Word) || arena::isRecord(Word))
+void Memories::noteValues(Address Word, uint64_t Old, uint64_t New) {
+  if (!Subject.isVariable(Word))
     return;
   for (unsigned Half : {0, 1}) {
     if (static_cast<uint32_t>((Old ^ New) >> (32 * Half)) == 0)
@@ -47,25 +47,25 @@ void Images::noteValues(Address Word, uint64_t Old, uint64_t New) {
   }
 }
 
-ImageId Images::write(ImageId Image, WordId Word, uint64_t Content) {
-  uint64_t Key = (uint64_t{raw(Image)} << 32 | raw(Word)) * 0x9e3779b97f4a7c15;
+MemoryId Memories::write(MemoryId Id, WordId Word, uint64_t Content) {
+  uint64_t Key = (uint64_t{raw(Id)} << 32 | raw(Word)) * 0x9e3779b97f4a7c15;
   CachedWrite &Cached = Writes[((Key ^ Content) * 0xd1342543de82ef95 >> 40) &
                                (Writes.size() - 1)];
-  if (Cached.From == Image && Cached.Word == Word && Cached.Content == Content)
+  if (Cached.From == Id && Cached.Word == Word && Cached.Content == Content)
     return Cached.To;
 
   uint32_t Before = Nodes.size();
   const Origin &Its = Words[raw(Word)];
-  ImageId To{replace(raw(Image), raw(Word), Content ^ Its.Loaded)};
-  Cached = {Content, Image, To, Word};
+  MemoryId To{replace(raw(Id), raw(Word), Content ^ Its.Loaded)};
+  Cached = {Content, Id, To, Word};
   if (Nodes.size() > Before)
-    noteValues(Its.At, read(Image, Word), Content);
+    noteValues(Its.At, read(Id, Word), Content);
   if (Nodes.size() > Writes.size() / 4 && Writes.size() < 1 << 19)
     Writes.assign(2 * Writes.size(), {});
   return To;
 }
 
-void Images::load(uint32_t From, uint32_t To, uint32_t Path, unsigned Depth) {
+void Memories::load(uint32_t From, uint32_t To, uint32_t Path, unsigned Depth) {
   if (From == To)
     return;
   uint64_t Difference = To ? Nodes[To][0] : 0;
@@ -78,13 +78,13 @@ void Images::load(uint32_t From, uint32_t To, uint32_t Path, unsigned Depth) {
          Path | Side << Depth, Depth + 1);
 }
 
-void Images::load(ImageId Image) {
-  load(raw(InMemory), raw(Image), 0, 0);
-  InMemory = Image;
+void Memories::load(MemoryId Id) {
+  load(raw(InMemory), raw(Id), 0, 0);
+  InMemory = Id;
 }
 
-ImageId Images::absorbTrail() {
-  for (const Trail::Entry &Saved : TheMemory.Undo.words()) {
+MemoryId Memories::absorbTrail() {
+  for (const Trail::Entry &Saved : Subject.Undo.words()) {
     Address At = addressOf(Saved.Word);
     uint64_t Content = loadBytes(At, 8);
     if (Content != Saved.Old)
@@ -92,11 +92,11 @@ ImageId Images::absorbTrail() {
     else
       number(At, Saved.Old);
   }
-  TheMemory.Undo.forget();
+  Subject.Undo.forget();
   return InMemory;
 }
 
-std::optional<Images::Variety> Images::mostVaried() const {
+std::optional<Memories::Variety> Memories::mostVaried() const {
   std::optional<Variety> Most;
   for (const auto &[At, Seen] : Values)
     if (!Most || Seen.size() > Most->Values)

@@ -1,6 +1,6 @@
 // Words and draws the progress line.
 
-#include "workers/Progress.h"
+#include "workers/ProgressLine.h"
 
 #include <algorithm>
 #include <cstdio>
@@ -76,17 +76,17 @@ std::string describeExecutions(uint64_t Executions, double Whole,
   return Text + ")";
 }
 
-Progress::Progress(Model M)
+ProgressLine::ProgressLine(Model M)
     : MemoryModel(M), OnTerminal(terminalCanRedraw()), Start(Clock::now()),
       Next(Start + Interval) {}
 
-bool Progress::due() const { return OnTerminal && Clock::now() >= Next; }
+bool ProgressLine::due() const { return OnTerminal && Clock::now() >= Next; }
 
-double Progress::seconds() const {
+double ProgressLine::seconds() const {
   return std::chrono::duration<double>(Clock::now() - Start).count();
 }
 
-void Progress::showExecutions(uint64_t Executions, double Whole) {
+void ProgressLine::showExecutions(uint64_t Executions, double Whole) {
   if (!due())
     return;
   double PerSecond = 0;
@@ -100,15 +100,15 @@ void Progress::showExecutions(uint64_t Executions, double Whole) {
   draw(describeExecutions(Executions, Whole, PerSecond));
 }
 
-void Progress::showStates(uint64_t States, uint64_t Transitions,
-                          uint64_t Bytes) {
+void ProgressLine::showStates(uint64_t States, uint64_t Transitions,
+                              uint64_t Bytes) {
   if (due())
     draw(amount(static_cast<double>(States)) + " states, " +
          amount(static_cast<double>(Transitions)) + " transitions, " +
          std::to_string(Bytes >> 20) + " MiB");
 }
 
-void Progress::draw(const std::string &Counts) {
+void ProgressLine::draw(const std::string &Counts) {
   std::string Line = std::string(nameOf(MemoryModel)) + ", " +
                      duration(seconds()) + ": " + Counts;
   // A line that wrapped could not be drawn over.
@@ -117,7 +117,7 @@ void Progress::draw(const std::string &Counts) {
   Next = Clock::now() + Interval;
 }
 
-void Progress::clear() {
+void ProgressLine::clear() {
   if (Drawn)
     replaceLine("");
   Drawn = false;

@@ -1,7 +1,7 @@
 // The line that shows a long search's progress on a terminal.
 
-#ifndef FENCEPOST_WORKERS_PROGRESS_H
-#define FENCEPOST_WORKERS_PROGRESS_H
+#ifndef FENCEPOST_WORKERS_PROGRESSLINE_H
+#define FENCEPOST_WORKERS_PROGRESSLINE_H
 
 #include "model/Model.h"
 
@@ -12,12 +12,12 @@ namespace fencepost {
 
 /// Writes to standard error, only if that is a terminal and the search has
 /// lasted a while, and wipes the line when it is destroyed.
-class Progress {
+class ProgressLine {
 public:
-  explicit Progress(Model M);
-  Progress(const Progress &) = delete;
-  Progress &operator=(const Progress &) = delete;
-  ~Progress() { clear(); }
+  explicit ProgressLine(Model M);
+  ProgressLine(const ProgressLine &) = delete;
+  ProgressLine &operator=(const ProgressLine &) = delete;
+  ~ProgressLine() { clear(); }
 
   /// Whether a show function would draw now. It reads the clock, so a search
   /// should ask no more than every few thousand steps.

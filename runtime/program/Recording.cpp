@@ -1,6 +1,6 @@
 // Builds the Trace of a replayed execution.
 
-#include "program/Recorder.h"
+#include "program/Recording.h"
 
 #include "program/Running.h"
 #include "program/Tables.h"
@@ -35,6 +35,23 @@ struct Recording {
   std::map<Circumstance, std::string> Circumstances;
   std::pair<int, Value> LastPlainStore{Step::None, 0};
 };
+
+class NativeRecorder final : public Recorder {
+public:
+  void start() override;
+  Result finishWithFailure(FailureKind, std::string Message) override;
+  int addOperation(const SuspendedThread &, const Answer &, const Effect &,
+                   const Origins &) override;
+  void addFlush(int Store) override;
+  void addBlocked(const SuspendedThread &) override;
+  std::string addConflict(const Conflict &) override;
+  size_t size() const override;
+  Origins lastWrites(Address Cell, size_t Size) const override;
+  void placeWrite(int Write, const Origins &After) override;
+  std::string format(Value, Address Cell, size_t Size) const override;
+  const char *callOf(const SuspendedThread &) const override;
+  void trapIn(SuspendedThread &) override;
+} TheRecorder;
 
 std::optional<Recording> Current;
 
@@ -174,15 +191,15 @@ int findAccess(ThreadId By, const Site *At, const Conflict &C, bool Asked,
     return Found;
 
   const Thread &T = *TheThreads[By];
-  Origins Before = lastWrites(T.Next.Cell, T.Next.Size);
+  Origins Before = TheRecorder.lastWrites(T.Next.Cell, T.Next.Size);
   Answer Reply{.Old = recordedContent(T.Next, Before)};
   Effect Does{.New = T.Next.A};
   if (T.Next.Apply)
     Does = T.Next.Apply(T.Next, Reply.Old, 0);
   Reply.Wrote = T.Next.Kind == OpKind::Store || Does.Does == Effect::Write;
-  Found = recordOperation(T, Reply, Does, Before);
+  Found = TheRecorder.addOperation(T, Reply, Does, Before);
   if (Reply.Wrote)
-    placeWrite(Found, Before);
+    TheRecorder.placeWrite(Found, Before);
   return Found;
 }
 
@@ -217,9 +234,11 @@ std::string describeSection(const Step &First, const Step &Second) {
 
 } // namespace
 
-void startRecording() {
+Recorder &nativeRecorder() { return TheRecorder; }
+
+void NativeRecorder::start() {
   Current.emplace();
-  Now.Recording = true;
+  Running.Recording = true;
 }
 
 static Trace finishRecording() {
@@ -239,22 +258,22 @@ static Trace finishRecording() {
       R.Made.ThreadFunctions.resize(S.Thread + 1);
   }
   Trace Made = std::move(R.Made);
-  orderSteps(Made, Now.Mode.MemoryModel);
+  orderSteps(Made, Running.Mode.MemoryModel);
   Current.reset();
-  Now.Recording = false;
+  Running.Recording = false;
   return Made;
 }
 
-Result finishWithFailure(FailureKind Kind, std::string Message) {
+Result NativeRecorder::finishWithFailure(FailureKind Kind,
+                                         std::string Message) {
   std::vector<std::string> Notes;
   for (const auto &[What, Text] : state().Circumstances) {
     if (What == Circumstance::Uninitialised)
       Message += "; " + Text;
-    if (What != Circumstance::LibraryCall || Now.Mode.MemoryModel != Model::SC)
+    if (What != Circumstance::LibraryCall || reorders(Running.Mode.MemoryModel))
       Notes.push_back("in the failing execution, " + Text);
   }
-  Result Found{.MemoryModel = Now.Mode.MemoryModel,
-               .Search = Now.Mode.Search,
+  Result Found{.MemoryModel = Running.Mode.MemoryModel,
                .Answer = Verdict::Violation,
                .Kind = Kind,
                .Message = std::move(Message),
@@ -269,25 +288,34 @@ Result finishWithFailure(FailureKind Kind, std::string Message) {
   return Found;
 }
 
-Result finishWithDeadlock() {
-  return finishWithFailure(FailureKind::Deadlock,
-                           "no unfinished thread can get on");
+std::string NativeRecorder::format(Value V, Address Cell, size_t Size) const {
+  return formatValue(V, Size, nameOfCell(Cell, Size).Shape);
 }
 
-Result finishWithDivergence() {
-  Result Found = finishWithFailure({}, DivergenceMessage);
-  Found.Answer = Verdict::Refused;
-  Found.Failing = {};
-  return Found;
+const char *NativeRecorder::callOf(const SuspendedThread &T) const {
+  const Frame *Top = fiberOf(T).Top;
+  const Site *At = Top ? Top->At : nullptr;
+  if (!At || At->Kind != SiteKind::Call ||
+      (T.Next.Flags & (Operation::Linked | Operation::Conditional)))
+    return nullptr;
+  return At->Name ? At->Name : "call";
 }
 
-size_t recordedSteps() { return steps().size(); }
+void NativeRecorder::trapIn(SuspendedThread &T) {
+  if (!Running.Debugging)
+    return;
+  Running.TrapOnResume = true;
+  resume(fiberOf(T));
+  Running.TrapOnResume = false;
+}
 
-Origins lastWrites(Address Cell, size_t Size) {
+size_t NativeRecorder::size() const { return steps().size(); }
+
+Origins NativeRecorder::lastWrites(Address Cell, size_t Size) const {
   return state().Writes.newest(Cell, Size);
 }
 
-void placeWrite(int Write, const Origins &After) {
+void NativeRecorder::placeWrite(int Write, const Origins &After) {
   state().Writes.place(Write, steps()[Write].Cell, steps()[Write].Size, After);
 }
 
@@ -305,8 +333,8 @@ void recordRequest(const Thread &T, const char *Call) {
   state().Requests[T.Id] = std::move(R);
 }
 
-int recordOperation(const Thread &T, const Answer &Reply, const Effect &Does,
-                    const Origins &From) {
+int NativeRecorder::addOperation(const SuspendedThread &T, const Answer &Reply,
+                                 const Effect &Does, const Origins &From) {
   const Operation &Op = T.Next;
   Request R = std::move(state().Requests.extract(T.Id).mapped());
   if (!stepKindOf(Op.Kind))
@@ -330,7 +358,7 @@ int recordOperation(const Thread &T, const Answer &Reply, const Effect &Does,
   return add(std::move(R));
 }
 
-void recordFlush(int Store) {
+void NativeRecorder::addFlush(int Store) {
   Request R{steps()[Store]};
   R.Asked.Kind = StepKind::Flush;
   R.Asked.Source = Store;
@@ -339,7 +367,7 @@ void recordFlush(int Store) {
   add(std::move(R));
 }
 
-void recordBlocked(const Thread &T) {
+void NativeRecorder::addBlocked(const SuspendedThread &T) {
   Request R = state().Requests[T.Id];
   if (T.Next.Kind == OpKind::Join)
     R.Asked.Call = "pthread_join";
@@ -368,7 +396,7 @@ void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
   setCell(R, Cell, Size, Kind == StepKind::Free || IsAllocation);
   if (Kind == StepKind::Load) {
     R.Asked.Read = formatValue(V, Size, R.Shape);
-    setSources(R.Asked, lastWrites(Cell, Size));
+    setSources(R.Asked, TheRecorder.lastWrites(Cell, Size));
   } else if (Kind == StepKind::Store) {
     R.Asked.Written = IsAllocation ? (V ? "uninitialised" : "0")
                                    : formatValue(V, Size, R.Shape);
@@ -434,13 +462,13 @@ void recordDeadAccess(Address A) {
     state().Made.Culprits.push_back(Free);
 }
 
-void recordFailure(const Thread &) {
+void recordFailure() {
   std::vector<int> &Culprits = state().Made.Culprits;
   if (Culprits.size() < 2)
     Culprits.push_back(add(here(StepKind::Failure)));
 }
 
-std::string recordConflict(const Conflict &C) {
+std::string NativeRecorder::addConflict(const Conflict &C) {
   int Second = findAccess(C.Second, nullptr, C, C.SecondIsScheduled, false);
   bool SecondReads = Second >= 0 && steps()[Second].Kind == StepKind::Load &&
                      !steps()[Second].FailedExchange;

@@ -1,0 +1,331 @@
+// Takes a step of an execution, and keeps the schedule up to date.
+
+#include "graph/Builder.h"
+
+#include "graph/Restores.h"
+#include "support/Invariant.h"
+
+namespace fencepost::graph {
+
+StepResult Builder::begin(const Settings &How, const Facts &Known, bool Samples,
+                          Recorder *Into) {
+  Records.reset(Into);
+  Groups.reset(How.Symmetry && !Samples &&
+               !Known.contains({Fact::Asymmetric, 0, 0}));
+  // A paused thread runs last, so one pause lets all the others get ahead.
+  X.Subject.begin({.MemoryModel = How.MemoryModel,
+                   .Races = RunMode::RaceCheck::ByClocks,
+                   .Loops = Samples ? RunMode::LoopRule::WaitOnly
+                                    : RunMode::LoopRule::WaitOrBound,
+                   .LoopBound = How.LoopBound,
+                   .BoundAllLoops = How.BoundAllLoops,
+                   .PausesIfSame = 1,
+                   .PausesIfChanging = 1,
+                   .WatchesSymmetry = Groups.isOn(),
+                   .Outcomes = How.Outcomes},
+                  Known);
+  X.reset(How.MemoryModel, Samples);
+  Sizes.reset(How.MemoryModel);
+  Waits.reset();
+  CutLoop.reset();
+  Root = checkpoint();
+  addThread(ThreadIndex{0}, X.Subject.prepareMain());
+  Groups.addMainThread();
+  return run(ThreadIndex{0});
+}
+
+void Builder::addThread(ThreadIndex T, SuspendedThread &New) {
+  X.addThread(T, New);
+  Reads.addThread(T);
+  Waits.addThread(T);
+  SavedAt[T] = Marks;
+}
+
+Builder::Checkpoint Builder::checkpoint() {
+  ++Marks;
+  return {X.Ready, X.Subject.mark(), X.G.end()};
+}
+
+void Builder::restore(const Checkpoint &To) {
+  ++Marks;
+  X.Ready = To.Ready;
+  X.Subject.undo(To.Memory);
+  X.G.truncate(To.Events);
+}
+
+// Any fixed rule would do. Operations that read nothing go first, since each
+// write that is already there is one that no read need be postponed for.
+ThreadIndex Builder::pick() const {
+  const Schedule &Ready = X.Ready;
+  if (Ready.InBlock != ThreadIndex::None)
+    return (Ready.Eager | Ready.Readers).contains(Ready.InBlock)
+               ? Ready.InBlock
+               : ThreadIndex::None;
+  if (!Ready.Eager.empty())
+    return Ready.Eager.first();
+  if (Ready.Readers.contains(Ready.Last))
+    return Ready.Last;
+  if (!Ready.Readers.empty())
+    return Ready.Readers.first();
+  for (ThreadIndex T : Ready.Parked)
+    if (X.next(T).Kind == OpKind::Pause)
+      return T;
+  return ThreadIndex::None;
+}
+
+[[gnu::always_inline]] inline StepResult Builder::run(ThreadIndex T) {
+  Program &Subject = X.Subject;
+  if (SavedAt[T] != Marks) {
+    SavedAt[T] = Marks;
+    std::span<char> Bytes = Subject.snapshotOf(X.thread(T));
+    Subject.Undo.saveBlock(Bytes.data(), Bytes.size());
+  }
+  EventId Tip = X.G.tip(T);
+  Turn &Step = Subject.Step;
+  Step.Index = raw(T);
+  Step.Epoch = X.G.length(T) + 1;
+  Step.HappensBefore = X.G.happensBefore(Tip);
+  Step.PorfPrefix = X.G.porfPrefix(Tip);
+  Subject.resume(X.thread(T));
+  if (Step.Overwrote)
+    X.G[Tip].Overwrites = true;
+  if (Groups.applies() && !Groups.survivesStep(T)) [[unlikely]]
+    return X.restartWith({Fact::Asymmetric, 0, 0});
+  return file(T);
+}
+
+StepResult Builder::cutOrHalt(ThreadIndex T) {
+  if (X.next(T).Kind == OpKind::Cut) {
+    X.Ready.Cut = true;
+    if (!CutLoop)
+      CutLoop = X.locationOf(T);
+    return StepResult::Made;
+  }
+  constexpr std::array Endings{Ending::Violation, Ending::Refused,
+                               Ending::Limit, Ending::Learnt, Ending::Endless};
+  const Halt &H = X.Subject.lastHalt();
+  X.Why = {Endings[H.Why], H.Kind, H.Message, H.Where};
+  return StepResult::Stopped;
+}
+
+StepResult Builder::file(ThreadIndex T) {
+  const Operation &Op = X.next(T);
+  Schedule &Ready = X.Ready;
+  if (Groups.applies() && Op.Kind < OpKind::Wait && Groups.mustFollow(T))
+      [[unlikely]] {
+    Ready.Following.insert(T);
+    return StepResult::Made;
+  }
+  switch (Op.Kind) {
+  case OpKind::Load:
+  case OpKind::Update:
+  case OpKind::AtomicBegin:
+    Ready.Readers.insert(T);
+    break;
+  case OpKind::Join: {
+    ThreadIndex Other = X.indexOf(Op.A);
+    bool Finished = Other != ThreadIndex::None &&
+                    X.G[X.G.tip(Other)].Kind == EventKind::Finish;
+    (Finished ? Ready.Eager : Ready.Joining).insert(T);
+    break;
+  }
+  case OpKind::Pause:
+    (X.IsSample ? Ready.Eager : Ready.Parked).insert(T);
+    break;
+  case OpKind::Wait:
+    Ready.Parked.insert(T);
+    break;
+  case OpKind::Dropped:
+    Ready.Dropped = Ready.Dropped.value_or(static_cast<Drop>(Op.A));
+    break;
+  case OpKind::Cut:
+  case OpKind::Halt:
+    return cutOrHalt(T);
+  default:
+    Ready.Eager.insert(T);
+  }
+  return StepResult::Made;
+}
+
+StepResult Builder::wait(ThreadIndex T) {
+  // A block that has read old values may find no consistent way to go on.
+  if (X.Ready.InBlock == T && Options.onNewest(T).Does.Does != Effect::Sleep)
+    return StepResult::Dead;
+  Reads.postpone(T);
+  return StepResult::Made;
+}
+
+StepResult Builder::unpark(ThreadIndex T) {
+  X.Ready.Parked.erase(T);
+  return run(T);
+}
+
+void Builder::wakeReaders(const Cell &Written) {
+  for (ThreadIndex T : X.Ready.Postponed) {
+    const Operation &Op = X.next(T);
+    // A reader of another size must wake too, to be found out.
+    bool Overlaps =
+        Op.Cell < Written.At + Written.Size && Written.At < Op.Cell + Op.Size;
+    if (Overlaps || Op.Kind == OpKind::AtomicBegin) {
+      X.Ready.Postponed.erase(T);
+      X.Ready.Readers.insert(T);
+    }
+  }
+}
+
+void Builder::wakeJoiners(ThreadIndex Finished) {
+  for (ThreadIndex Joiner : X.Ready.Joining) {
+    if (X.next(Joiner).A == raw(X.thread(Finished).Id)) {
+      X.Ready.Joining.erase(Joiner);
+      X.Ready.Eager.insert(Joiner);
+    }
+  }
+}
+
+[[gnu::always_inline]] inline StepResult
+Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
+  Graph &G = X.G;
+  Event &E = G[Id];
+  const Operation &Op = X.next(T);
+  uint8_t Flags = Op.Flags;
+  for (uint32_t I = raw(Id); E.Writes && I < raw(G.end()); ++I) {
+    const Event &Part = G[EventId{I}];
+    if (Part.After == EventId::None)
+      X.Subject.Undo.setCell(Part.Where->At, Part.Where->Size, Part.Val);
+    wakeReaders(*Part.Where);
+    if (X.Subject.Known.hasAny(Fact::Restored)) [[unlikely]]
+      if (std::optional<Fact> New = contestBy(X, Part, Sizes.splitsAny()))
+        return X.restartWith(*New);
+  }
+  if (Flags & (Operation::Linked | Operation::Conditional)) [[unlikely]]
+    X.setLink(T, A);
+
+  StepResult Result = run(T);
+  const Turn &Step = X.Subject.Step;
+  E.BeforePlain = Step.Exposed;
+  if (Result != StepResult::Made || E.Block != EventId::None || X.IsSample)
+    return Result;
+
+  // Op is now the thread's next request. A round is undone only if the request
+  // that it started from stands for all its accesses; any other must stay, so
+  // that it can race.
+  bool Waited = Op.Kind == OpKind::Wait && E.Reads && !Step.Exposed &&
+                (!E.Writes || (Flags & Operation::AlwaysWrites)) &&
+                static_cast<int32_t>(Op.A) < E.Position &&
+                Step.Reply.Change == Answer::None;
+  if (A.Variant == 0 && !(Flags & Operation::Conditional) &&
+      Step.Reply.Change != Answer::Restore)
+    Waits.noteStep(Id, Step.Reply.Old,
+                   Waited ? static_cast<int32_t>(Op.A) : KnownWaits::GoesOn,
+                   Step.UsedMemory);
+  return Waited ? StepResult::Waited : StepResult::Made;
+}
+
+StepResult Builder::takeCreate(ThreadIndex T, EventId Id) {
+  auto Child = static_cast<ThreadIndex>(X.G[Id].Val);
+  if (X.indexOf(X.next(T).A) < Child)
+    return X.stop(Ending::Limit,
+                  "the program creates more threads than the limit of " +
+                      std::to_string(MaxThreads),
+                  T);
+  addThread(Child, X.Subject.prepareChild(X.thread(T)));
+  Groups.addThread(Child, Id);
+  StepResult Result = run(Child);
+  return Result == StepResult::Made ? run(T) : Result;
+}
+
+StepResult Builder::stopAtLimit(ThreadIndex T) {
+  return X.stop(Ending::Limit,
+                "one execution passes the limit of " +
+                    (raw(X.G.end()) > Graph::MostEvents
+                         ? std::to_string(Graph::MostEvents) + " events"
+                         : std::to_string(X.Subject.Undo.Limit >> 20) +
+                               " MB of saved memory (--max-memory)"),
+                T);
+}
+
+inline void Builder::answer(EventId Id, const Alternative &A) {
+  const Graph &G = X.G;
+  const Event &E = G[Id];
+  Answer &Reply = X.Subject.Step.Reply;
+  Reply = {.Old = E.Kind == EventKind::Access               ? X.oldValue(A)
+                  : X.next(E.Thread).Kind == OpKind::Choose ? A.Variant
+                                                            : 0,
+           .Variant = A.Variant,
+           .Wrote = E.Writes,
+           .Change = significanceOf(G, E)};
+  if (E.Split) [[unlikely]]
+    for (EventId Part : G.partsOf(Id))
+      Reply.Change = std::max(Reply.Change, significanceOf(G, G[Part]));
+}
+
+bool Builder::trackSymmetry(EventId Id, const Alternative &A) {
+  ThreadIndex T = X.G[Id].Thread;
+  if (!Groups.survivesEvent(T, Id, A.Variant))
+    return false;
+  if (ThreadIndex Follower = Groups.followerOf(T);
+      Follower != ThreadIndex::None && X.Ready.Following.contains(Follower)) {
+    X.Ready.Following.erase(Follower);
+    file(Follower);
+  }
+  return true;
+}
+
+StepResult Builder::take(ThreadIndex T, const Alternative &A) {
+  const Operation &Op = X.next(T);
+  Schedule &Ready = X.Ready;
+  EventId Id = X.G.end();
+  if (const Trail &Undo = X.Subject.Undo;
+      raw(Id) > Graph::MostEvents || Undo.bytes() > Undo.Limit) [[unlikely]]
+    return stopAtLimit(T);
+
+  FENCEPOST_INVARIANT(Op.Kind < OpKind::Wait && A.Source < Id);
+  FENCEPOST_INVARIANT(Ready.InBlock == ThreadIndex::None || Ready.InBlock == T);
+  Reads.noteNextEvent(T);
+  Waits.noteNextEvent();
+  if (A.Sources) [[unlikely]] {
+    Sizes.addParts(T, X.SourceLists[A.Sources], A.Does);
+  } else {
+    X.draft(T, A);
+    X.addDraft();
+  }
+  const Event &E = X.G[Id];
+  Ready.Eager.erase(T);
+  Ready.Readers.erase(T);
+  if (E.Kind == EventKind::Access)
+    Ready.Last = T;
+  answer(Id, A);
+  if (Records.isOn()) [[unlikely]]
+    Records.noteEvent(Id, A.Does);
+  if (Groups.applies() && !trackSymmetry(Id, A)) [[unlikely]]
+    return X.restartWith({Fact::Asymmetric, 0, 0});
+
+  if (E.Kind == EventKind::Access)
+    return takeAccess(T, Id, A);
+  switch (Op.Kind) {
+  case OpKind::Create:
+    return takeCreate(T, Id);
+  case OpKind::Finish:
+    wakeJoiners(T);
+    return StepResult::Made;
+  case OpKind::Exit:
+    Ready.Exited = true;
+    return StepResult::Made;
+  case OpKind::Pause:
+    Ready.Parked.erase(T);
+    break;
+  case OpKind::AtomicBegin:
+    Ready.InBlock = T;
+    break;
+  case OpKind::AtomicEnd:
+    Ready.InBlock = ThreadIndex::None;
+    if (!Reads.blockReadsNewWrite(E))
+      return StepResult::Dead;
+    break;
+  default:
+    break;
+  }
+  return run(T);
+}
+
+} // namespace fencepost::graph

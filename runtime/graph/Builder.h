@@ -1,0 +1,78 @@
+// Extends an execution by one step, by adding an event and running its thread
+// on, and goes back.
+
+#ifndef FENCEPOST_GRAPH_BUILDER_H
+#define FENCEPOST_GRAPH_BUILDER_H
+
+#include "graph/Alternatives.h"
+#include "graph/KnownWaits.h"
+
+namespace fencepost::graph {
+
+class Builder {
+public:
+  struct Checkpoint {
+    Schedule Ready;
+    Program::Mark Memory;
+    EventId Events;
+  };
+
+  explicit Builder(Program &Subject) : X(Subject) {}
+
+  /// Runs the main thread to its first operation. Each begin needs its end. The
+  /// recorder may be null.
+  StepResult begin(const Settings &, const Facts &, bool Samples, Recorder *);
+  void end() { restore(Root); }
+
+  Checkpoint checkpoint();
+  void restore(const Checkpoint &);
+
+  /// The thread to move next, in the one order that graphs are built in.
+  ThreadIndex pick() const;
+  bool canPostpone(ThreadIndex T) const {
+    return X.Ready.Readers.contains(T) && X.Ready.InBlock != T;
+  }
+
+  StepResult take(ThreadIndex, const Alternative &);
+  /// For a thread that has no alternative.
+  StepResult wait(ThreadIndex);
+  /// Lets a parked thread go round again.
+  StepResult unpark(ThreadIndex);
+
+  /// The first loop that was cut since begin.
+  const std::optional<Location> &cutLoop() const { return CutLoop; }
+
+  Execution X;
+  Symmetry Groups{X};
+  Postponement Reads{X, Groups};
+  Recording Records{X};
+  MixedSizes Sizes{X, Reads, Records};
+  Alternatives Options{X, Reads, Sizes};
+  KnownWaits Waits{X};
+
+private:
+  void addThread(ThreadIndex, SuspendedThread &);
+  StepResult run(ThreadIndex);
+  /// Puts a thread in the set of the Schedule that its next operation calls
+  /// for.
+  StepResult file(ThreadIndex);
+  [[gnu::cold]] StepResult cutOrHalt(ThreadIndex);
+  [[gnu::cold]] StepResult stopAtLimit(ThreadIndex);
+  void answer(EventId, const Alternative &);
+  [[gnu::noinline]] bool trackSymmetry(EventId, const Alternative &);
+  StepResult takeAccess(ThreadIndex, EventId, const Alternative &);
+  [[gnu::noinline]] StepResult takeCreate(ThreadIndex, EventId);
+  void wakeReaders(const Cell &);
+  void wakeJoiners(ThreadIndex Finished);
+
+  Checkpoint Root{};
+  /// Changes with each checkpoint and restore. A thread is saved on the trail
+  /// once for each value of it.
+  uint64_t Marks = 0;
+  PerIndex<uint64_t> SavedAt{};
+  std::optional<Location> CutLoop;
+};
+
+} // namespace fencepost::graph
+
+#endif

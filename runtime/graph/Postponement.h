@@ -1,0 +1,62 @@
+// Which writes a postponed read has passed over, and which reads are worth
+// postponing at all. docs/architecture.md has an example.
+//
+// To postpone a read finds new executions only if some write to its cell comes
+// later and does not have the read in its porf prefix. Take the first such
+// write of any execution. Its porf prefix is still consistent if the read takes
+// the newest write instead, so the search below that alternative comes to the
+// same operation. There it marks the read.
+
+#ifndef FENCEPOST_GRAPH_POSTPONEMENT_H
+#define FENCEPOST_GRAPH_POSTPONEMENT_H
+
+#include "graph/Symmetry.h"
+
+namespace fencepost::graph {
+
+class Postponement {
+public:
+  Postponement(Execution &X, const Symmetry &Groups)
+      : X(X), G(X.G), Groups(Groups) {}
+
+  void addThread(ThreadIndex T) { Floors[T] = 0; }
+  /// The thread's next operation passes over every write so far.
+  void postpone(ThreadIndex);
+  /// The thread's next operation may read only writes from this event on.
+  EventId floorOf(ThreadIndex) const;
+  /// Precedes each event of a thread.
+  void noteNextEvent(ThreadIndex T) { Notes[G.end()].Floor = floorOf(T); }
+  /// A postponed atomic block must read one of the writes that it waited for.
+  bool blockReadsNewWrite(const Event &End) const;
+
+  /// Whether the read that has this number, in whichever alternative, might
+  /// also read a write that is added after it.
+  bool &isNeeded(EventId Read) { return Notes[Read].IsNeeded; }
+  /// Marks the reads of a cell that could take the write of the thread's next
+  /// operation. Oldest is the oldest write that this may follow. It is None for
+  /// a part of a split access, which is taken to write.
+  void markReadsOf(ThreadIndex, const Cell &, EventId Oldest);
+  /// For an atomic block, whose writes are not known until it has run.
+  void markAllReads(ThreadIndex);
+
+private:
+  struct Note {
+    EventId Floor; ///< Its thread's, when the event was added.
+    bool IsNeeded;
+  };
+
+  bool couldWriteBefore(EventId Read, ThreadIndex, const Cell &, EventId Floor,
+                        EventId Oldest);
+
+  Execution &X;
+  Graph &G;
+  const Symmetry &Groups;
+  /// On the trail: the thread's length when it was last postponed, and above
+  /// that its floor.
+  PerIndex<uint64_t> Floors{};
+  PerEvent<Note> Notes;
+};
+
+} // namespace fencepost::graph
+
+#endif

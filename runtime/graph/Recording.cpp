@@ -1,0 +1,54 @@
+// Translates events and their sources into the steps of a trace.
+
+#include "graph/Recording.h"
+
+namespace fencepost::graph {
+
+void Recording::reset(Recorder *New) {
+  Records = New;
+  InitialOrigins.clear();
+  Steps.clear();
+  if (Records)
+    Records->start();
+}
+
+void Recording::noteInitial(const Cell &C) {
+  InitialOrigins[G.end()] = Records->lastWrites(C.At, C.Size);
+}
+
+void Recording::noteEvent(EventId Id, const Effect &Does) {
+  Origins From{};
+  size_t Byte = 0;
+  for (EventId Part : G.partsOf(Id)) {
+    const Event &E = G[Part];
+    for (unsigned I = 0; E.Where && I < E.Where->Size; ++I)
+      From[Byte++] = G[E.Source].Kind == EventKind::Initial
+                         ? InitialOrigins[E.Source][I]
+                         : Steps[G.firstPartOf(E.Source)];
+  }
+  int Made = Records->addOperation(X.thread(G[Id].Thread), X.Subject.Step.Reply,
+                                   Does, From);
+  Steps[Id] = Made;
+  if (G[Id].Writes)
+    Records->placeWrite(Made, From);
+}
+
+Result Recording::finish(bool IsDeadlock, bool HasStopped) {
+  if (!IsDeadlock)
+    return HasStopped && X.Why.End == Ending::Violation
+               ? Records->finishWithFailure(X.Why.Kind, X.Why.Message)
+               : Records->finishWithDivergence();
+
+  const Schedule &Ready = X.Ready;
+  for (ThreadIndex T : Ready.Postponed | Ready.Parked | Ready.Following)
+    Records->addBlocked(X.thread(T));
+  for (ThreadIndex T : Ready.Joining)
+    Records->addBlocked(X.thread(T));
+  Result Found = Records->finishWithDeadlock();
+  IndexSet Waiting = Ready.waiters();
+  Records->trapIn(
+      X.thread((Waiting.empty() ? Ready.Joining : Waiting).first()));
+  return Found;
+}
+
+} // namespace fencepost::graph

@@ -1,0 +1,43 @@
+// What the running program adds to the execution that is being recorded.
+
+#ifndef FENCEPOST_PROGRAM_RECORDING_H
+#define FENCEPOST_PROGRAM_RECORDING_H
+
+#include "program/Native.h"
+#include "program/Thread.h"
+
+namespace fencepost {
+
+[[gnu::cold]] void recordRequest(const Thread &, const char *Call);
+[[gnu::cold]] void recordPlain(StepKind, Address, size_t Size, Value);
+[[gnu::cold]] void recordMarker(StepKind, Address Cell);
+void recordOutput(std::string_view);
+void recordFailure();
+/// The failure to come is an access to this dead address.
+void recordDeadAccess(Address);
+
+/// Something that a failure may come from, and that its steps do not show.
+enum class Circumstance : uint8_t {
+  Uninitialised, ///< A read; of a local in a register if there is no cell.
+  Reuse,         ///< Of the cell's address by malloc.
+  Identity,      ///< A new thread has that of one that has gone.
+  LibraryCall
+};
+/// The first of each kind becomes a note on the failure.
+[[gnu::cold]] void recordCircumstance(Circumstance, Address Cell, size_t Size);
+
+/// Locals or a heap object.
+struct Block {
+  Address Start;
+  size_t Size;
+  const LocalsLayout *Layout;
+  std::string Name; ///< If there is no layout.
+};
+
+void recordBlock(Address, size_t Size, const LocalsLayout *);
+/// The latest block that held the address, or ends just before it.
+const Block *blockAt(Address);
+
+} // namespace fencepost
+
+#endif

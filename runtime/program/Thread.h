@@ -1,0 +1,59 @@
+// A thread of the native program, which runs as a fiber.
+
+#ifndef FENCEPOST_PROGRAM_THREAD_H
+#define FENCEPOST_PROGRAM_THREAD_H
+
+#include "platform/Fiber.h"
+#include "program/Program.h"
+#include "program/Waits.h"
+
+namespace fencepost {
+
+/// A thread's registers. They sit at the top of its machine stack, so that one
+/// block of bytes is the whole of a suspended thread.
+struct Thread : SuspendedThread {
+  /// The thread whose identity it has: its own, or that of one that has gone.
+  ThreadId Home;
+  uint8_t Pauses; ///< Since its last other operation.
+  uint8_t Frees;  ///< Its steps that have freed a block.
+  platform::Context Context;
+  Frame *Top;
+  Address LocalsTop;
+  Address HeapTop;
+  /// The outermost running call into uninstrumented code, if it still runs.
+  Frame *ForeignFrame;
+  const Site *ForeignSite;
+  uint64_t LinkStamp;  ///< The plainWriteStamp of its last load-linked.
+  uint32_t Operations; ///< How many have been answered.
+  uint32_t History;    ///< The answers since the current library call began.
+  uint32_t Children;
+  uint32_t Joins;
+  int Errno;
+  WaitDetector Waits;
+};
+
+/// Null for a thread that no execution has created.
+extern PerThread<Thread *> TheThreads;
+
+inline Thread &fiberOf(SuspendedThread &T) { return static_cast<Thread &>(T); }
+inline const Thread &fiberOf(const SuspendedThread &T) {
+  return static_cast<const Thread &>(T);
+}
+
+/// Reserves the machine stacks. The main thread will run the constructors and
+/// then Main.
+void createThreads(int (*Main)(int, char **, char **), int Count,
+                   char **Arguments);
+
+// Each of these is as Program says.
+
+Thread &prepareMain();
+Thread &prepareChild(const Thread &Parent);
+void resume(Thread &);
+std::span<char> snapshotOf(const Thread &);
+Thread &restoreThread(ThreadId, std::span<const char> Snapshot);
+void identify(const Thread &, std::vector<uint64_t> &Words);
+
+} // namespace fencepost
+
+#endif
