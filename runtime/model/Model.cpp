@@ -9,7 +9,7 @@
 namespace fencepost {
 namespace {
 
-/// By number.
+/// Indexed by Model.
 constexpr std::array Table{&model::Sc, &model::Tso, &model::Pso, &model::Rc11};
 static_assert(Table.size() == raw(LastModel) + 1);
 
@@ -40,11 +40,28 @@ std::optional<Model> modelNamed(std::string_view Name) {
       [Name](const ModelDefinition &Each) { return Each.Name == Name; });
 }
 
+std::string namesOf(std::span<const Model> Models) {
+  std::string List;
+  for (Model M : Models)
+    List.append(List.empty() ? "" : ",").append(nameOf(M));
+  return List;
+}
+
 bool includes(Model Weak, Model Strong) {
   return Weak == Strong ||
          std::ranges::any_of(definitionOf(Weak).Includes, [Strong](Model Next) {
            return includes(Next, Strong);
          });
+}
+
+std::vector<Model> weakestOf(std::span<const Model> Models) {
+  std::vector<Model> Weakest;
+  for (Model M : Models)
+    if (std::ranges::none_of(Models, [M](Model Other) {
+          return Other != M && includes(Other, M);
+        }))
+      Weakest.push_back(M);
+  return Weakest;
 }
 
 Model strongestModel() { return Model::SC; }

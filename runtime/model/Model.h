@@ -11,10 +11,15 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
 namespace fencepost {
+
+namespace model {
+struct Event;
+} // namespace model
 
 /// Tokens and checkpoints hold these numbers, so a new model goes last.
 enum class Model : uint8_t { SC, TSO, PSO, RC11 };
@@ -26,7 +31,8 @@ struct Action {
 
   Form Kind = Other;
   Order Ordering = Order::Plain;
-  /// On a machine with store buffers, it waits until its thread's is empty.
+  /// On a machine with store buffers, the step waits until its thread's buffer
+  /// is empty.
   bool Drains = false;
 };
 
@@ -60,19 +66,29 @@ struct ModelDefinition {
   /// Whether a fence of this order can rule out any execution.
   bool (*Heeds)(Order);
   Guarantees (*GuaranteesOf)(Action);
+  /// The axioms: whether these events are an execution of the model, in which
+  /// nothing orders the two that may be marked Unordered. Each update must
+  /// follow its source at once in coherence order, and on a machine each thread
+  /// must see its own stores: no memory order changes that, so it is not
+  /// checked.
+  bool (*Allows)(const std::vector<model::Event> &);
 };
 
 const ModelDefinition &definitionOf(Model);
 
-/// Each comes after all that it includes.
+/// Every model, each after all the models that it includes.
 std::vector<Model> allModels();
 std::optional<Model> modelNamed(std::string_view);
 inline const char *nameOf(Model M) { return definitionOf(M).Name; }
+/// As --model takes them: "sc,tso".
+std::string namesOf(std::span<const Model>);
 
 /// Whether Weak allows every execution that Strong does. Then a proof under
 /// Weak holds under Strong, and a failure under Strong is one under Weak. Of
 /// two models, neither need include the other.
 bool includes(Model Weak, Model Strong);
+/// Those of Models that no other of them includes, in the same order.
+std::vector<Model> weakestOf(std::span<const Model> Models);
 /// The model that all others include. It reorders nothing.
 Model strongestModel();
 inline bool reorders(Model M) { return M != strongestModel(); }

@@ -3,6 +3,7 @@
 // one is a release or a release fence stands between them.
 
 #include "model/Definitions.h"
+#include "model/StoreBuffers.h"
 
 namespace fencepost::model {
 namespace {
@@ -22,6 +23,9 @@ constinit const ModelDefinition Pso{.Name = "pso",
                                     .IsMachine = true,
                                     .HasStoreBuffers = true,
                                     .Heeds = releases,
-                                    .GuaranteesOf = guaranteesUnderPso};
+                                    .GuaranteesOf = guaranteesUnderPso,
+                                    .Allows = [](const EventList &Events) {
+                                      return allowedByStoreBuffers(Pso, Events);
+                                    }};
 
 } // namespace fencepost::model

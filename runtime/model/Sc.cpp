@@ -2,6 +2,7 @@
 // execution is an interleaving of the threads, so fences change nothing.
 
 #include "model/Definitions.h"
+#include "model/StoreBuffers.h"
 
 namespace fencepost::model {
 
@@ -11,6 +12,10 @@ constinit const ModelDefinition Sc{
     .HasStoreBuffers = false,
     .Heeds = [](Order) { return false; },
     .GuaranteesOf =
-        [](Action) { return Guarantees{.Releases = true, .Acquires = true}; }};
+        [](Action) { return Guarantees{.Releases = true, .Acquires = true}; },
+    .Allows =
+        [](const EventList &Events) {
+          return allowedByStoreBuffers(Sc, Events);
+        }};
 
 } // namespace fencepost::model

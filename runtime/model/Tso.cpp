@@ -3,6 +3,7 @@
 // pass a store.
 
 #include "model/Definitions.h"
+#include "model/StoreBuffers.h"
 
 namespace fencepost::model {
 namespace {
@@ -22,6 +23,9 @@ constinit const ModelDefinition Tso{.Name = "tso",
                                     .IsMachine = true,
                                     .HasStoreBuffers = true,
                                     .Heeds = drainsAsStoreOrFence,
-                                    .GuaranteesOf = guaranteesUnderTso};
+                                    .GuaranteesOf = guaranteesUnderTso,
+                                    .Allows = [](const EventList &Events) {
+                                      return allowedByStoreBuffers(Tso, Events);
+                                    }};
 
 } // namespace fencepost::model

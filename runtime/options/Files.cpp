@@ -24,7 +24,7 @@ struct Destination {
   Form Kind = NewFile;
   std::string Folder; ///< Absolute, without links, and ending in a slash.
   std::string Name;
-  int Number = -1; ///< Of a Descriptor.
+  int Number = -1; ///< The file descriptor, if Kind is Descriptor.
   struct stat Status = {};
 
   std::string path() const { return Folder + Name; }
@@ -117,7 +117,8 @@ public:
     if (Error)
       return Error;
     if (To.Kind == Destination::OldFile) {
-      // Only some users, on some file systems, may set these.
+      // Failure is ignored: only some users, on some file systems, may set a
+      // file's owner and permissions.
       [[maybe_unused]] int Ignored =
           fchown(File, To.Status.st_uid, To.Status.st_gid);
       fchmod(File, To.Status.st_mode & ALLPERMS);

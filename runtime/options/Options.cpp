@@ -4,6 +4,7 @@
 
 #include "options/Files.h"
 #include "options/Words.h"
+#include "trace/Names.h"
 
 #include <algorithm>
 #include <charconv>
@@ -37,15 +38,11 @@ template <typename T> std::optional<T> parseNumber(string_view Digits) {
   return Number;
 }
 
-const char *nameOf(Order O) {
-  return std::array{"plain",   "relaxed", "acquire",
-                    "release", "acq_rel", "seq_cst"}[raw(O)];
-}
-
 template <typename Enum>
-std::optional<Enum> parseName(string_view Name, Enum Last) {
+std::optional<Enum> parseName(string_view Name, Enum Last,
+                              const char *(*NameOf)(Enum)) {
   for (unsigned I = 0; I <= raw(Last); ++I)
-    if (Name == nameOf(static_cast<Enum>(I)))
+    if (Name == NameOf(static_cast<Enum>(I)))
       return static_cast<Enum>(I);
   return std::nullopt;
 }
@@ -58,7 +55,8 @@ Expectation parseEither(string_view Word, const char *Yes, const char *No,
   return std::nullopt;
 }
 
-// The syntaxes. Each leaves its field alone if the value is malformed.
+// The syntaxes that Options.def names. Each parses and prints one type of
+// value, and leaves its field alone if the value is malformed.
 
 struct Flag {
   static Expectation parse(string_view, bool &Into) {
@@ -154,7 +152,7 @@ struct ByteSize {
 
 struct EngineName {
   static Expectation parse(string_view Word, Engine &Into) {
-    std::optional<Engine> Named = parseName(Word, Engine::States);
+    std::optional<Engine> Named = parseName(Word, Engine::States, nameOf);
     if (!Named)
       return "auto, graph or states";
     Into = *Named;
@@ -164,11 +162,23 @@ struct EngineName {
 };
 
 struct ModelList {
+  /// Every model's name, in the form "a, b or c".
+  static string alternatives() {
+    const std::vector<Model> All = allModels();
+    string List;
+    for (Model M : All) {
+      if (!List.empty())
+        List += M == All.back() ? " or " : ", ";
+      List += nameOf(M);
+    }
+    return List;
+  }
+
   static Expectation parse(string_view Word, std::vector<Model> &Into) {
     std::vector<string_view> Names = split(Word, ',');
     for (string_view Name : Names)
       if (!modelNamed(Name))
-        return "sc, tso, pso or rc11, or several with commas between";
+        return alternatives() + ", or several with commas between";
     Into = allModels();
     std::erase_if(Into, [&](Model M) {
       return std::find(Names.begin(), Names.end(), nameOf(M)) == Names.end();
@@ -176,10 +186,7 @@ struct ModelList {
     return std::nullopt;
   }
   static string print(const std::vector<Model> &Models) {
-    string List;
-    for (Model M : Models)
-      List.append(List.empty() ? "" : ",").append(nameOf(M));
-    return List;
+    return namesOf(Models);
   }
 };
 
@@ -195,8 +202,10 @@ struct OverrideList {
     if (Parts.size() != 2 && Parts.size() != 3)
       return std::nullopt;
     std::optional<uint32_t> Index = parseNumber<uint32_t>(Parts[0]);
-    std::optional<Order> Success = parseName(Parts[1], Order::SeqCst);
-    std::optional<Order> Failure = parseName(Parts.back(), Order::SeqCst);
+    std::optional<Order> Success =
+        parseName(Parts[1], Order::SeqCst, spellingOf);
+    std::optional<Order> Failure =
+        parseName(Parts.back(), Order::SeqCst, spellingOf);
     if (!Index || !Success || !Failure)
       return std::nullopt;
     return OrderOverride{*Index, *Success,
@@ -220,9 +229,9 @@ struct OverrideList {
     string List;
     for (const OrderOverride &O : Overrides) {
       List.append(List.empty() ? "" : ",").append(std::to_string(O.SiteIndex));
-      List.append(":").append(nameOf(O.Ordering));
+      List.append(":").append(spellingOf(O.Ordering));
       if (O.FailureOrdering != withoutRelease(O.Ordering))
-        List.append(":").append(nameOf(O.FailureOrdering));
+        List.append(":").append(spellingOf(O.FailureOrdering));
     }
     return List;
   }

@@ -27,9 +27,9 @@ struct OrderOverride {
   bool operator==(const OrderOverride &) const = default;
 };
 
-/// Options.def describes the fields. Models is never empty, and runs from the
-/// strongest to the weakest without repeats. A Timeout, MaxStates, LoopBound or
-/// Random of zero means that there is none.
+/// Options.def describes the fields. Models is never empty and has no repeats,
+/// and each model in it comes after those that it includes. A Timeout,
+/// MaxStates, LoopBound or Random of zero means that there is none.
 struct Options {
 #define FENCEPOST_OPTION(Field, FieldType, Default, ...)                       \
   FieldType Field = Default;
@@ -47,7 +47,8 @@ std::optional<std::string> parseOption(std::string_view Word, Options &Into);
 std::optional<std::string> parseOptionString(std::string_view Line,
                                              Options &Into);
 
-/// The line that parseOptionString turns default options into Given with.
+/// The inverse of parseOptionString: a line that turns the default options into
+/// Given.
 std::string formatOptionString(const Options &Given);
 
 /// The options' part of --help.

@@ -8,7 +8,7 @@ file(READ page/Viewer.html page_viewer)
 configure_file(PageAssets.h.in generated/report/PageAssets.h @ONLY)
 
 fencepost_add_runtime_part(report
-  Condense.cpp Diagnosis.cpp Dot.cpp Escape.cpp Execution.cpp Graphviz.cpp
+  Condense.cpp Diagnosis.cpp Dot.cpp Escape.cpp FailureGraph.cpp Graphviz.cpp
   Grid.cpp Html.cpp Json.cpp Judge.cpp Paths.cpp Publish.cpp Relevance.cpp
   Report.cpp Sarif.cpp Scenario.cpp ScenarioTable.cpp Schedule.cpp Sources.cpp
   Text.cpp Wording.cpp)

@@ -26,7 +26,7 @@ std::vector<std::string> lookOf(const Node &N) {
   return Look;
 }
 
-/// Numbers equal keys alike, in the order they are first met.
+/// Gives equal keys one number, counting in the order they are first met.
 template <typename Key>
 std::vector<unsigned> classesOf(const std::vector<Key> &Keys) {
   std::map<Key, unsigned> Numbers;
@@ -37,8 +37,9 @@ std::vector<unsigned> classesOf(const std::vector<Key> &Keys) {
   return Classes;
 }
 
-/// Bisimilar states: to merge them adds no run to the diagram. Where states are
-/// missing all would differ in the end, so only the next few steps count.
+/// Gives bisimilar states one number: to merge them adds no run to the diagram.
+/// If the diagram is not Complete, all states would differ where it is cut off,
+/// so only the next few steps are compared.
 std::vector<unsigned> alikeStates(const StateDiagram &D, bool Complete) {
   constexpr size_t Horizon = 4;
   std::vector<std::vector<std::string>> Looks;

@@ -20,7 +20,8 @@ namespace {
 
 bool isSingle(const Segment &S) { return S.First == S.Last; }
 
-bool isCausal(Relation R) {
+/// Whether a link between two threads is one that a porf prefix follows.
+bool isPorf(Relation R) {
   return R == Relation::ReadsFrom || R == Relation::ThreadOrder;
 }
 
@@ -33,7 +34,7 @@ std::vector<Segment> withoutSingles(std::vector<Segment> Path, bool Open) {
   for (const Segment &S : Path) {
     if (Kept.empty() || !isSingle(S) || (Open && &S == &Path.back()))
       Kept.push_back(S);
-    else if (!isCausal(S.Exit))
+    else if (!isPorf(S.Exit))
       Kept.back().Exit = S.Exit;
   }
   return Kept;
@@ -41,21 +42,21 @@ std::vector<Segment> withoutSingles(std::vector<Segment> Path, bool Open) {
 
 class Examiner {
 public:
-  Examiner(const Execution &E, const Schedule &S, bool SingleFile)
+  Examiner(const FailureGraph &E, const Schedule &S, bool SingleFile)
       : Graph(E), Plan(S), MemoryModel(E.result().MemoryModel),
         OneFile(SingleFile) {}
 
   Diagnosis run(std::optional<bool> FailsUnderSc) && {
-    if (MemoryModel != Model::SC)
+    if (reorders(MemoryModel))
       examine(FailsUnderSc);
-    if (MemoryModel == Model::SC || FailsUnderSc.value_or(false))
+    if (!reorders(MemoryModel) || FailsUnderSc.value_or(false))
       Answer.Reason = Cause::Algorithm;
     Answer.Summary = summary(FailsUnderSc) + spuriousEvent();
     std::set<std::string> Given;
     for (Finding &F : Answer.Findings) {
       F.Repeats = !Given.insert(F.Advice).second;
-      F.Overtaken =
-          F.Kind != FindingKind::NotAtomic && isOvertaken({F.First, F.Second});
+      F.Passed =
+          F.Kind != FindingKind::NotAtomic && isPassed({F.First, F.Second});
     }
     return std::move(Answer);
   }
@@ -70,6 +71,8 @@ private:
   std::string noun(int I) const { return nounOf(Graph[I]) + " at " + place(I); }
   std::string owner(int I) const { return threadName(Graph[I].Thread) + "'s "; }
 
+  bool hasBuffers() const { return definitionOf(MemoryModel).HasStoreBuffers; }
+
   bool isInterleaving() const {
     return std::ranges::find(Plan.Delayed, true) == Plan.Delayed.end();
   }
@@ -82,7 +85,7 @@ private:
            Graph[Culprits[0]].Thread != Graph[Culprits[1]].Thread &&
            (Kind == FailureKind::DataRace ||
             Kind == FailureKind::MutualExclusion ||
-            (Kind == FailureKind::MemoryError && MemoryModel == Model::RC11));
+            (Kind == FailureKind::MemoryError && racesAreErrors(MemoryModel)));
   }
 
   void examine(std::optional<bool> FailsUnderSc) {
@@ -122,9 +125,9 @@ private:
     return false;
   }
 
-  bool hasFence(const Segment &S, bool (*Suffices)(Order)) const {
+  bool hasFence(const Segment &S, bool (*Suffices)(const Step &)) const {
     return anyInside(S, [&](const Step &F) {
-      return F.Kind == StepKind::Fence && Suffices(F.Ordering);
+      return F.Kind == StepKind::Fence && Suffices(F);
     });
   }
 
@@ -132,17 +135,17 @@ private:
     return Graph[S.Last].Drains || anyInside(S, std::mem_fn(&Step::Drains));
   }
 
-  /// Whether the write that ends S publishes the start of S.
+  /// Whether the start of S is in the release view of the write that ends S.
   bool isReleased(const Segment &S) const {
-    if (MemoryModel != Model::RC11 &&
-        (MemoryModel == Model::TSO || isDrained(S)))
-      return true;
-    return releases(Graph[S.Last].Ordering) || hasFence(S, releases);
+    return Graph[S.Last].Ordered.Releases || (hasBuffers() && isDrained(S)) ||
+           hasFence(S, [](const Step &F) { return F.Ordered.Releases; });
   }
 
+  /// Whether the end of S is ordered after the release view of the write that
+  /// the start of S reads.
   bool isAcquired(const Segment &S) const {
-    return MemoryModel != Model::RC11 || acquires(Graph[S.First].Ordering) ||
-           hasFence(S, acquires);
+    return Graph[S.First].Ordered.Acquires ||
+           hasFence(S, [](const Step &F) { return F.Ordered.Acquires; });
   }
 
   /// How to keep Span in order, by making its last step a release or its first
@@ -151,7 +154,8 @@ private:
     const bool Release = Wanted == Order::Release;
     const int I = Release ? Span.Last : Span.First;
     const Step &S = Graph[I];
-    // The line may be a condition, and then the next one is only one branch.
+    // The acquiring line may be a condition, and the fence then belongs on the
+    // branch that leads to the end of Span.
     const std::string Branch =
         Release || sameLine(S.Where, Graph[Span.Last].Where)
             ? ""
@@ -177,7 +181,8 @@ private:
                                std::move(Advice)});
   }
 
-  /// Each reads-from on Path needs a release before it and an acquire after.
+  /// Blames each reads-from on Path that lacks a release before it or an
+  /// acquire after it.
   void addGaps(const std::vector<Segment> &Path) {
     for (size_t K = 0; K + 1 < Path.size(); ++K) {
       const Segment &From = Path[K];
@@ -223,11 +228,13 @@ private:
            Plan.Moves.begin();
   }
 
-  bool isOvertaken(const Segment &S) const {
+  /// Whether the schedule has the last step of S take effect before the first.
+  bool isPassed(const Segment &S) const {
     return timeOf(S.First) > timeOf(S.Last);
   }
 
-  /// A fence after the last store of S keeps the earlier ones in order too.
+  /// Advises a seq_cst fence within S. It goes after the last store of S, where
+  /// it keeps the earlier stores in order too.
   std::string fullFence(const Segment &S) const {
     int Store = S.First;
     for (const int I : Graph.threads()[Graph[S.First].Thread])
@@ -245,15 +252,16 @@ private:
     return "Put a seq_cst fence between them, " + Spot + ".";
   }
 
+  /// Blames S if it starts with a buffered store that its last step can pass.
   void addBuffered(const Segment &S) {
     const Step &First = Graph[S.First];
     const Step &Last = Graph[S.Last];
-    if (First.Kind != StepKind::Store || First.Drains || !isAccess(Last) ||
+    if (!First.Ordered.Buffered || !isAccess(Last) ||
         (isRead(Last) ? isDrained(S) : isReleased(S)))
       return;
     std::string Text = owner(S.First) + noun(S.First) +
                        " can be overtaken by its " + noun(S.Last) + ".";
-    if (isOvertaken(S))
+    if (isPassed(S))
       Text = "the " + noun(S.First) + " was still in " + owner(S.First) +
              "buffer when " +
              (isRead(Last)
@@ -263,14 +271,17 @@ private:
         isRead(Last) ? fullFence(S) : strengthen(S, Order::Release));
   }
 
-  /// Only seq_cst forbids a cycle with several links that are not reads-from.
+  /// Blames the segments of a cycle that lack seq_cst order. Nothing weaker
+  /// forbids a cycle in which several links are not reads-from.
   void addUnfenced(const std::vector<Segment> &Segments) {
-    const auto IsSeqCst = [](Order O) { return O == Order::SeqCst; };
+    const auto IsSeqCst = [](const Step &S) {
+      return S.Ordering == Order::SeqCst;
+    };
     for (const bool TrustAccesses : {true, false}) {
       for (const Segment &S : Segments) {
         if (hasFence(S, IsSeqCst) ||
-            (TrustAccesses && IsSeqCst(Graph[S.First].Ordering) &&
-             IsSeqCst(Graph[S.Last].Ordering)))
+            (TrustAccesses && IsSeqCst(Graph[S.First]) &&
+             IsSeqCst(Graph[S.Last])))
           continue;
         add(FindingKind::Reordered, S,
             owner(S.First) + noun(S.First) + " can take effect after its " +
@@ -282,15 +293,15 @@ private:
     }
   }
 
+  /// Finds a cycle and blames segments of it. Returns whether there is a cycle.
   bool addReorderings() {
     Answer.Cycle = findCycle(Graph, Plan);
     if (Answer.Cycle.empty())
       return false;
     Answer.Reason = Cause::Reordering;
     std::vector<Segment> Segments = withoutSingles(Answer.Cycle, false);
-    const auto IsGap = [](const Segment &S) { return !isCausal(S.Exit); };
-    if (MemoryModel == Model::RC11 &&
-        std::ranges::count_if(Segments, IsGap) == 1) {
+    const auto IsGap = [](const Segment &S) { return !isPorf(S.Exit); };
+    if (!hasBuffers() && std::ranges::count_if(Segments, IsGap) == 1) {
       std::ranges::rotate(Segments, std::ranges::find_if(Segments, IsGap) + 1);
       addGaps(Segments);
       return true;
@@ -301,9 +312,9 @@ private:
              Graph[S.First].Size == Graph[S.Last].Size;
     });
     std::ranges::sort(Segments, {}, [&](const Segment &S) {
-      return std::pair(!isOvertaken(S), Graph[S.First].Thread);
+      return std::pair(!isPassed(S), Graph[S.First].Thread);
     });
-    if (MemoryModel == Model::RC11)
+    if (!hasBuffers())
       addUnfenced(Segments);
     else
       for (const Segment &S : Segments)
@@ -316,7 +327,7 @@ private:
         FailsUnderSc == false ? "Nothing fails under sc. " : "";
     switch (Answer.Reason) {
     case Cause::Algorithm:
-      if (MemoryModel == Model::SC ||
+      if (!reorders(MemoryModel) ||
           (isInterleaving() && Answer.Findings.empty()))
         return "This needs no reordering: the algorithm is wrong, and no fence "
                "will help.";
@@ -348,7 +359,7 @@ private:
     return {};
   }
 
-  const Execution &Graph;
+  const FailureGraph &Graph;
   const Schedule &Plan;
   Model MemoryModel;
   bool OneFile;
@@ -357,7 +368,7 @@ private:
 
 } // namespace
 
-Diagnosis diagnose(const Execution &E, const Schedule &S,
+Diagnosis diagnose(const FailureGraph &E, const Schedule &S,
                    std::optional<bool> FailsUnderSc, bool OneFile) {
   return Examiner(E, S, OneFile).run(FailsUnderSc);
 }

@@ -36,8 +36,9 @@ struct Finding {
   /// An earlier finding has the same advice, as for two threads in one
   /// function.
   bool Repeats = false;
-  /// The schedule has Second take effect before First. Other pairs could be.
-  bool Overtaken = false;
+  /// In the schedule that is shown, Second takes effect before First. If false,
+  /// the model only allows that.
+  bool Passed = false;
 };
 
 /// Following all the advice rules out this execution, though perhaps not
@@ -51,7 +52,7 @@ struct Diagnosis {
 
 /// FailsUnderSc is about the program, and is empty if that was not settled.
 /// With OneFile, places are given as lines alone.
-Diagnosis diagnose(const Execution &, const Schedule &,
+Diagnosis diagnose(const FailureGraph &, const Schedule &,
                    std::optional<bool> FailsUnderSc, bool OneFile);
 
 } // namespace fencepost::report

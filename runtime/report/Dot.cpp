@@ -79,7 +79,7 @@ std::string stateNode(const StateDiagram &D, size_t Index, bool OneFile) {
          "];\n";
 }
 
-/// Each state's distance from the first.
+/// Each state's distance in arcs from the first state.
 std::vector<size_t> depthsOf(const StateDiagram &D) {
   std::vector<size_t> Depths(D.Nodes.size(), D.Nodes.size());
   Depths.front() = 0;
@@ -90,7 +90,8 @@ std::vector<size_t> depthsOf(const StateDiagram &D) {
   return Depths;
 }
 
-/// An arc that leads up is written in reverse, so that all pull the same way.
+/// An arc to a state nearer the first is written in reverse, so that all arcs
+/// pull Graphviz's layout the same way.
 std::string stateArc(const StateDiagram::Arc &A,
                      const std::vector<size_t> &Depths) {
   std::string Style;
@@ -111,9 +112,9 @@ std::string stateArc(const StateDiagram::Arc &A,
 }
 
 /// The rows of a scenario, joined by the relations that the models speak of.
-class ExecutionGraph {
+class ScenarioGraph {
 public:
-  ExecutionGraph(const Result &R, const Scenario &S) : Failure(R), Story(S) {}
+  ScenarioGraph(const Result &R, const Scenario &S) : Failure(R), Story(S) {}
 
   std::string render() && {
     Text = opening("execution", std::string(titleOf(Failure.Kind)) + " under " +
@@ -264,7 +265,7 @@ std::string renderDot(const Report &Run) {
     return opening("nothing", Failure->Story->Why.Summary) + "}\n";
   if (Failure != nullptr && Failure->Story &&
       (Failure->Found->Search == Engine::Graph || Drawn != Failure->Found))
-    return ExecutionGraph(*Failure->Found, *Failure->Story).render();
+    return ScenarioGraph(*Failure->Found, *Failure->Story).render();
   if (Drawn != nullptr && Drawn->Diagram)
     return stateDiagramDot(*Drawn->Diagram, diagramCaption(*Drawn->Diagram));
   return opening("nothing", "No failure was found, and the state search "

@@ -15,8 +15,8 @@
 namespace fencepost::report {
 namespace {
 
-/// Unlike a pipe it cannot fill up, and unlike a temporary file it cannot be
-/// left behind.
+/// A file in memory for dot's input or output. Unlike a pipe it cannot fill up,
+/// and unlike a temporary file it cannot be left behind.
 class MemoryFile {
 public:
   MemoryFile() : Descriptor(memfd_create("fencepost-dot", MFD_CLOEXEC)) {}
@@ -70,7 +70,8 @@ std::optional<std::string> layOut(std::string_view Source, std::string &Svg) {
     return std::string("cannot run Graphviz's dot (package graphviz): ") +
            std::strerror(Error);
 
-  // The output decides, since the status is lost if SIGCHLD is ignored.
+  // Success is judged by dot's output, since its exit status is lost if SIGCHLD
+  // is ignored.
   while (waitpid(Child, nullptr, 0) < 0 && errno == EINTR) {
   }
   const std::string Document = Output.content();

@@ -61,7 +61,8 @@ size_t Grid::width() const {
 std::string Grid::render(size_t Indent, bool Colour) const {
   std::string Text;
   for (const Line &L : Lines) {
-    size_t Spaces = Indent; // Owed before the next text, so that none trail.
+    // Written only before more text, so that no line ends in spaces.
+    size_t Spaces = Indent;
     for (size_t K = 0; K < L.Cells.size(); ++K) {
       const Cell &C = L.Cells[K];
       if (!L.IsCaption && Widths[K] == 0)

@@ -12,7 +12,8 @@ namespace fencepost::report {
 
 enum class Ink : uint8_t { Plain, Bold, Dim, Red, Green, Yellow };
 
-/// Text must be printable already, here and below.
+/// Wraps Text in the escape codes of a colour, if Enabled. All text given to
+/// this file must have been through printable() already.
 std::string paint(const std::string &Text, Ink Colour, bool Enabled);
 
 /// Breaks Text at spaces into lines of at most Width columns, where it can. The

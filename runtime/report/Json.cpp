@@ -126,7 +126,7 @@ Json diagnosisJson(const Scenario &Story) {
          {"steps", {Story.RowOf[F.First], Story.RowOf[F.Second]}},
          {"execution_steps", {F.First, F.Second}}});
     setFlag(Findings.back(), "repeats", F.Repeats);
-    setFlag(Findings.back(), "overtaken", F.Overtaken);
+    setFlag(Findings.back(), "overtaken", F.Passed);
   }
   return {{"cause", spellingOf(Story.Why.Reason)},
           {"summary", toUtf8(Story.Why.Summary)},
@@ -190,8 +190,8 @@ Json resultJson(const Entry &E) {
   return Object;
 }
 
-/// The lines around each row's, so that the page does not give away whole
-/// files. Each row gains the index of its file.
+/// The source lines around each row's line, and no more, so that the page does
+/// not give away whole files. Each row gains the index of its file.
 Json sourcesJson(const Report &Run, const Entry &E, Json &Rows) {
   constexpr unsigned Context = 6;
   std::vector<std::string> Paths;

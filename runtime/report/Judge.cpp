@@ -1,9 +1,10 @@
 // Checks that the rows of a scenario are an execution of their model.
 //
 // It plays the rows from the top, and uses nothing of the code that chose and
-// ordered them. Under sc, tso and pso they run on a store-buffer machine. Other
-// models have no such machine, so there it checks what the rows claim: that a
-// read follows its source, and that no thread goes back in coherence order.
+// ordered them. If the model has store buffers or reorders nothing, the rows
+// run on a store-buffer machine. For any other model it checks what the rows
+// claim: that a read follows its source, and that no thread goes back in
+// coherence order.
 //
 // A step that has no row is played as late as possible, and only for what it
 // orders: a hidden join still waits for its thread, and drains the buffer.
@@ -63,16 +64,15 @@ public:
   }
 
   std::optional<std::string> run() && {
-    for (; Now < std::ssize(Story.Rows) && !Objection; ++Now)
-      playRow(Story.Rows[Now]);
+    for (; CurrentRow < std::ssize(Story.Rows) && !Objection; ++CurrentRow)
+      playRow(Story.Rows[CurrentRow]);
     return std::move(Objection);
   }
 
 private:
-  bool hasMachine() const {
-    return MemoryModel == Model::SC || MemoryModel == Model::TSO ||
-           MemoryModel == Model::PSO;
-  }
+  bool hasBuffers() const { return definitionOf(MemoryModel).HasStoreBuffers; }
+  /// Whether the store-buffer machine below describes the model.
+  bool runsOnMachine() const { return hasBuffers() || !reorders(MemoryModel); }
   int rowOf(int I) const { return I == Step::None ? I : Story.RowOf[I]; }
   std::string name(int I) const {
     return rowOf(I) == Step::None ? "an initial value"
@@ -80,25 +80,24 @@ private:
   }
   void object(const std::string &Predicate) {
     if (!Objection)
-      Objection = "step " + std::to_string(Now + 1) + " " + Predicate;
+      Objection = "step " + std::to_string(CurrentRow + 1) + " " + Predicate;
   }
 
   void playRow(const Row &R) {
-    if ((R.Buffered || R.Kind == StepKind::Flush) &&
-        MemoryModel != Model::TSO && MemoryModel != Model::PSO)
+    if ((R.Buffered || R.Kind == StepKind::Flush) && !hasBuffers())
       object("uses a store buffer, which the model does not have");
-    if (R.Column != Step::None && R.Memory && hasMachine()) {
+    if (R.Column != Step::None && R.Memory && runsOnMachine()) {
       if (R.Buffered || *R.Memory != Steps[R.StepIndex].Written)
         object("changes memory to a value that it does not put there");
       Columns[R.Column] = *R.Memory;
     }
     if (R.Kind == StepKind::Flush)
       flush(R.StepIndex);
-    for (const int I : StepsOfRow[Now]) {
+    for (const int I : StepsOfRow[CurrentRow]) {
       playPredecessors(I);
       checkAtomicBlock(Steps[I]);
       order(I);
-      if (isAccess(Steps[I]) && hasMachine())
+      if (isAccess(Steps[I]) && runsOnMachine())
         access(I, R);
       else if (isAccess(Steps[I]))
         checkClaims(I, R);
@@ -134,11 +133,12 @@ private:
         object("cannot happen while the store of " + name(Buffer.front()) +
                " is buffered");
     };
+    // Creating and joining order a thread's stores, whatever the trace says.
     if (S.Drains || S.Kind == StepKind::Create || S.Kind == StepKind::Join)
       RequireEmpty(S.Thread);
     if (S.Kind == StepKind::Join)
       RequireEmpty(S.OtherThread);
-    if (S.Kind == StepKind::Fence && releases(S.Ordering))
+    if (S.Kind == StepKind::Fence && S.Ordered.Releases)
       ReleaseFences[S.Thread].insert(I);
     if (S.Kind == StepKind::AtomicEnd)
       InBlock.erase(S.Thread);
@@ -164,16 +164,17 @@ private:
     } else if (S.Kind == StepKind::Store) {
       Buffers[S.Thread].push_back(I);
       // Of the steps of one call, only the last can stay buffered.
-      if (!R.Buffered || I != StepsOfRow[Now].back())
+      if (!R.Buffered || I != StepsOfRow[CurrentRow].back())
         flush(I);
       else if (S.Drains)
         object("buffers a store that drains the buffer");
     }
   }
 
+  /// Whether two stores of one thread must reach memory in this order.
   bool mustPrecede(int Earlier, int Later) {
     const std::set<int> &Fences = ReleaseFences[Steps[Later].Thread];
-    return MemoryModel != Model::PSO || releases(Steps[Later].Ordering) ||
+    return Steps[Later].Ordered.Releases ||
            overlap(Steps[Earlier], Steps[Later]) ||
            Fences.upper_bound(Earlier) != Fences.upper_bound(Later);
   }
@@ -192,7 +193,7 @@ private:
     const Step &S = Steps[Write];
     for (size_t Byte = 0; Byte < bytesOf(S); ++Byte)
       Memory[S.Cell + Byte] = Write;
-    const int Column = Story.Rows[Now].Column;
+    const int Column = Story.Rows[CurrentRow].Column;
     if (Column != Step::None && differ(Columns[Column], S.Written))
       object("does not show its value in memory");
   }
@@ -240,14 +241,14 @@ private:
              There);
   }
 
-  // The models that have no machine.
+  // The models that the store-buffer machine does not describe.
 
   unsigned rankOf(int Write) const {
     return Write == Step::None ? 0 : Steps[Write].Coherence;
   }
 
   void checkSource(const Step &S, const Row &R) {
-    if (R.SourceRow >= Now || rowOf(S.Source) > Now)
+    if (R.SourceRow >= CurrentRow || rowOf(S.Source) > CurrentRow)
       return object("stands above its source");
     if (!S.Call.empty())
       return;
@@ -257,7 +258,7 @@ private:
         !(isWrite(Steps[Source]) && overlap(Steps[Source], S)))
       object("reads from " + name(Source) + ", which does not write there");
     checkValue(S, Source, R);
-    if (R.MissedRow >= Now)
+    if (R.MissedRow >= CurrentRow)
       object("misses a store that has not been made");
   }
 
@@ -288,7 +289,7 @@ private:
   std::vector<std::vector<int>> Predecessors; ///< Only the immediate ones.
   std::vector<bool> Played;
   std::vector<std::vector<int>> StepsOfRow;
-  int Now = 0; ///< The row that is being played.
+  int CurrentRow = 0; ///< The row that is being played.
   std::optional<std::string> Objection;
 
   std::set<unsigned> InBlock;

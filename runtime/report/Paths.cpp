@@ -18,11 +18,12 @@ struct Route {
   uint64_t Length = UINT64_MAX;
 };
 
-/// A change of thread outweighs any distance within one. Among changes,
-/// reads-from is the lightest, the more so if it nearly synchronises, and
-/// coherence the heaviest, since a stale read is easier to see.
-std::optional<uint64_t> weightOf(const Execution &E, const Edge &Link,
-                                 bool OnlyCausal) {
+/// The length of an edge, or nothing if a path may not use it. A change of
+/// thread outweighs any distance within one. Among changes, reads-from is the
+/// lightest, the more so if its ends release and acquire. Coherence is heavier
+/// than from-read, since a stale read is easier for a reader to see.
+std::optional<uint64_t> weightOf(const FailureGraph &E, const Edge &Link,
+                                 bool OnlyPorf) {
 
   const Step &From = E[Link.From];
   const Step &To = E[Link.To];
@@ -35,13 +36,13 @@ std::optional<uint64_t> weightOf(const Execution &E, const Edge &Link,
   if (Link.Kind == Relation::ReadsFrom)
     return Change + (releases(From.Ordering) ? 0 : Lack) +
            (acquires(To.Ordering) ? 0 : Lack);
-  if (OnlyCausal)
+  if (OnlyPorf)
     return std::nullopt;
   return Change + ((Link.Kind == Relation::FromRead ? 3 : 4) * Lack);
 }
 
 /// Dijkstra's algorithm. The route has an edge, even if From is To.
-Route shortestRoute(const Execution &E, int From, int To, bool OnlyCausal) {
+Route shortestRoute(const FailureGraph &E, int From, int To, bool OnlyPorf) {
   std::vector<uint64_t> Distance(E.size(), UINT64_MAX);
   std::vector<const Edge *> Arrival(E.size());
   using Entry = std::pair<uint64_t, int>;
@@ -51,7 +52,7 @@ Route shortestRoute(const Execution &E, int From, int To, bool OnlyCausal) {
     const auto [Length, I] = Queue.top();
     Queue.pop();
     for (const Edge &Out : E.edgesFrom(I)) {
-      const std::optional<uint64_t> Weight = weightOf(E, Out, OnlyCausal);
+      const std::optional<uint64_t> Weight = weightOf(E, Out, OnlyPorf);
       if (!Weight || Length + *Weight >= Distance[Out.To])
         continue;
       Distance[Out.To] = Length + *Weight;
@@ -83,7 +84,7 @@ std::vector<Segment> segmentsOf(const std::vector<Edge> &Edges) {
 }
 
 /// The cell that a failed assertion looked at last, or null.
-Address subjectOf(const Execution &E) {
+Address subjectOf(const FailureGraph &E) {
   if (E.result().Kind != FailureKind::Assertion || E.culprits().empty())
     return Address::Null;
   for (const int I :
@@ -95,9 +96,9 @@ Address subjectOf(const Execution &E) {
 
 } // namespace
 
-// A schedule breaks each cycle at a delayed write, so those are enough to start
-// from.
-std::vector<Segment> findCycle(const Execution &E, const Schedule &Order) {
+// Every cycle passes through a write that the schedule delays, so the search
+// starts from those writes only.
+std::vector<Segment> findCycle(const FailureGraph &E, const Schedule &Order) {
   constexpr int MostStarts = 64;
   int Starts = 0;
   const Address Subject = subjectOf(E);
@@ -125,7 +126,8 @@ std::vector<Segment> findCycle(const Execution &E, const Schedule &Order) {
   return Cycle;
 }
 
-std::vector<Segment> findSynchronisation(const Execution &E, int From, int To) {
+std::vector<Segment> findSynchronisation(const FailureGraph &E, int From,
+                                         int To) {
   return segmentsOf(shortestRoute(E, From, To, true).Edges);
 }
 

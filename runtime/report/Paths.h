@@ -18,11 +18,12 @@ struct Segment {
 /// A cycle in program order, reads-from, coherence and from-read that visits
 /// few threads: the proof that no interleaving gives this execution. Or
 /// nothing.
-std::vector<Segment> findCycle(const Execution &, const Schedule &);
+std::vector<Segment> findCycle(const FailureGraph &, const Schedule &);
 
 /// A path in program order and reads-from, along which From could have happened
 /// before To. Or nothing.
-std::vector<Segment> findSynchronisation(const Execution &, int From, int To);
+std::vector<Segment> findSynchronisation(const FailureGraph &, int From,
+                                         int To);
 
 } // namespace fencepost::report
 

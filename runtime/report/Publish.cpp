@@ -60,7 +60,8 @@ void printRefusals(const Report &Run) {
 }
 
 bool printText(const Report &Run, const Options &Opts) {
-  // A report on the standard output has it to itself.
+  // If a report file goes to standard output, the text report must not go there
+  // too.
   const bool Taken =
       std::ranges::any_of(outputFiles(Opts), [](const OutputFile &File) {
         return isStandardOutput(File.Path);

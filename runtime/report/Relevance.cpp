@@ -15,13 +15,14 @@ namespace {
 /// How a cell is used once threads exist.
 struct Usage {
   std::set<unsigned> Threads;
-  bool ReadFirst = false; ///< Some step reads the value it had until then.
-  bool Blamed = false;    ///< The failure is about it.
+  /// Some step reads the value that the set-up left in it.
+  bool ReadFirst = false;
+  bool Blamed = false; ///< The failure is about it.
 };
 
 class Selector {
 public:
-  explicit Selector(const Execution &E) : Graph(E), Shown(E.size()) {
+  explicit Selector(const FailureGraph &E) : Graph(E), Shown(E.size()) {
     const auto &Steps = E.trace().Steps;
     const auto Create = std::ranges::find(Steps, StepKind::Create, &Step::Kind);
     if (Create != Steps.end())
@@ -59,7 +60,8 @@ private:
     return std::ranges::any_of(Steps, [&](int I) { return Shown[I]; });
   }
 
-  /// Shows a culprit, and what the line of a failure or a spin read last.
+  /// Shows a culprit. For a failure or a spinning thread, also shows the reads
+  /// that its line made last.
   void blame(int Culprit) {
     const Step &C = Graph[Culprit];
     Shown[Culprit] = true;
@@ -137,7 +139,8 @@ private:
            Graph.inCycle(Earlier) == Graph.inCycle(Later);
   }
 
-  /// Of rounds that change nothing and see the same values, keeps the last.
+  /// Of the rounds of a loop that change nothing and see the same values, shows
+  /// only the last.
   void hideRepeats(const std::vector<int> &Thread) {
     constexpr size_t LongestRound = 32;
     std::vector<int> Idle; // The shown steps since the last change.
@@ -174,15 +177,17 @@ private:
                                           Out.Kind == Relation::ReadsFrom);
                 });
     }
-    // A thread with no such step may matter through its result.
+    // A thread that has no step which the failure draws on may matter through
+    // its result.
     for (const std::vector<int> &Thread : Graph.threads())
       if (!Thread.empty() && Used[Thread.front()])
         for (const int I : Thread)
           Shown[I] = Shown[I] && Used[I];
   }
 
-  /// A hidden plain store can pass for a variable's initial value only if no
-  /// earlier row uses that variable. Shows the others that a row reads from.
+  /// A hidden plain store can be shown as a variable's initial value only if no
+  /// earlier row uses that variable. Shows every other plain store that a row
+  /// reads from.
   void showPlainSources() {
     std::map<Address, int> FirstUse; // By byte.
     for (const int I : Graph.steps()) {
@@ -231,7 +236,7 @@ private:
     }
   }
 
-  const Execution &Graph;
+  const FailureGraph &Graph;
   std::vector<bool> Shown;
   std::map<Address, Usage> Cells;
   int SetUpEnd = 0;
@@ -239,7 +244,7 @@ private:
 
 } // namespace
 
-std::vector<bool> relevantSteps(const Execution &E) {
+std::vector<bool> relevantSteps(const FailureGraph &E) {
   return Selector(E).run();
 }
 

@@ -12,9 +12,10 @@
 namespace fencepost::report {
 namespace {
 
-/// What the run of sc says of the program, if there was one and it can say.
+/// Whether the program fails under sc, if one of Results settles that.
 std::optional<bool> verdictOfSc(const std::vector<Result> &Results) {
-  const auto Sc = std::ranges::find(Results, Model::SC, &Result::MemoryModel);
+  const auto Sc =
+      std::ranges::find(Results, strongestModel(), &Result::MemoryModel);
   if (Sc == Results.end() || Sc->Answer > Verdict::Violation)
     return std::nullopt;
   return Sc->Answer == Verdict::Violation;
@@ -49,9 +50,11 @@ std::vector<std::string> remarksOf(const std::vector<Entry> &Entries) {
   for (const Remark &R : Distinct)
     Remarks.push_back(R.Count >= Entries.size() ? R.Text
                                                 : R.Models + ": " + R.Text);
-  if (!Entries.empty() && Entries.back().Found->MemoryModel != Model::RC11)
-    Remarks.emplace_back(
-        "note: data races were not checked; only rc11 checks them");
+  if (!Entries.empty() && std::ranges::none_of(Entries, [](const Entry &E) {
+        return racesAreErrors(E.Found->MemoryModel);
+      }))
+    Remarks.push_back(std::string("note: data races were not checked; only ") +
+                      nameOf(languageModel()) + " checks them");
   return Remarks;
 }
 
@@ -67,8 +70,10 @@ Report::Report(const std::vector<Result> &Results) {
     else
       Entries.push_back({&R});
   }
-  std::ranges::sort(Entries, {},
-                    [](const Entry &E) { return E.Found->MemoryModel; });
+  const std::vector<Model> Models = allModels();
+  std::ranges::sort(Entries, {}, [&](const Entry &E) {
+    return std::ranges::find(Models, E.Found->MemoryModel);
+  });
   Remarks = remarksOf(Entries);
 }
 

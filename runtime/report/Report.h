@@ -19,13 +19,13 @@ struct Report {
   Report(const Report &) = delete;
   Report &operator=(const Report &) = delete;
 
-  /// The violation to show in full: that of the strongest model, which needs
-  /// the least to understand. Null if there is none.
+  /// The violation to show in full: the first of Entries, since the failure
+  /// under a stronger model is easier to understand. Null if there is none.
   const Entry *featured() const;
   /// The result whose state diagram to draw, or null.
   const Result *withDiagram() const;
 
-  std::vector<Entry> Entries; ///< From the strongest model; none is Refused.
+  std::vector<Entry> Entries; ///< In the order of allModels(). None is Refused.
   std::vector<const Result *> Refusals;
   /// Why a search was inconclusive, and what a verdict does not cover.
   std::vector<std::string> Remarks;

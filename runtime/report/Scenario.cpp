@@ -19,8 +19,9 @@ std::string stepName(int Row) { return "step " + std::to_string(Row + 1); }
 
 bool showsValues(const Step &S) { return isAccess(S) && S.Call.empty(); }
 
-/// Whether Later begins another call from the line that made First, as in a
-/// loop over several locks, and does not go on with that one.
+/// Whether step Later begins a new library call from the line that made step
+/// First, as in a loop over several locks, rather than continuing the call of
+/// First.
 bool startsAgain(const Step &First, const Step &Later) {
   return First.Kind == Later.Kind && First.Ordering == Later.Ordering &&
          First.Read == Later.Read && First.Written == Later.Written &&
@@ -30,7 +31,7 @@ bool startsAgain(const Step &First, const Step &Later) {
 /// Plays the schedule, and writes a row for each shown move.
 class Narrator {
 public:
-  Narrator(const Execution &E, const Schedule &S, const std::vector<bool> &V,
+  Narrator(const FailureGraph &E, const Schedule &S, const std::vector<bool> &V,
            Scenario &Into)
       : Graph(E), Plan(S), Shown(V), Story(Into), Landed(E.size()) {}
 
@@ -73,7 +74,8 @@ private:
     }
   }
 
-  /// A hidden update that changed nothing stands for the write before it.
+  /// The row of write I. A hidden update that changed nothing has the row of
+  /// the write before it.
   int rowOfWrite(int I) const {
     while (I != Step::None && Story.RowOf[I] == Step::None &&
            Graph[I].Kind == StepKind::Update)
@@ -100,7 +102,7 @@ private:
 
   Row &rowFor(int I) {
     const Step &S = Graph[I];
-    const std::string Text = actionOf(S, Graph.result().Kind);
+    const std::string Text = phraseOf(S, Graph.result().Kind);
     if (!continuesRow(I)) {
       Story.Rows.push_back({.StepIndex = I, .Kind = S.Kind, .Text = Text});
     } else if (Row &Last = Story.Rows.back(); S.Kind == StepKind::Join) {
@@ -229,7 +231,7 @@ private:
       Flush.Kind = StepKind::Flush;
       Story.Rows.push_back({.StepIndex = I,
                             .Kind = StepKind::Flush,
-                            .Text = actionOf(Flush, Graph.result().Kind),
+                            .Text = phraseOf(Flush, Graph.result().Kind),
                             .Note = "of " + stepName(StoreRow),
                             .SourceRow = StoreRow,
                             .Column = Story.Rows[StoreRow].Column});
@@ -237,8 +239,8 @@ private:
     }
   }
 
-  /// No row can tell whether a store was flushed after the last access, unless
-  /// its thread went on to drain the buffer.
+  /// Drops the flush rows after the last access, since no row could observe
+  /// them. A flush stays if its thread went on to drain the buffer.
   void dropLateFlushes() {
     std::vector<Row> &Rows = Story.Rows;
     size_t Tail = Rows.size();
@@ -258,7 +260,7 @@ private:
     Rows.resize(Count);
   }
 
-  const Execution &Graph;
+  const FailureGraph &Graph;
   const Schedule &Plan;
   const std::vector<bool> &Shown;
   Scenario &Story;
@@ -268,7 +270,7 @@ private:
   std::map<unsigned, size_t> DrainedAt;
 };
 
-bool inOneFile(const Execution &E, const std::vector<bool> &Shown) {
+bool inOneFile(const FailureGraph &E, const std::vector<bool> &Shown) {
   std::set<std::string> Files;
   for (const int I : E.steps())
     if (Shown[I] && E[I].Where.Line != 0)
@@ -276,7 +278,7 @@ bool inOneFile(const Execution &E, const std::vector<bool> &Shown) {
   return Files.size() <= 1;
 }
 
-/// Returns whether that showed anything new.
+/// Shows the steps that the diagnosis names. Returns whether any was hidden.
 bool showBlamed(const Diagnosis &Why, std::vector<bool> &Shown) {
   bool Changed = false;
   const auto Show = [&](int I) {
@@ -294,7 +296,7 @@ bool showBlamed(const Diagnosis &Why, std::vector<bool> &Shown) {
   return Changed;
 }
 
-void setHeadline(const Execution &E, Scenario &Story) {
+void setHeadline(const FailureGraph &E, Scenario &Story) {
   Story.Headline = E.result().Message;
   Story.Where = E.result().Where;
   if (Story.Where.Line == 0 && !E.culprits().empty())
@@ -329,7 +331,7 @@ Scenario withhold(const Result &R, const Scenario &Story,
 } // namespace
 
 Scenario explain(const Result &R, std::optional<bool> FailsUnderSc) {
-  const Execution Graph(R);
+  const FailureGraph Graph(R);
   std::vector<bool> Shown = relevantSteps(Graph);
   const Schedule Plan = schedule(Graph, Shown);
 

@@ -12,12 +12,12 @@ struct Row {
   int StepIndex = Step::None; ///< In the trace. Of a flush, that of its store.
   StepKind Kind = StepKind::Load;
   std::string Text;
-  std::string Note; ///< Counts rows from one.
+  std::string Note; ///< A remark on the step. It counts rows from one.
   /// The row whose write this one read or flushed; None for the first value.
   int SourceRow = Step::None;
   /// Of a stale read: the row of a newer write, made earlier, that it missed.
   int MissedRow = Step::None;
-  int Column = Step::None; ///< Of the variable that it accesses.
+  int Column = Step::None; ///< The index of the variable that it accesses.
   /// What that variable holds in memory afterwards, if that has changed.
   std::optional<std::string> Memory;
   bool Buffered = false; ///< A store that waits for a flush row, or for ever.
@@ -38,7 +38,8 @@ struct Scenario {
   std::vector<SharedVariable> Variables;
   std::vector<Row> Rows;
   int CycleStart = Step::None; ///< The rows from here on repeat for ever.
-  std::vector<int> RowOf;      ///< By index in the trace; None if hidden.
+  /// Each step's row, by index in the trace; None if the step is hidden.
+  std::vector<int> RowOf;
   bool HasBuffers = false;
   bool OneFile = true; ///< Every row's line is in the same file.
   Diagnosis Why;

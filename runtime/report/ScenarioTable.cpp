@@ -16,7 +16,8 @@ namespace {
 
 constexpr size_t Indent = 2;
 
-/// From the widest to the narrowest.
+/// The ways to show which thread a row belongs to, from the widest to the
+/// narrowest.
 enum class Layout : uint8_t {
   Columns,   ///< A column per thread.
   Staggered, ///< Those columns overlap, as a row has text in only one.
@@ -28,9 +29,9 @@ std::string briefTitle(unsigned Thread) {
   return Thread == 0 ? "main" : threadName(Thread);
 }
 
-/// Where findings explain a failure, their surroundings are enough and one
-/// screen holds them. Otherwise the whole story matters, and only a very long
-/// one is cut.
+/// Which rows to draw. Where findings explain a failure, the rows around them
+/// are enough, and one screen holds those. Otherwise every row matters, and
+/// only a very long scenario is cut.
 std::vector<bool> tellingRows(const Scenario &Story) {
   const bool Explained = !Story.Why.Findings.empty();
   const int MostRows = Explained ? 18 : 60;
@@ -209,9 +210,10 @@ private:
             {shorten(threadTitle(Failing, Thread), TitleWidth), Ink::Bold});
     } else {
       std::string Titles;
-      for (size_t Lane = 0; Lane < Story.Threads.size(); ++Lane) {
-        Titles.resize(Lane * Stagger, ' ');
-        Titles += briefTitle(Story.Threads[Lane]);
+      for (size_t ThreadIndex = 0; ThreadIndex < Story.Threads.size();
+           ++ThreadIndex) {
+        Titles.resize(ThreadIndex * Stagger, ' ');
+        Titles += briefTitle(Story.Threads[ThreadIndex]);
       }
       Head.push_back({Titles, Ink::Bold});
     }
@@ -240,13 +242,13 @@ private:
       Cells[1] = {Story.OneFile ? std::to_string(S.Where.Line)
                                 : printable(placeOf(S.Where)),
                   Ink::Dim, Story.OneFile};
-    const size_t Lane =
+    const size_t ThreadIndex =
         std::ranges::find(Story.Threads, S.Thread) - Story.Threads.begin();
     const std::string Action = Short.abbreviate(R.Text, ActionWidth);
     if (Form == Layout::Columns) {
-      Cells[2 + Lane] = {Action, inkOf(R)};
+      Cells[2 + ThreadIndex] = {Action, inkOf(R)};
     } else if (Form == Layout::Staggered) {
-      Cells[2] = {std::string(Lane * Stagger, ' ') + Action, inkOf(R)};
+      Cells[2] = {std::string(ThreadIndex * Stagger, ' ') + Action, inkOf(R)};
     } else {
       Cells[2] = {S.Thread == 0 ? "main" : std::to_string(S.Thread)};
       Cells[3] = {Action, inkOf(R)};

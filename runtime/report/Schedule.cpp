@@ -15,14 +15,12 @@
 namespace fencepost::report {
 namespace {
 
-bool entersBuffer(const Step &S) {
-  return S.Kind == StepKind::Store && S.Scheduled && !S.Drains;
-}
+bool entersBuffer(const Step &S) { return S.Scheduled && S.Ordered.Buffered; }
 
-/// What must come before what.
+/// The edges between the nodes: which step must be made or land before which.
 class Constraints {
 public:
-  Constraints(const Execution &E, bool Buffers)
+  Constraints(const FailureGraph &E, bool Buffers)
       : Graph(E), Successors(2 * static_cast<size_t>(E.size())),
         Predecessors(Successors.size()), Delayable(E.size()),
         BlockStart(E.size(), Step::None) {
@@ -87,11 +85,12 @@ private:
       add(made(E.From), made(E.To));
   }
 
-  /// tso is pso with every store a release.
+  /// Orders the landings of one thread's stores. All earlier stores land before
+  /// a step that drains the buffer, before a store that releases, and before
+  /// any store that follows a release fence.
   void addBufferRules(const std::vector<int> &Thread) {
-    const bool Fifo = Graph.result().MemoryModel == Model::TSO;
-    std::vector<int> Open;   // Once these have landed, the buffer is empty.
-    std::vector<int> Fenced; // These land before any later store.
+    std::vector<int> Open;   // Stores whose landing leaves the buffer empty.
+    std::vector<int> Fenced; // Stores that land before any later store.
     for (const int I : Thread) {
       const Step &S = Graph[I];
       if (S.Drains) {
@@ -99,10 +98,10 @@ private:
           add(landed(Earlier), made(I));
         Open.clear();
         Fenced.clear();
-      } else if (S.Kind == StepKind::Fence && releases(S.Ordering)) {
+      } else if (S.Kind == StepKind::Fence && S.Ordered.Releases) {
         Fenced = Open;
       } else if (Delayable[I]) {
-        const bool InOrder = Fifo || releases(S.Ordering);
+        const bool InOrder = S.Ordered.Releases;
         for (const int Earlier : InOrder ? Open : Fenced)
           add(landed(Earlier), landed(I));
         if (InOrder)
@@ -112,7 +111,7 @@ private:
     }
   }
 
-  const Execution &Graph;
+  const FailureGraph &Graph;
   std::vector<std::vector<int>> Successors;
   std::vector<unsigned> Predecessors;
   std::vector<bool> Delayable;
@@ -130,7 +129,8 @@ struct Cost {
 struct Attempt {
   Schedule Order;
   Cost Price;
-  std::vector<size_t> Options; ///< How many there were at each free choice.
+  /// How many steps could be taken at each free choice.
+  std::vector<size_t> Options;
   bool Complete = false;
 };
 
@@ -139,13 +139,14 @@ struct Attempt {
 /// only if no thread can go on otherwise.
 class Walk {
 public:
-  Walk(const Execution &E, const Constraints &C, const std::vector<bool> &S)
+  Walk(const FailureGraph &E, const Constraints &C, const std::vector<bool> &S)
       : Graph(E), Rules(C), Shown(S), Waiting(C.predecessorCounts()),
         Position(E.threads().size()) {
     Outcome.Order.Delayed.resize(E.size());
   }
 
-  /// Choices holds the option to take at each free choice; then the first.
+  /// Choices holds the option to take at each free choice. Beyond its end the
+  /// walk takes the first option.
   Attempt run(const std::vector<size_t> &Choices) && {
     if (Graph.isEndless())
       runBefore(Graph.trace().CycleStart, Choices);
@@ -248,7 +249,7 @@ private:
     }
   }
 
-  const Execution &Graph;
+  const FailureGraph &Graph;
   const Constraints &Rules;
   const std::vector<bool> &Shown;
   std::vector<unsigned> Waiting;
@@ -260,7 +261,7 @@ private:
   Attempt Outcome;
 };
 
-std::optional<Schedule> search(const Execution &E,
+std::optional<Schedule> search(const FailureGraph &E,
                                const std::vector<bool> &Shown, bool Buffers) {
   const Constraints Rules(E, Buffers);
   std::vector<size_t> Choices;
@@ -289,7 +290,7 @@ std::optional<Schedule> search(const Execution &E,
 
 /// The trace's own order. A store is not delayed if no other thread could tell:
 /// its flush comes in turn, and before any other thread's access.
-Schedule asGiven(const Execution &E, bool Buffers) {
+Schedule asGiven(const FailureGraph &E, bool Buffers) {
   Schedule Order{.Delayed = std::vector<bool>(E.size()), .HasBuffers = Buffers};
   std::vector<int> Unnoticed;
   for (int I = 0; I < E.size(); ++I) {
@@ -314,11 +315,11 @@ Schedule asGiven(const Execution &E, bool Buffers) {
   return Order;
 }
 
-Schedule bestOrder(const Execution &E, const std::vector<bool> &Shown) {
+Schedule bestOrder(const FailureGraph &E, const std::vector<bool> &Shown) {
   const Result &R = E.result();
-  // A program that fails under sc in one way may need buffers for another.
-  const bool Buffers =
-      R.MemoryModel == Model::TSO || R.MemoryModel == Model::PSO;
+  // FailsUnderSc is not consulted: this execution may need buffers even if
+  // another fails without them.
+  const bool Buffers = definitionOf(R.MemoryModel).HasStoreBuffers;
   const bool HasFlushes =
       std::ranges::count(E.trace().Steps, StepKind::Flush, &Step::Kind) > 0;
   // Moving a flush across the start of a cycle could keep it from closing.
@@ -335,18 +336,18 @@ Schedule bestOrder(const Execution &E, const std::vector<bool> &Shown) {
 /// The searches let a plain store that races with nothing act on memory at
 /// once, since no thread can tell. On the machine it cannot pass the stores
 /// that are ordered before it, so this keeps it buffered until they land.
-void queuePlainStores(const Execution &E, Schedule &Order) {
+void queuePlainStores(const FailureGraph &E, Schedule &Order) {
   struct Buffer {
     std::set<int> Scheduled;
     int Fence = Step::None; ///< The thread's last release fence.
-    /// Each plain store, with the step before which all stores must land first.
+    /// Each buffered plain store, with a step of its thread: the scheduled
+    /// stores before that step must land first.
     std::deque<std::pair<int, int>> Plain;
 
     bool holdsOneBefore(int I) const {
       return !Scheduled.empty() && *Scheduled.begin() < I;
     }
   };
-  const bool Fifo = E.result().MemoryModel == Model::TSO;
   std::vector<Buffer> Buffers(E.threads().size());
   for (const Move &M : std::exchange(Order.Moves, {})) {
     Order.Moves.push_back(M);
@@ -359,9 +360,9 @@ void queuePlainStores(const Execution &E, Schedule &Order) {
         Order.Moves.push_back({Own.Plain[0].first, true, M.InCycle});
     } else if (Order.Delayed[I]) {
       Own.Scheduled.insert(I);
-    } else if (E[I].Kind == StepKind::Fence && releases(E[I].Ordering)) {
+    } else if (E[I].Kind == StepKind::Fence && E[I].Ordered.Releases) {
       Own.Fence = I;
-    } else if (const int Barrier = Fifo ? I : Own.Fence;
+    } else if (const int Barrier = E[I].Ordered.Releases ? I : Own.Fence;
                E[I].Kind == StepKind::Store && !E[I].Scheduled &&
                Own.holdsOneBefore(Barrier)) {
       Order.Delayed[I] = true;
@@ -372,7 +373,7 @@ void queuePlainStores(const Execution &E, Schedule &Order) {
 
 } // namespace
 
-Schedule schedule(const Execution &E, const std::vector<bool> &Shown) {
+Schedule schedule(const FailureGraph &E, const std::vector<bool> &Shown) {
   Schedule Order = bestOrder(E, Shown);
   if (E.result().FailsUnderSc.value_or(false) &&
       std::ranges::find(Order.Delayed, true) == Order.Delayed.end())

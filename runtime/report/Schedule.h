@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_REPORT_SCHEDULE_H
 #define FENCEPOST_REPORT_SCHEDULE_H
 
-#include "report/Execution.h"
+#include "report/FailureGraph.h"
 
 namespace fencepost::report {
 
@@ -20,15 +20,16 @@ struct Schedule {
   /// By index in the trace: the writes that do not land as they are made. If
   /// there are none, the moves are a sequentially consistent interleaving.
   std::vector<bool> Delayed;
-  /// The moves are a run of the tso or pso machine, in which a delayed write
+  /// The moves are a run of a store-buffer machine, in which a delayed write
   /// waits in a buffer. Otherwise some threads may see it before it lands.
   bool HasBuffers = false;
 };
 
-/// Aims at the fewest delayed writes, then the fewest switches between shown
-/// steps, then the shortest delays. It delays none if the execution allows
-/// that. A cycle's steps stay after the rest.
-Schedule schedule(const Execution &, const std::vector<bool> &Shown);
+/// Shown says, by index in the trace, which steps get a row. Aims at the fewest
+/// delayed writes, then the fewest switches of thread between shown steps, then
+/// the shortest delays. It delays no write if the execution allows that. The
+/// steps of an endless cycle stay after the rest.
+Schedule schedule(const FailureGraph &, const std::vector<bool> &Shown);
 
 } // namespace fencepost::report
 

@@ -148,7 +148,7 @@ private:
         Text += paragraph(F.Text) + paragraph(F.Advice, Ink::Green);
   }
 
-  /// Adds what the weaker models' failures teach beyond the featured one.
+  /// Adds what the other models' failures teach beyond the featured one.
   void writeOtherFailures(const Entry &Featured) {
     if (Featured.Story->Why.Reason == Cause::Algorithm)
       return;

@@ -45,7 +45,7 @@ std::string threadTitle(const Trace &T, unsigned Thread) {
   return threadName(Thread) + " (" + T.ThreadFunctions[Thread] + ")";
 }
 
-std::string actionOf(const Step &S, FailureKind Kind) {
+std::string phraseOf(const Step &S, FailureKind Kind) {
   const auto Access = [&](const char *Verb, const char *Sign,
                           const std::string &Content) {
     return S.Call.empty() ? withValue(Verb + variableOf(S), Sign, Content)

@@ -14,7 +14,7 @@ std::string threadName(unsigned Thread);
 /// For the head of a column: "main" or "thread 2 (worker)".
 std::string threadTitle(const Trace &, unsigned Thread);
 /// A step as a line of a scenario: "store want[0] = 1".
-std::string actionOf(const Step &, FailureKind);
+std::string phraseOf(const Step &, FailureKind);
 /// A step as a noun: "store to want[0]".
 std::string nounOf(const Step &);
 /// "1 state" or "12,345 states".

@@ -10,8 +10,8 @@
 namespace fencepost::repair {
 
 /// Sites whose orders can only change together. Inlining and templates make
-/// several of one access, and a macro can put several accesses at one position
-/// or one access at several.
+/// several sites of one access, and a macro can put several accesses at one
+/// position or one access at several.
 struct Access {
   SiteKind Kind = SiteKind::Load;
   Strength Orders;
@@ -24,7 +24,8 @@ struct Access {
   std::string_view definedIn() const;
 };
 
-/// Those that have a position in the user's files, in the order of the text.
+/// The accesses that have a position in the user's files, in the order of the
+/// text.
 std::vector<Access> findAccesses(const std::vector<LocatedSite> &,
                                  const Sources &);
 

@@ -41,24 +41,24 @@ std::optional<Callee> memberNamed(std::string_view Name) {
 }
 
 std::optional<Callee> functionNamed(std::string_view Name) {
-  std::string Twin;
+  std::string Counterpart;
   bool IsBuiltin = Name.starts_with("__");
   if (strip(Name, "__sync_")) {
     if (Name == "synchronize")
-      Twin = "thread_fence";
+      Counterpart = "thread_fence";
     else if (Name == "lock_test_and_set")
-      Twin = "exchange_n";
+      Counterpart = "exchange_n";
     else if (strip(Name, "fetch_and_"))
-      Twin = "fetch_" + std::string(Name);
+      Counterpart = "fetch_" + std::string(Name);
     else if (stripEnd(Name, "_and_fetch"))
-      Twin = std::string(Name) + "_fetch";
-    std::optional<Callee> Found = functionNamed("__atomic_" + Twin);
+      Counterpart = std::string(Name) + "_fetch";
+    std::optional<Callee> Found = functionNamed("__atomic_" + Counterpart);
     if (Found)
-      Found->WithOrders = "__atomic_" + Twin;
+      Found->WithOrders = "__atomic_" + Counterpart;
     return Found;
   }
   if (!IsBuiltin && !Name.ends_with("_explicit") && !Name.ends_with("_fence"))
-    Twin = std::string(Name) + "_explicit";
+    Counterpart = std::string(Name) + "_explicit";
   if (!strip(Name, "__c11_atomic_") && !strip(Name, "__atomic_") &&
       !strip(Name, "atomic_flag_") && !strip(Name, "atomic_"))
     return std::nullopt;
@@ -67,7 +67,7 @@ std::optional<Callee> functionNamed(std::string_view Name) {
   std::optional<Callee> Found = memberNamed(Name);
   if (Found) {
     Found->IsBuiltin = IsBuiltin;
-    Found->WithOrders = Twin;
+    Found->WithOrders = Counterpart;
   }
   return Found;
 }

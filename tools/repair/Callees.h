@@ -12,7 +12,8 @@ struct Callee {
   SiteKind Kind = SiteKind::Fence;
   size_t Values = 0; ///< A member function's arguments before the orders.
   bool IsBuiltin = false;
-  std::string WithOrders; ///< The twin to call, if this one takes no orders.
+  /// If it takes no orders, the equivalent function that does.
+  std::string WithOrders;
 };
 
 /// A member of std::atomic or std::atomic_flag.

@@ -1,4 +1,5 @@
-// The two commands. Each returns its exit code, or throws driver::Error.
+// The commands fix and relax. Each returns its exit code, or throws
+// driver::Error.
 
 #ifndef FENCEPOST_REPAIR_COMMANDS_H
 #define FENCEPOST_REPAIR_COMMANDS_H

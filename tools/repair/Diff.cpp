@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t ContextLines = 3;
 
-/// To patch, only a line feed ends a line.
+/// Splits as patch(1) does: only a line feed ends a line.
 template <typename Line> std::vector<Line> splitLines(std::string_view Text) {
   std::vector<Line> Lines;
   while (!Text.empty()) {
@@ -73,8 +73,8 @@ std::vector<Block> blocksOf(std::string_view Text,
   return Blocks;
 }
 
-/// A tab ends a name that has spaces. What else would confuse patch is quoted
-/// as in C.
+/// A file's name for the diff's header. A tab ends a name that has spaces, and
+/// whatever else would confuse patch(1) is quoted as in C.
 std::string headerName(std::string_view Name) {
   std::string Quoted;
   for (char C : Name) {

@@ -7,8 +7,8 @@
 
 namespace fencepost::repair {
 
-/// What `patch -p0` turns Text, in the file Name, into applyEdits() with. Empty
-/// if the edits change nothing.
+/// The diff with which `patch -p0` turns Text, in the file Name, into the
+/// result of applyEdits(). Empty if the edits change nothing.
 std::string unifiedDiff(std::string_view Name, std::string_view Text,
                         const Edits &Sorted);
 

@@ -34,7 +34,7 @@ void adviseOnRaces(Subject &Program, const Binary &Probed, Overrides Orders,
   for (size_t Before = 0;
        Race.Answer == Verdict::Violation &&
        Race.Kind == FailureKind::DataRace && !Race.Failing.Culprits.empty();
-       Race = Program.explore(Probed, Model::RC11, Orders)) {
+       Race = Program.explore(Probed, languageModel(), Orders)) {
     const Step *Racing = &Race.Failing.Steps[Race.Failing.Culprits.front()];
     if (Racing->Ordering != Order::Plain)
       Racing = &Race.Failing.Steps[Race.Failing.Culprits.back()];
@@ -52,8 +52,10 @@ void adviseOnRaces(Subject &Program, const Binary &Probed, Overrides Orders,
   }
   say("If it is data rather than part of a protocol, guard it with a lock "
       "instead. Then run fix again.");
-  say(std::string("For the fences that the hardware alone needs, use "
-                  "--model=sc,tso,pso") +
+  std::vector<Model> Machines = allModels();
+  std::erase_if(Machines, racesAreErrors);
+  say("For the fences that the hardware alone needs, use --model=" +
+      namesOf(Machines) +
       (AnyVolatile ? "; to read volatile as atomic, --volatile=relaxed."
                    : "."));
 }
@@ -65,8 +67,7 @@ bool adviseOnSections(Trial &Bench, const Offer &All) {
   if (!Best)
     return false;
   say("No repair was found outside the critical sections. Code that runs "
-      "inside "
-      "one is taken for the test's, and is never changed:");
+      "inside one is taken for the test's, and is never changed:");
   std::vector<Knob> Allowed = All.without(Bench.Marked.inside());
   for (size_t K = 0; K < Allowed.size(); ++K)
     if (Best->Settings[K] >= Allowed[K].Settings.size())
@@ -79,7 +80,7 @@ bool adviseOnSections(Trial &Bench, const Offer &All) {
 
 void explainWhyNot(Trial &Bench, const Binary &Original) {
   Subject &Program = Bench.Program;
-  if (Result Sc = Program.explore(Original, Model::SC);
+  if (Result Sc = Program.explore(Original, strongestModel());
       Sc.Answer == Verdict::Violation) {
     say("No fence can help: the algorithm itself is wrong. With no reordering "
         "at all, it " +
@@ -111,7 +112,7 @@ void explainWhyNot(Trial &Bench, const Binary &Original) {
 
 /// Warns of each change that may leave the lock itself broken.
 void qualify(Trial &Bench, const Offer &All, const Choice &Chosen) {
-  Roles Guess = Bench.roles();
+  const Roles &Guess = Bench.roles();
   bool InTest = false;
   for (size_t K = 0; K < All.Places.size(); ++K) {
     const Place &Where = All.Places[K];

@@ -109,8 +109,8 @@ void HittingSet::branch() {
     return std::pair(Way.first, Way.second.Knob);
   });
 
-  // Each way is tried with those before it ruled out, so that no choice is
-  // reached twice.
+  // Each literal of the clause is tried with those before it ruled out, so that
+  // no choice is reached twice.
   std::vector<Literal> Undo;
   for (auto [Extra, L] : Ways) {
     if (shouldStop() || CurrentCost + Extra >= BestCost)

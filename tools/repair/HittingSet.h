@@ -1,4 +1,5 @@
-// Finds the cheapest settings of some knobs that meet a list of demands.
+// Finds the cheapest settings of some knobs that meet a list of clauses. A knob
+// is one thing that can be changed, such as the order of one access.
 
 #ifndef FENCEPOST_REPAIR_HITTINGSET_H
 #define FENCEPOST_REPAIR_HITTINGSET_H
@@ -11,7 +12,8 @@ namespace fencepost::repair {
 
 using Cost = uint64_t;
 
-/// By knob, the number of its setting. A knob has at most 32.
+/// The number of the setting that each knob has. A knob has at most 32
+/// settings.
 using Choice = std::vector<uint8_t>;
 
 /// Holds if the knob has one of the settings, given as a bit each.
@@ -42,7 +44,8 @@ public:
   bool isOptimal() const { return Optimal; }
 
 private:
-  /// The cheapest of some settings, of which there is at least one.
+  /// The cheapest of a knob's Settings, which has a bit for each and is not
+  /// zero.
   uint8_t cheapest(unsigned Knob, uint32_t Settings) const;
   void restrict(unsigned Knob, uint32_t Settings);
   /// What it would cost to make the literal hold, if it still can.
@@ -58,7 +61,8 @@ private:
   Cost Floor = 0; ///< The last optimum; more clauses cannot lower it.
   bool Optimal = true;
 
-  // The state of one solve(). Current is the cheapest that Allowed permits.
+  // The state of one solve(). Allowed holds the settings that each knob may
+  // still take, and Current the cheapest choice among those.
   std::vector<uint32_t> Allowed;
   Choice Current;
   Cost CurrentCost = 0;

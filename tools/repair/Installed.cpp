@@ -71,12 +71,12 @@ bool adviseOnInstalled(Subject &Program, const Binary &Probed,
                        const std::vector<Access> &Accesses,
                        const Result &Violation, bool OrNameThem) {
   SiteList Installed = installedSites(Sites, Accesses);
-  std::set<int> Passed;
+  std::set<int> Reached;
   for (const Step &S : Violation.Failing.Steps)
-    Passed.insert(S.SiteIndex);
+    Reached.insert(S.SiteIndex);
   std::set<std::string> Files;
   for (const LocatedSite *S : Installed)
-    if (Passed.contains(static_cast<int>(S->Index)))
+    if (Reached.contains(static_cast<int>(S->Index)))
       Files.insert(S->Positions.front().File);
   if (Files.empty())
     return false;

@@ -1,4 +1,5 @@
-// The program that `fencepost fix` and `fencepost relax` turn into.
+// The entry point of the program that `fencepost fix` and `fencepost relax`
+// run.
 
 #include "driver/Main.h"
 #include "repair/Commands.h"
@@ -8,8 +9,9 @@ using namespace fencepost::driver;
 
 namespace {
 
-/// These describe one search, and a repair makes many.
-void refuseUnsuitable(const std::string &Name, const Options &Given) {
+/// Rejects the options that describe a single search, since a repair makes
+/// many.
+void rejectUnsuitable(const std::string &Name, const Options &Given) {
   Arguments Unsuitable;
   for (const OutputFile &Output : outputFiles(Given))
     Unsuitable.push_back(Output.Option);
@@ -34,7 +36,7 @@ int dispatch(const Arguments &Words) {
   if (Fixes)
     Own.emplace_back("--only-fences");
   Invocation Call = parseInvocation({Words.begin() + 1, Words.end()}, Own);
-  refuseUnsuitable(Words[0], Call.Settings);
+  rejectUnsuitable(Words[0], Call.Settings);
   catchInterrupts();
   repair::Subject Program(std::move(Call));
   return Fixes ? repair::fix(Program) : repair::relax(Program);

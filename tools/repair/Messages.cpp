@@ -2,6 +2,7 @@
 
 #include "repair/Messages.h"
 
+#include <algorithm>
 #include <array>
 #include <climits>
 #include <cstdio>
@@ -98,9 +99,10 @@ void sayStanding(const std::string &Name, const Standing &Found) {
   for (const auto &[Limit, Models] : CutBy)
     say(Name + " is not verified under " + describe(Models) +
         ". No failure was found, but the search is inconclusive: " + Limit);
-  if (Found.isVerified() && Found.Verified.back() != Model::RC11)
-    say("Without rc11, data races and the compiler's reorderings were not "
-        "checked.");
+  if (Found.isVerified() &&
+      std::ranges::none_of(Found.Verified, racesAreErrors))
+    say(std::string("Without ") + nameOf(languageModel()) +
+        ", data races and the compiler's reorderings were not checked.");
 }
 
 } // namespace fencepost::repair

@@ -7,8 +7,8 @@
 namespace fencepost::repair {
 namespace {
 
-// Each of these outweighs any likely sum of those after it. PerChange comes
-// between LastResort and PerWeight.
+// The parts of a price. Each outweighs any likely sum of those after it.
+// PerChange comes between LastResort and PerWeight.
 constexpr Cost InTest = Cost{1} << 48;
 constexpr Cost LastResort = Cost{1} << 40;
 constexpr Cost PerWeight = Cost{1} << 20;
@@ -64,8 +64,9 @@ public:
   }
 
 private:
-  /// A release fence reads best just before its store, and any other just after
-  /// the access that it holds back.
+  /// The lines between the place and the access that a fence of this order
+  /// belongs to. A release fence reads best just before its store, and any
+  /// other just after the access that it holds back.
   unsigned distance(Order Kind) const {
     auto Near = Accesses.lower_bound(Where.Offset);
     if (Where.File != Where.Within.File ||
@@ -84,12 +85,14 @@ private:
 
 } // namespace
 
-Knob strengthening(std::vector<unsigned> Sites, SiteKind Kind, Strength Now,
+Knob strengthening(std::vector<unsigned> Sites, SiteKind Kind, Strength Current,
                    Cost Change) {
-  Knob Made{std::move(Sites), strongerThan(Kind, Now)};
+  Knob Made{std::move(Sites), strongerThan(Kind, Current)};
   for (Strength S : Made.Settings)
     Made.Costs.push_back(
-        S == Now ? 0 : Change + ((weightOf(S) - weightOf(Now)) * PerWeight));
+        S == Current
+            ? 0
+            : Change + ((weightOf(S) - weightOf(Current)) * PerWeight));
   return Made;
 }
 

@@ -9,8 +9,8 @@
 
 namespace fencepost::repair {
 
-/// The knobs are the places' and then the accesses'. Setting zero of a knob
-/// changes nothing.
+/// Knobs has one knob for each of Places, and then one for each of Accesses.
+/// Setting zero of a knob changes nothing.
 struct Offer {
   /// Sites are those of the program with a probe at each of AllPlaces.
   Offer(const std::vector<Place> &AllPlaces,
@@ -26,9 +26,9 @@ struct Offer {
   std::vector<Knob> Knobs;
 };
 
-/// A knob that strengthens sites, where any change costs Change and the weight
-/// that it adds.
-Knob strengthening(std::vector<unsigned> Sites, SiteKind, Strength Now,
+/// A knob that strengthens Sites from Current. Any other setting costs Change,
+/// plus a price for the weight that it adds.
+Knob strengthening(std::vector<unsigned> Sites, SiteKind, Strength Current,
                    Cost Change);
 
 /// What the least change of an order costs.

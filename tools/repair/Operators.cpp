@@ -40,7 +40,7 @@ struct Rewrite {
   unsigned ValueBegin = 0; ///< Zero if no value is written.
   std::string Function;
   std::string Arguments; ///< Those that go before the order.
-  std::string Fixup;     ///< Makes the new value of the old, as " + 1".
+  std::string Fixup;     ///< Turns the old value into the new, as " + 1" does.
   bool IsMember = false;
   int Depth = 0;
 };
@@ -105,7 +105,7 @@ void Finder::add(CXCursor Node, CXCursor Object, SiteKind Kind,
   if ((Anchor.Begin != R.Whole.Begin || Anchor.End != R.Whole.End) &&
       !Anchor.tokens().front().is("assert"))
     return;
-  // assert has its argument twice.
+  // assert expands its argument twice, so one access may be met twice.
   std::pair Own(R.Object.Begin, R.Object.End);
   std::vector<ImplicitAccess> &Known = Anchor.File->Implicit;
   if (std::ranges::count(Known, Own, &ImplicitAccess::Object) == 0)

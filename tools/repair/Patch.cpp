@@ -132,9 +132,9 @@ void Patch::applyInPlace() const {
     Edits Own = editsOf(File, Verified);
     if (Own.empty())
       continue;
-    std::string Now;
-    driver::throwIf(readFile(File.Path, Now));
-    if (Now != File.Text)
+    std::string OnDisk;
+    driver::throwIf(readFile(File.Path, OnDisk));
+    if (OnDisk != File.Text)
       throw Error("'" + shortName(File) +
                   "' has changed since it was read, so no file was patched");
     driver::throwIf(checkWritable(File.Path));

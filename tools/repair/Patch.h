@@ -11,7 +11,7 @@ class Patch {
 public:
   explicit Patch(Subject &Program) : Program(Program) {}
 
-  /// Each does nothing if the change is none.
+  /// addFence and reorder do nothing if the text would stay as it is.
   void addFence(const Place &, Order);
   void reorder(const Access &, Strength To);
 

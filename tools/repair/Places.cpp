@@ -1,7 +1,7 @@
 // Finds where a fence could be written, and how it would be laid out there.
 //
-// The tree says where statements begin and end, and the tokens confirm it. If
-// a macro blurs a boundary there is no place at it.
+// libclang's syntax tree says where statements begin and end, and the tokens
+// confirm it. If a macro blurs a boundary there is no place at it.
 
 #include "repair/Syntax.h"
 
@@ -48,7 +48,7 @@ std::string indentOf(const Token &T) {
   return std::string(indentAt(T.File->Text, T.Begin));
 }
 
-/// One level, as the file's first indented line has it.
+/// One level of indentation, as the file's first indented line has it.
 std::string indentStep(const ParsedFile &File) {
   for (const Token &T : File.Code)
     if (T.startsLine() && !indentOf(T).empty())
@@ -67,7 +67,8 @@ Edit insertLine(const SourceFile &File, unsigned At, const std::string &Text,
   return {&File, At, At, Rank, Text + std::string(lineEndNear(File.Text, At))};
 }
 
-/// The first line between two tokens that is in the fewest conditionals.
+/// The first line between two tokens that is in the fewest preprocessor
+/// conditionals.
 unsigned outermostLine(const ParsedFile &File, const Token &Before,
                        const Token &After) {
   unsigned Line = Before.NextLine;

@@ -131,11 +131,12 @@ Result readResult(const std::string &Json, Model MemoryModel) {
         Object.at("kind"),
         {"assertion", "mutual-exclusion", "data-race", "deadlock", "livelock",
          "starvation", "memory-error", "misuse", "crash"});
-    const json &Execution = Object.at("execution");
-    for (const json &Each : Execution.at("steps"))
+    const json &Recorded = Object.at("execution");
+    for (const json &Each : Recorded.at("steps"))
       Read.Failing.Steps.push_back(stepOf(Each));
-    Read.Failing.Culprits = Execution.at("culprits").get<std::vector<int>>();
-    Read.Failing.CycleStart = field(Execution, "cycle_start", Step::None);
+    Read.Failing.Culprits = Recorded.at("culprits").get<std::vector<int>>();
+    Read.Failing.CycleStart = field(Recorded, "cycle_start", Step::None);
+    orderSteps(Read.Failing, MemoryModel);
     return Read;
   });
 }

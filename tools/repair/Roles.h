@@ -26,14 +26,15 @@ public:
   Roles(const Sources &, const std::vector<LocatedSite> &,
         const std::set<unsigned> &Inside);
 
-  /// Of the innermost function around a point. Lock if there is none.
+  /// The role of the innermost function around a point, or Lock if there is
+  /// none.
   Role at(SourcePoint) const;
   Role of(const Function &) const;
 
 private:
   const Function *functionAt(SourcePoint) const;
-  /// These names, and those of all functions from which a chain of calls leads
-  /// to one of them.
+  /// Names, together with the name of each function from which a chain of calls
+  /// leads to one of them.
   std::set<std::string> withCallers(std::set<std::string> Names) const;
 
   std::map<SourcePoint, Function> Functions; ///< By where they begin.

@@ -1,9 +1,10 @@
 // Searches for the cheapest orders, guided by counterexamples.
 //
-// A choice that fails is grown until any further strengthening would remove the
-// failure. Every repair must then exceed the grown choice at some knob: that is
-// a clause. The cheapest choice that meets all clauses is tried next, and so
-// the first to pass is the cheapest of all.
+// A choice gives each knob a setting. One that fails is grown, by strengthening
+// knobs, until any further strengthening would remove the failure. Every repair
+// must then exceed the grown choice at some knob: that is a clause. The
+// cheapest choice that meets all clauses is tried next, and so the first to
+// pass is the cheapest of all.
 
 #include "repair/Search.h"
 
@@ -20,8 +21,9 @@ public:
     for (unsigned K = 0; K < Knobs.size(); ++K)
       for (size_t S = 1; S < Knobs[K].Settings.size(); ++S)
         Raises.push_back({K, static_cast<uint8_t>(S)});
-    // Growth takes in what it tries first, so a clause is left with the
-    // dearer changes and lifts the cost of the next choice sooner.
+    // Growing a choice keeps the raises that it tries first. With the cheap
+    // ones first, a clause is left with the dearer changes, and lifts the cost
+    // of the next choice sooner.
     std::ranges::sort(Raises, {}, [&](Raise R) {
       return std::tuple(Knobs[R.Knob].Costs[R.Setting], R.Knob, R.Setting);
     });
@@ -91,14 +93,14 @@ Clause Searcher::clauseFrom(Choice Failing, const Test &StillFails) const {
 }
 
 Clause Searcher::clauseByRunning(Choice Failing, const Trace &Seen) {
-  std::set<int> Passed;
+  std::set<int> Reached;
   for (const Step &S : Seen.Steps)
-    Passed.insert(S.SiteIndex);
-  // What the execution never reached cannot remove it.
+    Reached.insert(S.SiteIndex);
+  // A knob whose sites the execution never reached cannot remove the failure.
   Choice Top = strongest(Knobs);
   for (size_t K = 0; K < Knobs.size() && !Seen.Steps.empty(); ++K)
     if (std::ranges::none_of(Knobs[K].Sites, [&](unsigned Site) {
-          return Passed.contains(static_cast<int>(Site));
+          return Reached.contains(static_cast<int>(Site));
         }))
       Failing[K] = Top[K];
   return clauseFrom(Failing, [&](const Choice &C) { return fails(C); });
@@ -110,11 +112,11 @@ std::optional<Found> Searcher::search(bool ByAxioms) {
   for (const Knob &K : Knobs)
     Costs.push_back(K.Costs);
   HittingSet Solver(std::move(Costs));
-  std::vector<Execution> Known;
+  std::vector<Counterexample> Known;
   while (std::optional<Choice> Next = Solver.solve()) {
     Overrides Orders = overridesFor(Knobs, *Next);
     auto Survivor = std::ranges::find_if(
-        Known, [&](const Execution &E) { return E.survives(Orders); });
+        Known, [&](const Counterexample &E) { return E.survives(Orders); });
     if (Survivor != Known.end()) {
       Solver.require(clauseFrom(*Next, [&](const Choice &C) {
         return Survivor->survives(overridesFor(Knobs, C));
@@ -124,9 +126,9 @@ std::optional<Found> Searcher::search(bool ByAxioms) {
     const std::optional<Result> &Objection = objectionTo(*Next);
     if (!Objection)
       return Found{*Next, Solver.isOptimal()};
-    std::optional<Execution> New;
+    std::optional<Counterexample> New;
     if (ByAxioms && Objection->Answer == Verdict::Violation)
-      New = Execution::from(*Objection);
+      New = Counterexample::from(*Objection);
     if (New && New->survives(Orders))
       Known.push_back(std::move(*New));
     else
@@ -174,8 +176,8 @@ std::optional<Found> findCheapest(const std::vector<Knob> &Knobs,
                                   const Objector &Object) {
   Searcher Search(Knobs, Object);
   std::optional<Found> Best = Search.search(/*ByAxioms=*/true);
-  // Only runs of the program may decide that nothing helps, or that nothing
-  // can be weakened.
+  // The axioms only steer. Only runs of the program may decide that no choice
+  // passes, or that no knob can be weakened.
   if (!Best && !Search.fails(strongest(Knobs)))
     Best = Search.search(/*ByAxioms=*/false);
   if (Best)

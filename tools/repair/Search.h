@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_REPAIR_SEARCH_H
 #define FENCEPOST_REPAIR_SEARCH_H
 
-#include "repair/Execution.h"
+#include "repair/Counterexample.h"
 #include "repair/HittingSet.h"
 
 #include <functional>
@@ -13,7 +13,8 @@ namespace fencepost::repair {
 /// Sites that one change to the source gives another order together.
 struct Knob {
   std::vector<unsigned> Sites;
-  /// Closed under join, each after all that it covers.
+  /// The orders that the sites can be given. The list is closed under join, and
+  /// each entry comes after all that it covers.
   std::vector<Strength> Settings;
   std::vector<Cost> Costs; ///< By setting.
 };
@@ -23,14 +24,15 @@ Overrides overridesFor(const std::vector<Knob> &, const Choice &);
 /// Every knob at its strongest.
 Choice strongest(const std::vector<Knob> &);
 
-/// Explores the program with these orders. Returns why they will not do, which
-/// is best a violation with its trace, or nothing if they will. Stronger orders
-/// must never do worse.
+/// Explores the program with these orders. Returns nothing if it passes, and
+/// else the result that rules them out, if possible a violation with its trace.
+/// Stronger orders must never do worse.
 using Objector = std::function<std::optional<Result>(const Overrides &)>;
 
 struct Found {
   Choice Settings;
-  /// No cheaper choice passes. In any case no knob can be weakened by itself.
+  /// Whether no cheaper choice passes. Even if that is not known, no single
+  /// knob can be weakened.
   bool Cheapest = true;
 };
 

@@ -1,8 +1,9 @@
 // Learns which sites of a probed program run inside a marked critical section.
 //
-// The failing executions that a repair meets show most of them. The others are
-// found by a copy of the program that counts the sections which each thread is
-// in, and at a watched probe passes a second one if that count is not zero.
+// The failing executions that a repair meets show most of those sites. The
+// others are found by a copy of the program that counts the sections which each
+// thread is in. At a watched probe, a thread whose count is not zero runs a
+// second probe.
 
 #include "repair/Sections.h"
 
@@ -34,7 +35,8 @@ Sections::Sections(Subject &Program, const Binary &Probed,
 void Sections::learn(const Trace &Seen) {
   struct Thread {
     int Depth = 0;
-    std::vector<unsigned> Probes; ///< Those passed since the last marker.
+    /// The probes that it ran since it last entered or left a section.
+    std::vector<unsigned> Probes;
   };
   std::map<unsigned, Thread> Threads;
   for (const Step &S : Seen.Steps) {

@@ -38,8 +38,9 @@ private:
   std::map<unsigned, const LocatedSite *> SiteAt;
   bool HasMarkers;
   std::set<unsigned> Inside;
-  /// For an access, a probe of its function that leads to it with no marker in
-  /// between. Only probes can be watched, so this one stands for the access.
+  /// Maps an access's site to a probe of its function that runs before it, with
+  /// no entry or leave of a section in between. Only probes can be watched, so
+  /// that probe stands for the access.
   std::map<unsigned, unsigned> ProbeBefore;
 };
 

@@ -164,7 +164,7 @@ struct Inclusion {
   std::vector<CXSourceLocation> Through; ///< The #include lines that led here.
 };
 
-/// In the order in which the files are entered.
+/// The files that a unit includes, in the order in which it enters them.
 std::vector<Inclusion> inclusionsOf(CXTranslationUnit Tree) {
   std::vector<Inclusion> All;
   clang_getInclusions(
@@ -198,8 +198,9 @@ bool isCxx(CXCursor Root) {
   });
 }
 
-/// After the last #include that opens the file, or else its last directive,
-/// but in no conditional that ends before Offset. Zero if there is neither.
+/// Where a new #include goes: after the last #include that opens the file, or
+/// else after its last directive, but in no conditional that ends before
+/// Offset. Zero if there is neither.
 unsigned lineForInclude(const ParsedFile &File, unsigned Offset) {
   unsigned Code =
       std::min(File.Code.empty() ? Offset : File.Code[0].Begin, Offset);
@@ -229,7 +230,8 @@ unsigned lineForInclude(const ParsedFile &File, unsigned Offset) {
   return Line != 0 ? Line : std::ranges::max(Others);
 }
 
-/// After the byte-order mark, and after comments that a blank line sets off.
+/// The offset after the file's byte-order mark, and after opening comments that
+/// a blank line sets off.
 unsigned lineAfterPreamble(const ParsedFile &File) {
   constexpr std::string_view ByteOrderMark = "\xEF\xBB\xBF";
   std::string_view Text = File.Source->Text;

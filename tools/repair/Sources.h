@@ -13,24 +13,27 @@ namespace fencepost::repair {
 /// system header. Tokens, places and edits point into it.
 class Sources {
 public:
-  /// Command is the compiler and its flags. Returns the first error.
+  /// Adds one translation unit. Command is the compiler and its flags. Returns
+  /// the first error.
   [[nodiscard]] std::optional<std::string>
   parse(const std::string &File, const std::vector<std::string> &Command);
 
   const std::list<SourceFile> &files() const { return Files; }
   const std::list<Unit> &units() const { return Units; }
 
-  /// By any spelling of its path.
+  /// The file at Path, however that is spelt, or null if it is none of the
+  /// user's.
   const SourceFile *find(const std::string &Path) const;
 
-  /// Those of all units, each once, in the order of the text.
+  /// The places for a fence in all units, each once, in the order of the text.
   std::vector<Place> places() const;
 
-  /// Also in other macros, and where the preprocessor skips them.
+  /// Where a macro is used, also in other macros and in text that the
+  /// preprocessor skips.
   std::set<SourcePoint> usesOf(std::string_view Macro) const;
 
-  /// The builtin for a file that both languages include, or that uses builtins
-  /// and no standard header.
+  /// How to spell a fence in a file. It is the builtin if both C and C++
+  /// include the file, or if the file uses builtins and no standard header.
   Dialect dialectOf(const SourceFile &) const;
 
   /// Includes the header of the file's dialect, unless every unit has seen it

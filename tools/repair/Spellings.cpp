@@ -20,8 +20,8 @@ struct ArgumentList {
   const Token *Close = nullptr; ///< Null if the list does not end.
 };
 
-/// From begins with the opening parenthesis. The preprocessor pays no heed to
-/// other brackets.
+/// Splits a call's arguments. From begins with the opening parenthesis. With
+/// ForMacro only parentheses nest, as in the preprocessor.
 ArgumentList splitArguments(Tokens From, bool ForMacro) {
   ArgumentList List;
   if (From.empty() || !From[0].is("("))
@@ -52,12 +52,13 @@ Edit insertBefore(const Token &T, std::string Text) {
   return {T.File, T.Begin, T.Begin, 0, std::move(Text)};
 }
 
-/// As in memory_order::acquire.
+/// Whether an order is named with its scope, as in memory_order::acquire.
 bool isScoped(Tokens Name) {
   return Name.size() > 2 && Name[Name.size() - 3].is("memory_order");
 }
 
-/// Keeps the way that the old order was written, if it was a standard name.
+/// Replaces an order. If the old one was a standard name, the new one is spelt
+/// in the same style.
 Edit replaceOrder(Tokens Old, Dialect Language, Order New) {
   std::string_view Last = Old.back().text();
   if (Last.starts_with("memory_order_") && constantNamed(Last, false))
@@ -96,7 +97,7 @@ struct Call {
   }
 };
 
-/// Takes the line too, if the statement has it to itself.
+/// Deletes a statement, and its line too if the statement has that to itself.
 Edit removal(const Token &First, const Token &Semicolon) {
   const SourceFile *File = First.File;
   if (First.startsLine() && Semicolon.NextLine != 0)
@@ -210,7 +211,8 @@ private:
 
   const Unit &Parsed;
   unsigned Sequence;
-  std::vector<const Macro *> Open; ///< Being expanded, the innermost last.
+  /// The macros being expanded, the innermost last.
+  std::vector<const Macro *> Open;
 };
 
 const Macro *Scanner::macroNamed(std::string_view Name) const {
@@ -235,7 +237,7 @@ std::optional<Order> Scanner::orderIn(Tokens Argument) {
   return constantNamed(Name, isScoped(Argument));
 }
 
-/// Whether it binds tighter than any prefix operator.
+/// Whether Argument binds tighter than any prefix operator.
 bool Scanner::isSimple(Tokens Argument) const {
   int Depth = 0;
   return Argument[0].isWord() &&
@@ -307,11 +309,11 @@ std::optional<Call> Scanner::callAt(Tokens All, size_t Index,
   // An order is left out, and has to be added.
   C.Otherwise = [Language = C.Language, Old = std::exchange(C.Orders, {}), List,
                  Own, IsMember, HasFailure,
-                 Twin = Target->WithOrders](Strength, Strength To) {
+                 WithOrders = Target->WithOrders](Strength, Strength To) {
     Edits Changes;
     std::string Added;
-    if (!Twin.empty())
-      Changes.push_back(replace({Own, 1}, Twin));
+    if (!WithOrders.empty())
+      Changes.push_back(replace({Own, 1}, WithOrders));
     if (Old.empty())
       Added =
           (List.Each.empty() ? "" : ", ") + orderName(Language, To.Ordering);
@@ -389,7 +391,7 @@ void Scanner::lift(Call &C, const Macro &M, Tokens Use,
   MoveToUse();
 }
 
-/// From begins with the macro's name.
+/// The calls that one use of M expands to. From begins with the macro's name.
 std::vector<Call> Scanner::expand(const Macro &M, Tokens From) {
   ArgumentList List{.Close = From.data()};
   if (M.FunctionLike)

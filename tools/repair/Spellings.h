@@ -8,7 +8,8 @@
 namespace fencepost::repair {
 
 struct Spelling {
-  /// Tells one spelling from another. Several uses of a macro can share one.
+  /// The position of the text, which tells one spelling from another. Several
+  /// uses of a macro can share one.
   const SourceFile *File = nullptr;
   unsigned Offset = 0;
   unsigned End = 0;

@@ -13,7 +13,7 @@ namespace {
 constexpr std::array<std::string_view, 6> Names = {
     "plain", "relaxed", "acquire", "release", "acq_rel", "seq_cst"};
 
-bool covers(Order Strong, Order Weak) { return join(Strong, Weak) == Strong; }
+bool implies(Order Strong, Order Weak) { return join(Strong, Weak) == Strong; }
 
 /// What C11 allows for each kind of site.
 std::vector<Strength> lawful(SiteKind Kind) {
@@ -26,7 +26,7 @@ std::vector<Strength> lawful(SiteKind Kind) {
     All.push_back({O, Order::Relaxed});
     if (Kind == SiteKind::CompareExchange)
       for (Order Failure : {Order::Acquire, Order::SeqCst})
-        if (covers(O, Failure))
+        if (implies(O, Failure))
           All.push_back({O, Failure});
   }
   return All;

@@ -15,7 +15,7 @@ namespace fencepost::repair {
 /// The orders of an access or fence. A relaxed fence is no fence.
 struct Strength {
   Order Ordering = Order::Relaxed;
-  Order Failure = Order::Relaxed; ///< Relaxed but for a compare-exchange.
+  Order Failure = Order::Relaxed; ///< Relaxed except in a compare-exchange.
 
   bool operator==(const Strength &) const = default;
 };

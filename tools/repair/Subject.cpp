@@ -269,7 +269,10 @@ Result Subject::explore(const Binary &Program, Model MemoryModel,
 Standing Subject::tryOrders(const Binary &Program, const Overrides &Orders) {
   Standing Found;
   for (Model MemoryModel : std::views::reverse(Call.Settings.Models))
-    if (!Found.Violation && Found.Verified.empty())
+    if (!Found.Violation &&
+        std::ranges::none_of(Found.Verified, [&](Model Proved) {
+          return includes(Proved, MemoryModel);
+        }))
       record(explore(Program, MemoryModel, Orders), Found);
   return Found;
 }
@@ -284,22 +287,31 @@ Options Subject::watchingSites() const {
 std::set<unsigned> Subject::reachedBy(const Binary &Program,
                                       const Overrides &Orders) {
   Options Settings = watchingSites();
-  explore(Program, Settings.Models.back(), Orders, Settings);
-  return readReached(contentOf(Settings.ReachedFile));
+  std::set<unsigned> Reached;
+  for (Model MemoryModel : weakestOf(Settings.Models)) {
+    explore(Program, MemoryModel, Orders, Settings);
+    Reached.merge(readReached(contentOf(Settings.ReachedFile)));
+  }
+  return Reached;
 }
 
 Standing Subject::check(const Binary &Program, std::set<unsigned> *Reached) {
-  const std::vector<Model> &Models = Call.Settings.Models;
-  Options Weakest = Reached ? watchingSites() : Call.Settings;
+  const std::vector<Model> Weakest = weakestOf(Call.Settings.Models);
   Standing Found;
-  record(explore(Program, Models.back(), {}, Weakest), Found);
-  if (Reached && Found.isVerified())
-    *Reached = readReached(contentOf(Weakest.ReachedFile));
-  if (Models.back() == Model::RC11 && Found.isVerified())
-    return {.Verified = Models, .Notes = Found.Notes};
-  for (auto Next = Models.rbegin() + 1;
-       Next != Models.rend() && !Found.Violation; ++Next)
-    record(explore(Program, *Next), Found);
+  for (Model MemoryModel : std::views::reverse(Call.Settings.Models)) {
+    if (Found.Violation)
+      break;
+    if (includes(languageModel(), MemoryModel) &&
+        std::ranges::count(Found.Verified, languageModel()) != 0) {
+      Found.Verified.insert(Found.Verified.begin(), MemoryModel);
+      continue;
+    }
+    bool Watches = Reached && std::ranges::count(Weakest, MemoryModel) != 0;
+    Options Settings = Watches ? watchingSites() : Call.Settings;
+    record(explore(Program, MemoryModel, {}, Settings), Found);
+    if (Watches && Found.isVerified())
+      Reached->merge(readReached(contentOf(Settings.ReachedFile)));
+  }
   return Found;
 }
 

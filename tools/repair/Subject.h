@@ -5,7 +5,7 @@
 
 #include "driver/Invocation.h"
 #include "driver/Workspace.h"
-#include "repair/Execution.h"
+#include "repair/Counterexample.h"
 #include "repair/Reports.h"
 #include "repair/Sources.h"
 
@@ -13,11 +13,11 @@ namespace fencepost::repair {
 
 struct Binary {
   std::string Path;
-  Edits Applied; ///< What its sources differ by from the user's.
+  Edits Applied; ///< The edits to the user's files that it was built with.
 };
 
-/// A site, and where it is in the user's unedited text. The file is null if it
-/// is in none of them.
+/// A site, and where it is in the user's unedited text. Point's file is null if
+/// the site is in none of the user's files.
 struct LocatedSite : SiteEntry {
   SourcePoint Point;
   /// It is in a file that cannot be patched, such as the header of an installed
@@ -27,7 +27,8 @@ struct LocatedSite : SiteEntry {
 
 /// What became of each model that was asked for.
 struct Standing {
-  std::optional<Result> Violation; ///< Under the weakest model that fails.
+  /// Under a model that fails, and that no other failing model includes.
+  std::optional<Result> Violation;
   std::vector<Result> Inconclusive;
   std::vector<Model> Verified;
   std::set<std::string> Notes; ///< What the verified results do not cover.
@@ -42,10 +43,10 @@ public:
   explicit Subject(driver::Invocation Call) : Call(std::move(Call)) {}
 
   const driver::Invocation &invocation() const { return Call; }
-  /// Parses them the first time.
+  /// The user's files, which the first call parses.
   const Sources &sources();
 
-  /// Shows the compiler's messages.
+  /// Builds the unedited program, and shows the compiler's messages.
   Binary buildOriginal();
   /// The compiler reads edited copies under the names of the user's files.
   /// Nothing if they do not build; compilerMessages() then says why.
@@ -60,18 +61,20 @@ public:
   std::vector<LocatedSite> sitesOf(const Binary &);
 
   Result explore(const Binary &, Model, const Overrides & = {});
-  /// For the search: the weakest model that verifies settles the rest.
+  /// Explores one candidate of the search for a repair, weaker models first,
+  /// until one fails. A model that verifies settles all that it includes.
   Standing tryOrders(const Binary &, const Overrides &);
-  /// As `fencepost check` would: only rc11 settles the other models. Reached,
-  /// if given, receives the sites that ran under the weakest.
+  /// As `fencepost check` would: only a proof under the language's model
+  /// settles the models that it includes. Reached, if given, gains the sites
+  /// that ran under the weakest models.
   Standing check(const Binary &, std::set<unsigned> *Reached = nullptr);
-  /// The sites that run under the weakest model, as far as its search gets.
+  /// The sites that run under the weakest models, as far as their searches get.
   std::set<unsigned> reachedBy(const Binary &, const Overrides &);
 
 private:
   Options watchingSites() const;
   std::optional<Binary> build(const Edits &, driver::Arguments Flags);
-  /// Returns what the binary wrote to Report.
+  /// Runs the binary, and returns what it wrote to the file Report.
   std::string run(const Binary &, const Options &, const std::string &Report);
   Result explore(const Binary &, Model, const Overrides &, Options);
 

@@ -14,7 +14,8 @@ std::string take(CXString);
 
 std::vector<CXCursor> childrenOf(CXCursor);
 
-/// Bytes of one of the user's files. It is false for anything else.
+/// A range of bytes in one of the user's files. An extent that lies anywhere
+/// else converts to false.
 struct Extent {
   ParsedFile *File = nullptr;
   unsigned Begin = 0;

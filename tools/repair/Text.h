@@ -35,8 +35,8 @@ struct Edit {
 
 using Edits = std::vector<Edit>;
 
-/// Those of All that are for File, in order. Equal edits count as one, so that
-/// two fences can ask for the same braces.
+/// The edits of All that are for File, in order. Equal edits count as one, so
+/// that two fences can ask for the same braces.
 Edits editsOf(const SourceFile &File, const Edits &All);
 
 /// Sorted comes from editsOf(). Throws std::logic_error if two edits overlap.

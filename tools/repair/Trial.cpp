@@ -1,4 +1,5 @@
-// The program with a probe at each place, on which fix tries its repairs.
+// The build on which fix tries its repairs. It has a probe at each place where
+// a fence could be written: a fence that is off until a run gives it an order.
 
 #include "repair/Trial.h"
 
@@ -14,10 +15,25 @@ Trial::Trial(Subject &Program)
       Accesses(findAccesses(Sites, Program.sources())),
       Marked(Program, Probed, Places, Sites) {}
 
-Offer Trial::offer() const {
+void Trial::reprice() {
+  if (Priced && KnownInside == Marked.inside().size())
+    return;
+  KnownInside = Marked.inside().size();
+  Guess.emplace(Program.sources(), Sites, Marked.inside());
   if (Program.invocation().has("--only-fences"))
-    return {Places, {}, Sites, roles()};
-  return {Places, Accesses, Sites, roles()};
+    Priced.emplace(Places, std::vector<Access>(), Sites, *Guess);
+  else
+    Priced.emplace(Places, Accesses, Sites, *Guess);
+}
+
+const Offer &Trial::offer() {
+  reprice();
+  return *Priced;
+}
+
+const Roles &Trial::roles() {
+  reprice();
+  return *Guess;
 }
 
 std::optional<Result> Trial::failureWith(const Overrides &Orders) {
@@ -35,7 +51,8 @@ std::optional<Found> Trial::cheapestOf(const std::vector<Knob> &Knobs) {
       Knobs, [this](const Overrides &Orders) { return failureWith(Orders); });
 }
 
-// A search that finds more code inside the sections is done again.
+// If a search shows more code to run inside the critical sections, it is done
+// again without that code.
 std::optional<Found> Trial::cheapestOutsideSections() {
   for (;;) {
     size_t Known = Marked.inside().size();
@@ -56,7 +73,8 @@ std::optional<Found> Trial::cheapestOutsideSections() {
 }
 
 bool Trial::blameInstalled(bool OrNameThem) {
-  // The cheapest candidate, and so the first, changes nothing.
+  // The first orders that were tried are the cheapest: those of the unchanged
+  // program.
   if (Tried.empty())
     return false;
   const std::optional<Result> &Unchanged = Tried.front().second;

@@ -37,7 +37,7 @@ using Tokens = std::span<const Token>;
 
 /// The index of the token that begins at Offset.
 std::optional<size_t> tokenAt(Tokens, unsigned Offset);
-/// Those that begin from Begin up to End.
+/// The tokens that begin at an offset from Begin up to End.
 Tokens tokensBetween(Tokens, unsigned Begin, unsigned End);
 
 struct Directive {
@@ -130,7 +130,8 @@ struct Place {
   Shape Form = Shape::Statement;
   unsigned LoopDepth = 0;
   Function Within;
-  Edits Inline; ///< Keeps every token on its line.
+  /// Edits that insert the fence and keep every token on its line.
+  Edits Inline;
   Edits LaidOut;
 
   /// Inline or LaidOut, with Call in the hole.
@@ -140,7 +141,8 @@ struct Place {
 struct Unit {
   Dialect Language = Dialect::C;
   std::map<const SourceFile *, ParsedFile> Files;
-  std::multimap<std::string_view, Macro> Macros; ///< Those of the user's files.
+  /// The macros that the user's files define.
+  std::multimap<std::string_view, Macro> Macros;
   std::vector<Place> Places;
   /// The names of each caller and its callee.
   std::set<std::pair<std::string, std::string>> Calls;

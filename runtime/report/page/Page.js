@@ -194,13 +194,13 @@ function drawArrows() {
       makeSvg("svg", { "aria-hidden": "true" },
         arrowShape(kind, kind === "pair" ? "M2,13 V5 H32 V13" : "M0,7 H30", tip(kind, 33, 7, 1))),
       text)));
-  markProgress();
+  dimLaterSteps();
 }
 
 // The state at the current step.
 
 /** Before the first step nothing is dimmed, so that the whole can be read. */
-function markProgress() {
+function dimLaterSteps() {
   const isLater = (index) => position > 0 && index >= position;
   boxes.forEach((box, index) => {
     box.classList.toggle("later", isLater(index));
@@ -253,7 +253,7 @@ function showPosition(wanted) {
   const count = failure.trace.length;
   position = Math.max(0, Math.min(wanted, count));
   const done = failure.trace.slice(0, position);
-  markProgress();
+  dimLaterSteps();
   showMemory(done);
   showBuffers(done);
   showSource(done.at(-1) ?? failure.trace[0]);

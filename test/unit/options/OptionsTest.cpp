@@ -77,6 +77,11 @@ TEST(Options, EveryOptionSurvivesFormatting) {
   EXPECT_TRUE(parsed(formatOptionString(Given)) == Given);
 }
 
+TEST(Options, TheHelpListsEveryModel) {
+  EXPECT_NE(describeOptions().find("of " + namesOf(allModels()) + " (default"),
+            std::string::npos);
+}
+
 TEST(Options, MalformedValuesNameTheirOption) {
   for (std::string Word : {"--model=arm",
                            "--model=sc,",

@@ -81,8 +81,9 @@ TEST(HittingSet, SaysWhenItGaveUp) {
 TEST(Strength, ListsAreLatticesInOrder) {
   for (SiteKind Kind : {SiteKind::Load, SiteKind::Store, SiteKind::Update,
                         SiteKind::CompareExchange, SiteKind::Fence})
-    for (Strength Now : strongerThan(Kind, {}))
-      for (const auto &List : {strongerThan(Kind, Now), weakerThan(Kind, Now)})
+    for (Strength Current : strongerThan(Kind, {}))
+      for (const auto &List :
+           {strongerThan(Kind, Current), weakerThan(Kind, Current)})
         for (const Strength &A : List)
           for (const Strength &B : List) {
             EXPECT_EQ(std::ranges::count(List, join(A, B)), 1);

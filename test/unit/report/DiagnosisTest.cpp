@@ -34,8 +34,8 @@ TEST(Diagnosis, NamesTheBufferedStoreAndTheLoadThatPassedIt) {
             "loaded b at line 3.");
   EXPECT_EQ(S.Why.Findings[0].Advice,
             "Put a seq_cst fence between them, just before line 3.");
-  EXPECT_TRUE(S.Why.Findings[0].Overtaken);
-  EXPECT_FALSE(S.Why.Findings[1].Overtaken);
+  EXPECT_TRUE(S.Why.Findings[0].Passed);
+  EXPECT_FALSE(S.Why.Findings[1].Passed);
 }
 
 TEST(Diagnosis, KnowsWhatKeepsAStoreBeforeALoadInEachModel) {

@@ -113,7 +113,7 @@ unsigned checkRuns(Model M, bool Buffering) {
   for (unsigned Seed = 0; Seed < 400; ++Seed) {
     SCOPED_TRACE(Seed);
     TraceBuilder T = randomRun(M, Buffering, Seed);
-    const Execution Graph(T.Built);
+    const FailureGraph Graph(T.Built);
     const Schedule Plan = schedule(Graph, std::vector(Graph.size(), true));
     expectRunOfMachine(T, Plan);
     const bool Delays = std::ranges::count(Plan.Delayed, true) > 0;

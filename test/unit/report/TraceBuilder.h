@@ -1,4 +1,4 @@
-// Writes failing executions by hand.
+// Writes failing executions step by step.
 
 #ifndef FENCEPOST_TEST_UNIT_REPORT_TRACEBUILDER_H
 #define FENCEPOST_TEST_UNIT_REPORT_TRACEBUILDER_H
@@ -31,7 +31,8 @@ public:
     S.Drains = Kind == StepKind::Update || Kind == StepKind::Create ||
                Kind == StepKind::Join || Kind == StepKind::Finish ||
                Kind == StepKind::AtomicBegin || Kind == StepKind::AtomicEnd ||
-               (Kind != StepKind::Load && O == Order::SeqCst);
+               (Kind != StepKind::Load && drainsAsStoreOrFence(O));
+    orderSteps(Built.Failing, Built.MemoryModel);
     S.Where = {.File = "lock.c", .Line = static_cast<unsigned>(Index + 1)};
     return Index;
   }
@@ -74,6 +75,7 @@ public:
   Scenario blame(std::vector<int> Culprits,
                  std::optional<bool> FailsUnderSc = std::nullopt) {
     Built.Failing.Culprits = std::move(Culprits);
+    orderSteps(Built.Failing, Built.MemoryModel);
     return explain(Built, FailsUnderSc);
   }
 

@@ -1,6 +1,6 @@
 // The part of a failing trace that its culprits depend on, as a graph.
 
-#include "report/Execution.h"
+#include "report/FailureGraph.h"
 
 #include <algorithm>
 
@@ -14,36 +14,38 @@ bool isEvent(const Step &S) {
 
 } // namespace
 
-Execution::Execution(const Result &R)
-    : Outcome(R), Culprits(R.Failing.Culprits), Causes(size()), Edges(size()) {
+FailureGraph::FailureGraph(const Result &R)
+    : Outcome(R), Culprits(R.Failing.Culprits), PorfEdges(size()),
+      Edges(size()) {
   std::ranges::sort(Culprits);
   findOverlaps();
-  findCauses();
+  findPorfEdges();
   preferTwoEntries();
-  const std::vector<bool> Needed =
-      needsEveryStep() ? std::vector<bool>(size(), true) : closureOf(Culprits);
+  const std::vector<bool> Needed = needsEveryStep()
+                                       ? std::vector<bool>(size(), true)
+                                       : porfPrefixOf(Culprits);
   for (int I = 0; I < size(); ++I) {
     if (!Needed[I] || !isEvent((*this)[I]))
       continue;
     Kept.push_back(I);
     Threads[(*this)[I].Thread].push_back(I);
-    for (const Edge &Cause : Causes[I])
-      Edges[Cause.From].push_back(Cause);
+    for (const Edge &In : PorfEdges[I])
+      Edges[In.From].push_back(In);
   }
   addCoherence();
 }
 
-bool Execution::isCulprit(int I) const {
+bool FailureGraph::isCulprit(int I) const {
   return std::ranges::binary_search(Culprits, I);
 }
 
-bool Execution::bothInside() const {
+bool FailureGraph::bothInside() const {
   return Culprits.size() == 2 && std::ranges::all_of(Culprits, [&](int I) {
            return (*this)[I].Kind == StepKind::Enter;
          });
 }
 
-void Execution::findOverlaps() {
+void FailureGraph::findOverlaps() {
   std::set<std::pair<Address, size_t>> Cells;
   for (const Step &S : trace().Steps)
     if (isAccess(S) && S.Scheduled)
@@ -59,11 +61,11 @@ void Execution::findOverlaps() {
   }
 }
 
-Address Execution::cellOf(int I) const {
+Address FailureGraph::cellOf(int I) const {
   return isMixed(I) ? Mixed.at((*this)[I].Cell) : (*this)[I].Cell;
 }
 
-std::vector<Address> Execution::startsIn(int I) const {
+std::vector<Address> FailureGraph::startsIn(int I) const {
   const Step &S = (*this)[I];
   std::vector<Address> Starts{S.Cell};
   for (auto Next = Mixed.upper_bound(S.Cell);
@@ -73,7 +75,7 @@ std::vector<Address> Execution::startsIn(int I) const {
   return Starts;
 }
 
-int Execution::sourceAt(int I, Address Byte) const {
+int FailureGraph::sourceAt(int I, Address Byte) const {
   int Newest = Step::None;
   const auto Consider = [&](int Write) {
     if (Write != Step::None && isNewer(Write, Newest) &&
@@ -85,12 +87,12 @@ int Execution::sourceAt(int I, Address Byte) const {
   return Newest;
 }
 
-bool Execution::isNewer(int Write, int Than) const {
+bool FailureGraph::isNewer(int Write, int Than) const {
   return Than == Step::None || std::pair((*this)[Write].Coherence, Write) >
                                    std::pair((*this)[Than].Coherence, Than);
 }
 
-void Execution::findCauses() {
+void FailureGraph::findPorfEdges() {
   unsigned ThreadCount = 0;
   for (const Step &S : trace().Steps)
     ThreadCount = std::max({ThreadCount, S.Thread + 1, S.OtherThread + 1});
@@ -103,42 +105,43 @@ void Execution::findCauses() {
       continue;
     const auto Follow = [&](int Earlier) {
       if (Earlier != Step::None)
-        Causes[I].push_back({Earlier, I,
-                             (*this)[Earlier].Thread == S.Thread
-                                 ? Relation::ProgramOrder
-                                 : Relation::ThreadOrder});
+        PorfEdges[I].push_back({Earlier, I,
+                                (*this)[Earlier].Thread == S.Thread
+                                    ? Relation::ProgramOrder
+                                    : Relation::ThreadOrder});
     };
     Follow(Latest[S.Thread]);
     if (S.Kind == StepKind::Join)
       Follow(Latest[S.OtherThread]);
     if (S.Source != Step::None)
-      Causes[I].push_back({S.Source, I, Relation::ReadsFrom});
+      PorfEdges[I].push_back({S.Source, I, Relation::ReadsFrom});
     for (const int Source : S.OtherSources)
-      Causes[I].push_back({Source, I, Relation::ReadsFrom});
+      PorfEdges[I].push_back({Source, I, Relation::ReadsFrom});
     Latest[S.Thread] = I;
     if (S.Kind == StepKind::Create)
       Latest[S.OtherThread] = I;
   }
 }
 
-std::vector<bool> Execution::closureOf(const std::vector<int> &Roots) const {
+std::vector<bool>
+FailureGraph::porfPrefixOf(const std::vector<int> &Roots) const {
   std::vector<bool> Needed(size());
   for (const int Root : Roots)
     Needed[Root] = true;
   for (int I = size(); I-- > 0;)
     if (Needed[I])
-      for (const Edge &Cause : Causes[I])
-        Needed[Cause.From] = true;
+      for (const Edge &In : PorfEdges[I])
+        Needed[In.From] = true;
   return Needed;
 }
 
-void Execution::preferTwoEntries() {
+void FailureGraph::preferTwoEntries() {
   if (Outcome.Kind != FailureKind::MutualExclusion || Culprits.size() != 2)
     return;
   const bool LeaveFirst = (*this)[Culprits[0]].Kind == StepKind::Leave;
   const int Leave = Culprits[LeaveFirst ? 0 : 1];
   const int Entry = Culprits[LeaveFirst ? 1 : 0];
-  if ((*this)[Leave].Kind != StepKind::Leave || closureOf({Entry})[Leave])
+  if ((*this)[Leave].Kind != StepKind::Leave || porfPrefixOf({Entry})[Leave])
     return;
   for (int I = Leave; I-- > 0;) {
     const Step &S = (*this)[I];
@@ -150,14 +153,14 @@ void Execution::preferTwoEntries() {
   }
 }
 
-bool Execution::isStuck() const {
+bool FailureGraph::isStuck() const {
   return Outcome.Kind == FailureKind::Deadlock ||
          Outcome.Kind == FailureKind::Livelock ||
          Outcome.Kind == FailureKind::Starvation;
 }
 
-// An access that could follow a free is clearest if it does.
-bool Execution::comesLast(int I) const {
+// An access that races with a free is clearest if it is shown after the free.
+bool FailureGraph::comesLast(int I) const {
   const Step &S = (*this)[I];
   return S.Kind == StepKind::Blocked || S.Kind == StepKind::Failure ||
          (Outcome.Kind == FailureKind::MemoryError && isAccess(S) &&
@@ -166,13 +169,13 @@ bool Execution::comesLast(int I) const {
 
 // A lone culprit of a memory error or a misuse may depend on a step that it did
 // not read from.
-bool Execution::needsEveryStep() const {
+bool FailureGraph::needsEveryStep() const {
   return Culprits.empty() || isStuck() ||
          (Culprits.size() == 1 && (Outcome.Kind == FailureKind::MemoryError ||
                                    Outcome.Kind == FailureKind::Misuse));
 }
 
-void Execution::addCoherence() {
+void FailureGraph::addCoherence() {
   std::map<Address, std::vector<int>> Writes;
   for (const int I : Kept)
     if (isWrite((*this)[I]))

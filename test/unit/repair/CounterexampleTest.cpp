@@ -1,6 +1,7 @@
-// Tests which orders remove the classic weak executions, model by model.
+// Tests how a failing trace and other orders for its sites reach the axioms of
+// its memory model. The axioms themselves are tested in ../model.
 
-#include "repair/Execution.h"
+#include "repair/Counterexample.h"
 
 #include <gtest/gtest.h>
 
@@ -39,7 +40,7 @@ Result violation(Model M, std::vector<Step> Steps,
 }
 
 bool survives(const Result &Found, const Overrides &Orders) {
-  return Execution::from(Found).value().survives(Orders);
+  return Counterexample::from(Found).value().survives(Orders);
 }
 
 Result storeBuffering(Model M) {
@@ -48,24 +49,23 @@ Result storeBuffering(Model M) {
                        step(2, Store, Y), step(2, Fence), step(2, Load, X)});
 }
 
-Result messagePassing(Model M) {
-  using enum StepKind;
-  return violation(M, {step(1, Store, X), step(1, Fence), step(1, Store, Y),
-                       step(2, Load, Y, 2), step(2, Fence), step(2, Load, X)});
+TEST(Counterexample, AnOverrideDecidesWhetherAStoreOrFenceDrains) {
+  Result Found = storeBuffering(Model::TSO);
+  EXPECT_TRUE(survives(Found, {{1, SeqCst}, {4, AcqRel}}));
+  EXPECT_FALSE(survives(Found, {{1, SeqCst}, {4, SeqCst}}));
+  EXPECT_FALSE(survives(Found, {{0, SeqCst}, {3, SeqCst}}));
+  Found.Failing.Steps[0].Drains = true;
+  EXPECT_FALSE(survives(Found, {{4, SeqCst}}));
+  EXPECT_TRUE(survives(Found, {{0, Release}, {4, SeqCst}}));
 }
 
-TEST(Execution, StoreBufferingNeedsSeqCstOnBothSides) {
+TEST(Counterexample, AsksTheModelOfTheViolation) {
   EXPECT_FALSE(survives(storeBuffering(Model::SC), {}));
-  for (Model M : {Model::TSO, Model::PSO, Model::RC11}) {
-    Result Found = storeBuffering(M);
-    EXPECT_TRUE(survives(Found, {{1, SeqCst}, {4, AcqRel}}));
-    EXPECT_FALSE(survives(Found, {{1, SeqCst}, {4, SeqCst}}));
-    EXPECT_EQ(survives(Found, {{0, SeqCst}, {3, SeqCst}}), M == Model::RC11);
-    EXPECT_FALSE(survives(Found, {{0, SeqCst}, {2, SeqCst}, {4, SeqCst}}));
-  }
+  EXPECT_TRUE(
+      survives(storeBuffering(Model::RC11), {{0, SeqCst}, {3, SeqCst}}));
 }
 
-TEST(Execution, TakesWhatDrainsFromTheTrace) {
+TEST(Counterexample, TakesWhatDrainsFromTheTrace) {
   Result Found = storeBuffering(Model::TSO);
   Step &Try = Found.Failing.Steps[1];
   Try = step(1, StepKind::Load, Address{24});
@@ -75,20 +75,7 @@ TEST(Execution, TakesWhatDrainsFromTheTrace) {
   EXPECT_FALSE(survives(Found, {{4, SeqCst}}));
 }
 
-TEST(Execution, MessagePassingNeedsLessOnHardware) {
-  EXPECT_FALSE(survives(messagePassing(Model::TSO), {}));
-  EXPECT_TRUE(
-      survives(messagePassing(Model::PSO), {{0, Release}, {1, Acquire}}));
-  for (unsigned Writer : {1, 2}) {
-    EXPECT_FALSE(survives(messagePassing(Model::PSO), {{Writer, Release}}));
-    Result Found = messagePassing(Model::RC11);
-    EXPECT_TRUE(survives(Found, {{Writer, Release}, {5, Acquire}}));
-    EXPECT_FALSE(survives(Found, {{Writer, Release}, {3, Acquire}}));
-    EXPECT_FALSE(survives(Found, {{Writer, Release}, {4, Acquire}}));
-  }
-}
-
-TEST(Execution, AReleaseSequenceOrdersARace) {
+TEST(Counterexample, AFailedExchangeTakesTheFailureOrder) {
   using enum StepKind;
   Result Race =
       violation(Model::RC11,
@@ -98,7 +85,6 @@ TEST(Execution, AReleaseSequenceOrdersARace) {
   std::vector<Step> &Steps = Race.Failing.Steps;
   Steps[0].Scheduled = Steps[4].Scheduled = false;
   Steps[2].Coherence = 1;
-  EXPECT_TRUE(survives(Race, {{2, SeqCst}, {3, Acquire}}));
   EXPECT_FALSE(survives(Race, {{1, Release}, {3, Acquire}}));
   Steps[3].FailedExchange = true;
   EXPECT_TRUE(survives(Race, {{1, Release}, {3, Acquire}}));
@@ -106,7 +92,7 @@ TEST(Execution, AReleaseSequenceOrdersARace) {
       survives(Race, {{1, Release}, {3, {Order::Acquire, Order::Acquire}}}));
 }
 
-TEST(Execution, AHandOverOnPsoNeedsARelease) {
+TEST(Counterexample, OrderingALeaveBeforeAnEntryEndsTheFailure) {
   using enum StepKind;
   Result Found = violation(Model::PSO,
                            {step(1, Leave), step(1, Fence), step(1, Store, X),
@@ -117,13 +103,13 @@ TEST(Execution, AHandOverOnPsoNeedsARelease) {
   EXPECT_FALSE(survives(Found, {{2, Release}}));
 }
 
-TEST(Execution, DeclinesCyclesAndMixedSizes) {
+TEST(Counterexample, DeclinesCyclesAndMixedSizes) {
   Result Cycle = storeBuffering(Model::TSO);
   Cycle.Failing.CycleStart = 2;
-  EXPECT_FALSE(Execution::from(Cycle));
+  EXPECT_FALSE(Counterexample::from(Cycle));
   Result Mixed = storeBuffering(Model::TSO);
   Mixed.Failing.Steps[0].Size = 8;
-  EXPECT_FALSE(Execution::from(Mixed));
+  EXPECT_FALSE(Counterexample::from(Mixed));
 }
 
 } // namespace

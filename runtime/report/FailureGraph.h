@@ -1,7 +1,7 @@
 // The part of a failing trace that its culprits depend on, as a graph.
 
-#ifndef FENCEPOST_REPORT_EXECUTION_H
-#define FENCEPOST_REPORT_EXECUTION_H
+#ifndef FENCEPOST_REPORT_FAILUREGRAPH_H
+#define FENCEPOST_REPORT_FAILUREGRAPH_H
 
 #include "trace/Result.h"
 
@@ -35,18 +35,19 @@ inline bool isWrite(const Step &S) {
 }
 inline bool isAccess(const Step &S) { return isRead(S) || isWrite(S); }
 
-/// Steps are named by their index in the trace. The kept ones are closed under
-/// program order and reads-from, so they too are an execution of the program.
-/// Flushes and switched-off fences are never kept. The result must outlive
-/// this.
-class Execution {
+/// Steps are named by their index in the trace. The graph keeps the porf prefix
+/// of the culprits (their closure under program order and reads-from), which is
+/// itself an execution of the program. It keeps the whole trace where the
+/// failure may depend on other steps. Flushes and switched-off fences are never
+/// kept. The result must outlive this.
+class FailureGraph {
 public:
-  explicit Execution(const Result &);
+  explicit FailureGraph(const Result &);
 
   const Result &result() const { return Outcome; }
   const Trace &trace() const { return Outcome.Failing; }
   const Step &operator[](int I) const { return trace().Steps[I]; }
-  /// Counts the steps that are not kept too.
+  /// The length of the trace, with the steps that are not kept.
   int size() const { return static_cast<int>(trace().Steps.size()); }
 
   /// The kept steps, in the trace's order.
@@ -56,8 +57,9 @@ public:
   /// Only immediate edges: program order and coherence are their closures.
   const std::vector<Edge> &edgesFrom(int I) const { return Edges[I]; }
 
-  /// The trace's culprits, except that a leave and an entry become two entries
-  /// if the second does not depend on the leave.
+  /// The trace's culprits. If those are one thread's leave of a critical
+  /// section and another's entry that does not depend on it, the leave is
+  /// replaced by its own entry, so that both threads are shown inside.
   const std::vector<int> &culprits() const { return Culprits; }
   bool isCulprit(int I) const;
   bool bothInside() const;
@@ -66,27 +68,29 @@ public:
     return isEndless() && I >= trace().CycleStart &&
            (*this)[I].Kind != StepKind::Blocked;
   }
-  /// The failure is one of progress, and so a claim about every thread.
+  /// Whether the failure is one of liveness, and so a claim about every thread.
   bool isStuck() const;
   /// Whether step I is best shown after all others.
   bool comesLast(int I) const;
 
   /// Whether step I's cell overlaps in part with a scheduled access.
   bool isMixed(int I) const { return Mixed.contains((*this)[I].Cell); }
-  /// One address for all the accesses that overlap with step I's, in turn.
+  /// One address for all the accesses that overlap with step I's, directly or
+  /// through others.
   Address cellOf(int I) const;
   /// Where access I starts, and where others start within it. Two accesses
   /// that overlap have one of these in common.
   std::vector<Address> startsIn(int I) const;
   /// The write from which step I read one byte.
   int sourceAt(int I, Address Byte) const;
-  /// In coherence order. Every write is newer than Step::None.
+  /// Whether Write follows Than in coherence order. Every write is newer than
+  /// Step::None.
   bool isNewer(int Write, int Than) const;
 
 private:
   void findOverlaps();
-  void findCauses();
-  std::vector<bool> closureOf(const std::vector<int> &Roots) const;
+  void findPorfEdges();
+  std::vector<bool> porfPrefixOf(const std::vector<int> &Roots) const;
   void preferTwoEntries();
   bool needsEveryStep() const;
   void addCoherence();
@@ -95,10 +99,10 @@ private:
   std::vector<int> Culprits;
   std::vector<int> Kept;
   std::vector<std::vector<int>> Threads;
-  /// The edges into each step, of the kinds that follow the trace's order.
-  std::vector<std::vector<Edge>> Causes;
+  /// The edges of program order, thread order and reads-from into each step.
+  std::vector<std::vector<Edge>> PorfEdges;
   std::vector<std::vector<Edge>> Edges;
-  /// The starts of the accesses that overlap in part, and their cellOf.
+  /// Maps the start of each access that overlaps another in part to its cellOf.
   std::map<Address, Address> Mixed;
 };
 
