@@ -2,9 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Fencepost VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Explores every schedule and memory reordering of C and C++ lock code")
 
-if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
-  message(FATAL_ERROR "Fencepost runs on x86-64 Linux only.")
-endif()
+include(cmake/Platform.cmake)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)

@@ -1,6 +1,7 @@
 # The flags that every target of the project shares.
 
 option(FENCEPOST_WERROR "Treat compiler warnings as errors" OFF)
+option(FENCEPOST_UNITY_BUILD "Compile the files of a target together, which is faster" ON)
 option(FENCEPOST_SANITIZE
   "Build for unit tests and fuzzers only, under ASan and UBSan (needs Clang)" OFF)
 
@@ -30,9 +31,11 @@ function(fencepost_configure_target target)
 endfunction()
 
 # Compiles each target as one translation unit. Its headers are then parsed once,
-# and a hot path is inlined across its files.
+# and a hot path is inlined across its files. This is only a speed-up: each file
+# must also compile alone, and .ci/run checks that it does.
 function(fencepost_unite)
-  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(${ARGN} PROPERTIES
+    UNITY_BUILD ${FENCEPOST_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 # One folder of the runtime. Its objects go into libfencepost_rt.so, and tools
@@ -40,7 +43,7 @@ endfunction()
 function(fencepost_add_runtime_part name)
   add_library(fencepost_${name} OBJECT ${ARGN})
   fencepost_configure_target(fencepost_${name})
-  target_compile_options(fencepost_${name} PRIVATE -msse4.2 -fno-plt)
+  target_compile_options(fencepost_${name} PRIVATE ${FENCEPOST_PROCESSOR_FLAGS} -fno-plt)
   fencepost_unite(fencepost_${name})
   target_link_libraries(fencepost_rt PRIVATE fencepost_${name})
 endfunction()

@@ -1,24 +1,22 @@
 # The pass plugin. It links no LLVM library: the compiler that loads it has one.
 
+# The half of the x86 assembly reader that does not depend on LLVM.
 add_library(fencepost_assembly_parser OBJECT
-  assembly/Contract.cpp
-  assembly/Effects.cpp
-  assembly/Forms.cpp
-  assembly/Parser.cpp
-  assembly/Tracker.cpp)
+  platform/x86_64/assembly/Contract.cpp
+  platform/x86_64/assembly/Effects.cpp
+  platform/x86_64/assembly/Forms.cpp
+  platform/x86_64/assembly/Parser.cpp
+  platform/x86_64/assembly/Tracker.cpp)
 fencepost_configure_target(fencepost_assembly_parser)
 target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+# Its unit tests include the headers as assembly/...
+target_include_directories(fencepost_assembly_parser INTERFACE platform/x86_64)
 
-# LLVM's headers take most of the time, so the files are compiled in two groups.
+# LLVM's headers take most of the time, so a unity build has two groups of files.
 # Only the second sees fencepost::Type, which hides llvm::Type.
 set(rewriting
-  Libraries.cpp
   Marks.cpp
   SystemHeaders.cpp
-  assembly/Constraints.cpp
-  assembly/Instructions.cpp
-  assembly/Lower.cpp
-  assembly/Machine.cpp
   normalise/AtomicCalls.cpp
   normalise/Attributes.cpp
   normalise/Backoff.cpp
@@ -32,8 +30,15 @@ set(rewriting
   normalise/Ranges.cpp
   normalise/Simplify.cpp
   normalise/Termination.cpp
+  platform/PassPlatform.cpp
+  platform/x86_64/Target.cpp
+  platform/x86_64/assembly/Constraints.cpp
+  platform/x86_64/assembly/Instructions.cpp
+  platform/x86_64/assembly/Lower.cpp
+  platform/x86_64/assembly/Machine.cpp
   tables/Digest.cpp)
 set(emitting
+  Libraries.cpp
   instrument/Accesses.cpp
   instrument/BitFields.cpp
   instrument/Comparisons.cpp
@@ -50,7 +55,7 @@ set_source_files_properties(${emitting} PROPERTIES UNITY_GROUP emitting)
 add_library(FencepostPass MODULE Plugin.cpp ${rewriting} ${emitting})
 fencepost_configure_target(FencepostPass)
 set_target_properties(FencepostPass PROPERTIES
-  PREFIX "" UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  PREFIX "" UNITY_BUILD ${FENCEPOST_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 target_include_directories(FencepostPass SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(FencepostPass PRIVATE
   FENCEPOST_PLUGIN_VERSION="${PROJECT_VERSION}")

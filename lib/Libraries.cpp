@@ -2,7 +2,9 @@
 
 #include "Libraries.h"
 
+#include "Libstdcxx.h"
 #include "Marks.h"
+#include "tables/Abi.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Demangle/Demangle.h"
@@ -28,22 +30,14 @@ static SmallVector<CallBase *, 8> callsOf(Module &M, StringRef Name) {
   return Calls;
 }
 
-static FunctionCallee runtimeFunction(Module &M, StringRef Name,
-                                      FunctionType *Type) {
-  FunctionCallee Callee = M.getOrInsertFunction(Name, Type);
-  cast<Function>(Callee.getCallee())->setDoesNotThrow();
-  return Callee;
-}
-
 using NamePart = char *(ItaniumPartialDemangler::*)(char *, size_t *) const;
 
 /// Empty unless F is in namespace std.
 static std::string partOfStandardName(const Function &F, NamePart Part) {
   std::string Symbol = F.getName().str();
   ItaniumPartialDemangler Demangler;
-  bool IsStandard = Symbol.starts_with("_ZSt") || Symbol.starts_with("_ZNSt") ||
-                    Symbol.starts_with("_ZNKSt");
-  if (!IsStandard || Demangler.partialDemangle(Symbol.c_str()))
+  if (!libstdcxx::isStandard(Symbol) ||
+      Demangler.partialDemangle(Symbol.c_str()))
     return "";
   char *Text = (Demangler.*Part)(nullptr, nullptr);
   std::string Copy = Text ? Text : "";
@@ -63,9 +57,8 @@ static void separateClockReads(Module &M, StringRef Now, clockid_t Clock) {
     if (!Starts && !Checks)
       continue;
     IRBuilder<> B(Call);
-    FunctionCallee Read = runtimeFunction(
-        M, Starts ? "__fencepost_start_wait" : "__fencepost_check_wait",
-        FunctionType::get(Call->getType(), B.getInt32Ty(), false));
+    FunctionCallee Read =
+        Starts ? Hooks::hook_start_wait(M) : Hooks::hook_check_wait(M);
     replaceAndErase(*Call, B.CreateCall(Read, B.getInt32(Clock)));
   }
 }
@@ -73,13 +66,12 @@ static void separateClockReads(Module &M, StringRef Now, clockid_t Clock) {
 /// POSIX lets a stranger try to unlock a recursive mutex. C++ does not.
 static void requireOwnedUnlocks(Module &M) {
   for (CallBase *Call : callsOf(M, "pthread_mutex_unlock"))
-    if (Call->getFunction()->getName().contains("__gthread_mutex_unlock"))
-      Call->setCalledFunction(runtimeFunction(M, "__fencepost_unlock_owned",
-                                              Call->getFunctionType()));
+    if (libstdcxx::fits(Call->getFunction()->getName(), libstdcxx::MutexUnlock))
+      Call->setCalledFunction(Hooks::hook_unlock_owned(M));
 }
 
 static bool locksOnlyStandardMutexes(const Function &F) {
-  if (!F.getName().starts_with("_ZSt4lockI"))
+  if (!libstdcxx::fits(F.getName(), libstdcxx::Lock))
     return false;
   std::string Parameters =
       partOfStandardName(F, &ItaniumPartialDemangler::getFunctionParameters);
@@ -97,9 +89,7 @@ static bool locksOnlyStandardMutexes(const Function &F) {
 /// Tells the runtime which attempts are std::lock's.
 static void bracketStdLock(Function &F) {
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  FunctionCallee Mark =
-      runtimeFunction(*F.getParent(), "__fencepost_mark_std_lock",
-                      FunctionType::get(B.getVoidTy(), B.getInt32Ty(), false));
+  FunctionCallee Mark = Hooks::hook_mark_std_lock(*F.getParent());
   B.CreateCall(Mark, B.getInt32(1));
   for (BasicBlock &Block : F)
     if (isa<ReturnInst, ResumeInst>(Block.getTerminator()))
@@ -110,13 +100,10 @@ static void bracketStdLock(Function &F) {
 /// that loses wake-ups unless the notifier's write was seq_cst, which the
 /// standard does not ask for and std::latch does not do. So the count goes.
 static void dropWaiterCount(Module &M) {
-  for (StringRef Counter :
-       {"_ZNSt8__detail18__waiter_pool_base13_M_enter_waitEv",
-        "_ZNSt8__detail18__waiter_pool_base13_M_leave_waitEv"})
+  for (StringRef Counter : {libstdcxx::EnterWait, libstdcxx::LeaveWait})
     for (CallBase *Call : callsOf(M, Counter))
       replaceAndErase(*Call);
-  for (CallBase *Call :
-       callsOf(M, "_ZNKSt8__detail18__waiter_pool_base10_M_waitingEv"))
+  for (CallBase *Call : callsOf(M, libstdcxx::HasWaiters))
     replaceAndErase(*Call, ConstantInt::get(Call->getType(), 1));
 }
 
@@ -124,18 +111,16 @@ static void dropWaiterCount(Module &M) {
 /// one.
 static void separateNotifications(Module &M) {
   for (CallBase *Call : callsOf(M, "syscall"))
-    if (Call->getFunction()->getName().starts_with(
-            "_ZNSt8__detail17__platform_notifyI"))
-      Call->setCalledFunction(
-          runtimeFunction(M, "__fencepost_notify", Call->getFunctionType()));
+    if (libstdcxx::fits(Call->getFunction()->getName(),
+                        libstdcxx::PlatformNotify))
+      Call->setCalledFunction(Hooks::hook_notify(M));
 }
 
 /// shared_ptr reads its two counts as one word, to skip two decrements when it
 /// is the only owner. Mixed sizes have no meaning under rc11, so it never
 /// skips.
 static void dropSoleOwnerShortcut(Function &F) {
-  if (!F.getName().starts_with("_ZNSt16_Sp_counted_baseI") ||
-      !F.getName().ends_with("10_M_releaseEv"))
+  if (!libstdcxx::fits(F.getName(), libstdcxx::SharedCountRelease))
     return;
   for (Instruction &I : make_early_inc_range(instructions(F)))
     if (isa<LoadInst>(I) && I.isAtomic() && I.getType()->isIntegerTy(64))
@@ -145,8 +130,7 @@ static void dropSoleOwnerShortcut(Function &F) {
 /// atomic<shared_ptr>::load gives back its internal lock with relaxed order, so
 /// its read of the pointer would race with the next store.
 static void releaseSharedPointerLock(Function &F) {
-  if (!F.getName().starts_with("_ZNKSt10_Sp_atomicI") ||
-      !F.getName().ends_with("13_Atomic_count6unlockESt12memory_order"))
+  if (!libstdcxx::fits(F.getName(), libstdcxx::SharedPointerUnlock))
     return;
   Argument *Ordering = F.getArg(1);
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
@@ -158,9 +142,8 @@ static void releaseSharedPointerLock(Function &F) {
 }
 
 void adaptStandardLibrary(Module &M) {
-  separateClockReads(M, "_ZNSt6chrono3_V212steady_clock3nowEv",
-                     CLOCK_MONOTONIC);
-  separateClockReads(M, "_ZNSt6chrono3_V212system_clock3nowEv", CLOCK_REALTIME);
+  separateClockReads(M, libstdcxx::SteadyClockNow, CLOCK_MONOTONIC);
+  separateClockReads(M, libstdcxx::SystemClockNow, CLOCK_REALTIME);
   requireOwnedUnlocks(M);
   dropWaiterCount(M);
   separateNotifications(M);
@@ -172,6 +155,18 @@ void adaptStandardLibrary(Module &M) {
     if (locksOnlyStandardMutexes(F))
       bracketStdLock(F);
   }
+}
+
+void shortenLibrarySpin(Function &F) {
+  constexpr uint64_t Polls = 16;
+  if (!libstdcxx::fits(F.getName(), libstdcxx::AtomicSpin))
+    return;
+  for (Instruction &I : instructions(F))
+    if (auto *Test = dyn_cast<ICmpInst>(&I))
+      if (auto *Bound = dyn_cast<ConstantInt>(Test->getOperand(1));
+          Bound && Bound->equalsInt(Polls) &&
+          Test->getPredicate() == ICmpInst::ICMP_SLT)
+        Test->setOperand(1, ConstantInt::get(Bound->getType(), 1));
 }
 
 void redirectWrappedCalls(Module &M) {

@@ -2,8 +2,12 @@
 
 #include "Marks.h"
 
+#include "Libstdcxx.h"
+#include "platform/PassPlatform.h"
+
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 
 #include <array>
@@ -70,6 +74,19 @@ SmallVector<DbgVariableRecord *> variablesIn(AllocaInst &Local) {
   return Records;
 }
 
+static bool callsIntrinsic(const Value *V, Intrinsic::ID Which) {
+  const auto *Call = dyn_cast<IntrinsicInst>(V);
+  return Call && Call->getIntrinsicID() == Which;
+}
+
+bool isLifetimeStart(const Value *V) {
+  return callsIntrinsic(V, Intrinsic::lifetime_start);
+}
+
+bool isLifetimeEnd(const Value *V) {
+  return callsIntrinsic(V, Intrinsic::lifetime_end);
+}
+
 void setInstrumented(Function &F) { F.addFnAttr(InstrumentedAttribute); }
 
 bool isInstrumented(const Function &F) {
@@ -102,10 +119,11 @@ bool isDraw(const Value &V) {
 }
 
 bool isClockReading(const Value &V) {
+  if (const auto *Call = dyn_cast<IntrinsicInst>(&V))
+    return platformOf(*Call->getModule()).ReadsClock(*Call);
   StringRef Name = plainCallee(V);
-  return Name == ClockByValue || Name == "llvm.x86.rdtsc" ||
-         Name == "_ZNSt6chrono3_V212steady_clock3nowEv" ||
-         Name == "_ZNSt6chrono3_V212system_clock3nowEv";
+  return Name == ClockByValue || Name == libstdcxx::SteadyClockNow ||
+         Name == libstdcxx::SystemClockNow;
 }
 
 } // namespace fencepost

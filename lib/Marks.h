@@ -51,6 +51,10 @@ void replaceAndErase(llvm::Instruction &I, llvm::Value *Result = nullptr);
 /// information.
 llvm::SmallVector<llvm::DbgVariableRecord *> variablesIn(llvm::AllocaInst &);
 
+/// Whether V is the marker at which a local's scope begins, or ends.
+bool isLifetimeStart(const llvm::Value *V);
+bool isLifetimeEnd(const llvm::Value *V);
+
 void setInstrumented(llvm::Function &F);
 bool isInstrumented(const llvm::Function &F);
 bool needsInstrumenting(const llvm::Function &F);

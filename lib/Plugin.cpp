@@ -4,6 +4,7 @@
 #include "Marks.h"
 #include "instrument/Instrument.h"
 #include "normalise/Normalise.h"
+#include "platform/PassPlatform.h"
 
 #include "llvm/Config/llvm-config.h"
 #include "llvm/IR/Module.h"
@@ -29,11 +30,10 @@ struct FencepostPass : PassInfoMixin<FencepostPass> {
     if (any_of(M, isInstrumented) && none_of(M, needsInstrumenting))
       return PreservedAnalyses::all();
 
-    Triple Target(M.getTargetTriple());
-    if (!Target.str().empty() &&
-        (Target.getArch() != Triple::x86_64 || Target.isX32())) {
-      M.getContext().emitError("Fencepost checks only x86-64 programs, not " +
-                               Target.str());
+    if (!findPlatform(M)) {
+      M.getContext().emitError("Fencepost checks only " + platformNames() +
+                               " programs, not " +
+                               Triple(M.getTargetTriple()).str());
       return PreservedAnalyses::all();
     }
 

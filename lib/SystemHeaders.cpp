@@ -92,7 +92,7 @@ bool isSystemHeader(const DIFile *File) {
          isToolchainHeader(Path) || isLibcHeader(Path);
 }
 
-bool isInSystemHeader(const Function &F) {
+bool isFromInstalledLibrary(const Function &F) {
   const DIFile *File =
       F.getSubprogram() ? F.getSubprogram()->getFile() : nullptr;
   if (!File)

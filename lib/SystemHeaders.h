@@ -17,7 +17,7 @@ bool isSystemHeader(const llvm::DIFile *File);
 
 /// Whether F is defined in such a header or in that of any installed library,
 /// which has its own compiled copy. False if F has no debug information.
-bool isInSystemHeader(const llvm::Function &F);
+bool isFromInstalledLibrary(const llvm::Function &F);
 
 } // namespace fencepost
 

@@ -1,3 +1,5 @@
+# The commands, and the headers that they give to the programs they compile.
+
 add_subdirectory(driver)
 add_subdirectory(repair)
 

@@ -2,6 +2,7 @@
 
 #include "Marks.h"
 #include "instrument/Body.h"
+#include "platform/PassPlatform.h"
 
 #include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -216,7 +217,7 @@ void Rewriter::rewrite(Instruction &I) {
         return Operand->getType()->isPointerTy() &&
                Operand->getType()->getPointerAddressSpace() != 0;
       }))
-    return refuse(I, "an access through a segment register");
+    return refuse(I, platformOf(M).OtherAddressSpace);
 
   if (isa<LoadInst, StoreInst, AtomicRMWInst, AtomicCmpXchgInst>(I)) {
     llvm::Type *Shape =
@@ -342,9 +343,10 @@ void Rewriter::rewriteIntrinsic(IntrinsicInst &Call) {
                   Operands, Operands);
     replaceAndErase(Call);
   } else if (auto *Start = dyn_cast<VAStartInst>(&Call)) {
+    uint64_t Size = platformOf(M).VaListBytes;
     Code.callHook(B, Hooks::hook_clobber(M),
-                  describe(Call, SiteKind::Range, sizeof(va_list)),
-                  {Start->getArgList(), B.getInt64(sizeof(va_list))});
+                  describe(Call, SiteKind::Range, Size),
+                  {Start->getArgList(), B.getInt64(Size)});
   } else if (!runsNatively(Call) &&
              Call.getIntrinsicID() != Intrinsic::threadlocal_address) {
     refuse(Call, "the intrinsic " + Call.getCalledFunction()->getName());
@@ -415,7 +417,7 @@ void Rewriter::visitCallBase(CallBase &Call) {
                   describe(Call, SiteKind::Locals, 0), Call.getArgOperand(0));
     return replaceAndErase(Call);
   }
-  if (Call.getCalledOperand() != M.getFunction("__fencepost_thread_local"))
+  if (Call.getCalledOperand() != M.getFunction(Hooks::name_thread_local))
     announce(Call);
 }
 

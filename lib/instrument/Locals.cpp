@@ -26,11 +26,6 @@ static void pop(Body &Code, IRBuilder<> &B, Value *Height) {
   Code.callHook(B, Hooks::hook_pop(Code.M), {SiteKind::Locals}, Height, Height);
 }
 
-static bool isMarker(const Value *V, Intrinsic::ID Which) {
-  const auto *Call = dyn_cast<IntrinsicInst>(V);
-  return Call && Call->getIntrinsicID() == Which;
-}
-
 /// Whether the function does nothing more after I but end the lives of locals.
 static bool isLast(const Instruction *I) {
   constexpr unsigned FarEnough = 32;
@@ -40,8 +35,8 @@ static bool isLast(const Instruction *I) {
     if (I->isTerminator() && I->getNumSuccessors() == 1) {
       I = &I->getSuccessor(0)->front();
       ++Jumps;
-    } else if (I->isTerminator() || (I->mayReadOrWriteMemory() &&
-                                     !isMarker(I, Intrinsic::lifetime_end))) {
+    } else if (I->isTerminator() ||
+               (I->mayReadOrWriteMemory() && !isLifetimeEnd(I))) {
       break;
     } else {
       I = I->getNextNode();
@@ -52,13 +47,9 @@ static bool isLast(const Instruction *I) {
 
 /// Whether the function goes on after the local's scope has ended.
 static bool hasScope(const AllocaInst &Local) {
-  return any_of(Local.users(),
-                [](const User *U) {
-                  return isMarker(U, Intrinsic::lifetime_start);
-                }) &&
+  return any_of(Local.users(), isLifetimeStart) &&
          any_of(Local.users(), [](const User *U) {
-           return isMarker(U, Intrinsic::lifetime_end) &&
-                  !isLast(cast<Instruction>(U));
+           return isLifetimeEnd(U) && !isLast(cast<Instruction>(U));
          });
 }
 
@@ -70,7 +61,7 @@ static void markScope(Body &Code, const PlacedLocal &Placed) {
     IRBuilder<> B(Marker);
     Code.callHook(B, Hooks::hook_scope(Code.M), {SiteKind::Locals, "scope"},
                   {Placed.Local, B.getInt64(Placed.Size),
-                   B.getInt64(isMarker(U, Intrinsic::lifetime_start))});
+                   B.getInt64(isLifetimeStart(U))});
   }
 }
 

@@ -3,6 +3,7 @@
 
 #include "Marks.h"
 #include "normalise/Normalise.h"
+#include "platform/PassPlatform.h"
 
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/IR/IRBuilder.h"
@@ -257,8 +258,10 @@ bool lowerAtomicCall(CallBase &Call) {
       Call.arg_empty() ? nullptr : dyn_cast<ConstantInt>(Call.getArgOperand(0));
   uint64_t Size = First ? First->getLimitedValue() : 0;
   if (Operation == "is_lock_free" && First && Call.getType()->isIntegerTy()) {
-    replaceAndErase(Call, ConstantInt::get(Call.getType(),
-                                           isPowerOf2_64(Size) && Size <= 8));
+    uint64_t Widest = platformOf(*Call.getModule()).LockFreeBytes;
+    replaceAndErase(Call,
+                    ConstantInt::get(Call.getType(),
+                                     isPowerOf2_64(Size) && Size <= Widest));
     return true;
   }
   auto [Stem, Suffix] = Operation.rsplit('_');

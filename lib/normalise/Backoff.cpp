@@ -205,11 +205,9 @@ bool mergeSpinRounds(Function &F) {
   return any_of(simplifyLoops(F), unboundSpin);
 }
 
-/// Whether a call is in a loop that need not end.
-static bool isRepeated(Instruction &Call, FunctionAnalysisManager &Analyses) {
-  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Call.getFunction())
-                     .getLoopFor(Call.getParent());
-       L; L = L->getParentLoop())
+/// Whether L, which may be null, or a loop around it need not end.
+static bool mayRepeatForEver(Loop *L, FunctionAnalysisManager &Analyses) {
+  for (; L; L = L->getParentLoop())
     if (!isSureToEnd(*L, Analyses))
       return true;
   return false;
@@ -254,10 +252,12 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
     if (L->hasNoExitBlocks() && !HasAny(hasEffect))
       Idle.push_back(Shape.Header);
     bool Ends = isSureToEnd(*L, Analyses);
-    if (HasAny(MustStay) || !Ends)
+    bool Acts = HasAny(MustStay);
+    if (Acts || !Ends)
       Endless.push_back(Shape);
-    // A sleep that depends on a count of a few tries makes no wait endless.
-    if (HasAny(MustStay) ? isRepeated(Shape.Header->front(), Analyses) : !Ends)
+    // A counter of a few tries takes few values, so a sleep may depend on it,
+    // unless a loop that need not end runs those tries again and again.
+    if (!Ends || (Acts && mayRepeatForEver(L->getParentLoop(), Analyses)))
       Unbounded.push_back(Shape);
   }
   Analyses.invalidate(F, PreservedAnalyses::none());
@@ -300,7 +300,9 @@ static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
     for (Instruction &Call : make_filter_range(instructions(F), IsOptional)) {
       if (Slices.back().keeps(Call))
         return {};
-      Worthwhile |= isRepeated(Call, Analyses);
+      Worthwhile |= mayRepeatForEver(
+          Analyses.getResult<LoopAnalysis>(F).getLoopFor(Call.getParent()),
+          Analyses);
     }
   }
   if (!Worthwhile)

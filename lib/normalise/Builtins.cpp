@@ -1,14 +1,12 @@
 // Rewrites intrinsics and the compiler's support calls as plain instructions.
 
 #include "Marks.h"
-#include "assembly/Lower.h"
 #include "normalise/Normalise.h"
+#include "platform/PassPlatform.h"
 
 #include "llvm/IR/IRBuilder.h"
-#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
-#include "llvm/IR/IntrinsicsX86.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/LowerAtomic.h"
 
@@ -16,13 +14,7 @@ using namespace llvm;
 
 namespace fencepost {
 
-static void replaceByFence(Instruction &I, AtomicOrdering Ordering) {
-  setMark(*IRBuilder<>(&I).CreateFence(Ordering), Mark::Assembly);
-  I.eraseFromParent();
-}
-
-static void lowerIntrinsic(IntrinsicInst &Call) {
-  constexpr uint64_t VaListBytes = 24;
+static void lowerIntrinsic(IntrinsicInst &Call, const PassPlatform &Target) {
   switch (Call.getIntrinsicID()) {
   case Intrinsic::assume:
   case Intrinsic::donothing:
@@ -34,7 +26,6 @@ static void lowerIntrinsic(IntrinsicInst &Call) {
   case Intrinsic::sideeffect:
   case Intrinsic::vaend:
   case Intrinsic::var_annotation:
-  case Intrinsic::x86_sse2_pause:
     return replaceAndErase(Call);
   case Intrinsic::annotation:
   case Intrinsic::expect:
@@ -53,16 +44,10 @@ static void lowerIntrinsic(IntrinsicInst &Call) {
   case Intrinsic::vacopy:
     IRBuilder<>(&Call).CreateMemCpy(Call.getArgOperand(0), Align(),
                                     Call.getArgOperand(1), Align(),
-                                    VaListBytes);
+                                    Target.VaListBytes);
     return replaceAndErase(Call);
-  case Intrinsic::x86_sse2_mfence:
-    return replaceByFence(Call, AtomicOrdering::SequentiallyConsistent);
-  case Intrinsic::x86_sse2_lfence:
-    return replaceByFence(Call, AtomicOrdering::Acquire);
-  case Intrinsic::x86_sse_sfence:
-    return replaceByFence(Call, AtomicOrdering::Release);
   default:
-    return;
+    return Target.LowerIntrinsic(Call);
   }
 }
 
@@ -123,7 +108,7 @@ static void expandUpdate(AtomicRMWInst &Update) {
 
 /// To LLVM a division by zero is undefined, and may vanish. It is to crash, as
 /// on the processor.
-static void guardDivision(Instruction &Division) {
+static void guardDivision(Instruction &Division, const PassPlatform &Target) {
   Value *Divisor = Division.getOperand(1);
   auto *Known = dyn_cast<ConstantInt>(Divisor);
   if (!Divisor->getType()->isIntegerTy() || (Known && !Known->isZero()))
@@ -134,12 +119,11 @@ static void guardDivision(Instruction &Division) {
     setMark(*Guard, Mark::DivisionGuard);
   B.SetInsertPoint(SplitBlockAndInsertIfThen(IsZero, Division.getIterator(),
                                              /*Unreachable=*/true));
-  B.CreateCall(InlineAsm::get(FunctionType::get(B.getVoidTy(), false),
-                              "xorl %eax, %eax; divl %eax",
-                              "~{ax},~{dx},~{flags}", /*hasSideEffects=*/true));
+  Target.EmitDivisionFault(B);
 }
 
 void lowerBuiltins(Function &F) {
+  const PassPlatform &Target = platformOf(*F.getParent());
   SmallVector<Instruction *, 32> Candidates;
   for (Instruction &I : instructions(F))
     if (isa<CallBase, FenceInst, AtomicRMWInst>(I) || I.isIntDivRem())
@@ -147,17 +131,17 @@ void lowerBuiltins(Function &F) {
 
   for (Instruction *I : Candidates) {
     if (auto *Intrinsic = dyn_cast<IntrinsicInst>(I)) {
-      lowerIntrinsic(*Intrinsic);
+      lowerIntrinsic(*Intrinsic, Target);
     } else if (auto *Call = dyn_cast<CallBase>(I)) {
       if (Call->isInlineAsm())
-        assembly::lower(*Call);
+        Target.LowerAssembly(*Call);
       else if (!lowerAtomicCall(*Call))
         lowerLibraryCall(*Call, libraryCallee(*Call));
     } else if (auto *Update = dyn_cast<AtomicRMWInst>(I)) {
       if (!runtimeComputes(*Update))
         expandUpdate(*Update);
     } else if (I->isIntDivRem()) {
-      guardDivision(*I);
+      guardDivision(*I, Target);
     } else if (cast<FenceInst>(I)->getSyncScopeID() ==
                SyncScope::SingleThread) {
       I->eraseFromParent();

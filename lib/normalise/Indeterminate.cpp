@@ -74,9 +74,8 @@ void markDeclarations(Function &F) {
   for (AllocaInst *Local : Variables) {
     SmallVector<Instruction *, 2> Starts;
     for (User *U : Local->users())
-      if (auto *Marker = dyn_cast<IntrinsicInst>(U);
-          Marker && Marker->getIntrinsicID() == Intrinsic::lifetime_start)
-        Starts.push_back(Marker);
+      if (isLifetimeStart(U))
+        Starts.push_back(cast<Instruction>(U));
     if (Starts.empty())
       Starts.push_back(Local);
     for (Instruction *Start : Starts)

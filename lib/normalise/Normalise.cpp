@@ -2,6 +2,7 @@
 
 #include "normalise/Normalise.h"
 
+#include "Libraries.h"
 #include "Marks.h"
 #include "SystemHeaders.h"
 #include "normalise/Cycles.h"
@@ -98,20 +99,6 @@ bool Normaliser::inlineCallees(Function &F) {
   return Changed;
 }
 
-/// libstdc++ polls sixteen times before it sleeps. A poll that fails has no
-/// effect, so one shows every behaviour.
-static void shortenLibrarySpin(Function &F) {
-  constexpr uint64_t Polls = 16;
-  if (!F.getName().starts_with("_ZNSt8__detail13__atomic_spinI"))
-    return;
-  for (Instruction &I : instructions(F))
-    if (auto *Test = dyn_cast<ICmpInst>(&I))
-      if (auto *Bound = dyn_cast<ConstantInt>(Test->getOperand(1));
-          Bound && Bound->equalsInt(Polls) &&
-          Test->getPredicate() == ICmpInst::ICMP_SLT)
-        Test->setOperand(1, ConstantInt::get(Bound->getType(), 1));
-}
-
 /// An argument passed in memory lies on the machine stack, which is private,
 /// so the function works on a copy that is a local like any other.
 static void copyMemoryArguments(Function &F) {
@@ -194,7 +181,7 @@ static void settleLinkage(Module &M) {
       // Clang supplies a library's inline bodies only when it optimises. The
       // user's own may have no other definition.
       bool Wanted = F.hasFnAttribute(Attribute::AlwaysInline) ||
-                    (F.getSubprogram() && !isInSystemHeader(F));
+                    (F.getSubprogram() && !isFromInstalledLibrary(F));
       if (Wanted && Anonymous)
         makePrivate(F);
       else

@@ -17,7 +17,6 @@
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
-#include "llvm/IR/PatternMatch.h"
 #include "llvm/Transforms/Scalar/SROA.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -36,14 +35,11 @@ static constexpr uint64_t ShortCopy = 64;
 /// Whether one of a local's uses can follow an end of its scope, with no new
 /// start between.
 static bool outlivesScope(const SmallPtrSetImpl<Instruction *> &Uses) {
-  auto IsEnd = [](Instruction *I) {
-    return match(I, PatternMatch::m_Intrinsic<Intrinsic::lifetime_end>());
-  };
   SmallPtrSet<BasicBlock *, 8> Using, Seen;
   SmallVector<Instruction *, 8> Work;
   for (Instruction *I : Uses) {
     Using.insert(I->getParent());
-    if (IsEnd(I))
+    if (isLifetimeEnd(I))
       Work.push_back(I);
   }
   while (!Work.empty()) {
@@ -51,7 +47,7 @@ static bool outlivesScope(const SmallPtrSetImpl<Instruction *> &Uses) {
     BasicBlock *Block = I->getParent();
     if (!Using.contains(Block))
       I = nullptr;
-    while (I && (!Uses.contains(I) || IsEnd(I)))
+    while (I && (!Uses.contains(I) || isLifetimeEnd(I)))
       I = I->getNextNode();
     if (I && !I->isLifetimeStartOrEnd())
       return true;

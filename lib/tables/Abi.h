@@ -84,22 +84,41 @@ inline llvm::GlobalVariable *emitRows(llvm::Module &M,
   return emitConstant(M, llvm::ConstantArray::get(Shape, Rows), Name);
 }
 
-/// Declares each hook on first use: `Hooks::hook_load(M)` and so on.
+/// The IR type of the function that the second argument would point to.
+template <typename Result, typename... Parameters>
+llvm::FunctionType *irFunctionType(llvm::LLVMContext &Context,
+                                   Result (*)(Parameters...),
+                                   bool Variadic = false) {
+  std::array<llvm::Type *, sizeof...(Parameters)> Shapes{
+      irType<Parameters>(Context)...};
+  return llvm::FunctionType::get(irType<Result>(Context), Shapes, Variadic);
+}
+
+template <typename Result, typename... Parameters>
+llvm::FunctionType *irFunctionType(llvm::LLVMContext &Context,
+                                   Result (*)(Parameters..., ...)) {
+  Result (*Fixed)(Parameters...) = nullptr;
+  return irFunctionType(Context, Fixed, /*Variadic=*/true);
+}
+
+/// For each entry of Hooks.def, such as `load`: name_load is its symbol, and
+/// hook_load(M) declares it on first use. The pass calls no other hook.
 struct Hooks {
-  template <typename Result, typename... Parameters>
+  template <typename Signature>
   static llvm::FunctionCallee declare(llvm::Module &M, llvm::StringRef Name) {
     if (llvm::Function *Known = M.getFunction(Name))
       return Known;
-    llvm::LLVMContext &Context = M.getContext();
     llvm::FunctionCallee Hook = M.getOrInsertFunction(
-        Name, irType<Result>(Context), irType<Parameters>(Context)...);
+        Name,
+        irFunctionType(M.getContext(), static_cast<Signature *>(nullptr)));
     llvm::cast<llvm::Function>(Hook.getCallee())->setDoesNotThrow();
     return Hook;
   }
 
-#define FENCEPOST_HOOK(Name, ...)                                              \
+#define FENCEPOST_HOOK(Name, Result, ...)                                      \
+  static constexpr llvm::StringLiteral name_##Name = "__fencepost_" #Name;     \
   static llvm::FunctionCallee hook_##Name(llvm::Module &M) {                   \
-    return declare<__VA_ARGS__>(M, "__fencepost_" #Name);                      \
+    return declare<Result(__VA_ARGS__)>(M, name_##Name);                       \
   }
 #include "fencepost/abi/Hooks.def"
 };

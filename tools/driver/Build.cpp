@@ -10,6 +10,7 @@
 #include "driver/Flags.h"
 #include "driver/Toolchain.h"
 #include "options/Files.h"
+#include "platform/CommandPlatform.h"
 
 #include <algorithm>
 #include <cerrno>
@@ -143,7 +144,7 @@ private:
     const std::string Libc = configured::LibcFolder;
     const std::string Gcc = configured::GccFolder;
     Arguments Words = {Linker, "-pie", "--eh-frame-hdr", "--hash-style=gnu"};
-    Words += {"-dynamic-linker", "/lib64/ld-linux-x86-64.so.2", "-o", Binary};
+    Words += {"-dynamic-linker", nativePlatform().Loader, "-o", Binary};
     Words += {"-L" + Gcc, "-L" + Libc};
     Words += {Libc + "/Scrt1.o", Libc + "/crti.o", Gcc + "/crtbeginS.o"};
     Words += runtimeLinkerArguments();

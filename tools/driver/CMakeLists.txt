@@ -1,3 +1,5 @@
+# The library that the commands share: it builds programs and runs them.
+
 function(fencepost_find_start_file variable file)
   execute_process(COMMAND ${FENCEPOST_CLANG} -print-file-name=${file}
     OUTPUT_VARIABLE path OUTPUT_STRIP_TRAILING_WHITESPACE)
@@ -11,7 +13,7 @@ configure_file(Configuration.h.in Configuration.h @ONLY ESCAPE_QUOTES)
 
 add_library(fencepost_driver STATIC
   Build.cpp ClangLine.cpp Explore.cpp Flags.cpp Invocation.cpp Main.cpp
-  Process.cpp Toolchain.cpp Workspace.cpp)
+  Process.cpp Toolchain.cpp Workspace.cpp ../platform/${FENCEPOST_PROCESSOR}.cpp)
 fencepost_configure_target(fencepost_driver)
 target_include_directories(fencepost_driver PUBLIC
   ${PROJECT_SOURCE_DIR}/tools ${PROJECT_BINARY_DIR}/tools)

@@ -4,7 +4,9 @@
 
 #include "driver/Error.h"
 #include "driver/Toolchain.h"
+#include "platform/CommandPlatform.h"
 
+#include <algorithm>
 #include <array>
 #include <climits>
 #include <unistd.h>
@@ -12,28 +14,27 @@
 namespace fencepost::driver {
 namespace {
 
-const char *objectionTo(const ClangFlag &Flag) {
+/// Why the runtime cannot work under Flag; empty if it can.
+std::string objectionTo(const ClangFlag &Flag) {
   if (Flag.isAnyOf({"-static", "--static", "-static-pie", "-static-libstdc++"}))
     return "the runtime takes the place of library functions, which needs "
            "dynamic linking";
   if (Flag.Name.starts_with("-fsanitize="))
     return "a sanitizer cannot share a process with the runtime, which finds "
            "races and memory errors itself";
-  if (Flag.isAnyOf({"-m16", "-m32", "-mx32"}))
-    return "the runtime is for x86-64 only";
-  return nullptr;
+  const Platform &Target = nativePlatform();
+  if (std::ranges::count(Target.OtherAbiFlags, Flag.Name) != 0)
+    return "the runtime is for " + Target.Name + " only";
+  return {};
 }
 
 } // namespace
 
 Arguments leadingCompileFlags() {
-  // Without -mcx16, a 16-byte atomic would be a call to libatomic.
-  return {"-fpass-plugin=" + pluginPath(),
-          "-D__FENCEPOST__",
-          "-isystem",
-          includeFolder(),
-          "-fPIE",
-          "-mcx16"};
+  Arguments Flags = {"-fpass-plugin=" + pluginPath(), "-D__FENCEPOST__",
+                     "-isystem", includeFolder(), "-fPIE"};
+  Flags += nativePlatform().CompileFlags;
+  return Flags;
 }
 
 Arguments trailingCompileFlags() {
@@ -97,7 +98,7 @@ Arguments throughClang(const Arguments &LinkerArguments) {
 
 void refuseUnsupported(const ClangLine &Line) {
   for (const ClangFlag &Flag : Line.Flags)
-    if (const char *Objection = objectionTo(Flag))
+    if (std::string Objection = objectionTo(Flag); !Objection.empty())
       throw Error(Flag.Name + " is not supported: " + Objection);
 }
 

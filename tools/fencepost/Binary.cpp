@@ -5,6 +5,7 @@
 #include "driver/Error.h"
 #include "driver/Toolchain.h"
 #include "options/Files.h"
+#include "platform/CommandPlatform.h"
 
 #include <algorithm>
 #include <cstring>
@@ -23,8 +24,9 @@ public:
     if (!Bytes.starts_with(ELFMAG))
       reject("is not a compiled program; for sources, use 'fencepost check'");
     auto Header = read<Elf64_Ehdr>(0);
-    if (Header.e_ident[EI_CLASS] != ELFCLASS64 || Header.e_machine != EM_X86_64)
-      reject("is not a program for x86-64");
+    if (Header.e_ident[EI_CLASS] != ELFCLASS64 ||
+        Header.e_machine != nativePlatform().ElfMachine)
+      reject("is not a program for " + nativePlatform().Name);
     if (Header.e_type == ET_REL)
       reject("is an object file; link it with fencepost-cc");
     for (unsigned I = 0; I < Header.e_phnum; ++I) {

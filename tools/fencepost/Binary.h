@@ -7,7 +7,7 @@
 
 namespace fencepost::driver {
 
-/// Throws Error, with the reason, unless Path is an x86-64 program that holds
+/// Throws Error, with the reason, unless Path is a native program that holds
 /// instrumented code and loads the runtime before libc. Does not run it.
 void requireInstrumented(const std::string &Path);
 

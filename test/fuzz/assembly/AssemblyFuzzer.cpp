@@ -1,8 +1,8 @@
 // Feeds the assembly parser any text, and checks what lowering relies on.
 // What parses goes on to the check of constraints, which must end.
 
-#include "assembly/Contract.h"
-#include "assembly/Forms.h"
+#include "platform/x86_64/assembly/Contract.h"
+#include "platform/x86_64/assembly/Forms.h"
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,7 +1,7 @@
 // Turns x86-64 inline assembly into ordinary IR; see docs/assembly.md.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_LOWER_H
-#define FENCEPOST_LIB_ASSEMBLY_LOWER_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_LOWER_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_LOWER_H
 
 namespace llvm {
 class CallBase;

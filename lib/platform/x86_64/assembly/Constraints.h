@@ -1,9 +1,9 @@
 // Reads the constraints and operands of a call of inline assembly.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_CONSTRAINTS_H
-#define FENCEPOST_LIB_ASSEMBLY_CONSTRAINTS_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_CONSTRAINTS_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_CONSTRAINTS_H
 
-#include "assembly/Contract.h"
+#include "platform/x86_64/assembly/Contract.h"
 
 #include "llvm/IR/IRBuilder.h"
 

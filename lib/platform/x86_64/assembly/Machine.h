@@ -1,9 +1,9 @@
 // The registers, flags and operands of one inline assembly statement, as IR.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_MACHINE_H
-#define FENCEPOST_LIB_ASSEMBLY_MACHINE_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_MACHINE_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_MACHINE_H
 
-#include "assembly/Constraints.h"
+#include "platform/x86_64/assembly/Constraints.h"
 
 #include "llvm/IR/IRBuilder.h"
 

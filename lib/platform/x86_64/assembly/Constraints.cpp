@@ -1,7 +1,7 @@
 // Works out where the compiler may put each operand of inline assembly. It sees
 // the IR as Clang made it, with each variable still in memory.
 
-#include "assembly/Constraints.h"
+#include "platform/x86_64/assembly/Constraints.h"
 
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/IR/InlineAsm.h"

@@ -5,10 +5,10 @@
 // andl $1, %0` is correct. The fault is for such a byte to decide a store, an
 // address, a jump or an output.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_TRACKER_H
-#define FENCEPOST_LIB_ASSEMBLY_TRACKER_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_TRACKER_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_TRACKER_H
 
-#include "assembly/Contract.h"
+#include "platform/x86_64/assembly/Contract.h"
 
 #include <array>
 

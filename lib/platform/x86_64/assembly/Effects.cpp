@@ -1,8 +1,8 @@
 // What each instruction reads and writes, and which flags it defines, by
 // volume 2 of Intel's Software Developer's Manual.
 
-#include "assembly/Forms.h"
-#include "assembly/Tracker.h"
+#include "platform/x86_64/assembly/Forms.h"
+#include "platform/x86_64/assembly/Tracker.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // The operands that each instruction takes. Lowering removes a statement before
 // the assembler sees it, so what the assembler would reject is caught here.
 
-#include "assembly/Forms.h"
+#include "platform/x86_64/assembly/Forms.h"
 
 #include <algorithm>
 

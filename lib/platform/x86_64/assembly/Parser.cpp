@@ -1,6 +1,6 @@
 // Splits inline assembly into statements, and decodes each.
 
-#include "assembly/Parser.h"
+#include "platform/x86_64/assembly/Parser.h"
 
 #include <algorithm>
 #include <array>

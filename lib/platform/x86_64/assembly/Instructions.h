@@ -1,9 +1,9 @@
 // The meaning of x86 instructions, as IR.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_INSTRUCTIONS_H
-#define FENCEPOST_LIB_ASSEMBLY_INSTRUCTIONS_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_INSTRUCTIONS_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_INSTRUCTIONS_H
 
-#include "assembly/Machine.h"
+#include "platform/x86_64/assembly/Machine.h"
 
 namespace fencepost::assembly {
 

@@ -1,6 +1,6 @@
 // The rules that constraints set for the registers and memory of a statement.
 
-#include "assembly/Tracker.h"
+#include "platform/x86_64/assembly/Tracker.h"
 
 #include <algorithm>
 

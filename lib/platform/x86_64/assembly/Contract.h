@@ -3,10 +3,10 @@
 // One that does not works or fails by the compiler's choice of registers, so no
 // single meaning can be explored for it. Nothing here depends on LLVM.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_CONTRACT_H
-#define FENCEPOST_LIB_ASSEMBLY_CONTRACT_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_CONTRACT_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_CONTRACT_H
 
-#include "assembly/Signature.h"
+#include "platform/x86_64/assembly/Signature.h"
 
 #include <span>
 

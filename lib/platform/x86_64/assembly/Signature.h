@@ -1,9 +1,9 @@
 // What the constraints of an inline assembly statement tell the compiler.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_SIGNATURE_H
-#define FENCEPOST_LIB_ASSEMBLY_SIGNATURE_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_SIGNATURE_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_SIGNATURE_H
 
-#include "assembly/Parser.h"
+#include "platform/x86_64/assembly/Parser.h"
 
 #include <bit>
 

@@ -1,9 +1,9 @@
 // Gives each modelled x86 instruction its meaning.
 
-#include "assembly/Instructions.h"
+#include "platform/x86_64/assembly/Instructions.h"
 
 #include "Marks.h"
-#include "assembly/Forms.h"
+#include "platform/x86_64/assembly/Forms.h"
 
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/LowerAtomic.h"

@@ -3,8 +3,8 @@
 // The syntax is AT&T's, with LLVM's escapes: `$0` and `${0:w}` are operands of
 // the statement, and `$$` is a dollar sign. Nothing here depends on LLVM.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_PARSER_H
-#define FENCEPOST_LIB_ASSEMBLY_PARSER_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_PARSER_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_PARSER_H
 
 #include <cstdint>
 #include <optional>

@@ -1,8 +1,8 @@
 // Runs a tracker over every path through a statement, to a fixed point.
 
-#include "assembly/Contract.h"
+#include "platform/x86_64/assembly/Contract.h"
 
-#include "assembly/Tracker.h"
+#include "platform/x86_64/assembly/Tracker.h"
 
 namespace fencepost::assembly {
 

@@ -1,9 +1,9 @@
 // Does the assembler's part: settles the size and the form of an instruction.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_FORMS_H
-#define FENCEPOST_LIB_ASSEMBLY_FORMS_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_FORMS_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_FORMS_H
 
-#include "assembly/Signature.h"
+#include "platform/x86_64/assembly/Signature.h"
 
 namespace fencepost::assembly {
 

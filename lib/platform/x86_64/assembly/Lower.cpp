@@ -1,11 +1,11 @@
 // Decides whether an inline assembly statement is refused, run on the processor
 // or replaced by IR.
 
-#include "assembly/Lower.h"
+#include "platform/x86_64/assembly/Lower.h"
 
 #include "Marks.h"
-#include "assembly/Forms.h"
-#include "assembly/Instructions.h"
+#include "platform/x86_64/assembly/Forms.h"
+#include "platform/x86_64/assembly/Instructions.h"
 
 #include "llvm/IR/InlineAsm.h"
 

@@ -1,7 +1,7 @@
 // Binds the operands of inline assembly to registers and memory by their
 // constraints.
 
-#include "assembly/Machine.h"
+#include "platform/x86_64/assembly/Machine.h"
 
 #include "Marks.h"
 
