@@ -28,14 +28,6 @@ static APInt usedBits(Value *V) {
                                               : usedBits(Use).shl(*By);
 }
 
-/// An access's address, without the checks of its indices.
-static Value *placeOf(Instruction &Access) {
-  Value *Pointer = getLoadStorePointerOperand(&Access);
-  while (auto *Check = dyn_cast<SelectInst>(Pointer))
-    Pointer = Check->getFalseValue();
-  return Pointer;
-}
-
 /// The store that puts what is kept of a load back where it came from.
 static StoreInst *storeBack(LoadInst &Load) {
   Value *V = Load.user_back();
@@ -43,24 +35,31 @@ static StoreInst *storeBack(LoadInst &Load) {
     V = V->user_back();
   for (User *U : V->users())
     if (auto *Store = dyn_cast<StoreInst>(U);
-        Store && placeOf(*Store) == placeOf(Load))
+        Store && Store->getPointerOperand() == Load.getPointerOperand())
       return Store;
   return nullptr;
 }
 
-void watchBitFields(Body &Code) {
-  for (Instruction &I : instructions(Code.F)) {
+BitFieldAccesses findBitFields(Function &F) {
+  BitFieldAccesses Found;
+  for (Instruction &I : instructions(F)) {
     auto *Load = dyn_cast<LoadInst>(&I);
+    // A global is never uninitialised.
     if (!Load || Load->isAtomic() || !Load->getType()->isIntegerTy() ||
         Load->getType()->getIntegerBitWidth() > 64 ||
         Load->getPointerAddressSpace() != 0 ||
-        isa<Constant>(getUnderlyingObject(placeOf(I))))
+        isa<Constant>(getUnderlyingObject(Load->getPointerOperand())))
       continue;
-    APInt Used = usedBits(Load);
-    if (Used.isAllOnes())
-      continue;
+    if (APInt Used = usedBits(Load); !Used.isAllOnes())
+      Found.push_back({Load, Used, storeBack(*Load) != nullptr});
+  }
+  return Found;
+}
+
+void watchBitFields(Body &Code, const BitFieldAccesses &Accesses) {
+  for (const auto &[Load, Used, Writes] : Accesses) {
     IRBuilder<> B(Load);
-    if (storeBack(*Load)) {
+    if (Writes) {
       B.CreateCall(Hooks::hook_set_bits(Code.M),
                    {Load->getPointerOperand(),
                     B.getInt64((~Used).getZExtValue()),
@@ -68,7 +67,7 @@ void watchBitFields(Body &Code) {
       continue;
     }
     SiteInfo Info{SiteKind::Locals};
-    Info.Flags = hasMark(I, Mark::Decides) ? Site::Decides : Site::Passes;
+    Info.Flags = hasMark(*Load, Mark::Decides) ? Site::Decides : Site::Passes;
     Code.callHook(B, Hooks::hook_use_bits(Code.M), Info,
                   {Load->getPointerOperand(), B.getInt64(Used.getZExtValue())},
                   Load->getPointerOperand());

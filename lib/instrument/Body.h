@@ -65,15 +65,28 @@ std::optional<PaddedGlobal> planRedZone(llvm::GlobalVariable &Global);
 /// Replaces the global by a longer one.
 void addRedZone(const PaddedGlobal &Plan);
 
+/// A load of which only some bits matter, as Clang compiles a bit-field access.
+struct BitFieldAccess {
+  llvm::LoadInst *Load;
+  /// The field itself for a read; the neighbours that are kept for a write.
+  llvm::APInt Used;
+  bool Writes;
+};
+using BitFieldAccesses = llvm::SmallVector<BitFieldAccess, 4>;
+
 // The stages, in their order.
 
 void watchComparisons(Body &Code);
-/// Lets the runtime tell a bit-field that was set from its neighbours.
-void watchBitFields(Body &Code);
+/// Must precede checkIndices, which gives the load and the store of one write
+/// different addresses.
+BitFieldAccesses findBitFields(llvm::Function &F);
 /// Sends each access that leaves its array to an address with the OverrunTag.
 void checkIndices(Body &Code);
 /// Moves every alloca to the runtime's stack of locals.
 void moveLocals(Body &Code);
+/// Lets the runtime tell a bit-field that was set from its neighbours. Must
+/// follow moveLocals, which would take the frame for one of the locals.
+void watchBitFields(Body &Code, const BitFieldAccesses &Accesses);
 void instrumentLoops(Body &Code);
 /// Replaces or precedes each of Original, the function's own instructions.
 void instrumentAccesses(Body &Code, llvm::ArrayRef<llvm::WeakVH> Original);

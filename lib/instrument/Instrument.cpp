@@ -131,9 +131,10 @@ static void instrumentFunction(Body &Code) {
       Original.emplace_back(&I);
   }
   watchComparisons(Code);
+  BitFieldAccesses BitFields = findBitFields(Code.F);
   checkIndices(Code);
   moveLocals(Code);
-  watchBitFields(Code);
+  watchBitFields(Code, BitFields);
   instrumentLoops(Code);
   instrumentAccesses(Code, Original);
   addFrame(Code);
