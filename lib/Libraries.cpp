@@ -32,7 +32,7 @@ static SmallVector<CallBase *, 8> callsOf(Module &M, StringRef Name) {
 
 using NamePart = char *(ItaniumPartialDemangler::*)(char *, size_t *) const;
 
-/// Empty unless F is in namespace std.
+/// A part of F's demangled name, or empty unless F is in namespace std.
 static std::string partOfStandardName(const Function &F, NamePart Part) {
   std::string Symbol = F.getName().str();
   ItaniumPartialDemangler Demangler;
@@ -63,7 +63,9 @@ static void separateClockReads(Module &M, StringRef Now, clockid_t Clock) {
   }
 }
 
-/// POSIX lets a stranger try to unlock a recursive mutex. C++ does not.
+/// POSIX lets a thread try to unlock a recursive mutex that it does not own,
+/// and returns an error. In C++ that is undefined, so the runtime is to report
+/// it.
 static void requireOwnedUnlocks(Module &M) {
   for (CallBase *Call : callsOf(M, "pthread_mutex_unlock"))
     if (libstdcxx::fits(Call->getFunction()->getName(), libstdcxx::MutexUnlock))
@@ -86,7 +88,8 @@ static bool locksOnlyStandardMutexes(const Function &F) {
   });
 }
 
-/// Tells the runtime which attempts are std::lock's.
+/// Tells the runtime where F, an instance of std::lock, begins and ends, so
+/// that it can tell std::lock's calls of try_lock from the program's own.
 static void bracketStdLock(Function &F) {
   IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
   FunctionCallee Mark = Hooks::hook_mark_std_lock(*F.getParent());
@@ -96,9 +99,10 @@ static void bracketStdLock(Function &F) {
       IRBuilder<>(Block.getTerminator()).CreateCall(Mark, B.getInt32(0));
 }
 
-/// notify skips the futex when a count of waiters reads zero. In libstdc++ 12
-/// that loses wake-ups unless the notifier's write was seq_cst, which the
-/// standard does not ask for and std::latch does not do. So the count goes.
+/// Removes the count of waiters, so that notify always wakes the futex.
+/// libstdc++ 12 skips the wake-up when that count reads zero. This loses
+/// wake-ups unless the notifier's write was seq_cst, which the standard does
+/// not ask for and std::latch does not do.
 static void dropWaiterCount(Module &M) {
   for (StringRef Counter : {libstdcxx::EnterWait, libstdcxx::LeaveWait})
     for (CallBase *Call : callsOf(M, Counter))
@@ -107,8 +111,9 @@ static void dropWaiterCount(Module &M) {
     replaceAndErase(*Call, ConstantInt::get(Call->getType(), 1));
 }
 
-/// The system call is a fence, and without that count notify would always be
-/// one.
+/// Gives notify a hook of its own. The futex system call is modelled as a
+/// fence. After dropWaiterCount every notify would make that call, and so order
+/// accesses that the standard leaves unordered.
 static void separateNotifications(Module &M) {
   for (CallBase *Call : callsOf(M, "syscall"))
     if (libstdcxx::fits(Call->getFunction()->getName(),
@@ -117,8 +122,8 @@ static void separateNotifications(Module &M) {
 }
 
 /// shared_ptr reads its two counts as one word, to skip two decrements when it
-/// is the only owner. Mixed sizes have no meaning under rc11, so it never
-/// skips.
+/// is the only owner. Mixed sizes have no meaning under rc11, so that read is
+/// replaced by zero, and the decrements are always made.
 static void dropSoleOwnerShortcut(Function &F) {
   if (!libstdcxx::fits(F.getName(), libstdcxx::SharedCountRelease))
     return;
@@ -128,7 +133,8 @@ static void dropSoleOwnerShortcut(Function &F) {
 }
 
 /// atomic<shared_ptr>::load gives back its internal lock with relaxed order, so
-/// its read of the pointer would race with the next store.
+/// its read of the pointer would race with the next store. This raises the
+/// order of that unlock to at least release.
 static void releaseSharedPointerLock(Function &F) {
   if (!libstdcxx::fits(F.getName(), libstdcxx::SharedPointerUnlock))
     return;

@@ -1,4 +1,5 @@
-// The pass's share in modelling the C and C++ libraries.
+// Rewrites a module's use of the C and C++ libraries, so that the runtime can
+// model it.
 
 #ifndef FENCEPOST_LIB_LIBRARIES_H
 #define FENCEPOST_LIB_LIBRARIES_H
@@ -19,8 +20,8 @@ void adaptStandardLibrary(llvm::Module &M);
 /// lost.
 void shortenLibrarySpin(llvm::Function &F);
 
-/// Sends the uses of the functions in Wrapped.def to the runtime. It follows
-/// instrumentation, so that sites keep the names that users know.
+/// Redirects each function of Wrapped.def to the runtime's model of it. Must
+/// follow instrumentation, so that a call's site keeps the name in the source.
 void redirectWrappedCalls(llvm::Module &M);
 
 } // namespace fencepost

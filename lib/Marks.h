@@ -1,4 +1,5 @@
-// The notes that one stage of the pass leaves in the IR for a later one.
+// The notes that one stage of the pass leaves in the IR for a later one: marks
+// on instructions, and calls that stand for something else.
 
 #ifndef FENCEPOST_LIB_MARKS_H
 #define FENCEPOST_LIB_MARKS_H
@@ -19,8 +20,8 @@ class Value;
 namespace fencepost {
 
 enum class Mark : uint8_t {
-  /// Volatile in the source. Until it is instrumented, an access's own
-  /// volatile bit only shields it from LLVM's utilities.
+  /// The access is volatile in the source. LLVM's own volatile bit cannot say
+  /// so, as simplify sets it on every access that must not be optimised away.
   Volatile,
   Assembly,      ///< Lowered from inline assembly.
   Member,        ///< The text is the member that an access names.
@@ -28,8 +29,9 @@ enum class Mark : uint8_t {
   Signed,        ///< An addition whose overflow the source leaves undefined.
   DivisionGuard, ///< The test of whether a divisor is zero.
   Declaration,   ///< The store that makes a local indeterminate.
-  /// A read, or a use of an indeterminate value, as Site's flags of these
-  /// names.
+  /// On a read, or on a use of an indeterminate value. They become
+  /// Site::Decides (the value decides a branch or an address) and Site::Passes
+  /// (it is passed on).
   Decides,
   Passes
 };
@@ -39,7 +41,8 @@ bool hasMark(const llvm::Instruction &I, Mark Which);
 /// Empty if the mark is absent.
 llvm::StringRef markText(const llvm::Instruction &I, Mark Which);
 
-/// Inserts a placeholder that becomes a refusal of What, a noun phrase.
+/// Inserts a placeholder call. If the program reaches it, the runtime refuses
+/// the program as not modelled, and names What, a noun phrase.
 void refuseBefore(llvm::Instruction &I, const llvm::Twine &What);
 /// As refuseBefore, and erases I.
 void refuseInstead(llvm::Instruction &I, const llvm::Twine &What);
@@ -65,7 +68,8 @@ llvm::StringRef libraryCallee(const llvm::CallBase &Call);
 /// As libraryCallee, for any value. Empty unless it is a call that does not end
 /// its block.
 llvm::StringRef plainCallee(const llvm::Value &V);
-/// `void (int)`: a call of it is a place where a repair may try a fence.
+/// `void (int)`: a probe, which `fencepost fix` puts in the source at each
+/// place where it may try a fence.
 inline constexpr llvm::StringLiteral ProbeName = "__fencepost_probe";
 bool isProbe(const llvm::Instruction &I);
 /// `i64 ()`: the content of a local that has not been set.

@@ -63,8 +63,9 @@ void registerPass(PassBuilder &Builder) {
       });
 }
 
-/// LLVM's C++ interface changes with each major version, so this runs before
-/// the plugin's other initialisers and uses only the C one.
+/// Exits with a message unless the LLVM that loads the plugin is the one it was
+/// built for. LLVM's C++ interface changes with each major version, so this
+/// runs before the plugin's other initialisers and uses only the C interface.
 [[gnu::constructor(101)]] void requireMatchingHost() {
   using VersionQuery = void (*)(unsigned *, unsigned *, unsigned *);
   auto Query =

@@ -15,8 +15,9 @@ namespace fencepost {
 /// code under test.
 bool isSystemHeader(const llvm::DIFile *File);
 
-/// Whether F is defined in such a header or in that of any installed library,
-/// which has its own compiled copy. False if F has no debug information.
+/// Whether F is defined in a system header or in a header of any other
+/// installed library, so that a compiled copy of F can be linked. False if F
+/// has no debug information.
 bool isFromInstalledLibrary(const llvm::Function &F);
 
 } // namespace fencepost

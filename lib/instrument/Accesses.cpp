@@ -316,7 +316,8 @@ void Rewriter::visitAtomicCmpXchgInst(AtomicCmpXchgInst &Exchange) {
   }
   Parts[1] = B.CreateIsNotNull(Parts[1]);
 
-  // Apart, one half can die before the other.
+  // The old value and the success flag stay separate values where they can, so
+  // that one may be dead while the other is live.
   for (User *U : make_early_inc_range(Exchange.users()))
     if (auto *Part = dyn_cast<ExtractValueInst>(U))
       replaceAndErase(*Part, Parts[Part->getIndices().front()]);
@@ -373,14 +374,16 @@ void Rewriter::announce(CallBase &Call) {
   bool Foreign = !Direct || !Direct->isStrongDefinitionForLinker() ||
                  cast<GlobalValue>(Callee)->isInterposable();
 
-  // A callee of ours keeps its named parameters in its own frame.
+  // An argument belongs to this frame's state during the call, unless an
+  // instrumented callee holds it as a named parameter in its own frame.
   SmallVector<WeakTrackingVH, 3> Needs{Callee};
   for (Use &Argument : Call.args()) {
     unsigned Number = Argument.getOperandNo();
     bool InMemory = Call.isByValArgument(Number);
     if (Foreign || InMemory || Number >= Direct->arg_size())
       Needs.emplace_back(Argument.get());
-    // The call itself would read the argument unobserved.
+    // A byval argument is copied by the call itself, where no hook would see
+    // the read. So it is first copied to the machine stack through a hook.
     if (InMemory && !Call.isMustTailCall()) {
       llvm::Type *Shape = Call.getParamByValType(Number);
       AllocaInst *Copy = Code.temporary(Shape, "argument");

@@ -12,7 +12,8 @@ using namespace llvm::PatternMatch;
 
 namespace fencepost {
 
-/// The bits of V that its one use, through masks and shifts, does not drop.
+/// The bits of V that survive the masks and shifts applied to it. All of them,
+/// unless V has a single use.
 static APInt usedBits(Value *V) {
   APInt All = APInt::getAllOnes(V->getType()->getIntegerBitWidth());
   auto *Use =
@@ -28,7 +29,9 @@ static APInt usedBits(Value *V) {
                                               : usedBits(Use).shl(*By);
 }
 
-/// The store that puts what is kept of a load back where it came from.
+/// A bit-field is written by loading its word, masking the field out, and
+/// storing the word back. Returns that store for Load, which has one use; or
+/// null.
 static StoreInst *storeBack(LoadInst &Load) {
   Value *V = Load.user_back();
   if (V->hasOneUse() && match(V->user_back(), m_Or(m_Value(), m_Value())))

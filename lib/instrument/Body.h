@@ -1,4 +1,5 @@
-// One function while it is being instrumented.
+// The state of one function while it is instrumented, and the stages that work
+// on it.
 
 #ifndef FENCEPOST_LIB_INSTRUMENT_BODY_H
 #define FENCEPOST_LIB_INSTRUMENT_BODY_H
@@ -44,7 +45,8 @@ public:
   SiteTable &Table;
   VariableTable &Variables;
   std::vector<PlacedSite> Sites;
-  /// Instructions that only inform the runtime. They keep no value live.
+  /// Instructions that only compute arguments for the runtime. Liveness ignores
+  /// their operands, so they add nothing to a thread's state.
   llvm::SmallPtrSet<const llvm::Instruction *, 8> Bookkeeping;
 
 private:
@@ -60,9 +62,9 @@ llvm::Instruction *exitPoint(llvm::BasicBlock &Block);
 
 /// The bytes to leave dead after a variable of this type.
 uint64_t redZoneFor(llvm::Type *Shape, const llvm::DataLayout &Layout);
-/// Gives nothing for a global that cannot have a red zone, or needs none.
+/// Empty for a global that cannot have a red zone, or needs none.
 std::optional<PaddedGlobal> planRedZone(llvm::GlobalVariable &Global);
-/// Replaces the global by a longer one.
+/// Replaces the global by one that ends in its red zone.
 void addRedZone(const PaddedGlobal &Plan);
 
 /// A load of which only some bits matter, as Clang compiles a bit-field access.
@@ -76,6 +78,7 @@ using BitFieldAccesses = llvm::SmallVector<BitFieldAccess, 4>;
 
 // The stages, in their order.
 
+/// Shows the runtime each comparison of two values that may be pointers.
 void watchComparisons(Body &Code);
 /// Must precede checkIndices, which gives the load and the store of one write
 /// different addresses.
@@ -87,10 +90,13 @@ void moveLocals(Body &Code);
 /// Lets the runtime tell a bit-field that was set from its neighbours. Must
 /// follow moveLocals, which would take the frame for one of the locals.
 void watchBitFields(Body &Code, const BitFieldAccesses &Accesses);
+/// Calls a hook on entry to each loop, and on each back edge.
 void instrumentLoops(Body &Code);
-/// Replaces or precedes each of Original, the function's own instructions.
+/// Turns each access among Original into a hook, and announces each call.
+/// Original holds the instructions that the function had before any stage ran.
 void instrumentAccesses(Body &Code, llvm::ArrayRef<llvm::WeakVH> Original);
-/// Links the frame, and gives a slot to each value that is live at a site.
+/// Links the function's Frame into the thread's chain of frames, and gives a
+/// slot in it to each value that is live at a site.
 void addFrame(Body &Code);
 
 } // namespace fencepost

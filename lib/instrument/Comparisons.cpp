@@ -1,4 +1,5 @@
-// Shows the runtime each comparison that a reused address could turn.
+// Shows the runtime each comparison of pointers, since its result could differ
+// if an allocation reused a freed address.
 
 #include "instrument/Body.h"
 

@@ -1,4 +1,5 @@
-// Keeps a function's live values in its Frame, where they identify the thread.
+// Stores a function's live values in its Frame, from which the runtime reads
+// the thread's state.
 //
 // A slot too few would merge states that differ, and a slot too many would keep
 // equal states apart, so liveness is exact: each use is followed back to its
@@ -28,8 +29,9 @@ static bool isRenaming(const Instruction &I) {
   return Cast && Cast->isNoopCast(I.getDataLayout());
 }
 
-/// The value whose slot stands for V, or null if V needs none. An origin is
-/// never redefined while V is live, because it dominates V.
+/// The origin of V: the value that V renames, whose slot stands for both. Null
+/// if V needs no slot. An origin is never redefined while V is live, because it
+/// dominates V.
 static Value *originOf(Value *V) {
   while (isa<Instruction>(V) && isRenaming(*cast<Instruction>(V)))
     V = cast<Instruction>(V)->getOperand(0);
@@ -48,7 +50,8 @@ public:
   MapVector<Value *, SmallVector<unsigned, 4>> LiveAt;
 
 private:
-  /// V is live just before Point, and so all the way up to its definition.
+  /// Makes V live just before Point, and on every path from its definition to
+  /// there.
   void extend(Value *V, Instruction *Point);
 
   const Body &Code;
@@ -127,7 +130,8 @@ static BasicBlock::iterator afterDefinition(Value &V, Function &F) {
                          : std::next(I->getIterator());
 }
 
-/// Returns the number of slots.
+/// Stores each live value in a slot where it is defined, and lists for each
+/// site the slots that are live there. Returns the number of slots.
 static size_t fillSlots(Body &Code) {
   Liveness Live(Code);
   std::vector<SmallVector<uint16_t, 8>> Slots(Code.Sites.size());

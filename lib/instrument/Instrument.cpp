@@ -108,8 +108,9 @@ static void redirectThreadLocals(Module &M) {
   }
 }
 
-/// A tail call gives up the caller's frame. That is sound only if the callee
-/// has a frame of its own, and unavoidable in a thunk that forwards `...`.
+/// Makes Call an ordinary call, unless it must stay a tail call. A tail call
+/// gives up the caller's frame. That is sound only if the callee has a frame of
+/// its own, and unavoidable in a thunk that forwards `...`.
 static void settleTailCall(CallInst &Call) {
   const Function *Callee = Call.getCalledFunction();
   bool Stays = Call.isMustTailCall() &&
@@ -145,7 +146,8 @@ static bool isWorthNaming(const GlobalVariable &Global) {
   if (Global.isDeclaration() || Global.getName().starts_with("llvm.") ||
       Global.getAddressSpace() != 0)
     return false;
-  // The linker may discard it, and then the table could not refer to it.
+  // The linker may discard a local symbol of a comdat, and the table could then
+  // not refer to it.
   if (Global.hasLocalLinkage() && Global.hasComdat())
     return false;
   return !Global.isConstant() || Global.isThreadLocal() ||
@@ -159,7 +161,8 @@ static void registerAtStart(Module &M, Constant *Table) {
       Function::Create(FunctionType::get(B.getVoidTy(), false),
                        GlobalValue::InternalLinkage, "fencepost.register", M);
   Constructor->setDoesNotThrow();
-  // By this the runtime tells it from the program's own constructors.
+  // This marker tells the runtime that it is not one of the program's own
+  // constructors.
   Constructor->setPrefixData(B.getInt64(FunctionMarker + 1));
   setInstrumented(*Constructor);
   B.SetInsertPoint(BasicBlock::Create(M.getContext(), "", Constructor));

@@ -65,7 +65,8 @@ static void markScope(Body &Code, const PlacedLocal &Placed) {
   }
 }
 
-/// Pushes one block for all of Locals. Each has its words to itself.
+/// Pushes one block that holds all of Locals. No two of them share an
+/// eight-byte word.
 static void pushFixed(Body &Code, IRBuilder<> &B,
                       ArrayRef<AllocaInst *> Locals) {
   const DataLayout &Layout = Code.M.getDataLayout();
@@ -151,7 +152,8 @@ void moveLocals(Body &Code) {
   if (!Fixed.empty())
     pushFixed(Code, B, Fixed);
 
-  // The height that a landing pad returns to.
+  // Holds the height of the stack of locals within this function. A landing pad
+  // pops to it, to drop the locals of the callees that were unwound.
   AllocaInst *Own = nullptr;
   if (!Pads.empty()) {
     Own = Code.temporary(B.getPtrTy(), "own");

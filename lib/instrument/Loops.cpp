@@ -31,8 +31,10 @@ static std::string carriedNames(BasicBlock &Header) {
   return join(Names, ", ");
 }
 
-/// The state search uses the answer only for a round in which the thread was
-/// never suspended, so the old values need not be part of any state.
+/// Emits the test of whether each value that Loop carries is the same for the
+/// next round. The test keeps no value live: the state search uses the answer
+/// only for a round in which the thread was never suspended, so the old values
+/// need not be part of any state.
 static Value *carriesTheSame(Body &Code, IRBuilder<> &B,
                              const SimpleLoop &Loop) {
   Instruction *End = Loop.Latch->getTerminator();

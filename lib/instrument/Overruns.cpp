@@ -1,7 +1,8 @@
 // Makes an overrun of a global or local array a memory error.
 //
-// An index is checked where the array is in sight. A red zone after the array
-// catches the accesses through a pointer that has come from elsewhere.
+// An index is checked if the address is computed from the array in the same
+// function. A red zone after the array catches the accesses through a pointer
+// that has come from elsewhere.
 
 #include "Marks.h"
 #include "instrument/Body.h"
@@ -24,8 +25,9 @@ struct Extent {
 
 } // namespace
 
-/// Whether an address is that of a record's last member, which C programs
-/// allocate longer than it is declared, or of one row of a larger array.
+/// Whether an index may rightly run past the end of Array. So it may for a
+/// record's last member, which C programs allocate longer than it is declared,
+/// and for one row of a larger array.
 static bool mayRunOn(const Value *Array) {
   const auto *Step = dyn_cast<GEPOperator>(Array);
   if (!Step)
@@ -48,7 +50,8 @@ static ArrayType *arrayIndexedBy(const GEPOperator &Step) {
   const auto *Member = dyn_cast<GEPOperator>(Step.getPointerOperand());
   auto *Array =
       Member ? dyn_cast<ArrayType>(Member->getResultElementType()) : nullptr;
-  // Bytes are also how programs reach past a header, or view a whole record.
+  // An array of bytes does not count, as programs use one to reach past a
+  // header, or to view a whole record.
   return Array && Step.getNumIndices() == 1 &&
                  Array->getElementType() == Step.getSourceElementType() &&
                  !Array->getElementType()->isIntegerTy(8)
@@ -105,13 +108,15 @@ static void checkAddress(Body &Code, Bounds &Limits, Use &Address) {
         B.CreateIntToPtr(B.CreateOr(Base, OverrunTag), B.getPtrTy());
     Address.set(B.CreateSelect(Outside, Tagged, Address));
   }
-  // The access itself keeps its address live up to here, but not the array's.
+  // The check must not make the array's own address live. Only the selects
+  // count for liveness, as they carry the address of the access.
   for (Instruction *I = Access.getPrevNode(); I != Before; I = I->getPrevNode())
     if (!isa<SelectInst>(I))
       Code.Bookkeeping.insert(I);
 }
 
-/// Whether the first argument is an object that the library works on.
+/// Whether I calls a library function whose first argument is a lock, a
+/// condition variable or the like.
 static bool usesPrimitive(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);
   if (!Call || Call->arg_empty() ||
@@ -139,7 +144,8 @@ uint64_t redZoneFor(llvm::Type *Shape, const DataLayout &Layout) {
   constexpr uint64_t Least = 16, Most = 1024;
   if (!Shape->isAggregateType())
     return 0;
-  // Room for a whole element more, since any member of it may come first.
+  // An array gets room for a whole element, since the first access beyond its
+  // end may be to any member of that element.
   return Shape->isArrayTy()
              ? std::clamp<uint64_t>(
                    Layout.getTypeAllocSize(Shape->getArrayElementType()), Least,

@@ -35,7 +35,8 @@ namespace {
 /// do not fit the name, it ends in a refusal.
 class AtomicCall {
 public:
-  /// A Generic call passes its values by address.
+  /// Generic: the function has no size in its name, and takes its values by
+  /// address. Sync: it is of the __sync family, which takes no memory order.
   AtomicCall(CallBase &Call, uint64_t Size, bool Generic, bool Sync)
       : Call(Call), B(&Call), Shape(B.getIntNTy(Size * 8)),
         Alignment(Generic ? 1 : Size), Generic(Generic), Sync(Sync),
@@ -47,7 +48,9 @@ public:
 private:
   Value *take(Type *Wanted);
   Value *takeValue();
-  /// Returns what Emit does for Order, which need not be a constant.
+  /// Calls Emit with the ordering that Order stands for, and returns its
+  /// result. If Order is not a constant, emits a switch with a case for each
+  /// ordering.
   Value *withOrder(Value *Order, bool Reads, bool Writes,
                    function_ref<Value *(AtomicOrdering)> Emit);
   Value *takeOrder();
@@ -241,7 +244,8 @@ void AtomicCall::lower(StringRef Operation) {
   }
   WellFormed &= Next == Call.arg_size();
   finish(Result);
-  // Start only held the place where a refusal must come.
+  // The fence Start is only a placeholder: a refusal must come before anything
+  // that was emitted above.
   if (WellFormed)
     Start->eraseFromParent();
   else

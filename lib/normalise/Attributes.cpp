@@ -68,7 +68,7 @@ static AttributeList strip(LLVMContext &Context, AttributeList List,
       stripValue(Context, List.getRetAttrs()), Parameters);
 }
 
-/// Keeps only the loop's place in the source.
+/// Drops a loop's metadata, except for its position in the source.
 static void stripLoopProperties(Instruction &Branch) {
   MDNode *Loop = Branch.getMetadata(LLVMContext::MD_loop);
   if (!Loop)

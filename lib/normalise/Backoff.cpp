@@ -21,8 +21,9 @@ using namespace llvm;
 
 namespace fencepost {
 
-/// Accesses that must stay are volatile here, and so count. A probe does not:
-/// no fence is ever needed in code that only backs off.
+/// Whether I is a root of the slice. simplify has made each access to shared
+/// memory volatile, so loads count too. A probe does not: no fence is ever
+/// needed in code that only backs off.
 static bool hasEffect(const Instruction &I) {
   if (I.isTerminator())
     return !isa<BranchInst, SwitchInst>(I);
@@ -31,9 +32,11 @@ static bool hasEffect(const Instruction &I) {
 
 namespace {
 
-/// Picks out calls whose results differ each time: random numbers, or times.
+/// Picks out the optional calls: those for random numbers, or those for the
+/// time, which a slice keeps only if it needs their results.
 using Source = function_ref<bool(const Value &)>;
 
+/// A backward slice of a function, by data and control dependence.
 class Slice {
 public:
   Slice(Function &F, ArrayRef<SimpleLoop> Endless);
@@ -45,7 +48,7 @@ public:
   void keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops,
                           Source IsOptional);
   bool keeps(Instruction &I) const { return Kept.contains(&I); }
-  /// Returns whether a branch went.
+  /// Deletes all that is not kept. Returns whether that included a branch.
   bool deleteTheRest();
 
 private:
@@ -58,15 +61,17 @@ private:
   Members Kept;
   /// The branches that decide whether a block runs.
   DenseMap<BasicBlock *, SmallVector<Instruction *, 2>> Deciders;
-  /// Where the ways out of a block meet again; null if they need not.
+  /// The immediate post-dominator of each block that branches; null if it has
+  /// none.
   DenseMap<BasicBlock *, BasicBlock *> Joins;
 };
 
 } // namespace
 
 Slice::Slice(Function &F, ArrayRef<SimpleLoop> Endless) : F(F) {
-  // Nothing after a loop that may not end is sure to run. While post-dominators
-  // are found, an edge from its latch out of the function says so.
+  // Nothing after a loop that may not end is sure to run. To show that to the
+  // post-dominator tree, each such latch gets a temporary edge out of the
+  // function.
   IRBuilder<> B(BasicBlock::Create(F.getContext(), "", &F));
   BasicBlock *Never = B.CreateUnreachable()->getParent();
   SmallVector<Instruction *, 4> Jumps;
@@ -217,7 +222,7 @@ static bool mayRepeatForEver(Loop *L, FunctionAnalysisManager &Analyses) {
 static constexpr std::array<StringRef, 5> Clocks{
     "clock_gettime", "gettimeofday", "time", "clock", "timespec_get"};
 
-/// The sleeps that F itself could tell from no sleep.
+/// The sleeps whose deletion F could notice, through a clock or through errno.
 static SmallVector<Instruction *, 4> neededSleeps(Function &F,
                                                   Source IsOptional) {
   bool Timed = any_of(instructions(F), [IsOptional](const Instruction &I) {
@@ -231,7 +236,8 @@ static SmallVector<Instruction *, 4> neededSleeps(Function &F,
   return Found;
 }
 
-/// What F needs, if the optional calls are kept only for their results.
+/// The instructions that F's effects and termination depend on. An optional
+/// call is no effect in itself.
 static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
                      Source IsOptional) {
   SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
@@ -255,8 +261,10 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
     bool Acts = HasAny(MustStay);
     if (Acts || !Ends)
       Endless.push_back(Shape);
-    // A counter of a few tries takes few values, so a sleep may depend on it,
-    // unless a loop that need not end runs those tries again and again.
+    // A sleep that depends on the counter of one of these loops is deleted, as
+    // the counter would make the rounds of a wait differ. A loop that has
+    // effects and ends after a few tries is exempt, unless a loop around it
+    // need not end.
     if (!Ends || (Acts && mayRepeatForEver(L->getParentLoop(), Analyses)))
       Unbounded.push_back(Shape);
   }
@@ -284,7 +292,8 @@ bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
                          }).deleteTheRest();
 }
 
-// It is all or none, since each call bears on the results of those after it.
+// Deletes every optional call of the module, or none, since each call bears on
+// the results of those after it. Returns the functions that it changed.
 static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
                           Source IsOptional) {
   Functions Callers;
@@ -312,7 +321,7 @@ static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
   return Callers;
 }
 
-/// Whether one of the functions is used other than by such a call.
+/// Whether any function of Names has a use that IsCall does not pick out.
 static bool hasOtherUses(Module &M, ArrayRef<StringRef> Names, Source IsCall) {
   return any_of(Names, [&](StringRef Name) {
     Function *F = M.getFunction(Name);
@@ -332,7 +341,8 @@ Functions sliceDraws(Module &M, FunctionAnalysisManager &Analyses) {
   Functions Drawing = sliceAll(M, Analyses, isDraw);
   if (Drawing.empty())
     return {};
-  // The runtime must not give another module a number as if nothing were amiss.
+  // Another module's calls of rand would now get other numbers than in a native
+  // run. This symbol tells the runtime so.
   Type *Byte = Type::getInt8Ty(M.getContext());
   auto *Sign = cast<GlobalVariable>(
       M.getOrInsertGlobal("__fencepost_skips_draws", Byte));

@@ -1,4 +1,5 @@
-// Adds up the ranges of an address's indices.
+// Bounds an address's offset in its object, by adding up the ranges of its
+// indices.
 
 #include "normalise/Bounds.h"
 
@@ -17,7 +18,8 @@ std::optional<uint64_t> sizeOfObject(const Value *Object,
   if (const auto *Local = dyn_cast<AllocaInst>(Object))
     if (std::optional<TypeSize> Size = Local->getAllocationSize(Layout))
       return Size->getFixedValue();
-  // Code walks from one global of a section to the next.
+  // A global in a named section has no size here, as programs walk from one
+  // such global to the next.
   if (const auto *Global = dyn_cast<GlobalVariable>(Object);
       Global && Global->hasInitializer() && !Global->isInterposable() &&
       !Global->hasSection())

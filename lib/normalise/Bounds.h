@@ -20,7 +20,8 @@ std::optional<uint64_t> sizeOfAccess(const llvm::Instruction &Access);
 bool isSureToOverrun(const llvm::Value *Pointer,
                      const llvm::Instruction &Access);
 
-/// Valid while the function's blocks and edges stay as they are.
+/// Answers for the accesses of one function. It caches the dominator tree, so
+/// it is valid only while the blocks and edges stay as they are.
 class Bounds {
 public:
   explicit Bounds(llvm::Function &F) : F(F) {}

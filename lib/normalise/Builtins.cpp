@@ -81,7 +81,8 @@ static bool runtimeComputes(const AtomicRMWInst &Update) {
          Update.getType()->isDoubleTy();
 }
 
-/// The other updates become the loop that the code generator would emit.
+/// Rewrites a read-modify-write that the runtime cannot compute as the loop of
+/// compare-exchanges that the code generator would emit.
 static void expandUpdate(AtomicRMWInst &Update) {
   BasicBlock *Before = Update.getParent();
   BasicBlock *After = Before->splitBasicBlock(&Update);
@@ -106,8 +107,8 @@ static void expandUpdate(AtomicRMWInst &Update) {
   replaceAndErase(Update, Old);
 }
 
-/// To LLVM a division by zero is undefined, and may vanish. It is to crash, as
-/// on the processor.
+/// To LLVM a division by zero is undefined, and may vanish. This adds a test of
+/// the divisor, so that it crashes as it does on the processor.
 static void guardDivision(Instruction &Division, const PassPlatform &Target) {
   Value *Divisor = Division.getOperand(1);
   auto *Known = dyn_cast<ConstantInt>(Divisor);

@@ -67,8 +67,10 @@ static const Cycle *outermostIrreducible(const CycleInfo &Cycles) {
   return nullptr;
 }
 
-/// Sends every way into Tangle, and every edge back to its header, through one
-/// new block. No value may be in a register across blocks.
+/// Gives the irreducible cycle Tangle a single entry: a new block that every
+/// way in, and every edge back to its header, goes through. Returns the local
+/// that tells that block where to go on. No SSA value may be live across
+/// blocks.
 static AllocaInst *addDispatcher(Function &F, const Cycle &Tangle) {
   IRBuilder<> B(&F.getEntryBlock(), F.getEntryBlock().begin());
   AllocaInst *Target = B.CreateAlloca(B.getInt32Ty());
@@ -113,8 +115,9 @@ static SmallVector<AllocaInst *, 16> demoteRegisters(Function &F) {
   return Homes;
 }
 
-/// Only a landing pad may be the target of unwinding, so a pad that enters a
-/// cycle gives way to a copy for each of its predecessors.
+/// Makes Pad an ordinary block, with a new landing pad in front of it for each
+/// predecessor. Edges into Pad can then be redirected, which an unwind edge
+/// does not allow.
 static void separateLandingPad(BasicBlock &Pad) {
   LandingPadInst *Landing = Pad.getLandingPadInst();
   auto *Merged = PHINode::Create(Landing->getType(), 2, "", Pad.begin());

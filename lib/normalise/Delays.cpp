@@ -1,4 +1,5 @@
-// Puts sleeps, clocks and jitter into a form that slicing can follow.
+// Rewrites sleeps, clock readings and rand_r to work on SSA values instead of
+// memory, so that the slicing of back-off can follow them.
 
 #include "Marks.h"
 #include "normalise/Normalise.h"
@@ -33,8 +34,10 @@ static bool isLocalOrConstant(const Value *Pointer) {
   return isa<AllocaInst>(Object) || (Global && Global->isConstant());
 }
 
-/// There are no signals, so a sleep fails only if its duration is invalid, and
-/// never writes what is left of it. Failure is the result in that case.
+/// Replaces a sleep, whose timespec is the given argument, by SleepByValue.
+/// Failure is what Call returns if it fails. There are no signals, so a sleep
+/// fails only if its duration is invalid, and never writes the time that
+/// remains.
 static bool passByValue(CallBase &Call, unsigned Argument, int Failure) {
   Value *Time = Call.getArgOperand(Argument);
   if (!isLocalOrConstant(Time) || !Call.getType()->isIntegerTy(32))
@@ -66,6 +69,7 @@ static bool isRelativeClockSleep(const CallBase &Call) {
   return namesUsualClock(Call) && Flags && Flags->isZero();
 }
 
+/// Replaces a clock_gettime that fills a local by ClockByValue.
 static bool returnByValue(CallBase &Call) {
   Value *Time = Call.getArgOperand(1);
   if (!namesUsualClock(Call) || !isa<AllocaInst>(getUnderlyingObject(Time)))
@@ -84,8 +88,8 @@ static bool returnByValue(CallBase &Call) {
   return true;
 }
 
-/// glibc's result: 11, 10 and 10 bits from three steps of the C standard's
-/// example generator.
+/// Replaces rand_r on a local seed by the arithmetic of glibc's: 11, 10 and 10
+/// bits from three steps of the C standard's example generator.
 static bool expandSeededDraw(CallBase &Call) {
   Value *Cell = Call.getArgOperand(0);
   if (!isa<AllocaInst>(getUnderlyingObject(Cell)) ||
@@ -105,7 +109,8 @@ static bool expandSeededDraw(CallBase &Call) {
   return true;
 }
 
-/// Settles the test in `while (nanosleep(...) == -1 && errno == EINTR)`.
+/// Folds errno to EINVAL in `while (nanosleep(...) == -1 && errno == EINTR)`,
+/// since a sleep can fail in no other way.
 static bool foldErrorNumber(CallBase &Sleep) {
   auto *Test = dyn_cast<ICmpInst>(Sleep.getNextNode());
   auto *Branch = Test ? dyn_cast<BranchInst>(Test->getNextNode()) : nullptr;

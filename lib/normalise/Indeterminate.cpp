@@ -20,7 +20,7 @@ using namespace llvm;
 
 namespace fencepost {
 
-/// Whether the first thing that happens to a local from here on sets all of it.
+/// Whether the next use of Local in this block is a store that sets all of it.
 static bool isSetAtOnce(AllocaInst &Local, BasicBlock::iterator From) {
   constexpr unsigned FarEnough = 64;
   for (unsigned Seen = 0; !From->isTerminator() && Seen < FarEnough;
@@ -56,7 +56,8 @@ static void storeIndeterminate(AllocaInst &Local, BasicBlock::iterator At) {
   else
     Store = B.CreateMemSet(&Local, B.CreateTrunc(Bits, B.getInt8Ty()),
                            Size.getFixedValue(), Align());
-  // The pieces of a fill lose their mark when the local is split.
+  // SROA splits a memset into stores that lack its marks, so for a memset the
+  // value is marked instead.
   setMark(isa<StoreInst>(Store) ? *Store : *cast<Instruction>(Bits),
           Mark::Declaration);
 }
@@ -133,8 +134,9 @@ Taint::Taint(ArrayRef<Instruction *> Sources)
         Reached.insert(cast<Instruction>(U));
 }
 
-/// Masks and shifts are followed exactly, since they also pack a record's
-/// members, and its padding, together.
+/// Emits the mask of I from those of its operands. Bitwise operations and
+/// shifts are followed bit by bit, since they also pack a record's members and
+/// its padding into one integer.
 Value *Taint::derive(Instruction &I) {
   SmallVector<Value *, 3> Its;
   for (Value *Operand : I.operands())
@@ -205,8 +207,8 @@ void Taint::reportUses() {
   }
 }
 
-/// Marks a read by what becomes of its value. Only its own block is sure to
-/// run.
+/// Marks a read as Decides or Passes, by the uses of its value. Only a use in
+/// the read's own block is sure to run, so only such a use decides.
 static void markRead(Instruction &Read) {
   SmallSetVector<Instruction *, 8> Values;
   Values.insert(&Read);
@@ -228,7 +230,8 @@ static void markRead(Instruction &Read) {
     setMark(Read, Mark::Passes);
 }
 
-/// Whether I gives its first content to a local that has stayed in memory.
+/// Whether I is the write that markDeclarations added, for a local that has
+/// stayed in memory.
 static bool declares(const Instruction &I) {
   const auto *Fill = dyn_cast<MemSetInst>(&I);
   const auto *Byte = Fill ? dyn_cast<TruncInst>(Fill->getValue()) : nullptr;

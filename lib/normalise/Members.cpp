@@ -39,7 +39,8 @@ static Pointee stepInto(GEPOperator &Step, const DataLayout &Layout,
   Pointee Outer = pointeeOf(Step.getPointerOperand(), Layout, Depth);
   const DIType *Whole = underlyingType(Outer.Shape);
   Type *Stepped = Step.getSourceElementType();
-  // The sizes differ after a cast.
+  // If the sizes differ, the pointer was cast, and its source type does not
+  // apply.
   if (!Whole ||
       Whole->getSizeInBits() != Layout.getTypeAllocSizeInBits(Stepped))
     return {};

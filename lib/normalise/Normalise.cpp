@@ -26,9 +26,11 @@ using namespace llvm;
 namespace fencepost {
 namespace {
 
-/// In instructions, after the callee's own normalisation.
+/// The most instructions that a function may have, once normalised, to be
+/// inlined.
 constexpr unsigned SmallFunction = 60;
-/// For a callee that switches over memory orders: nearly all of it folds away.
+/// The same for a function that switches over memory orders, as nearly all of
+/// it folds away.
 constexpr unsigned SmallDispatcher = 600;
 
 /// Whether back-off is deleted, and the library's spin shortened.
@@ -63,7 +65,8 @@ static bool isWorthInlining(Function &F) {
   bool Switches = false;
   bool HasAtomics = false;
   for (Instruction &I : instructions(F)) {
-    // Its locals must die when it returns, or a use after that goes unseen.
+    // A function with a local in memory is not inlined: the local must die when
+    // it returns, or a use after that goes unseen.
     if (isa<AllocaInst>(I))
       return false;
     if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->isMustTailCall())
@@ -200,7 +203,8 @@ static void settleLinkage(Module &M) {
     }
 }
 
-/// Gives one meaning to what the optimiser could otherwise choose freely.
+/// Replaces undefined values by zero and `unreachable` by a trap, so that the
+/// optimiser cannot choose their meaning.
 static void defineTheUndefined(Function &F) {
   for (Instruction &I : instructions(F)) {
     I.dropPoisonGeneratingFlags();

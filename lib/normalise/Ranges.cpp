@@ -1,5 +1,6 @@
-// Interval analysis with widening (Cousot and Cousot, POPL 1977). LLVM's own
-// analyses lose a counter that doubles up to a cap, as soon as it goes round.
+// Bounds integers by interval analysis with widening (Cousot and Cousot, POPL
+// 1977). LLVM's own analyses cannot bound a counter that a loop doubles up to a
+// cap.
 
 #include "normalise/Ranges.h"
 
@@ -26,7 +27,7 @@ public:
 
 private:
   ConstantRange anywhere(Value *V) const;
-  /// What it says of V that Test came out as it did.
+  /// The range that V must lie in if the condition Test has the value Holds.
   ConstantRange implied(Value *V, Value *Test, bool Holds) const;
   ConstantRange onEdge(Value *V, BasicBlock *From, BasicBlock *To) const;
   ConstantRange compute(Instruction &I) const;
@@ -41,7 +42,8 @@ static unsigned bitsOf(const Value *V) {
   return V->getType()->getIntegerBitWidth();
 }
 
-/// From zero or one up to a power of two, or else everything.
+/// Widens R to run from zero or one up to a power of two, or to the full range
+/// if it has a negative value.
 static ConstantRange widened(const ConstantRange &R) {
   unsigned Bits = R.getBitWidth();
   if (R.isEmptySet())
@@ -121,7 +123,8 @@ ConstantRange Intervals::compute(Instruction &I) const {
 }
 
 void Intervals::solve(Value *Root) {
-  // These keep the analysis cheap; giving up claims nothing.
+  // These limits keep the analysis cheap. A value beyond them gets the full
+  // range.
   constexpr unsigned MostValues = 64, MostRounds = 2000;
   for (SmallVector<Value *, 16> Work{Root};
        !Work.empty() && Known.size() < MostValues;) {

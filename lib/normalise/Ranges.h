@@ -13,8 +13,8 @@ class Value;
 
 namespace fencepost {
 
-/// Holds every value that an integer can have in a block, with arithmetic that
-/// wraps around.
+/// A range that contains every value that the integer can have in the block
+/// Where. Arithmetic is taken to wrap around.
 llvm::ConstantRange rangeOf(llvm::Value *, llvm::BasicBlock *Where,
                             const llvm::DominatorTree &);
 

@@ -59,9 +59,10 @@ static bool outlivesScope(const SmallPtrSetImpl<Instruction *> &Uses) {
   return false;
 }
 
-/// Whether only plain accesses of this function can reach Local. An atomic one
-/// counts against it, since it may order other accesses. So does one that is
-/// sure to miss it, or may come after its scope, which LLVM would hide.
+/// Whether Local may be promoted: only plain accesses of this function reach
+/// it. An atomic access rules that out, since it may order other accesses. So
+/// does an access that is sure to be out of bounds, or may come after the
+/// local's scope, since promotion would hide the error.
 static bool isPrivate(AllocaInst &Local) {
   SmallVector<Instruction *, 8> Pointers{&Local};
   SmallPtrSet<Instruction *, 8> Seen, Uses;
@@ -185,7 +186,8 @@ static bool splitChosenLoad(LoadInst &Load) {
   return true;
 }
 
-/// What is left of a record's padding is only ever filled.
+/// Erases a local that is filled but never read, such as the padding that SROA
+/// leaves of a record.
 static bool eraseIfUnread(AllocaInst &Local) {
   if (!all_of(Local.users(), [](User *U) {
         auto *Fill = dyn_cast<MemSetInst>(U);
@@ -199,7 +201,8 @@ static bool eraseIfUnread(AllocaInst &Local) {
   return true;
 }
 
-/// Returns whether any local went, or is about to.
+/// Promotes private locals to SSA values. Returns whether it removed a local,
+/// or prepared one for the next round.
 static bool promoteLocals(Function &F, FunctionAnalysisManager &Analyses) {
   Allocas Private = privateLocals(F);
   Shield Accesses(F, Private);
@@ -236,7 +239,8 @@ static bool foldInstructions(Function &F) {
   SmallVector<WeakTrackingVH, 16> Dead;
   for (BasicBlock *Block : ReversePostOrderTraversal<Function *>(&F))
     for (Instruction &I : *Block) {
-      // The address of a first member equals its object's, but says more.
+      // The address of a first member equals that of its record, but folding it
+      // would lose the member's name.
       if (!I.use_empty() && !hasMark(I, Mark::Member))
         if (Value *Simpler = simplifyInstruction(&I, Query)) {
           I.replaceAllUsesWith(Simpler);
@@ -277,8 +281,9 @@ static BasicBlock *relayTarget(BasicBlock &Block, BasicBlock *From) {
   return nullptr;
 }
 
-/// Whether Block only passes control on, to a place that each predecessor has
-/// already chosen. Bypassing a loop's header would tangle the loop.
+/// Whether Block is a relay: it only passes control on, to a place that each
+/// predecessor has already decided. A loop's header is none, as bypassing it
+/// would make the loop irreducible.
 static bool isRelay(BasicBlock &Block) {
   if (!isa<PHINode>(Block.front()) || pred_empty(&Block) ||
       !all_of(predecessors(&Block), [&](BasicBlock *From) {
@@ -292,9 +297,10 @@ static bool isRelay(BasicBlock &Block) {
   });
 }
 
+/// Sends each predecessor of Relay straight to its target (jump threading).
 /// When it optimises, Clang sends every way out of a scope through one relay,
-/// and inlining a predicate makes another. The paths that a relay seems to
-/// allow would keep dead values alive.
+/// and inlining a predicate makes another. The infeasible paths through a relay
+/// would keep dead values live.
 static void bypassRelay(BasicBlock &Relay) {
   SmallDenseMap<BasicBlock *, BasicBlock *, 4> Bypasses;
   for (BasicBlock *From : to_vector(predecessors(&Relay))) {

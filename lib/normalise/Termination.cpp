@@ -45,8 +45,8 @@ static BinaryOperator *stepOf(Value *V, const Loop &L) {
   return nullptr;
 }
 
-/// Whether V outgrows any bound as time passes, with a clock read in each
-/// round.
+/// Whether V is computed from a clock that L reads in each round, in such a way
+/// that it passes any bound in time.
 static bool growsWithTime(Value *V, const Loop &L) {
   auto *I = dyn_cast<Instruction>(V);
   if (!I || !L.contains(I))
@@ -54,7 +54,7 @@ static bool growsWithTime(Value *V, const Loop &L) {
   if (isClockReading(*I))
     return true;
   auto Grows = [&](unsigned K) { return growsWithTime(I->getOperand(K), L); };
-  // The second part of a reading is less than a second.
+  // The nanoseconds of a reading are bounded, as they stay below a second.
   auto IsBounded = [&](unsigned K) {
     auto *Part = dyn_cast<ExtractValueInst>(I->getOperand(K));
     return L.isLoopInvariant(I->getOperand(K)) ||
@@ -79,9 +79,9 @@ static bool growsWithTime(Value *V, const Loop &L) {
   }
 }
 
-/// A loop that waits for a time, and the loops whose counter could wrap around
-/// before it meets its bound, as far as ScalarEvolution can tell: `i <= delay`,
-/// a wider bound, or a longer step.
+/// Whether L must leave through Exiting, because the time or a counter reaches
+/// a bound there. This covers the counters that ScalarEvolution fears may wrap
+/// around: `i <= delay`, a bound of a wider type, or a step greater than one.
 static bool countsToBound(Loop &L, BasicBlock &Exiting, ScalarEvolution &Terms,
                           const DominatorTree &Dominators) {
   auto *Branch = dyn_cast<BranchInst>(Exiting.getTerminator());
@@ -114,7 +114,8 @@ static bool countsToBound(Loop &L, BasicBlock &Exiting, ScalarEvolution &Terms,
     return false;
   if (By.isOne() && Counter == Test->getOperand(0))
     return !canBeAllOnes(Bound, &Exiting, Dominators);
-  // The counter must land above the bound, and not jump over that stretch.
+  // A step from the greatest bound must not wrap around, or the counter could
+  // miss every value above the bound.
   APInt Most = rangeOf(Bound, &Exiting, Dominators).getUnsignedMax();
   return Most.ule((~By).zext(Most.getBitWidth()));
 }

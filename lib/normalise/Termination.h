@@ -11,7 +11,7 @@ class Loop;
 
 namespace fencepost {
 
-/// Whether a loop cannot go round for ever, but by a signed overflow.
+/// Whether L always ends, given that no signed addition overflows.
 bool isSureToEnd(llvm::Loop &L, llvm::FunctionAnalysisManager &Analyses);
 
 } // namespace fencepost

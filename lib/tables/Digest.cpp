@@ -115,8 +115,8 @@ uint64_t digest(const Module &M) {
       Hash.addValue(*Global.getInitializer());
   }
   for (const Function &F : M) {
-    // Scopes are left out, so that a source has the digest that a token of the
-    // first release gives it.
+    // Lifetime markers are left out. Replay tokens hold the digest, and must
+    // stay valid whether or not the compiler was asked to mark scopes.
     if (F.getName().starts_with("llvm.lifetime."))
       continue;
     Hash.addValue(F);

@@ -1,4 +1,4 @@
-// Tells one module's code from another's.
+// Computes the hash by which tokens and checkpoints recognise a module's code.
 
 #ifndef FENCEPOST_LIB_TABLES_DIGEST_H
 #define FENCEPOST_LIB_TABLES_DIGEST_H

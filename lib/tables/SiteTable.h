@@ -25,7 +25,7 @@ private:
   llvm::StringMap<llvm::Constant *> Emitted;
 };
 
-/// What a Site says about its operation.
+/// The fields of a Site that describe its operation.
 struct SiteInfo {
   SiteKind Kind;
   llvm::StringRef Name;

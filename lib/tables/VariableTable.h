@@ -13,7 +13,7 @@ class DIType;
 
 namespace fencepost {
 
-/// An array of Variable.
+/// The address and the length of an emitted array of Variable.
 struct VariableList {
   llvm::Constant *Rows;
   uint64_t Count;

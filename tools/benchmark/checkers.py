@@ -123,7 +123,7 @@ def nidhugg(program: Path, clang: Path) -> Checker:
 
 
 def spin(program: Path) -> Checker:
-    """Checks the twin for safety. Its time is the better of two ways to compile."""
+    """Checks the Promela version for safety, compiled in the faster of two ways."""
     script = ('"$0" -a "$@" && cc {} -w -DSAFETY -DNOBOUNDCHECK -o pan pan.c '
               "&& ./pan -n -m200000 -w20")
 

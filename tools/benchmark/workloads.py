@@ -35,7 +35,7 @@ class Workload:
 class Suite:
     finite: list[Workload]
     endless: list[Workload]
-    """Each has a Promela twin beside it."""
+    """Each has a Promela version beside it."""
     parallel: list[Workload]
     growing: list[Workload]
     """The second has at least ten times the executions of the first."""

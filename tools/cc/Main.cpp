@@ -14,8 +14,9 @@ namespace {
 
 constexpr bool IsCxx = FENCEPOST_DRIVER_IS_CXX;
 
-/// Whether Path is a file that Autoconf, CMake or Meson makes to try out the
-/// compiler. Such a program may be run for its own output and exit status.
+/// Whether Path is a file of a configure check, which Autoconf, CMake or Meson
+/// makes to try out the compiler. Such a program may be run for its own output
+/// and exit status.
 bool belongsToProbe(std::string_view Path) {
   std::string_view Name = Path.substr(Path.rfind('/') + 1);
   std::string_view Stem = Name.substr(0, Name.find('.'));
@@ -50,14 +51,14 @@ Arguments quietly(const Arguments &Flags) {
 
 int compile(const Arguments &Given) {
   ClangLine Line(Given);
-  refuseUnsupported(Line);
+  rejectUnsupported(Line);
 
   Arguments Before;
   Arguments After;
   if (buildsNatively(Line)) {
     After = {"-isystem", includeFolder()};
-    // A probe may link an instrumented library. After libc, the runtime
-    // supplies its hooks and takes the place of nothing.
+    // A configure check may link an instrumented library. Placed after libc,
+    // the runtime supplies that library's hooks and intercepts nothing.
     if (Line.links()) {
       if (IsCxx)
         After += {"-lstdc++", "-lm"};

@@ -46,7 +46,7 @@ void checkInput(const ClangInput &Input) {
 }
 
 void checkFlags(const ClangLine &Line) {
-  refuseUnsupported(Line);
+  rejectUnsupported(Line);
   for (const ClangFlag &Flag : Line.Flags)
     if (Flag.isAnyOf({"-c", "-S", "-E", "-M", "-MM", "-r", "-o", "-shared",
                       "-fsyntax-only", "-emit-llvm"}))
@@ -73,7 +73,8 @@ Arguments compilerFor(Language Kind, const ClangLine &Line) {
   return Words;
 }
 
-/// Whether the direct link is all that Flag asks of the linker.
+/// Whether Flag makes no difference to the link, so that the linker can be run
+/// without Clang.
 bool leavesLinkAlone(const ClangFlag &Flag) {
   return Flag.isAnyOf({"-w", "-g", "-pedantic", "-pthread", "-lpthread", "-lm",
                        "-include", "-iquote", "-isystem", "-fno-exceptions",
@@ -134,7 +135,8 @@ private:
         Inputs, [](const ClangInput &I) { return I.Kind != Language::C; });
   }
 
-  /// Fails in silence: Clang knows more ways to link, and gives the error.
+  /// Runs the linker itself. It fails without a message, as linkThroughClang is
+  /// tried next and gives the error.
   bool linkDirectly() const {
     std::string Linker = findProgram("ld.gold");
     if (Linker.empty())

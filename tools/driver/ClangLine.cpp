@@ -1,4 +1,4 @@
-// Reads as much of a Clang command line as it takes to add to it.
+// Parses a Clang command line far enough to tell its flags from its inputs.
 
 #include "driver/ClangLine.h"
 

@@ -1,4 +1,4 @@
-// Reads as much of a Clang command line as it takes to add to it.
+// Parses a Clang command line far enough to tell its flags from its inputs.
 
 #ifndef FENCEPOST_DRIVER_CLANGLINE_H
 #define FENCEPOST_DRIVER_CLANGLINE_H
@@ -21,7 +21,7 @@ enum class Language : unsigned char {
   Unknown
 };
 
-/// By the name's ending.
+/// The language that a file's extension stands for.
 Language languageOf(std::string_view File);
 
 struct ClangFlag {

@@ -32,7 +32,8 @@ struct Interrupted : std::exception {
   int Signal;
 };
 
-/// For the functions of Options.h and Files.h.
+/// Throws Message, if there is one. The functions of Options.h and Files.h
+/// return their errors in this form.
 inline void throwIf(const std::optional<std::string> &Message) {
   if (Message)
     throw Error(*Message);

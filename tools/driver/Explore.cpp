@@ -14,8 +14,8 @@ namespace {
 Command searchCommand(const Arguments &Words, const Options &Settings) {
   Command Search{.Words = Words};
   Search.Environment[OptionsVariable] = formatOptionString(Settings);
-  // The runtime must be the one that reads options as we write them, also if
-  // the installation that the binary names has moved.
+  // The binary must load this installation's runtime, which understands these
+  // options, even if the installation that it was linked against has moved.
   std::string &Libraries = Search.Environment["LD_LIBRARY_PATH"];
   Libraries = libraryFolder();
   if (const char *Inherited = getenv("LD_LIBRARY_PATH");

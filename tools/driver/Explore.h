@@ -16,8 +16,8 @@ namespace fencepost::driver {
 ExitCode explore(const Arguments &Words, const Options &Settings,
                  const Redirection &Streams = {});
 
-/// If a debugger is attached, becomes the binary, so that it is what is
-/// debugged. Otherwise returns.
+/// If a debugger is attached, replaces this process by the binary, so that the
+/// debugger follows it. Otherwise returns.
 void handOverToDebugger(const Arguments &Words, const Options &Settings);
 
 } // namespace fencepost::driver

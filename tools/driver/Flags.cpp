@@ -38,9 +38,9 @@ Arguments leadingCompileFlags() {
 }
 
 Arguments trailingCompileFlags() {
-  // -Wp comes after every -D, so it also undoes -Wp,-D_FORTIFY_SOURCE.
-  // Without a sanitizer, the flag for Clang's front end only marks the scopes
-  // of locals, at every -O.
+  // -Wp comes after every -D, so it also undoes -Wp,-D_FORTIFY_SOURCE. With no
+  // sanitizer on, -fsanitize-address-use-after-scope only makes Clang emit
+  // lifetime markers at every -O.
   return {"-g",
           "-gcolumn-info",
           "-Wp,-U_FORTIFY_SOURCE",
@@ -62,8 +62,9 @@ Arguments positionIndependence(const ClangLine &Line) {
 }
 
 std::string fileNameFlag() {
-  // Clang drops from a name what it shares with this folder, unless that is
-  // only the root. Nothing else is shared with "/./some/folder".
+  // Clang drops the prefix that a file's name shares with the compilation
+  // folder, unless that is only the root. No name shares more with
+  // "/./some/folder".
   std::array<char, PATH_MAX> Folder{};
   if (!getcwd(Folder.data(), Folder.size()))
     throw Error("the current folder no longer exists");
@@ -96,7 +97,7 @@ Arguments throughClang(const Arguments &LinkerArguments) {
   return Flags;
 }
 
-void refuseUnsupported(const ClangLine &Line) {
+void rejectUnsupported(const ClangLine &Line) {
   for (const ClangFlag &Flag : Line.Flags)
     if (std::string Objection = objectionTo(Flag); !Objection.empty())
       throw Error(Flag.Name + " is not supported: " + Objection);

@@ -7,28 +7,28 @@
 
 namespace fencepost::driver {
 
-/// Go before the user's flags, which may override them.
+/// The compiler flags that go before the user's, which may override them.
 Arguments leadingCompileFlags();
 
-/// Go after the user's flags, to override them.
+/// The compiler flags that go after the user's, to override them.
 Arguments trailingCompileFlags();
 
-/// What undoes a -fno-pic or the like that has the last word in Line.
+/// -fPIE, if the last flag of Line about position independence turns it off.
 Arguments positionIndependence(const ClangLine &Line);
 
 /// Keeps Clang from shortening absolute file names in the debug information.
 /// Holds for the current folder only.
 std::string fileNameFlag();
 
-/// For the linker itself, before any library: the runtime takes the place of
-/// functions of libc and libstdc++.
+/// The linker's arguments for the runtime. They must come before any library,
+/// as the runtime takes the place of functions of libc and libstdc++.
 Arguments runtimeLinkerArguments();
 
-/// As Clang passes them on to the linker.
+/// Wraps the linker's arguments in the flags with which Clang passes them on.
 Arguments throughClang(const Arguments &LinkerArguments);
 
 /// Throws Error for a flag under which the runtime cannot work.
-void refuseUnsupported(const ClangLine &Line);
+void rejectUnsupported(const ClangLine &Line);
 
 } // namespace fencepost::driver
 

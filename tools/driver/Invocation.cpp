@@ -12,7 +12,8 @@
 namespace fencepost::driver {
 namespace {
 
-/// An empty value is no arguments, so that a script need not leave it out.
+/// Takes --arguments. An empty value means no arguments, so that a script need
+/// not leave the option out.
 bool takeProgramArguments(const std::string &Word, const Arguments &OwnOptions,
                           Invocation &Into) {
   const std::string Prefix = "--arguments=";

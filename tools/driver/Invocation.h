@@ -26,8 +26,8 @@ struct Invocation {
 /// usage, and for a report that cannot be written or would replace a file.
 Invocation parseInvocation(const Arguments &Words, const Arguments &OwnOptions);
 
-/// Throws the same errors for a file that one of the command's own options
-/// names.
+/// Throws Error if a file that one of the command's own options names cannot be
+/// written, or would replace a file as parseInvocation forbids.
 void checkOutput(const OutputFile &Output, const Invocation &Call);
 
 } // namespace fencepost::driver

@@ -1,4 +1,4 @@
-// What the main function of each of the programs does.
+// Runs the body of a command, and turns its errors into an exit code.
 
 #include "driver/Main.h"
 
@@ -20,7 +20,7 @@ int runMain(const char *Program, int Count, char **Words,
     fprintf(stderr, "%s: error: %s\n", Program, Failure.what());
     return Failure.Code;
   } catch (const Interrupted &Stop) {
-    // A shell ends a loop only if the command died of the signal.
+    // Dies of the signal, as a shell stops a script only if its command did.
     signal(Stop.Signal, SIG_DFL);
     raise(Stop.Signal);
     return ExitInternal;

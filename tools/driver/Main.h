@@ -1,4 +1,4 @@
-// What the main function of each of the programs does.
+// Runs the body of a command, and turns its errors into an exit code.
 
 #ifndef FENCEPOST_DRIVER_MAIN_H
 #define FENCEPOST_DRIVER_MAIN_H

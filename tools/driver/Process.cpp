@@ -24,13 +24,13 @@ namespace {
 constexpr std::array Interrupts = {SIGINT, SIGTERM, SIGHUP};
 constexpr size_t MostChildren = 64;
 
-// Shared with the signal handler. Zero marks a free slot.
+// The running children, shared with the signal handler. Zero marks a free slot.
 std::array<std::atomic<pid_t>, MostChildren> Running;
 std::atomic<int> CaughtSignal;
 
 void onInterrupt(int Signal, siginfo_t *Info, void *) {
   CaughtSignal = Signal;
-  // A terminal sends Ctrl-C to the children itself, and twice means more.
+  // A terminal sends Ctrl-C to the children itself, so that is not passed on.
   if (Signal == SIGINT && Info->si_code == SI_KERNEL)
     return;
   int SavedErrno = errno;
@@ -158,7 +158,8 @@ void throwIfInterrupted() {
 }
 
 std::vector<Ending> runAll(const std::vector<Command> &Commands) {
-  // Were it inherited as ignored, no child's status could be had.
+  // If SIGCHLD were inherited as ignored, waitpid could not get a child's
+  // status.
   signal(SIGCHLD, SIG_DFL);
   size_t Width = std::min(processorCount(), MostChildren);
   std::vector<Ending> Endings;

@@ -30,7 +30,8 @@ void removeTree(const std::string &Folder) {
 }
 
 [[noreturn]] void sweepAfter(int Lifeline, const std::string &Folder) {
-  // Out of reach of a kill of the process group, and holding no one's pipe.
+  // The sweeper leaves the process group, so that it survives a kill of the
+  // group, and holds open no pipe that a caller may wait on.
   setsid();
   dup2(Lifeline, STDIN_FILENO);
   closefrom(STDOUT_FILENO);

@@ -1,4 +1,4 @@
-// The fencepost command.
+// The fencepost command: picks the subcommand and runs it.
 
 #include "driver/Main.h"
 #include "Binary.h"
@@ -62,7 +62,8 @@ int runCommand(const Arguments &Words) {
   return exploreOrDebug(Call.Files += Call.Rest, Call.Settings);
 }
 
-/// These commands are a program of their own, as libclang is slow to load.
+/// Hands over to fencepost-repair. fix and relax are a program of their own, as
+/// libclang is slow to load.
 [[noreturn]] void repairCommand(const Arguments &Words) {
   Arguments Repair = {libraryPart("fencepost-repair")};
   become({.Words = Repair += Words});

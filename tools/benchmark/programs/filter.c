@@ -1,4 +1,4 @@
-/* The filter lock, all seq_cst. filter.pml is its twin. */
+/* The filter lock, all seq_cst. filter.pml is the same for SPIN. */
 #include <stdatomic.h>
 
 static atomic_int stage_of[THREADS], yielder[THREADS];

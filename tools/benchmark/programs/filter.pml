@@ -1,4 +1,4 @@
-/* The twin of filter.c under -DENDLESS. As there, a step is one shared access,
+/* Models filter.c under -DENDLESS. As there, a step is one shared access,
  * or an entry to or exit from the section; local work is merged into a step,
  * and a local is zeroed once it is dead. */
 

@@ -1,5 +1,5 @@
 /* Test-and-set with bounded waiting: the holder passes the lock to the next
- * thread in the ring that asks for it. tas_bounded.pml is its twin. */
+ * thread in the ring that asks for it. tas_bounded.pml is the same for SPIN. */
 #include <stdatomic.h>
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-/* The twin of tas_bounded.c under -DENDLESS, in steps as filter.pml describes.
+/* Models tas_bounded.c under -DENDLESS, in steps as filter.pml describes.
  */
 
 bool asking[THREADS], taken;

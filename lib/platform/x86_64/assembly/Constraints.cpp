@@ -131,7 +131,7 @@ static unsigned usedBytesOfResult(const CallInst &Call, unsigned Index,
   return Used;
 }
 
-/// Whether the source spells both with the same expression.
+/// Whether the source computes First and Second by the same expression.
 static bool areSpelledAlike(const Value *First, const Value *Second,
                             unsigned Depth = 0) {
   First = First->stripPointerCasts();
@@ -299,7 +299,8 @@ static Value *sourceOf(Value *Given, unsigned Depth = 0) {
   return Assigned ? sourceOf(Assigned, Depth + 1) : Given;
 }
 
-/// Whether no compiler can know that Given equals Other.
+/// Whether Given comes from a volatile or atomic load, so that no compiler can
+/// know that it equals Other.
 static bool isOpaqueTo(Value *Given, Value *Other) {
   auto *Load = dyn_cast<LoadInst>(sourceOf(Given));
   if (!Load || (!Load->isVolatile() && !Load->isAtomic()))

@@ -9,7 +9,7 @@
 
 namespace fencepost::assembly {
 
-/// The IR's side of a Constraint.
+/// The type and the value that the call passes for a Constraint.
 struct Passed {
   llvm::Type *Shape = nullptr;
   /// The value of an input, or the address of an operand that is passed by

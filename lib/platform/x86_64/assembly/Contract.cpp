@@ -1,4 +1,5 @@
-// Runs a tracker over every path through a statement, to a fixed point.
+// Checks a statement's constraints by running a Tracker over every path through
+// it, to a fixed point.
 
 #include "platform/x86_64/assembly/Contract.h"
 

@@ -32,7 +32,8 @@ private:
   /// A result in which each byte depends on the same and lower bytes.
   Bytes carried(const Bytes &Left, const Bytes &Right = {},
                 Origin Carry = {}) const;
-  /// Defined get Value, and the other flags become undefined.
+  /// Gives the flags in Defined the origin Value. The other flags become
+  /// undefined.
   void defineOnly(std::initializer_list<Flag> Defined, const Origin &Value);
   void defineAll(const Origin &Value);
 
@@ -106,7 +107,8 @@ void Effects::exchange() {
   write(target(), First);
 }
 
-// To exchange a value for itself is a load, whatever that value is.
+// If the expected and the desired value are copies of each other, cmpxchg is
+// only a load, and that value may be unset.
 void Effects::compareExchange() {
   Bytes Expected = readImplicit(Rax, S.Size);
   Bytes Desired = read(source());
@@ -221,7 +223,7 @@ void Effects::logic() {
 }
 
 void Effects::bitTest() {
-  // In a register, only the low bits of the number count.
+  // If the target is a register, only the low bits of the bit number count.
   bool InMemory = State.Given.inMemory(target());
   Origin Number = mix(State.read(source(), InMemory ? S.Size : 1));
   if (InMemory)
@@ -293,7 +295,7 @@ void Effects::multiplyOrDivide() {
     write(Name{false, Rdx}, filled(All, S.Size));
   if (!Divides)
     return defineOnly({Flag::Carry, Flag::Overflow}, All);
-  // The operands decide whether it traps.
+  // The operands decide whether a division traps, so all of them must be set.
   State.require(All);
   defineOnly({}, All);
 }
@@ -333,7 +335,7 @@ void Effects::arithmetic() {
 void Effects::apply() {
   if (S.Does == Opcode::Hint)
     return;
-  // Its flags come from whatever is on the stack.
+  // A locked no-op on the stack sets the flags from whatever lies there.
   if (isLockedNothing(S))
     return defineOnly({Flag::Carry, Flag::Overflow}, {});
   for (const Operand &Place : S.Operands)

@@ -73,7 +73,8 @@ static bool hasOperandsFor(Family Kind, size_t Count) {
   }
 }
 
-/// The assembler does see these instructions, so only the sizes matter.
+/// Settles the sizes of an arithmetic instruction. It runs natively, so the
+/// assembler checks the rest of its form.
 static bool settleArithmetic(Statement &S, const Signature &Given) {
   if (!hasOperandsFor(S.Kind, S.Operands.size()))
     return false;
@@ -95,7 +96,7 @@ static bool takesImmediate(const Statement &S, const Signature &Given) {
     return true;
   if (isBitTest(S))
     return Interval{INT8_MIN, UINT8_MAX}.contains(*Number);
-  // Only a move to a register has room for more than four bytes.
+  // Only a move to a register takes an immediate of more than four bytes.
   return S.Size < 8 || Signed32.contains(*Number) ||
          (S.Does == Opcode::Move && !Given.inMemory(S.Operands.back()));
 }

@@ -12,7 +12,8 @@ namespace fencepost::assembly {
 /// pointer or an operand that fits no general register.
 bool settleForm(Statement &S, const Signature &Given);
 
-/// `lock; addl $0, (%rsp)` and its like serve only as fences.
+/// Whether S is `lock; addl $0, (%rsp)` or the like, which serves only as a
+/// fence.
 bool isLockedNothing(const Statement &S);
 
 } // namespace fencepost::assembly

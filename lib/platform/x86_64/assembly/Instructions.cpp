@@ -133,7 +133,7 @@ void Step::exchange() {
   if (State.address(*First))
     std::swap(First, Second);
   Value *Given = State.read(*First, Size);
-  // With memory it is locked, whether it says so or not.
+  // An xchg with memory is locked, with or without the prefix.
   if (Value *Cell = State.address(*Second))
     return State.write(*First, updateAt(Cell, AtomicRMWInst::Xchg, Given));
   State.write(*First, State.read(*Second, Size));
@@ -202,7 +202,7 @@ void Step::negate() {
     State.write(target(), B.CreateNeg(Old));
     return setFlags(AtomicRMWInst::Sub, constant(0), Old);
   }
-  // IR has no such update, so this tries until nobody gets in between.
+  // IR has no atomicrmw for this, so it is a loop of compare-exchanges.
   BasicBlock *Retry = B.GetInsertBlock()->splitBasicBlock(B.GetInsertPoint());
   BasicBlock *Done = Retry->splitBasicBlock(Retry->begin());
   Retry->getTerminator()->eraseFromParent();
@@ -215,7 +215,7 @@ void Step::negate() {
   setFlags(AtomicRMWInst::Sub, constant(0), Old);
 }
 
-/// Only `sbb r, r`, the old way to read the carry flag.
+/// Models only `sbb r, r`, an idiom that reads the carry flag.
 void Step::subtractWithBorrow() {
   if (!State.sameRegister(source(), target()))
     return State.giveUp();

@@ -86,7 +86,8 @@ Value *Machine::valueOf(const Binding &Output) {
         B.CreateTrunc(B.CreateLoad(B.getInt64Ty(), Output.Register),
                       B.getIntNTy(bitsOf(Output.Shape))),
         Output.Shape);
-  // No modelled instruction can have changed it.
+  // An output that is not kept in a general register still holds its tied
+  // input, as no modelled instruction can change it.
   if (Output.Tied && Output.Tied->getType() == Output.Shape)
     return Output.Tied;
   giveUp();
@@ -189,7 +190,8 @@ void Machine::write(const Operand &Place, Value *New) {
 
 void Machine::writeUnless(Value *Equal, MachineRegister Register, Value *Old) {
   const Name Place{false, Register};
-  // Writing the same value differs from not writing only in the upper half.
+  // A four-byte write clears the register's upper half, so writing an equal
+  // value differs from not writing only if that half is read.
   if (Old->getType()->isIntegerTy(32) && (ReadWhole >> Register & 1))
     Old = B.CreateSelect(Equal, read(Place, 8),
                          B.CreateZExt(Old, B.getInt64Ty()));

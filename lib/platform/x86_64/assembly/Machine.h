@@ -1,4 +1,5 @@
-// The registers, flags and operands of one inline assembly statement, as IR.
+// Holds the registers, flags and operands of one inline assembly statement as
+// IR.
 
 #ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_MACHINE_H
 #define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_MACHINE_H

@@ -142,7 +142,8 @@ static std::optional<int64_t> parseInteger(string_view Text) {
   return static_cast<int64_t>(Negative ? 0 - *Magnitude : *Magnitude);
 }
 
-/// Letters gives the spellings of 1, 2, 4 and 8 bytes. Zero if Text is none.
+/// The size that the suffix Text stands for, or zero. Letters holds the
+/// suffixes for 1, 2, 4 and 8 bytes.
 static unsigned sizeFrom(string_view Text, string_view Letters = "bwlq") {
   size_t Place = Text.size() == 1 ? Letters.find(Text[0]) : string_view::npos;
   return Place == string_view::npos ? 0 : 1U << Place;
@@ -308,9 +309,11 @@ namespace {
 
 class Reader {
 public:
-  /// Takes the text between two separators. False if it is not understood.
+  /// Reads the text between two statement separators. False if it is not
+  /// understood.
   bool readPiece(string_view Piece);
-  /// Returns what is left unresolved, if anything.
+  /// Resolves the jumps. Returns a label or a prefix that is left dangling, if
+  /// any.
   string_view finish();
 
   std::vector<Statement> Statements;

@@ -123,7 +123,8 @@ struct Statement {
   Condition When;          ///< Of a Set or a Jump.
   /// Of a Jump: the index of a statement, or their count for the end.
   size_t Target = 0;
-  /// The source comes first. Their number is right, except for Arithmetic.
+  /// The source comes first. The parser has checked how many there are, except
+  /// for Arithmetic.
   std::vector<Operand> Operands;
   std::string Mnemonic;
 };

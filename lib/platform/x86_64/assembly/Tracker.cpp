@@ -1,4 +1,5 @@
-// The rules that constraints set for the registers and memory of a statement.
+// Checks each read and write of a statement against the rules that its
+// constraints set.
 
 #include "platform/x86_64/assembly/Tracker.h"
 
@@ -57,7 +58,8 @@ unsigned Tracker::flagPlace(Flag Which) const {
   return RegisterCount + Given.Operands.size() + static_cast<unsigned>(Which);
 }
 
-/// Enters the operand Number in its place.
+/// Records which place the operand Number occupies, and which of its bytes
+/// start out set.
 void Tracker::settle(unsigned Number) {
   const Constraint &Bound = Given.Operands[Number];
   unsigned SetBytes = Bound.IsOutput ? 0 : Bound.Size;
@@ -131,8 +133,9 @@ void Tracker::require(const Origin &Value) {
   fault("reads " + Named + " without setting it", "pass it as an input");
 }
 
-/// Notes each changed place that may be the register of the operand Used, which
-/// is one of Registers.
+/// The operand Used is being used, and is in one of Registers. Notes each place
+/// that the statement has changed and that the compiler may have given the same
+/// register.
 void Tracker::checkSharing(unsigned Used, RegisterSet Registers) {
   for (unsigned Place = 0; Place < Places.size(); ++Place) {
     const Tenants &Held = Places[Place];
@@ -211,7 +214,8 @@ Bytes Tracker::read(const Operand &From, unsigned Size) {
   const auto *Named = std::get_if<Name>(&From);
   if (!Named)
     return {};
-  // A narrow register would not assemble here, so this is an immediate.
+  // A register narrower than the instruction would not assemble, so such an
+  // operand must be an immediate.
   if (const Constraint *Bound = Given.find(From);
       Bound && Bound->Immediates && !Bound->AllowsMemory && Named->Size == 0 &&
       Size > Bound->Size)

@@ -35,9 +35,10 @@ struct Origin {
   bool operator==(const Origin &) const = default;
 };
 
-/// The origin of what is computed from both.
+/// The origin of a value that is computed from First and Second.
 Origin mix(const Origin &First, const Origin &Second = {});
-/// The origin of what is one or the other.
+/// The origin of a value that is either First or Second, as where two paths
+/// join.
 Origin either(const Origin &First, const Origin &Second);
 
 /// Lowest byte first. Those beyond the size of a value are Computed.
@@ -69,11 +70,13 @@ public:
   void finish();
 
   const Signature &Given;
-  /// By place: the general registers, then the operands, then the flags.
+  /// The origins of the bytes that each place now holds. The places are the
+  /// general registers, then the operands, then the flags.
   std::vector<Bytes> Now;
 
 private:
-  /// What the constraints put in a place.
+  /// The operands that the constraints put in a place, and the registers that
+  /// it may be.
   struct Tenants {
     std::optional<unsigned> Input;
     std::optional<unsigned> Output;
