@@ -38,7 +38,7 @@ private:
 
 } // namespace
 
-static unsigned bitsOf(const Value *V) {
+static unsigned widthOf(const Value *V) {
   return V->getType()->getIntegerBitWidth();
 }
 
@@ -58,16 +58,16 @@ ConstantRange Intervals::anywhere(Value *V) const {
   if (auto *Number = dyn_cast<ConstantInt>(V))
     return {Number->getValue()};
   if (isDraw(*V))
-    return {APInt(bitsOf(V), 0), APInt::getOneBitSet(bitsOf(V), 31)};
+    return {APInt(widthOf(V), 0), APInt::getOneBitSet(widthOf(V), 31)};
   const auto *Found = Known.find(dyn_cast<Instruction>(V));
   return Found != Known.end() ? Found->second
-                              : ConstantRange::getFull(bitsOf(V));
+                              : ConstantRange::getFull(widthOf(V));
 }
 
 ConstantRange Intervals::implied(Value *V, Value *Test, bool Holds) const {
   auto *Compare = dyn_cast<ICmpInst>(Test);
   if (!Compare || !is_contained(Compare->operands(), V))
-    return ConstantRange::getFull(bitsOf(V));
+    return ConstantRange::getFull(widthOf(V));
   bool IsLeft = Compare->getOperand(0) == V;
   CmpInst::Predicate Relation =
       IsLeft ? Compare->getPredicate() : Compare->getSwappedPredicate();
@@ -80,7 +80,7 @@ ConstantRange Intervals::onEdge(Value *V, BasicBlock *From,
                                 BasicBlock *To) const {
   auto *Branch = dyn_cast<BranchInst>(From->getTerminator());
   if (!Branch || From->getUniqueSuccessor())
-    return ConstantRange::getFull(bitsOf(V));
+    return ConstantRange::getFull(widthOf(V));
   return implied(V, Branch->getCondition(), Branch->getSuccessor(0) == To);
 }
 
@@ -97,13 +97,13 @@ ConstantRange Intervals::compute(Instruction &I) const {
   auto Operand = [&](unsigned K) { return at(I.getOperand(K), I.getParent()); };
   if (auto *Operator = dyn_cast<BinaryOperator>(&I)) {
     // The processor takes a count of the full width or more modulo that width.
-    if (I.isShift() && Operand(1).getUnsignedMax().uge(bitsOf(&I)) &&
+    if (I.isShift() && Operand(1).getUnsignedMax().uge(widthOf(&I)) &&
         !Operand(1).isEmptySet())
-      return ConstantRange::getFull(bitsOf(&I));
+      return ConstantRange::getFull(widthOf(&I));
     return Operand(0).binaryOp(Operator->getOpcode(), Operand(1));
   }
   if (auto *Cast = dyn_cast<CastInst>(&I))
-    return Operand(0).castOp(Cast->getOpcode(), bitsOf(&I));
+    return Operand(0).castOp(Cast->getOpcode(), widthOf(&I));
   if (auto *Choice = dyn_cast<SelectInst>(&I)) {
     auto Arm = [&](unsigned K) {
       return Operand(K).intersectWith(
@@ -112,7 +112,7 @@ ConstantRange Intervals::compute(Instruction &I) const {
     return Arm(1).unionWith(Arm(2));
   }
   auto &Phi = cast<PHINode>(I);
-  ConstantRange Range = ConstantRange::getEmpty(bitsOf(&I));
+  ConstantRange Range = ConstantRange::getEmpty(widthOf(&I));
   for (auto [V, From] : zip(Phi.incoming_values(), Phi.blocks()))
     Range = Range.unionWith(
         at(V, From).intersectWith(onEdge(V, From, Phi.getParent())));
@@ -132,7 +132,7 @@ void Intervals::solve(Value *Root) {
     if (I && I->getType()->isIntegerTy() &&
         isa<BinaryOperator, PHINode, SelectInst, ZExtInst, SExtInst, TruncInst>(
             I) &&
-        Known.insert({I, ConstantRange::getEmpty(bitsOf(I))}).second)
+        Known.insert({I, ConstantRange::getEmpty(widthOf(I))}).second)
       append_range(Work, I->operands());
   }
   for (unsigned Round = 0; Round < MostRounds; ++Round) {

@@ -272,9 +272,9 @@ Value *asInteger(Value *Given, IRBuilder<> &B) {
 
 /// Looks through casts, and through variables that are assigned once, apart
 /// from what inline assembly then puts in them.
-static Value *sourceOf(Value *Given, unsigned Depth = 0) {
+static Value *assignedValue(Value *Given, unsigned Depth = 0) {
   if (auto *Cast = dyn_cast<CastInst>(Given))
-    return sourceOf(Cast->getOperand(0), Depth);
+    return assignedValue(Cast->getOperand(0), Depth);
   auto *Load = dyn_cast<LoadInst>(Given);
   if (!Load || Load->isVolatile() || Depth > DeepestLook ||
       !isa<AllocaInst>(Load->getPointerOperand()))
@@ -296,16 +296,16 @@ static Value *sourceOf(Value *Given, unsigned Depth = 0) {
       return Given;
     Assigned = Stored;
   }
-  return Assigned ? sourceOf(Assigned, Depth + 1) : Given;
+  return Assigned ? assignedValue(Assigned, Depth + 1) : Given;
 }
 
 /// Whether Given comes from a volatile or atomic load, so that no compiler can
 /// know that it equals Other.
 static bool isOpaqueTo(Value *Given, Value *Other) {
-  auto *Load = dyn_cast<LoadInst>(sourceOf(Given));
+  auto *Load = dyn_cast<LoadInst>(assignedValue(Given));
   if (!Load || (!Load->isVolatile() && !Load->isAtomic()))
     return false;
-  Value *Rival = sourceOf(Other);
+  Value *Rival = assignedValue(Other);
   auto *Reload = dyn_cast<LoadInst>(Rival);
   return isa<Constant, Argument>(Rival) ||
          (Reload && Reload != Load &&
@@ -319,7 +319,7 @@ Value *mayOverlap(const Overlap &Pair, const Interface &Call, IRBuilder<> &B) {
     while (auto *Step = dyn_cast<GetElementPtrInst>(Used)) {
       for (Value *Index : Step->indices())
         if (!isa<Constant>(Index) &&
-            areSpelledAlike(sourceOf(Index), sourceOf(Changed)))
+            areSpelledAlike(assignedValue(Index), assignedValue(Changed)))
           return B.getTrue();
       Used = Step->getPointerOperand();
     }
