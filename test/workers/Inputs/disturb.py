@@ -2,16 +2,13 @@
 
   disturb.py ctrl-c TEXT COMMAND...   types Ctrl-C when its terminal shows TEXT
   disturb.py kill FILE COMMAND...     sends SIGKILL when FILE exists
-  disturb.py kill-worker - COMMAND... sends SIGKILL to its first child
 """
 import os
 import pty
-import signal
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 
 def on_terminal(text, command):
@@ -28,28 +25,20 @@ def on_terminal(text, command):
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
-def kill_when_found(find_victim, command):
+def kill_when_found(path, command):
     child = subprocess.Popen(command)
     while child.poll() is None:
-        if victim := find_victim(child.pid):
-            with suppress(ProcessLookupError):
-                os.kill(victim, signal.SIGKILL)
+        if os.path.exists(path):
+            child.kill()
             break
         time.sleep(0.005)
     return child.wait()
 
 
-def first_child(parent):
-    children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
-    return int(children[0]) if children else None
-
-
 def main(how, when, *command):
     if how == "ctrl-c":
         return on_terminal(when.encode(), command)
-    if how == "kill-worker":
-        return kill_when_found(first_child, command)
-    return kill_when_found(lambda process: os.path.exists(when) and process, command)
+    return kill_when_found(when, command)
 
 
 status = main(*sys.argv[1:])

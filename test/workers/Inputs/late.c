@@ -1,9 +1,11 @@
 /* Prints the first two of THREADS threads to take a lock. With -DBUG it fails
- * in one order alone, far from the first and from the last to be explored. */
+ * in one order alone, far from the first and from the last to be explored.
+ * ROTATION in the environment picks another: 0 is the first. */
 #include <assert.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static int order[THREADS], taken;
@@ -16,6 +18,8 @@ static void *take(void *number) {
 }
 
 int main(void) {
+  const char *chosen = getenv("ROTATION");
+  int rotation = chosen ? atoi(chosen) : THREADS / 2;
   pthread_t threads[THREADS];
   for (intptr_t i = 0; i < THREADS; ++i)
     pthread_create(&threads[i], 0, take, (void *)i);
@@ -23,7 +27,7 @@ int main(void) {
   for (int i = 0; i < THREADS; ++i)
     pthread_join(threads[i], 0);
   for (int i = 0; i < THREADS; ++i)
-    rotated += order[i] == (i + THREADS / 2) % THREADS;
+    rotated += order[i] == (i + rotation) % THREADS;
 #ifdef BUG
   assert(rotated < THREADS);
 #endif
