@@ -8,6 +8,7 @@
 
 namespace llvm {
 class CallBase;
+class Instruction;
 } // namespace llvm
 
 namespace fencepost {
