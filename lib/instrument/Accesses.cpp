@@ -2,6 +2,7 @@
 
 #include "Marks.h"
 #include "instrument/Body.h"
+#include "platform/PassPlatform.h"
 
 #include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -216,7 +217,7 @@ void Rewriter::rewrite(Instruction &I) {
         return Operand->getType()->isPointerTy() &&
                Operand->getType()->getPointerAddressSpace() != 0;
       }))
-    return refuse(I, "an access through a segment register");
+    return refuse(I, platformOf(M).OtherAddressSpace);
 
   if (isa<LoadInst, StoreInst, AtomicRMWInst, AtomicCmpXchgInst>(I)) {
     llvm::Type *Shape =
@@ -315,7 +316,8 @@ void Rewriter::visitAtomicCmpXchgInst(AtomicCmpXchgInst &Exchange) {
   }
   Parts[1] = B.CreateIsNotNull(Parts[1]);
 
-  // Apart, one half can die before the other.
+  // The old value and the success flag stay separate values where they can, so
+  // that one may be dead while the other is live.
   for (User *U : make_early_inc_range(Exchange.users()))
     if (auto *Part = dyn_cast<ExtractValueInst>(U))
       replaceAndErase(*Part, Parts[Part->getIndices().front()]);
@@ -342,9 +344,10 @@ void Rewriter::rewriteIntrinsic(IntrinsicInst &Call) {
                   Operands, Operands);
     replaceAndErase(Call);
   } else if (auto *Start = dyn_cast<VAStartInst>(&Call)) {
+    uint64_t Size = platformOf(M).VaListBytes;
     Code.callHook(B, Hooks::hook_clobber(M),
-                  describe(Call, SiteKind::Range, sizeof(va_list)),
-                  {Start->getArgList(), B.getInt64(sizeof(va_list))});
+                  describe(Call, SiteKind::Range, Size),
+                  {Start->getArgList(), B.getInt64(Size)});
   } else if (!runsNatively(Call) &&
              Call.getIntrinsicID() != Intrinsic::threadlocal_address) {
     refuse(Call, "the intrinsic " + Call.getCalledFunction()->getName());
@@ -371,14 +374,16 @@ void Rewriter::announce(CallBase &Call) {
   bool Foreign = !Direct || !Direct->isStrongDefinitionForLinker() ||
                  cast<GlobalValue>(Callee)->isInterposable();
 
-  // A callee of ours keeps its named parameters in its own frame.
+  // An argument belongs to this frame's state during the call, unless an
+  // instrumented callee holds it as a named parameter in its own frame.
   SmallVector<WeakTrackingVH, 3> Needs{Callee};
   for (Use &Argument : Call.args()) {
     unsigned Number = Argument.getOperandNo();
     bool InMemory = Call.isByValArgument(Number);
     if (Foreign || InMemory || Number >= Direct->arg_size())
       Needs.emplace_back(Argument.get());
-    // The call itself would read the argument unobserved.
+    // A byval argument is copied by the call itself, where no hook would see
+    // the read. So it is first copied to the machine stack through a hook.
     if (InMemory && !Call.isMustTailCall()) {
       llvm::Type *Shape = Call.getParamByValType(Number);
       AllocaInst *Copy = Code.temporary(Shape, "argument");
@@ -415,7 +420,7 @@ void Rewriter::visitCallBase(CallBase &Call) {
                   describe(Call, SiteKind::Locals, 0), Call.getArgOperand(0));
     return replaceAndErase(Call);
   }
-  if (Call.getCalledOperand() != M.getFunction("__fencepost_thread_local"))
+  if (Call.getCalledOperand() != M.getFunction(Hooks::name_thread_local))
     announce(Call);
 }
 

@@ -26,11 +26,6 @@ static void pop(Body &Code, IRBuilder<> &B, Value *Height) {
   Code.callHook(B, Hooks::hook_pop(Code.M), {SiteKind::Locals}, Height, Height);
 }
 
-static bool isMarker(const Value *V, Intrinsic::ID Which) {
-  const auto *Call = dyn_cast<IntrinsicInst>(V);
-  return Call && Call->getIntrinsicID() == Which;
-}
-
 /// Whether the function does nothing more after I but end the lives of locals.
 static bool isLast(const Instruction *I) {
   constexpr unsigned FarEnough = 32;
@@ -40,8 +35,8 @@ static bool isLast(const Instruction *I) {
     if (I->isTerminator() && I->getNumSuccessors() == 1) {
       I = &I->getSuccessor(0)->front();
       ++Jumps;
-    } else if (I->isTerminator() || (I->mayReadOrWriteMemory() &&
-                                     !isMarker(I, Intrinsic::lifetime_end))) {
+    } else if (I->isTerminator() ||
+               (I->mayReadOrWriteMemory() && !isLifetimeEnd(I))) {
       break;
     } else {
       I = I->getNextNode();
@@ -52,13 +47,9 @@ static bool isLast(const Instruction *I) {
 
 /// Whether the function goes on after the local's scope has ended.
 static bool hasScope(const AllocaInst &Local) {
-  return any_of(Local.users(),
-                [](const User *U) {
-                  return isMarker(U, Intrinsic::lifetime_start);
-                }) &&
+  return any_of(Local.users(), isLifetimeStart) &&
          any_of(Local.users(), [](const User *U) {
-           return isMarker(U, Intrinsic::lifetime_end) &&
-                  !isLast(cast<Instruction>(U));
+           return isLifetimeEnd(U) && !isLast(cast<Instruction>(U));
          });
 }
 
@@ -70,11 +61,12 @@ static void markScope(Body &Code, const PlacedLocal &Placed) {
     IRBuilder<> B(Marker);
     Code.callHook(B, Hooks::hook_scope(Code.M), {SiteKind::Locals, "scope"},
                   {Placed.Local, B.getInt64(Placed.Size),
-                   B.getInt64(isMarker(U, Intrinsic::lifetime_start))});
+                   B.getInt64(isLifetimeStart(U))});
   }
 }
 
-/// Pushes one block for all of Locals. Each has its words to itself.
+/// Pushes one block that holds all of Locals. No two of them share an
+/// eight-byte word.
 static void pushFixed(Body &Code, IRBuilder<> &B,
                       ArrayRef<AllocaInst *> Locals) {
   const DataLayout &Layout = Code.M.getDataLayout();
@@ -160,7 +152,8 @@ void moveLocals(Body &Code) {
   if (!Fixed.empty())
     pushFixed(Code, B, Fixed);
 
-  // The height that a landing pad returns to.
+  // Holds the height of the stack of locals within this function. A landing pad
+  // pops to it, to drop the locals of the callees that were unwound.
   AllocaInst *Own = nullptr;
   if (!Pads.empty()) {
     Own = Code.temporary(B.getPtrTy(), "own");

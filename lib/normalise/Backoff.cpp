@@ -21,8 +21,9 @@ using namespace llvm;
 
 namespace fencepost {
 
-/// Accesses that must stay are volatile here, and so count. A probe does not:
-/// no fence is ever needed in code that only backs off.
+/// Whether I is a root of the slice. simplify has made each access to shared
+/// memory volatile, so loads count too. A probe does not: no fence is ever
+/// needed in code that only backs off.
 static bool hasEffect(const Instruction &I) {
   if (I.isTerminator())
     return !isa<BranchInst, SwitchInst>(I);
@@ -31,9 +32,11 @@ static bool hasEffect(const Instruction &I) {
 
 namespace {
 
-/// Picks out calls whose results differ each time: random numbers, or times.
+/// Picks out the optional calls: those for random numbers, or those for the
+/// time, which a slice keeps only if it needs their results.
 using Source = function_ref<bool(const Value &)>;
 
+/// A backward slice of a function, by data and control dependence.
 class Slice {
 public:
   Slice(Function &F, ArrayRef<SimpleLoop> Endless);
@@ -45,7 +48,7 @@ public:
   void keepUnlessCounting(Instruction &Root, ArrayRef<SimpleLoop> Loops,
                           Source IsOptional);
   bool keeps(Instruction &I) const { return Kept.contains(&I); }
-  /// Returns whether a branch went.
+  /// Deletes all that is not kept. Returns whether that included a branch.
   bool deleteTheRest();
 
 private:
@@ -58,15 +61,17 @@ private:
   Members Kept;
   /// The branches that decide whether a block runs.
   DenseMap<BasicBlock *, SmallVector<Instruction *, 2>> Deciders;
-  /// Where the ways out of a block meet again; null if they need not.
+  /// The immediate post-dominator of each block that branches; null if it has
+  /// none.
   DenseMap<BasicBlock *, BasicBlock *> Joins;
 };
 
 } // namespace
 
 Slice::Slice(Function &F, ArrayRef<SimpleLoop> Endless) : F(F) {
-  // Nothing after a loop that may not end is sure to run. While post-dominators
-  // are found, an edge from its latch out of the function says so.
+  // Nothing after a loop that may not end is sure to run. To show that to the
+  // post-dominator tree, each such latch gets a temporary edge out of the
+  // function.
   IRBuilder<> B(BasicBlock::Create(F.getContext(), "", &F));
   BasicBlock *Never = B.CreateUnreachable()->getParent();
   SmallVector<Instruction *, 4> Jumps;
@@ -205,11 +210,9 @@ bool mergeSpinRounds(Function &F) {
   return any_of(simplifyLoops(F), unboundSpin);
 }
 
-/// Whether a call is in a loop that need not end.
-static bool isRepeated(Instruction &Call, FunctionAnalysisManager &Analyses) {
-  for (Loop *L = Analyses.getResult<LoopAnalysis>(*Call.getFunction())
-                     .getLoopFor(Call.getParent());
-       L; L = L->getParentLoop())
+/// Whether L, which may be null, or a loop around it need not end.
+static bool mayRepeatForEver(Loop *L, FunctionAnalysisManager &Analyses) {
+  for (; L; L = L->getParentLoop())
     if (!isSureToEnd(*L, Analyses))
       return true;
   return false;
@@ -219,7 +222,7 @@ static bool isRepeated(Instruction &Call, FunctionAnalysisManager &Analyses) {
 static constexpr std::array<StringRef, 5> Clocks{
     "clock_gettime", "gettimeofday", "time", "clock", "timespec_get"};
 
-/// The sleeps that F itself could tell from no sleep.
+/// The sleeps whose deletion F could notice, through a clock or through errno.
 static SmallVector<Instruction *, 4> neededSleeps(Function &F,
                                                   Source IsOptional) {
   bool Timed = any_of(instructions(F), [IsOptional](const Instruction &I) {
@@ -233,7 +236,8 @@ static SmallVector<Instruction *, 4> neededSleeps(Function &F,
   return Found;
 }
 
-/// What F needs, if the optional calls are kept only for their results.
+/// The instructions that F's effects and termination depend on. An optional
+/// call is no effect in itself.
 static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
                      Source IsOptional) {
   SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
@@ -254,10 +258,14 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
     if (L->hasNoExitBlocks() && !HasAny(hasEffect))
       Idle.push_back(Shape.Header);
     bool Ends = isSureToEnd(*L, Analyses);
-    if (HasAny(MustStay) || !Ends)
+    bool Acts = HasAny(MustStay);
+    if (Acts || !Ends)
       Endless.push_back(Shape);
-    // A sleep that depends on a count of a few tries makes no wait endless.
-    if (HasAny(MustStay) ? isRepeated(Shape.Header->front(), Analyses) : !Ends)
+    // A sleep that depends on the counter of one of these loops is deleted, as
+    // the counter would make the rounds of a wait differ. A loop that has
+    // effects and ends after a few tries is exempt, unless a loop around it
+    // need not end.
+    if (!Ends || (Acts && mayRepeatForEver(L->getParentLoop(), Analyses)))
       Unbounded.push_back(Shape);
   }
   Analyses.invalidate(F, PreservedAnalyses::none());
@@ -284,7 +292,8 @@ bool sliceBackoff(Function &F, FunctionAnalysisManager &Analyses) {
                          }).deleteTheRest();
 }
 
-// It is all or none, since each call bears on the results of those after it.
+// Deletes every optional call of the module, or none, since each call bears on
+// the results of those after it. Returns the functions that it changed.
 static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
                           Source IsOptional) {
   Functions Callers;
@@ -300,7 +309,9 @@ static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
     for (Instruction &Call : make_filter_range(instructions(F), IsOptional)) {
       if (Slices.back().keeps(Call))
         return {};
-      Worthwhile |= isRepeated(Call, Analyses);
+      Worthwhile |= mayRepeatForEver(
+          Analyses.getResult<LoopAnalysis>(F).getLoopFor(Call.getParent()),
+          Analyses);
     }
   }
   if (!Worthwhile)
@@ -310,7 +321,7 @@ static Functions sliceAll(Module &M, FunctionAnalysisManager &Analyses,
   return Callers;
 }
 
-/// Whether one of the functions is used other than by such a call.
+/// Whether any function of Names has a use that IsCall does not pick out.
 static bool hasOtherUses(Module &M, ArrayRef<StringRef> Names, Source IsCall) {
   return any_of(Names, [&](StringRef Name) {
     Function *F = M.getFunction(Name);
@@ -330,7 +341,8 @@ Functions sliceDraws(Module &M, FunctionAnalysisManager &Analyses) {
   Functions Drawing = sliceAll(M, Analyses, isDraw);
   if (Drawing.empty())
     return {};
-  // The runtime must not give another module a number as if nothing were amiss.
+  // Another module's calls of rand would now get other numbers than in a native
+  // run. This symbol tells the runtime so.
   Type *Byte = Type::getInt8Ty(M.getContext());
   auto *Sign = cast<GlobalVariable>(
       M.getOrInsertGlobal("__fencepost_skips_draws", Byte));

@@ -2,6 +2,7 @@
 
 #include "normalise/Normalise.h"
 
+#include "Libraries.h"
 #include "Marks.h"
 #include "SystemHeaders.h"
 #include "normalise/Cycles.h"
@@ -25,9 +26,11 @@ using namespace llvm;
 namespace fencepost {
 namespace {
 
-/// In instructions, after the callee's own normalisation.
+/// The most instructions that a function may have, once normalised, to be
+/// inlined.
 constexpr unsigned SmallFunction = 60;
-/// For a callee that switches over memory orders: nearly all of it folds away.
+/// The same for a function that switches over memory orders, as nearly all of
+/// it folds away.
 constexpr unsigned SmallDispatcher = 600;
 
 /// Whether back-off is deleted, and the library's spin shortened.
@@ -62,7 +65,8 @@ static bool isWorthInlining(Function &F) {
   bool Switches = false;
   bool HasAtomics = false;
   for (Instruction &I : instructions(F)) {
-    // Its locals must die when it returns, or a use after that goes unseen.
+    // A function with a local in memory is not inlined: the local must die when
+    // it returns, or a use after that goes unseen.
     if (isa<AllocaInst>(I))
       return false;
     if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->isMustTailCall())
@@ -96,20 +100,6 @@ bool Normaliser::inlineCallees(Function &F) {
                    .isSuccess();
   }
   return Changed;
-}
-
-/// libstdc++ polls sixteen times before it sleeps. A poll that fails has no
-/// effect, so one shows every behaviour.
-static void shortenLibrarySpin(Function &F) {
-  constexpr uint64_t Polls = 16;
-  if (!F.getName().starts_with("_ZNSt8__detail13__atomic_spinI"))
-    return;
-  for (Instruction &I : instructions(F))
-    if (auto *Test = dyn_cast<ICmpInst>(&I))
-      if (auto *Bound = dyn_cast<ConstantInt>(Test->getOperand(1));
-          Bound && Bound->equalsInt(Polls) &&
-          Test->getPredicate() == ICmpInst::ICMP_SLT)
-        Test->setOperand(1, ConstantInt::get(Bound->getType(), 1));
 }
 
 /// An argument passed in memory lies on the machine stack, which is private,
@@ -194,7 +184,7 @@ static void settleLinkage(Module &M) {
       // Clang supplies a library's inline bodies only when it optimises. The
       // user's own may have no other definition.
       bool Wanted = F.hasFnAttribute(Attribute::AlwaysInline) ||
-                    (F.getSubprogram() && !isInSystemHeader(F));
+                    (F.getSubprogram() && !isFromInstalledLibrary(F));
       if (Wanted && Anonymous)
         makePrivate(F);
       else
@@ -213,7 +203,8 @@ static void settleLinkage(Module &M) {
     }
 }
 
-/// Gives one meaning to what the optimiser could otherwise choose freely.
+/// Replaces undefined values by zero and `unreachable` by a trap, so that the
+/// optimiser cannot choose their meaning.
 static void defineTheUndefined(Function &F) {
   for (Instruction &I : instructions(F)) {
     I.dropPoisonGeneratingFlags();

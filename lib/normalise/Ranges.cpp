@@ -1,11 +1,13 @@
-// Interval analysis with widening (Cousot and Cousot, POPL 1977). LLVM's own
-// analyses lose a counter that doubles up to a cap, as soon as it goes round.
+// Bounds integers by interval analysis with widening (Cousot and Cousot, POPL
+// 1977). LLVM's own analyses cannot bound a counter that a loop doubles up to a
+// cap.
 
 #include "normalise/Ranges.h"
 
 #include "Marks.h"
 
 #include "llvm/ADT/MapVector.h"
+#include "llvm/IR/Constants.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
 
@@ -26,7 +28,7 @@ public:
 
 private:
   ConstantRange anywhere(Value *V) const;
-  /// What it says of V that Test came out as it did.
+  /// The range that V must lie in if the condition Test has the value Holds.
   ConstantRange implied(Value *V, Value *Test, bool Holds) const;
   ConstantRange onEdge(Value *V, BasicBlock *From, BasicBlock *To) const;
   ConstantRange compute(Instruction &I) const;
@@ -37,11 +39,12 @@ private:
 
 } // namespace
 
-static unsigned bitsOf(const Value *V) {
+static unsigned widthOf(const Value *V) {
   return V->getType()->getIntegerBitWidth();
 }
 
-/// From zero or one up to a power of two, or else everything.
+/// Widens R to run from zero or one up to a power of two, or to the full range
+/// if it has a negative value.
 static ConstantRange widened(const ConstantRange &R) {
   unsigned Bits = R.getBitWidth();
   if (R.isEmptySet())
@@ -56,16 +59,16 @@ ConstantRange Intervals::anywhere(Value *V) const {
   if (auto *Number = dyn_cast<ConstantInt>(V))
     return {Number->getValue()};
   if (isDraw(*V))
-    return {APInt(bitsOf(V), 0), APInt::getOneBitSet(bitsOf(V), 31)};
+    return {APInt(widthOf(V), 0), APInt::getOneBitSet(widthOf(V), 31)};
   const auto *Found = Known.find(dyn_cast<Instruction>(V));
   return Found != Known.end() ? Found->second
-                              : ConstantRange::getFull(bitsOf(V));
+                              : ConstantRange::getFull(widthOf(V));
 }
 
 ConstantRange Intervals::implied(Value *V, Value *Test, bool Holds) const {
   auto *Compare = dyn_cast<ICmpInst>(Test);
   if (!Compare || !is_contained(Compare->operands(), V))
-    return ConstantRange::getFull(bitsOf(V));
+    return ConstantRange::getFull(widthOf(V));
   bool IsLeft = Compare->getOperand(0) == V;
   CmpInst::Predicate Relation =
       IsLeft ? Compare->getPredicate() : Compare->getSwappedPredicate();
@@ -78,7 +81,7 @@ ConstantRange Intervals::onEdge(Value *V, BasicBlock *From,
                                 BasicBlock *To) const {
   auto *Branch = dyn_cast<BranchInst>(From->getTerminator());
   if (!Branch || From->getUniqueSuccessor())
-    return ConstantRange::getFull(bitsOf(V));
+    return ConstantRange::getFull(widthOf(V));
   return implied(V, Branch->getCondition(), Branch->getSuccessor(0) == To);
 }
 
@@ -95,13 +98,13 @@ ConstantRange Intervals::compute(Instruction &I) const {
   auto Operand = [&](unsigned K) { return at(I.getOperand(K), I.getParent()); };
   if (auto *Operator = dyn_cast<BinaryOperator>(&I)) {
     // The processor takes a count of the full width or more modulo that width.
-    if (I.isShift() && Operand(1).getUnsignedMax().uge(bitsOf(&I)) &&
+    if (I.isShift() && Operand(1).getUnsignedMax().uge(widthOf(&I)) &&
         !Operand(1).isEmptySet())
-      return ConstantRange::getFull(bitsOf(&I));
+      return ConstantRange::getFull(widthOf(&I));
     return Operand(0).binaryOp(Operator->getOpcode(), Operand(1));
   }
   if (auto *Cast = dyn_cast<CastInst>(&I))
-    return Operand(0).castOp(Cast->getOpcode(), bitsOf(&I));
+    return Operand(0).castOp(Cast->getOpcode(), widthOf(&I));
   if (auto *Choice = dyn_cast<SelectInst>(&I)) {
     auto Arm = [&](unsigned K) {
       return Operand(K).intersectWith(
@@ -110,7 +113,7 @@ ConstantRange Intervals::compute(Instruction &I) const {
     return Arm(1).unionWith(Arm(2));
   }
   auto &Phi = cast<PHINode>(I);
-  ConstantRange Range = ConstantRange::getEmpty(bitsOf(&I));
+  ConstantRange Range = ConstantRange::getEmpty(widthOf(&I));
   for (auto [V, From] : zip(Phi.incoming_values(), Phi.blocks()))
     Range = Range.unionWith(
         at(V, From).intersectWith(onEdge(V, From, Phi.getParent())));
@@ -121,7 +124,8 @@ ConstantRange Intervals::compute(Instruction &I) const {
 }
 
 void Intervals::solve(Value *Root) {
-  // These keep the analysis cheap; giving up claims nothing.
+  // These limits keep the analysis cheap. A value beyond them gets the full
+  // range.
   constexpr unsigned MostValues = 64, MostRounds = 2000;
   for (SmallVector<Value *, 16> Work{Root};
        !Work.empty() && Known.size() < MostValues;) {
@@ -129,7 +133,7 @@ void Intervals::solve(Value *Root) {
     if (I && I->getType()->isIntegerTy() &&
         isa<BinaryOperator, PHINode, SelectInst, ZExtInst, SExtInst, TruncInst>(
             I) &&
-        Known.insert({I, ConstantRange::getEmpty(bitsOf(I))}).second)
+        Known.insert({I, ConstantRange::getEmpty(widthOf(I))}).second)
       append_range(Work, I->operands());
   }
   for (unsigned Round = 0; Round < MostRounds; ++Round) {

@@ -10,6 +10,7 @@
 #include "driver/Flags.h"
 #include "driver/Toolchain.h"
 #include "options/Files.h"
+#include "platform/CommandPlatform.h"
 
 #include <algorithm>
 #include <cerrno>
@@ -45,7 +46,7 @@ void checkInput(const ClangInput &Input) {
 }
 
 void checkFlags(const ClangLine &Line) {
-  refuseUnsupported(Line);
+  rejectUnsupported(Line);
   for (const ClangFlag &Flag : Line.Flags)
     if (Flag.isAnyOf({"-c", "-S", "-E", "-M", "-MM", "-r", "-o", "-shared",
                       "-fsyntax-only", "-emit-llvm"}))
@@ -72,7 +73,8 @@ Arguments compilerFor(Language Kind, const ClangLine &Line) {
   return Words;
 }
 
-/// Whether the direct link is all that Flag asks of the linker.
+/// Whether Flag makes no difference to the link, so that the linker can be run
+/// without Clang.
 bool leavesLinkAlone(const ClangFlag &Flag) {
   return Flag.isAnyOf({"-w", "-g", "-pedantic", "-pthread", "-lpthread", "-lm",
                        "-include", "-iquote", "-isystem", "-fno-exceptions",
@@ -133,7 +135,8 @@ private:
         Inputs, [](const ClangInput &I) { return I.Kind != Language::C; });
   }
 
-  /// Fails in silence: Clang knows more ways to link, and gives the error.
+  /// Runs the linker itself. It fails without a message, as linkThroughClang is
+  /// tried next and gives the error.
   bool linkDirectly() const {
     std::string Linker = findProgram("ld.gold");
     if (Linker.empty())
@@ -143,7 +146,7 @@ private:
     const std::string Libc = configured::LibcFolder;
     const std::string Gcc = configured::GccFolder;
     Arguments Words = {Linker, "-pie", "--eh-frame-hdr", "--hash-style=gnu"};
-    Words += {"-dynamic-linker", "/lib64/ld-linux-x86-64.so.2", "-o", Binary};
+    Words += {"-dynamic-linker", nativePlatform().Loader, "-o", Binary};
     Words += {"-L" + Gcc, "-L" + Libc};
     Words += {Libc + "/Scrt1.o", Libc + "/crti.o", Gcc + "/crtbeginS.o"};
     Words += runtimeLinkerArguments();

@@ -4,7 +4,9 @@
 
 #include "driver/Error.h"
 #include "driver/Toolchain.h"
+#include "platform/CommandPlatform.h"
 
+#include <algorithm>
 #include <array>
 #include <climits>
 #include <unistd.h>
@@ -12,34 +14,33 @@
 namespace fencepost::driver {
 namespace {
 
-const char *objectionTo(const ClangFlag &Flag) {
+/// Why the runtime cannot work under Flag; empty if it can.
+std::string objectionTo(const ClangFlag &Flag) {
   if (Flag.isAnyOf({"-static", "--static", "-static-pie", "-static-libstdc++"}))
     return "the runtime takes the place of library functions, which needs "
            "dynamic linking";
   if (Flag.Name.starts_with("-fsanitize="))
     return "a sanitizer cannot share a process with the runtime, which finds "
            "races and memory errors itself";
-  if (Flag.isAnyOf({"-m16", "-m32", "-mx32"}))
-    return "the runtime is for x86-64 only";
-  return nullptr;
+  const Platform &Target = nativePlatform();
+  if (std::ranges::count(Target.OtherAbiFlags, Flag.Name) != 0)
+    return "the runtime is for " + Target.Name + " only";
+  return {};
 }
 
 } // namespace
 
 Arguments leadingCompileFlags() {
-  // Without -mcx16, a 16-byte atomic would be a call to libatomic.
-  return {"-fpass-plugin=" + pluginPath(),
-          "-D__FENCEPOST__",
-          "-isystem",
-          includeFolder(),
-          "-fPIE",
-          "-mcx16"};
+  Arguments Flags = {"-fpass-plugin=" + pluginPath(), "-D__FENCEPOST__",
+                     "-isystem", includeFolder(), "-fPIE"};
+  Flags += nativePlatform().CompileFlags;
+  return Flags;
 }
 
 Arguments trailingCompileFlags() {
-  // -Wp comes after every -D, so it also undoes -Wp,-D_FORTIFY_SOURCE.
-  // Without a sanitizer, the flag for Clang's front end only marks the scopes
-  // of locals, at every -O.
+  // -Wp comes after every -D, so it also undoes -Wp,-D_FORTIFY_SOURCE. With no
+  // sanitizer on, -fsanitize-address-use-after-scope only makes Clang emit
+  // lifetime markers at every -O.
   return {"-g",
           "-gcolumn-info",
           "-Wp,-U_FORTIFY_SOURCE",
@@ -61,8 +62,9 @@ Arguments positionIndependence(const ClangLine &Line) {
 }
 
 std::string fileNameFlag() {
-  // Clang drops from a name what it shares with this folder, unless that is
-  // only the root. Nothing else is shared with "/./some/folder".
+  // Clang drops the prefix that a file's name shares with the compilation
+  // folder, unless that is only the root. No name shares more with
+  // "/./some/folder".
   std::array<char, PATH_MAX> Folder{};
   if (!getcwd(Folder.data(), Folder.size()))
     throw Error("the current folder no longer exists");
@@ -95,9 +97,9 @@ Arguments throughClang(const Arguments &LinkerArguments) {
   return Flags;
 }
 
-void refuseUnsupported(const ClangLine &Line) {
+void rejectUnsupported(const ClangLine &Line) {
   for (const ClangFlag &Flag : Line.Flags)
-    if (const char *Objection = objectionTo(Flag))
+    if (std::string Objection = objectionTo(Flag); !Objection.empty())
       throw Error(Flag.Name + " is not supported: " + Objection);
 }
 

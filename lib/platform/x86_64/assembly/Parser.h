@@ -3,8 +3,8 @@
 // The syntax is AT&T's, with LLVM's escapes: `$0` and `${0:w}` are operands of
 // the statement, and `$$` is a dollar sign. Nothing here depends on LLVM.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_PARSER_H
-#define FENCEPOST_LIB_ASSEMBLY_PARSER_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_PARSER_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_PARSER_H
 
 #include <cstdint>
 #include <optional>
@@ -123,7 +123,8 @@ struct Statement {
   Condition When;          ///< Of a Set or a Jump.
   /// Of a Jump: the index of a statement, or their count for the end.
   size_t Target = 0;
-  /// The source comes first. Their number is right, except for Arithmetic.
+  /// The source comes first. The parser has checked how many there are, except
+  /// for Arithmetic.
   std::vector<Operand> Operands;
   std::string Mnemonic;
 };

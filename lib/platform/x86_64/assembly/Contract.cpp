@@ -1,8 +1,9 @@
-// Runs a tracker over every path through a statement, to a fixed point.
+// Checks a statement's constraints by running a Tracker over every path through
+// it, to a fixed point.
 
-#include "assembly/Contract.h"
+#include "platform/x86_64/assembly/Contract.h"
 
-#include "assembly/Tracker.h"
+#include "platform/x86_64/assembly/Tracker.h"
 
 namespace fencepost::assembly {
 

@@ -1,15 +1,15 @@
 // Reads the constraints and operands of a call of inline assembly.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_CONSTRAINTS_H
-#define FENCEPOST_LIB_ASSEMBLY_CONSTRAINTS_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_CONSTRAINTS_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_CONSTRAINTS_H
 
-#include "assembly/Contract.h"
+#include "platform/x86_64/assembly/Contract.h"
 
 #include "llvm/IR/IRBuilder.h"
 
 namespace fencepost::assembly {
 
-/// The IR's side of a Constraint.
+/// The type and the value that the call passes for a Constraint.
 struct Passed {
   llvm::Type *Shape = nullptr;
   /// The value of an input, or the address of an operand that is passed by

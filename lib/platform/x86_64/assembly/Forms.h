@@ -1,9 +1,9 @@
 // Does the assembler's part: settles the size and the form of an instruction.
 
-#ifndef FENCEPOST_LIB_ASSEMBLY_FORMS_H
-#define FENCEPOST_LIB_ASSEMBLY_FORMS_H
+#ifndef FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_FORMS_H
+#define FENCEPOST_LIB_PLATFORM_X86_64_ASSEMBLY_FORMS_H
 
-#include "assembly/Signature.h"
+#include "platform/x86_64/assembly/Signature.h"
 
 namespace fencepost::assembly {
 
@@ -12,7 +12,8 @@ namespace fencepost::assembly {
 /// pointer or an operand that fits no general register.
 bool settleForm(Statement &S, const Signature &Given);
 
-/// `lock; addl $0, (%rsp)` and its like serve only as fences.
+/// Whether S is `lock; addl $0, (%rsp)` or the like, which serves only as a
+/// fence.
 bool isLockedNothing(const Statement &S);
 
 } // namespace fencepost::assembly
