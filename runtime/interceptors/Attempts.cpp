@@ -47,9 +47,7 @@ int failAttempt(Patience Wait, Obstacle Met) {
 }
 
 /// The pass puts these calls at the start and the end of std::lock.
-FENCEPOST_EXPORT void
-markStdLock(int Inside) __asm__("__fencepost_mark_std_lock");
-void markStdLock(int Inside) {
+void __fencepost_mark_std_lock(int Inside) {
   if (inProgram())
     store(&thisThread().StdLock,
           Inside ? StdLockStage::FirstRound : StdLockStage::Outside);

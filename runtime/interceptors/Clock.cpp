@@ -178,9 +178,7 @@ void catchUpWith(Nanoseconds Time) {
 
 /// Stands for the clock where the C++ library turns a duration into a deadline.
 /// The program never sees the answer, so the clock need not move.
-FENCEPOST_EXPORT Nanoseconds
-startWait(clockid_t Clock) __asm__("__fencepost_start_wait");
-Nanoseconds startWait(clockid_t Clock) {
+Nanoseconds __fencepost_start_wait(clockid_t Clock) {
   // A deadline that the program chose stays reached. One that came from a
   // duration is owed as a sleep instead.
   if (!load(&threadClock().Relative) && load(&threadClock().Reached))
@@ -191,9 +189,7 @@ Nanoseconds startWait(clockid_t Clock) {
 }
 
 /// Stands for the clock where the C++ library asks if a deadline has passed.
-FENCEPOST_EXPORT Nanoseconds
-checkWait(clockid_t Clock) __asm__("__fencepost_check_wait");
-Nanoseconds checkWait(clockid_t Clock) {
+Nanoseconds __fencepost_check_wait(clockid_t Clock) {
   Nanoseconds Now = peekTime();
   // Forgotten at once, so that a round ends alike whether or not it timed out.
   if (load(&threadClock().Relative))

@@ -16,6 +16,7 @@
 #include "interceptors/ThreadSet.h"
 
 #include <algorithm>
+#include <cstdarg>
 #include <linux/futex.h>
 #include <unistd.h>
 
@@ -132,9 +133,12 @@ int futex(uint32_t *Word, int Command, uint32_t Argument,
 }
 
 /// Stands for the system call with which the C++ library notifies.
-FENCEPOST_EXPORT long notifyAtomic(long Number, uint32_t *Word, int Command,
-                                   int Count) __asm__("__fencepost_notify");
-long notifyAtomic(long Number, uint32_t *Word, int Command, int Count) {
+long __fencepost_notify(long Number, ...) {
+  va_list Rest;
+  va_start(Rest, Number);
+  auto *Word = va_arg(Rest, uint32_t *);
+  int Command = va_arg(Rest, int), Count = va_arg(Rest, int);
+  va_end(Rest);
   if (!inProgram())
     return syscall(Number, Word, Command, Count);
   perform(flagged(Operation::Unfenced | Operation::Announces,

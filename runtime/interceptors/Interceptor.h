@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_INTERCEPTORS_INTERCEPTOR_H
 #define FENCEPOST_INTERCEPTORS_INTERCEPTOR_H
 
-#include "program/Calls.h"
+#include "program/Hooks.h"
 
 #include <cerrno>
 #include <type_traits>

@@ -209,9 +209,8 @@ FENCEPOST_INTERPOSE(int, pthread_mutex_unlock, (pthread_mutex_t * Mutex),
 
 /// Stands for pthread_mutex_unlock in the C++ library, which gives an unlock by
 /// a stranger no meaning and drops the error.
-FENCEPOST_EXPORT int
-unlockOwned(pthread_mutex_t *Mutex) __asm__("__fencepost_unlock_owned");
-int unlockOwned(pthread_mutex_t *Mutex) {
+int __fencepost_unlock_owned(void *Object) {
+  auto *Mutex = static_cast<pthread_mutex_t *>(Object);
   return inProgram() ? unlockMutex(Mutex, "pthread_mutex_unlock")
                      : entry_pthread_mutex_unlock(Mutex);
 }

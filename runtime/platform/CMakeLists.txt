@@ -1,4 +1,4 @@
 find_library(FENCEPOST_BOOST_CONTEXT libboost_context.a REQUIRED)
 
-fencepost_add_runtime_part(platform X86_64.cpp)
+fencepost_add_runtime_part(platform ${FENCEPOST_PROCESSOR}.cpp)
 target_link_libraries(fencepost_platform PUBLIC ${FENCEPOST_BOOST_CONTEXT})
