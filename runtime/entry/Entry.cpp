@@ -86,7 +86,7 @@ std::vector<Result> checkModels(Workbench &Bench, const Options &Opts) {
              includes(Language, M))
       Results.push_back({.MemoryModel = M,
                          .Answer = Verdict::Verified,
-                         .ImpliedByRc11 = true});
+                         .ImpliedBy = Language});
     else
       Results.push_back(checkModel(Bench, Opts, M));
     if (Opts.Search == Engine::States && !states::isSupported(M))

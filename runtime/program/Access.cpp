@@ -41,9 +41,15 @@ inline void checkAlive(const Shadow &S, Address A, size_t Size, bool Write) {
     failInvalidAccess(A, Size, Write);
 }
 
+inline bool isScheduled(const Shadow &S, Address A, size_t Size) {
+  return (S.Racy & maskOf(A, Size)) && !Running.Direct;
+}
+
 /// Checks a plain access within one word, unless it has to be scheduled.
 inline bool watch(Shadow &S, Address A, size_t Size, bool Write) {
   checkAlive(S, A, Size, Write);
+  if (Running.Direct)
+    return TheTurn.UsedMemory = TheTurn.Exposed = true;
   ByteMask Bytes = maskOf(A, Size);
   if (S.Racy & Bytes) [[unlikely]]
     return false;
@@ -77,6 +83,7 @@ inline uint64_t termOf(Address Word, Value Content) {
   Value New = loadBytes(Word, 8);
   if (New == Old)
     return;
+  ++Running.ChangedWords;
   uint64_t Change = termOf(Word, New) - termOf(Word, Old);
   notePlainWrite(Word, Change);
   noteCounter(A);
@@ -93,7 +100,7 @@ inline Value loadPiece(Address A, size_t Size) {
     TheTurn.UsedMemory |= checkElsewhere(A, Size, false);
     return loadBytes(A, Size);
   }
-  if (Running.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
+  if (Running.Recording && !isScheduled(*S, A, Size)) [[unlikely]]
     recordPlain(StepKind::Load, A, Size, loadBytes(A, Size));
   if (!watch(*S, A, Size, false))
     return schedulePlain(OpKind::Load, A, Size, 0);
@@ -111,7 +118,7 @@ inline void storePiece(Address A, size_t Size, Value V) {
       TheMemory.Undo.save(pointerTo(wordOf(A)));
     return writeWord(A, Size, V);
   }
-  if (Running.Recording && !(S->Racy & maskOf(A, Size))) [[unlikely]]
+  if (Running.Recording && !isScheduled(*S, A, Size)) [[unlikely]]
     recordPlain(StepKind::Store, A, Size, V);
   if (watch(*S, A, Size, true))
     overwrite(*S, A, Size, V);
@@ -157,8 +164,7 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   writeWord(A, Size, V);
 }
 
-[[gnu::noinline]] void checkBeforeAccess(bool Writes, const char *Call) {
-  const Operation &Op = Running.Self->Next;
+static inline void checkAddress(const Operation &Op) {
   const Shadow *S = TheMemory.shadowOf(Op.Cell);
   if (!S) [[unlikely]] {
     checkElsewhere(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
@@ -167,6 +173,21 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   } else if (S->RedZone & maskOf(Op.Cell, 1)) [[unlikely]] {
     failInvalidAccess(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
   }
+}
+
+void checkCell(const Operation &Op) {
+  checkAddress(Op);
+  bool Writes =
+      Op.Kind == OpKind::Store || (Op.Flags & Operation::AlwaysWrites);
+  forEachPiece(Op.Cell, Op.Size, [Writes](Address A, size_t Size) {
+    if (const Shadow *S = TheMemory.shadowOf(A))
+      checkAlive(*S, A, Size, Writes);
+  });
+}
+
+[[gnu::noinline]] void checkBeforeAccess(bool Writes, const char *Call) {
+  const Operation &Op = Running.Self->Next;
+  checkAddress(Op);
   if (listsFootprints())
     return;
   // The access is checked before it is scheduled: one that waits, or is
@@ -190,8 +211,12 @@ void overwrite(Shadow &S, Address A, size_t Size, Value V) {
 }
 
 Answer perform(const Operation &Op, const char *Call) {
+  if (Op.Kind == OpKind::Fence) {
+    performFence(Op, Call);
+    return {};
+  }
   Running.Self->Next = Op;
-  return Op.Kind == OpKind::Fence ? yield(Call) : performNext(Call);
+  return performNext(Call);
 }
 
 Value loadPlain(const void *From, unsigned Size) {
@@ -221,6 +246,7 @@ void storePlain(void *To, unsigned Size, Value V) {
 }
 
 void copyPlain(void *ToPointer, const void *FromPointer, size_t Size) {
+  TheTurn.Effort += Size / 4;
   Address To = addressOf(ToPointer), From = addressOf(FromPointer);
   if (To - From < Size && To != From) {
     // The source's end would be overwritten before it is read.
@@ -248,6 +274,7 @@ void copyPlain(void *ToPointer, const void *FromPointer, size_t Size) {
 }
 
 void fillPlain(void *To, uint8_t Byte, size_t Size) {
+  TheTurn.Effort += Size / 8;
   for (size_t Done = 0; Done < Size;) {
     Address A = addressOf(To) + Done;
     size_t Piece = pieceAt(A, Size - Done);
@@ -257,10 +284,11 @@ void fillPlain(void *To, uint8_t Byte, size_t Size) {
 }
 
 bool noteRead(const void *From, size_t Size) {
+  TheTurn.Effort += Size / 8;
   bool Current = true;
   forEachPiece(addressOf(From), Size, [&](Address A, size_t Piece) {
     const Shadow *S = TheMemory.shadowOf(A);
-    if (S && (S->Racy & maskOf(A, Piece)))
+    if (S && isScheduled(*S, A, Piece))
       Current = false;
     else
       loadPiece(A, Piece);

@@ -3,22 +3,39 @@
 #ifndef FENCEPOST_PROGRAM_ACCESS_H
 #define FENCEPOST_PROGRAM_ACCESS_H
 
-#include "program/Running.h"
+#include "program/Direct.h"
+#include "program/Recording.h"
 
 namespace fencepost {
 
+/// Fails unless the program may access the cell.
+void checkCell(const Operation &);
 void checkBeforeAccess(bool Writes, const char *Call);
 void checkAfterAccess(bool Writes);
 
 /// Runs the thread's Next, which has a cell.
 [[gnu::always_inline]] inline const Answer &
 performNext(const char *Call = nullptr) {
+  if (Running.Direct && performDirectly(Call))
+    return TheTurn.Reply;
   bool Writes = (Running.Self->Next.Flags & Operation::AlwaysWrites) ||
                 Running.Self->Next.Kind == OpKind::Store;
   checkBeforeAccess(Writes, Call);
   yield(Call);
-  checkAfterAccess(Writes);
+  if (Running.RunningOn) [[unlikely]]
+    performWhileRunningOn(Call);
+  else
+    checkAfterAccess(Writes);
   return TheTurn.Reply;
+}
+
+/// Runs a fence.
+inline void performFence(const Operation &Op, const char *Call = nullptr) {
+  Running.Self->Next = Op;
+  if (!Running.Direct)
+    yield(Call);
+  else if (Running.Recording)
+    recordDirect(Call, {}, {});
 }
 
 /// The next instruction writes the range itself.

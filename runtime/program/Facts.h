@@ -35,8 +35,12 @@ struct Fact {
     Reuses,   ///< The block at Subject may be put at address Detail instead.
     Reusable, ///< Subject is such a Detail.
     Succeeds, ///< A thread may be created after another was joined or detached.
-    Identifies, ///< And the program looks at threads' identities.
-    Traced      ///< A library shares the page at Subject with another thread.
+    Identifies,  ///< And the program looks at threads' identities.
+    Traced,      ///< A library shares the page at Subject with another thread.
+    CyclesAlone, ///< A thread that is alone goes round the same states for
+                 ///< ever.
+    /// A spurious failure at site Subject does more than cause a retry.
+    FailsSpuriously
   };
 
   Topic About;

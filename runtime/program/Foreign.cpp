@@ -105,6 +105,7 @@ void takeMirror() {
   for (const Region &R : Mirror.Regions)
     Mirror.Words.insert(Mirror.Words.end(), pointerTo<uint64_t>(R.Start),
                         pointerTo<uint64_t>(R.end()));
+  TheTurn.Effort += Mirror.Words.size() / 8;
   Mirror.Taken = TheMemory.Undo.mark();
   Mirror.Own = extentOf(Running.Self->Id);
   Mirror.Synchronised = false;
@@ -173,7 +174,7 @@ void checkDifference(Address Word, uint64_t Old, uint64_t New) {
   }
   if (Running.Recording && !Instrumented)
     recordPlain(StepKind::Store, Word, 8, New);
-  if (!(S->Racy & Bytes))
+  if (!(S->Racy & Bytes) || Running.Direct)
     watchPlain(*S, Word, Bytes, AccessKind::Write);
   else if (!Instrumented && blameLibrary(Word, Bytes))
     halt();
@@ -224,7 +225,7 @@ void abandonMirror() {
 void noteLibraryAccess(const char *Name, bool Writes) {
   Address Cell = sideCell(Name, SideCellKey::LibraryState);
   Shadow &S = *TheMemory.shadowOf(Cell);
-  if (S.Racy)
+  if (S.Racy && !Running.Direct)
     refuseRaceInLibrary();
   TheTurn.UsedMemory = TheTurn.Exposed = true;
   if (Running.Recording)
@@ -246,6 +247,7 @@ ForeignCall classifyCall(Frame *F, const Site *S, const void *Target) {
 void beginCall(Frame *F, const Site *S, const void *Target) {
   Thread &Self = *Running.Self;
   arriveAt(F, S);
+  ++TheTurn.Effort;
   Self.History = 0;
   if (Running.Tracing) [[unlikely]]
     endTracing();

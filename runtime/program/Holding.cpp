@@ -99,7 +99,7 @@ void hold(Address Cell) {
     Waits.Sums.addVisibleWrite(Self.LocalsTop);
   else
     Waits.Sums.addLock(Cell);
-  if (Waits.Locks.IsKept)
+  if (Waits.Locks.IsKept && !Running.Direct)
     log(Cell, false);
 }
 
@@ -114,7 +114,7 @@ void release(Address Cell) {
   else
     Waits.Sums.removeLock(Cell);
   Waits.Sums.publishPlainWrites(Self.LocalsTop);
-  if (!Waits.Locks.IsKept)
+  if (!Waits.Locks.IsKept || Running.Direct)
     return;
   log(Cell, true);
   if (Waits.Locks.OpenLoop)

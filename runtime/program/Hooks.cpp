@@ -48,8 +48,7 @@ inline uint8_t arithmeticFlags(const Site &S) {
 }
 
 void fence(Order Ordering) {
-  Running.Self->Next = {.Kind = OpKind::Fence, .Ordering = Ordering};
-  yield();
+  performFence({.Kind = OpKind::Fence, .Ordering = Ordering});
 }
 
 /// A locked instruction orders all accesses around it, and a seq_cst update in
@@ -95,6 +94,7 @@ exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
 /// The pieces of a range are told apart by the answers so far.
 inline void beginRange(Frame *F, const Site *S) {
   arriveAt(F, S);
+  ++TheTurn.Effort;
   Running.Self->History = 0;
   if (Running.Reached) [[unlikely]]
     Running.Reached[indexOfSite(S)] = true;

@@ -12,6 +12,8 @@ void addRange(std::vector<uint64_t> &Words, const void *From, const void *To) {
                static_cast<const uint64_t *>(To));
 }
 
+} // namespace
+
 void addLiveValues(const Frame *Top, std::vector<uint64_t> &Words) {
   for (const Frame *F = Top; F; F = F->Caller) {
     Words.push_back(raw(addressOf(F->At)));
@@ -20,8 +22,6 @@ void addLiveValues(const Frame *Top, std::vector<uint64_t> &Words) {
       Words.push_back(Slots[Slot]);
   }
 }
-
-} // namespace
 
 uint32_t identityOfFrames() {
   RuntimeScope Scope;
@@ -45,11 +45,13 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
     return Words.push_back(Op.A);
   if (Op.Kind == OpKind::Wait)
     return Words.push_back(raw(addressOf(T.Top->At)));
-  Words.insert(Words.end(),
-               {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
-                raw(T.LocalsTop), T.HeapTop - arena::heap(T.Id),
-                uint64_t{T.History} << 32 | T.Children,
-                uint64_t{raw(T.Home)} << 32 | static_cast<uint32_t>(T.Errno)});
+  Words.insert(
+      Words.end(),
+      {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
+       raw(T.LocalsTop), T.HeapTop - arena::heap(T.Id),
+       uint64_t{T.History} << 32 | T.Children,
+       uint64_t{T.Joins} << 48 | uint64_t{T.IsAlone && T.HasLink} << 40 |
+           uint64_t{raw(T.Home)} << 32 | static_cast<uint32_t>(T.Errno)});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());

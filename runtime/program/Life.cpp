@@ -59,6 +59,7 @@ void failInRedZone(Address A, const char *Verb) {
 Extent &extentOf(ThreadId T) { return Extents[T]; }
 
 void beginLife(Address Start, size_t Size, bool Initialised) {
+  TheTurn.Effort += 2 + Size / 2;
   TheTurn.UsedMemory = true;
   forEachPiece(Start, Size, [Initialised](Address A, size_t Piece) {
     Shadow &S = *TheMemory.shadowOf(A);

@@ -1,6 +1,7 @@
 // Creating, joining and ending threads, as the interceptors ask.
 
 #include "program/Assumptions.h"
+#include "program/Direct.h"
 #include "program/Foreign.h"
 #include "program/Recording.h"
 #include "program/Running.h"
@@ -43,12 +44,14 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
                .B = raw(addressOf(Argument))};
   yield();
   ++Self.Children;
+  reconsiderDirectness();
   noteEffect();
 }
 
 void joinThread(ThreadId Other) {
   request(OpKind::Join, raw(Other));
   ++Running.Self->Joins;
+  reconsiderDirectness();
   if (hasSeveralCreators())
     noteSuccession();
   noteEffect();

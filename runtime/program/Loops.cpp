@@ -2,6 +2,7 @@
 // loops.
 
 #include "program/Assumptions.h"
+#include "program/Direct.h"
 #include "program/Errno.h"
 #include "program/Foreign.h"
 #include "program/Holding.h"
@@ -21,6 +22,10 @@ namespace {
 /// long before it notices; a wrong guess costs a restart.
 constexpr uint32_t EndlessRepeats = 10;
 constexpr uint32_t EndlessRounds = 20000;
+/// What takes the place of the latter under LoopRule::WaitOrCut.
+constexpr uint32_t LongRounds = 16;
+/// A thread that is alone may go on so many times longer in one step.
+constexpr uint64_t AloneFactor = 10;
 
 void beginRound(LoopState &Loop, Thread &Self) {
   WaitDetector &Waits = Self.Waits;
@@ -35,30 +40,44 @@ void beginRound(LoopState &Loop, Thread &Self) {
 /// Runs now and then within a long step.
 [[gnu::noinline]] void checkLocalLimits(const Site &S, const LoopState &Loop,
                                         bool Same) {
-  // The loop may be local only because its accesses are not yet known to race.
+  Running.NextCheck += RoundsPerCheck;
   Thread &Self = *Running.Self;
+  if (Running.RunningOn) {
+    request(OpKind::Pause);
+    return;
+  }
+  // The loop may be local only because its accesses are not yet known to race.
   if (Self.Next.Kind != OpKind::Pause)
     Self.Pauses = 0;
   unsigned Allowed =
       Same ? Running.Mode.PausesIfSame : Running.Mode.PausesIfChanging;
-  if (TheTurn.Exposed && Self.Pauses < Allowed && !Self.AtomicDepth) {
+  if (TheTurn.Exposed && Self.Pauses < Allowed && !Self.AtomicDepth &&
+      !Running.Direct) {
     ++Self.Pauses;
     request(OpKind::Pause);
     return;
   }
 
   Running.InProgram = false;
-  if (interrupted())
+  if (Running.Retrying)
+    halt();
+  watchMemory();
+  // A replay must get as far as the search did, whatever the time.
+  if (interrupted() && !Running.Recording)
     reachLimit("%s", keepString(interruptMessage()));
+  if (Running.Direct)
+    watchForCycle();
+  if (TheMemory.Undo.bytes() > TheMemory.Undo.Limit)
+    reachLimit("%s changes more memory than can be saved (--max-memory)",
+               keepString(describeLoop(S, __fencepost_frame)));
   // The blame goes to a loop that has itself run long, not to one inside it.
-  if ((Running.LocalRounds > Running.Config.LocalRoundLimit &&
-       Loop.LocalRounds > 4096) ||
-      Running.LocalRounds > 2 * Running.Config.LocalRoundLimit ||
-      TheMemory.Undo.bytes() > TheMemory.Undo.Limit)
-    reachLimit("%s ran on without touching anything shared, and may never "
-               "end; --loop-bound above %lu raises the limit",
-               keepString(describeLoop(S, __fencepost_frame)),
-               Running.Config.LocalRoundLimit);
+  uint64_t Limit = Running.Config.LocalRoundLimit;
+  uint64_t Most = Running.Direct ? AloneFactor * Limit : Limit;
+  if ((Running.LocalRounds > Most && Loop.LocalRounds > 4096) ||
+      Running.LocalRounds > Most + Limit)
+    reachLimit("%s ran on for %lu rounds without touching anything shared; "
+               "--loop-bound above %lu raises the limit",
+               keepString(describeLoop(S, __fencepost_frame)), Most, Limit);
   Running.InProgram = true;
 }
 
@@ -81,9 +100,14 @@ std::string describeEndless(const Site &S, const LoopState &Loop) {
     return;
   }
   Fact Endless{Fact::Endless, static_cast<uint64_t>(indexOfSite(&S)), 0};
+  bool CutsEachRound = Mode.Loops == RunMode::LoopRule::WaitOrCut;
   if (!knows(Endless)) {
-    if (Loop.Repeats > EndlessRepeats || Loop.Rounds > EndlessRounds)
+    if (Loop.Repeats > EndlessRepeats ||
+        Loop.Rounds > (CutsEachRound ? LongRounds : EndlessRounds))
       learnAndRestart(Endless);
+  } else if (CutsEachRound) {
+    request(OpKind::Cut);
+    --Running.Self->Operations;
   } else if (!Mode.LoopBound) {
     Running.InProgram = false;
     prepareHalt(Halt::Endless, {}, describeEndless(S, Loop));
@@ -104,6 +128,34 @@ void noteBusyLoop(const Site &S) {
   BusyLoop &Loop = BusyLoops[&S];
   if (Loop.Rounds++ == 0)
     Loop.Description = describeLoop(S, __fencepost_frame);
+}
+
+void waitAfterRound(const LoopState &Loop) {
+  Thread &Self = *Running.Self;
+  if (Loop.Restores != Self.Waits.Restores &&
+      Running.Mode.Loops == RunMode::LoopRule::WaitOrBound)
+    learnAndRestart(
+        {Fact::Restored, subjectOf(Self.Waits.Restored), raw(Self.Id)});
+  Self.History = 0;
+  request(OpKind::Wait, Loop.Operations);
+  --Self.Operations;
+}
+
+/// For a round that has had a scheduled operation, and is no wait.
+inline void countRound(const Site &S, LoopState &Loop, bool Same) {
+  using enum RunMode::LoopRule;
+  const RunMode &Mode = Running.Mode;
+  if (Mode.Loops == GoOn && !Same)
+    noteBusyLoop(S);
+  OpKind Last = Running.Self->Next.Kind;
+  if (Mode.Loops == GoOn || Mode.Loops == WaitOnly || Last == OpKind::Create ||
+      Last == OpKind::Join)
+    return;
+  ++Loop.Rounds;
+  Loop.Repeats += Same;
+  if (Mode.LoopBound || Mode.Loops == WaitOrCut ||
+      Loop.Repeats > EndlessRepeats || Loop.Rounds > EndlessRounds)
+    boundLoop(S, Loop);
 }
 
 /// A store of the value that the thread itself stored last changes nothing, as
@@ -161,33 +213,20 @@ void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
   Thread &Self = *Running.Self;
   if (Running.CalledForeign) [[unlikely]]
     catchUpWithForeignCalls();
+  ++TheTurn.Effort;
   bool Local = Loop->Operations == Self.Operations;
-  bool IsBounded = Running.Mode.Loops == RunMode::LoopRule::WaitOrBound;
-  bool GoesOn = Running.Mode.Loops == RunMode::LoopRule::GoOn;
 
   // A local round that changes nothing repeats for ever, under any rule.
   if (Same && Loop->Effects == effectsOf(Self) && (Local || stopsAtWaits()) &&
-      !(Self.Waits.Locks.IsKept && letOthersIn(*Loop))) {
-    if (Loop->Restores != Self.Waits.Restores && IsBounded)
-      learnAndRestart(
-          {Fact::Restored, subjectOf(Self.Waits.Restored), raw(Self.Id)});
-    Self.History = 0;
-    request(OpKind::Wait, Loop->Operations);
-    --Self.Operations;
-  } else if (Local) {
+      !Running.Retrying &&
+      !(Self.Waits.Locks.IsKept && !Running.Direct && letOthersIn(*Loop))) {
+    waitAfterRound(*Loop);
+  } else if (Local || Running.RunningOn) {
     ++Loop->LocalRounds;
-    // A prime, so that the check meets every loop of a nest.
-    if (++Running.LocalRounds % 65521 == 0) [[unlikely]]
+    if (++Running.LocalRounds >= Running.NextCheck) [[unlikely]]
       checkLocalLimits(*S, *Loop, Same);
-  } else if (GoesOn && !Same) {
-    noteBusyLoop(*S);
-  } else if (IsBounded && Self.Next.Kind != OpKind::Create &&
-             Self.Next.Kind != OpKind::Join) {
-    ++Loop->Rounds;
-    Loop->Repeats += Same != 0;
-    if (Running.Mode.LoopBound || Loop->Repeats > EndlessRepeats ||
-        Loop->Rounds > EndlessRounds)
-      boundLoop(*S, *Loop);
+  } else {
+    countRound(*S, *Loop, Same);
   }
   beginRound(*Loop, Self);
 }

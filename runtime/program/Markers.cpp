@@ -74,6 +74,10 @@ FENCEPOST_EXPORT void __fencepost_enter(const void *Lock) {
     recordMarker(StepKind::Enter, Cell);
   Value Old = loadBytes(Cell, 8), Holder = Old % OneEntry;
   if (Holder && Holder != ownMark()) {
+    if (Running.RunningOn)
+      fail(FailureKind::MutualExclusion,
+           "threads %d and %d are in the critical section together",
+           static_cast<int>(Holder - 1), raw(currentThread()));
     Running.InProgram = false;
     Conflict Both{FailureKind::MutualExclusion,      Cell,    0xff,
                   static_cast<ThreadId>(Holder - 1), nullptr, currentThread()};
@@ -135,6 +139,8 @@ FENCEPOST_EXPORT void __fencepost_atomic_end() {
 }
 
 FENCEPOST_EXPORT int __fencepost_load_linked(int *Cell, int Ordering) {
+  Running.Self->HasLink = true;
+  reconsiderDirectness();
   Value Old = perform({.Kind = OpKind::Load,
                        .Ordering = orderOf(Ordering),
                        .Size = sizeof *Cell,
@@ -150,16 +156,21 @@ FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
                                                     int Ordering) {
   bool Broken =
       Running.Self->LinkStamp != plainWriteStamp(addressOf(Cell), sizeof *Cell);
-  return perform({.Kind = OpKind::Update,
-                  .Ordering = orderOf(Ordering),
-                  .Size = sizeof *Cell,
-                  .Flags = Operation::Conditional,
-                  .Cell = addressOf(Cell),
-                  .A = static_cast<unsigned>(New),
-                  .B = Broken,
-                  .Apply = applyConditionalStore},
-                 nullptr)
-      .Wrote;
+  Running.Self->HasLink = true;
+  reconsiderDirectness();
+  bool Stored = perform({.Kind = OpKind::Update,
+                         .Ordering = orderOf(Ordering),
+                         .Size = sizeof *Cell,
+                         .Flags = Operation::Conditional,
+                         .Cell = addressOf(Cell),
+                         .A = static_cast<unsigned>(New),
+                         .B = Broken,
+                         .Apply = applyConditionalStore},
+                        nullptr)
+                    .Wrote;
+  Running.Self->HasLink = false;
+  reconsiderDirectness();
+  return Stored;
 }
 
 FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {

@@ -5,6 +5,7 @@
 #include "program/Assumptions.h"
 #include "program/Audit.h"
 #include "program/Races.h"
+#include "program/RunOn.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
 #include "program/Tables.h"
@@ -92,6 +93,10 @@ public:
   }
   bool blameLibrary(Address Word, ByteMask Bytes) override {
     return fencepost::blameLibrary(Word, Bytes);
+  }
+  RunOnEnd runOn(std::span<SuspendedThread *const> Threads,
+                 uint64_t Work) override {
+    return fencepost::runOn(Threads, Work);
   }
   std::string busiestLoop(uint64_t AtLeast) const override {
     return fencepost::busiestLoop(AtLeast);

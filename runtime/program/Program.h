@@ -26,6 +26,8 @@ struct SuspendedThread {
   ThreadId Id;
   Phase Stage;
   uint8_t AtomicDepth; ///< How many atomic blocks it is in.
+  /// Every other thread has been joined, or is yet to be created.
+  bool IsAlone;
 };
 
 /// What a search needs of the program while it runs.
@@ -44,6 +46,10 @@ struct RunMode {
     /// A round that changes nothing asks for a Wait, and may be resumed. Other
     /// loops go on.
     WaitOnly,
+    /// As WaitOnly, but a loop is soon taken to be long, and then asks for a
+    /// Cut
+    /// after each round. That may be resumed too.
+    WaitOrCut,
     /// Every round with a scheduled operation goes on. The search is to notice
     /// that it has come back to a state.
     GoOn
@@ -102,6 +108,20 @@ struct Turn {
   bool Entered = false;   ///< It entered a critical section.
   uint64_t Changes = 0;   ///< Zero if no global and no heap object has changed.
   std::span<const Touch> Footprint; ///< For RaceCheck::ByFootprints.
+
+  /// Counts the accesses and the rounds of loops since the search began.
+  uint64_t Effort = 0;
+  /// That, in the unit of all budgets: about a step of the graph search.
+  uint64_t work() const { return Effort / 16; }
+};
+
+/// What came of letting all threads run on.
+enum class RunOnEnd : uint8_t {
+  Exited,
+  Deadlock,
+  Halted, ///< See Program::lastHalt.
+  TooLong,
+  Abandoned ///< The execution was dropped, or stuck inside an atomic block.
 };
 
 /// Why a thread asked for OpKind::Halt.
@@ -185,6 +205,12 @@ public:
   /// For a race that the search has found. True if a prebuilt library may be
   /// party to it; lastHalt then says what follows.
   virtual bool blameLibrary(Address /*Word*/, ByteMask) { return false; }
+  /// Runs the threads to the end of the program on one schedule, with nothing
+  /// reordered and no race checked, for about so much work at most. Afterwards
+  /// the search must go back.
+  virtual RunOnEnd runOn(std::span<SuspendedThread *const>, uint64_t /*Work*/) {
+    return RunOnEnd::Abandoned;
+  }
   /// Under LoopRule::GoOn, describes the loop that has most often gone round
   /// with new values, if one has at least so often.
   virtual std::string busiestLoop(uint64_t /*AtLeast*/) const { return {}; }

@@ -129,6 +129,8 @@ size_t raceRecordCount() { return Records.size(); }
 void dropRaceRecords(size_t Count) { Records.truncate(Count); }
 
 void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
+  if (Running.Direct)
+    return;
   if (listsFootprints())
     return touch(S, Word, Bytes, Kind);
 
@@ -160,6 +162,8 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
 
 void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
                  int32_t Epoch) {
+  if (Running.Direct)
+    return;
   for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next)
     check(Records[I], Word, Bytes, Kind, true);
   TheMemory.Undo.save(&S.Accesses);

@@ -78,11 +78,8 @@ int add(Request R) {
   return static_cast<int>(steps().size()) - 1;
 }
 
-/// A step at the running thread's place.
-Request here(StepKind Kind) {
-  const Frame *Top = __fencepost_frame;
-  Request R{{.Thread = raw(currentThread()), .Kind = Kind},
-            Top ? Top->At : nullptr};
+Request stepAt(ThreadId Id, const Frame *Top, StepKind Kind) {
+  Request R{{.Thread = raw(Id), .Kind = Kind}, Top ? Top->At : nullptr};
   Step &S = R.Asked;
   S.Stack = userStack(Top);
   if (!S.Stack.empty()) {
@@ -99,6 +96,25 @@ Request here(StepKind Kind) {
       S.Probe = R.At->Size;
   }
   return R;
+}
+
+/// A step at the running thread's place.
+Request here(StepKind Kind) {
+  return stepAt(currentThread(), __fencepost_frame, Kind);
+}
+
+/// Whether to leave out an access that no search has scheduled.
+bool isOneTooMany(Address Cell) {
+  if (steps().size() <= LongTrace)
+    return false;
+  const Site *At = __fencepost_frame ? __fencepost_frame->At : nullptr;
+  auto [Like, IsNew] = state().LatePlain.try_emplace(
+      {currentThread(), At}, static_cast<int>(steps().size()));
+  if (!IsNew &&
+      (steps()[Like->second].Cell == Cell || steps().size() > 5 * LongTrace))
+    return true;
+  Like->second = static_cast<int>(steps().size());
+  return false;
 }
 
 void setCell(Request &R, Address Cell, size_t Size, bool IsObject) {
@@ -320,6 +336,8 @@ void NativeRecorder::placeWrite(int Write, const Origins &After) {
 }
 
 void recordRequest(const Thread &T, const char *Call) {
+  if (Running.RunningOn)
+    return;
   RuntimeScope Scope;
   const Operation &Op = T.Next;
   Request R = here(stepKindOf(Op.Kind).value_or(StepKind::Blocked));
@@ -377,20 +395,41 @@ void NativeRecorder::addBlocked(const SuspendedThread &T) {
   state().Made.Culprits.push_back(add(std::move(R)));
 }
 
+void recordDirect(const char *Call, const Answer &Reply, const Effect &Does) {
+  RuntimeScope Scope;
+  const Thread &Self = *Running.Self;
+  if (Running.RunningOn || isOneTooMany(Self.Next.Cell))
+    return;
+  recordRequest(Self, Call);
+  Origins From = TheRecorder.lastWrites(Self.Next.Cell, Self.Next.Size);
+  int Made = TheRecorder.addOperation(Self, Reply, Does, From);
+  // Once steps are left out, a read's source may be missing.
+  steps()[Made].Scheduled = steps().size() <= LongTrace;
+  if (Reply.Wrote)
+    TheRecorder.placeWrite(Made, From);
+}
+
+void recordRunOn(ThreadId Id) { add(stepAt(Id, nullptr, StepKind::RunOn)); }
+
+void recordStuck(const Thread &T) {
+  Request R = stepAt(T.Id, T.Top, StepKind::Blocked);
+  if (T.Next.Kind == OpKind::Update) {
+    const char *Call = TheRecorder.callOf(T);
+    R.Asked.Call = Call ? Call : "";
+    setCell(R, T.Next.Cell, T.Next.Size, Call);
+  }
+  if (T.Next.Kind == OpKind::Join)
+    R.Asked.OtherThread = T.Next.A;
+  state().Requests[T.Id] = std::move(R);
+  TheRecorder.addBlocked(T);
+}
+
 void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
-  if (arena::isRecord(Cell))
+  if (arena::isRecord(Cell) || Running.RunningOn)
     return;
   RuntimeScope Scope;
-  if (steps().size() > LongTrace) {
-    const Site *At = __fencepost_frame ? __fencepost_frame->At : nullptr;
-    auto [Like, IsNew] = state().LatePlain.try_emplace(
-        {currentThread(), At}, static_cast<int>(steps().size()));
-    if (!IsNew && steps()[Like->second].Cell == Cell)
-      return;
-    if (!IsNew && steps().size() > 5 * LongTrace)
-      return;
-    Like->second = static_cast<int>(steps().size());
-  }
+  if (isOneTooMany(Cell))
+    return;
   Request R = here(Kind);
   bool IsAllocation = Kind == StepKind::Store && Size > 8;
   setCell(R, Cell, Size, Kind == StepKind::Free || IsAllocation);
@@ -410,6 +449,8 @@ void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
 }
 
 void recordMarker(StepKind Kind, Address Cell) {
+  if (Running.RunningOn)
+    return;
   RuntimeScope Scope;
   Request R = here(Kind);
   if (Cell != Address::Null)
@@ -423,7 +464,12 @@ void recordMarker(StepKind Kind, Address Cell) {
 
 void recordOutput(std::string_view Text) {
   RuntimeScope Scope;
-  state().Made.Output += Text;
+  // A test that runs on may print in each of a million rounds.
+  constexpr size_t MostKept = size_t{1} << 20;
+  std::string &Output = state().Made.Output;
+  if (Running.RunningOn && Output.size() > 2 * MostKept)
+    Output.erase(0, Output.size() - MostKept);
+  Output += Text;
 }
 
 void recordCircumstance(Circumstance What, Address Cell, size_t Size) {
@@ -464,6 +510,8 @@ void recordDeadAccess(Address A) {
 
 void recordFailure() {
   std::vector<int> &Culprits = state().Made.Culprits;
+  if (Running.RunningOn)
+    recordRunOn(currentThread());
   if (Culprits.size() < 2)
     Culprits.push_back(add(here(StepKind::Failure)));
 }
@@ -500,6 +548,8 @@ std::string NativeRecorder::addConflict(const Conflict &C) {
 }
 
 void recordBlock(Address Start, size_t Size, const LocalsLayout *Layout) {
+  if (Running.RunningOn)
+    return;
   RuntimeScope Scope;
   std::vector<Block> &Blocks = state().Blocks;
   // A loop of calls would otherwise leave a block for each.

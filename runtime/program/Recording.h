@@ -9,10 +9,17 @@
 namespace fencepost {
 
 [[gnu::cold]] void recordRequest(const Thread &, const char *Call);
+/// The running thread's Next is being answered without the search.
+[[gnu::cold]] void recordDirect(const char *Call, const Answer &,
+                                const Effect &);
 [[gnu::cold]] void recordPlain(StepKind, Address, size_t Size, Value);
 [[gnu::cold]] void recordMarker(StepKind, Address Cell);
 void recordOutput(std::string_view);
 void recordFailure();
+/// Nothing is recorded while threads run on, except one step that stands for it
+/// all, and then the failure or the threads that are stuck.
+void recordRunOn(ThreadId);
+void recordStuck(const Thread &);
 /// The failure to come is an access to this dead address.
 void recordDeadAccess(Address);
 

@@ -23,6 +23,11 @@ struct RunState {
   bool CalledForeign = false; ///< Since memory was last compared.
   bool Tracing = false;       ///< See Tracing.h.
   bool FreedInStep = false;
+  /// These three are explained in Direct.cpp and RunOn.cpp.
+  bool Direct = false;
+  bool Retrying = false;
+  bool RunningOn = false;
+  bool PausesAtWrite = false; ///< While running on.
   RunMode Mode;
   /// The model's answers, kept at hand: racesAreErrors, and which fences it
   /// heeds, by their order.
@@ -31,14 +36,20 @@ struct RunState {
   Configuration Config;
   /// Locals from here up were pushed in this step, so nobody else knows them.
   Address FreshLocals = Address::Null;
-  uint64_t LocalRounds = 0; ///< Back edges taken in this step.
-  bool *Reached = nullptr;  ///< By site, if wanted.
+  uint64_t LocalRounds = 0;  ///< Back edges taken in this step.
+  uint64_t NextCheck = 0;    ///< The LocalRounds at which limits are checked.
+  uint64_t ChangedWords = 0; ///< Counts the writes that changed memory.
+  bool *Reached = nullptr;   ///< By site, if wanted.
 };
 
 extern RunState Running;
 extern Turn TheTurn;
 extern Remarks TheRemarks;
 extern Distinctions TheDistinctions;
+
+/// Back edges between two checks of the limits. A prime, so that the checks
+/// meet every loop of a nest.
+inline constexpr uint64_t RoundsPerCheck = 65521;
 
 inline bool listsFootprints() {
   return Running.Mode.Races == RunMode::RaceCheck::ByFootprints;
@@ -94,6 +105,8 @@ void requireFact(const Fact &);
 
 /// A number for the running thread's place and live values.
 uint32_t identityOfFrames();
+/// Appends the places and live values of a chain of frames.
+void addLiveValues(const Frame *Top, std::vector<uint64_t> &Words);
 
 bool isOnOwnMachineStack(Address);
 bool isMachineStackGuard(Address);

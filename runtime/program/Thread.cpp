@@ -4,6 +4,7 @@
 
 #include "program/Assumptions.h"
 #include "program/Audit.h"
+#include "program/Direct.h"
 #include "program/Foreign.h"
 #include "program/Locals.h"
 #include "program/Races.h"
@@ -136,6 +137,7 @@ void createThreads(MainFunction Main, int Count, char **Arguments) {
 Thread &prepareMain() {
   Thread &Main = prepare(ThreadId::Main);
   Main.Entry = runMain;
+  Main.IsAlone = true;
   return Main;
 }
 
@@ -147,13 +149,13 @@ Thread &prepareChild(const Thread &Parent) {
 }
 
 static inline void beforeResume(Thread &T) {
-  ++TheMemory.Step;
   TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
   TheTurn.Overwrote = TheTurn.Entered = false;
   TheTurn.Changes = 0;
   Running.Self = &T;
   Running.FreshLocals = T.LocalsTop;
   Running.LocalRounds = 0;
+  Running.Direct = (T.IsAlone || Running.RunningOn) && runsDirectly(T);
   Running.FreedInStep = false;
   __fencepost_frame = T.Top;
   if (listsFootprints())
@@ -176,6 +178,10 @@ static inline void afterResume(Thread &T) {
     moveLibraryData<false>(libraryDataOf(T));
   if (Running.Mirrored) [[unlikely]]
     abandonMirror();
+  if (Running.Retrying) [[unlikely]] {
+    abandonRetry();
+    T.Next = {.Kind = OpKind::Halt};
+  }
   if (listsFootprints())
     endFootprint();
   Running.Self = nullptr;
@@ -184,6 +190,12 @@ static inline void afterResume(Thread &T) {
 }
 
 void resume(Thread &T) {
+  ++TheMemory.Step;
+  resumeForRounds(T, RoundsPerCheck);
+}
+
+void resumeForRounds(Thread &T, uint64_t Rounds) {
+  Running.NextCheck = Rounds;
   beforeResume(T);
   T.Context = platform::switchTo(T.Context);
   afterResume(T);

@@ -14,6 +14,7 @@ namespace fencepost {
 struct Thread : SuspendedThread {
   /// The thread whose identity it has: its own, or that of one that has gone.
   ThreadId Home;
+  bool HasLink;   ///< Between a load-linked and its store-conditional.
   uint8_t Pauses; ///< Since its last other operation.
   uint8_t Frees;  ///< Its steps that have freed a block.
   platform::Context Context;
@@ -50,6 +51,8 @@ void createThreads(int (*Main)(int, char **, char **), int Count,
 Thread &prepareMain();
 Thread &prepareChild(const Thread &Parent);
 void resume(Thread &);
+/// As resume, within runOn. The thread pauses after so many rounds of loops.
+void resumeForRounds(Thread &, uint64_t Rounds);
 std::span<char> snapshotOf(const Thread &);
 Thread &restoreThread(ThreadId, std::span<const char> Snapshot);
 void identify(const Thread &, std::vector<uint64_t> &Words);

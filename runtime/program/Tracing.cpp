@@ -104,12 +104,6 @@ const LibraryCall *runningCall() {
   return Found == Calls.end() ? nullptr : &Found->second;
 }
 
-/// Whether every other thread has been joined, or is yet to be created.
-bool isAlone(const Thread &Self) {
-  return Self.Id == ThreadId::Main && Self.Joins == Self.Children &&
-         (!Self.Children || !hasSeveralCreators());
-}
-
 std::string describe(const LibraryCall &Call) {
   return std::string("the call of ") + Call.Name +
          (*Call.Library ? std::string(" in ") + Call.Library
@@ -275,16 +269,17 @@ void beginTracedCall(const Site &S, const void *Target, const char *Name,
       halt();
     }
   }
-  if (Running.Recording && !isAlone(Self))
+  if (Running.Recording && !Self.IsAlone)
     recordCircumstance(Circumstance::LibraryCall, Address::Null, 0);
   resumeTracing();
 }
 
 void traceRunningCall() {
   const LibraryCall *Call = runningCall();
-  if (!Call || Running.Tracing || isAlone(*Running.Self))
+  if (!Call || Running.Tracing || Running.Self->IsAlone)
     return;
   startTicking();
+  TheTurn.Effort += 4000;
   Tracer.Current = Call;
   Tracer.Ticks = 0;
   forEachWatchedRegion([](Region R) { protect(pagesOf(R), PROT_NONE); });

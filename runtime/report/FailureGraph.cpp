@@ -153,6 +153,10 @@ void FailureGraph::preferTwoEntries() {
   }
 }
 
+bool FailureGraph::runsOn() const {
+  return std::ranges::count(trace().Steps, StepKind::RunOn, &Step::Kind) != 0;
+}
+
 bool FailureGraph::isStuck() const {
   return Outcome.Kind == FailureKind::Deadlock ||
          Outcome.Kind == FailureKind::Livelock ||
@@ -163,6 +167,7 @@ bool FailureGraph::isStuck() const {
 bool FailureGraph::comesLast(int I) const {
   const Step &S = (*this)[I];
   return S.Kind == StepKind::Blocked || S.Kind == StepKind::Failure ||
+         S.Kind == StepKind::RunOn ||
          (Outcome.Kind == FailureKind::MemoryError && isAccess(S) &&
           isCulprit(I) && Edges[I].empty());
 }
@@ -170,7 +175,7 @@ bool FailureGraph::comesLast(int I) const {
 // A lone culprit of a memory error or a misuse may depend on a step that it did
 // not read from.
 bool FailureGraph::needsEveryStep() const {
-  return Culprits.empty() || isStuck() ||
+  return Culprits.empty() || isStuck() || runsOn() ||
          (Culprits.size() == 1 && (Outcome.Kind == FailureKind::MemoryError ||
                                    Outcome.Kind == FailureKind::Misuse));
 }

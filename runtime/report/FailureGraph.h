@@ -70,6 +70,9 @@ public:
   }
   /// Whether the failure is one of liveness, and so a claim about every thread.
   bool isStuck() const;
+  /// The failure comes after steps that were not recorded, and may draw on any
+  /// that were.
+  bool runsOn() const;
   /// Whether step I is best shown after all others.
   bool comesLast(int I) const;
 

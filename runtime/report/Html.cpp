@@ -39,7 +39,7 @@ std::string modelTable(const Report &Run) {
   std::string Text = "<table id=\"models\" aria-label=\"Verdict by model\">\n";
   for (const Entry &E : Run.Entries) {
     std::string Effort = effortOf(*E.Found);
-    if (!E.Found->ImpliedByRc11)
+    if (!E.Found->ImpliedBy)
       extend(Effort, ", ", durationOf(*E.Found));
     Text += modelRow(*E.Found, detailOf(E), Effort);
   }

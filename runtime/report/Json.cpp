@@ -171,7 +171,9 @@ Json resultJson(const Entry &E) {
   if (const Location &Where = E.Story ? E.Story->Where : R.Where; Where.Line)
     setPlace(Object, Where);
   Object["notes"] = textList(R.Notes);
-  setFlag(Object, "implied_by_rc11", R.ImpliedByRc11);
+  if (R.ImpliedBy)
+    Object["implied_by"] = nameOf(*R.ImpliedBy);
+  setFlag(Object, "implied_by_rc11", R.ImpliedBy == languageModel());
   Object["executions"] = R.Executions;
   Object["dead_ends"] = R.DeadEnds;
   Object["dropped"] = R.Dropped;

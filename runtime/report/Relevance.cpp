@@ -44,7 +44,7 @@ public:
     for (const std::vector<int> &Thread : Graph.threads())
       hideRepeats(Thread);
     hideWaitingJoiners();
-    if (!Graph.isStuck())
+    if (!Graph.isStuck() && !Graph.runsOn())
       hideAftermath();
     showPlainSources();
     for (const std::vector<int> &Thread : Graph.threads())

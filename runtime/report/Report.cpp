@@ -21,6 +21,15 @@ std::optional<bool> verdictOfSc(const std::vector<Result> &Results) {
   return Sc->Answer == Verdict::Violation;
 }
 
+/// An implied failure is told as it happens under the model that implies it.
+Scenario explainInItsModel(const Result &R, std::optional<bool> FailsUnderSc) {
+  if (!R.ImpliedBy)
+    return explain(R, FailsUnderSc);
+  Result Original = R;
+  Original.MemoryModel = *R.ImpliedBy;
+  return explain(Original, FailsUnderSc);
+}
+
 /// Gives each remark once, after the models that make it unless all do.
 std::vector<std::string> remarksOf(const std::vector<Entry> &Entries) {
   struct Remark {
@@ -66,7 +75,8 @@ Report::Report(const std::vector<Result> &Results) {
     if (R.Answer == Verdict::Refused)
       Refusals.push_back(&R);
     else if (R.Answer == Verdict::Violation)
-      Entries.push_back({&R, explain(R, R.FailsUnderSc ? R.FailsUnderSc : Sc)});
+      Entries.push_back(
+          {&R, explainInItsModel(R, R.FailsUnderSc ? R.FailsUnderSc : Sc)});
     else
       Entries.push_back({&R});
   }
@@ -109,14 +119,14 @@ std::string detailOf(const Entry &E) {
 }
 
 std::string effortOf(const Result &R) {
-  if (R.ImpliedByRc11)
-    return "implied by rc11";
+  if (R.ImpliedBy)
+    return std::string("implied by ") + nameOf(*R.ImpliedBy);
   return R.Search == Engine::States ? counted(R.States, "state")
                                     : counted(R.Executions, "execution");
 }
 
 std::string durationOf(const Result &R) {
-  if (R.ImpliedByRc11)
+  if (R.ImpliedBy)
     return {};
   std::array<char, 32> Text{};
   std::snprintf(Text.data(), Text.size(), "%.*f s", R.Seconds < 10 ? 3 : 1,

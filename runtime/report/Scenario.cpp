@@ -207,6 +207,8 @@ private:
         describeRead(I, *R);
       if (S.Spurious)
         R->Note = "spurious";
+      if (S.Kind == StepKind::RunOn)
+        R->Note = "in turn, with nothing reordered";
     }
     if (isWrite(S))
       describeWrite(I, R);

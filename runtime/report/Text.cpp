@@ -170,7 +170,7 @@ private:
   void writeTokens() {
     Grid G;
     for (const Entry &E : Run.Entries)
-      if (E.Story && !E.Found->Replay.empty())
+      if (E.Story && !E.Found->Replay.empty() && !E.Found->ImpliedBy)
         G.addRow({{nameOf(E.Found->MemoryModel)},
                   {printable(replayOptions(Run, *E.Found))}});
     if (G.width() > 0)

@@ -79,6 +79,8 @@ std::string phraseOf(const Step &S, FailureKind Kind) {
     return "leave section";
   case StepKind::Noncritical:
     return "leave non-critical";
+  case StepKind::RunOn:
+    return "all threads run on";
   case StepKind::Doorway:
     return "pass the doorway";
   case StepKind::AtomicBegin:

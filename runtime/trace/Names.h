@@ -35,7 +35,7 @@ constexpr const char *nameOf(StepKind K) {
                     "flush",   "create",       "join",       "finish",
                     "choose",  "enter",        "leave",      "noncritical",
                     "doorway", "atomic-begin", "atomic-end", "free",
-                    "blocked", "failure"}[raw(K)];
+                    "blocked", "failure",      "run-on"}[raw(K)];
 }
 
 constexpr const char *spellingOf(Order O) {

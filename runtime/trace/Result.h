@@ -55,7 +55,10 @@ enum class StepKind : uint8_t {
   AtomicEnd,
   Free,
   Blocked, ///< Where a thread sleeps or spins at the end of a deadlock.
-  Failure  ///< Where an assertion, a crash or a misuse stopped a thread.
+  Failure, ///< Where an assertion, a crash or a misuse stopped a thread.
+  /// All threads run on, with nothing reordered, until the culprits. It follows
+  /// every other step.
+  RunOn
 };
 
 /// One thing that a thread did.
@@ -175,7 +178,9 @@ struct Result {
   std::string Message;
   Location Where; ///< Of what Message speaks of, if it has a place.
   std::vector<std::string> Notes;
-  bool ImpliedByRc11 = false; ///< Verified without a run of its own.
+  /// The model whose verdict this one's follows from, if its own search did not
+  /// end. A Violation then has that model's failure.
+  std::optional<Model> ImpliedBy;
   /// Of a Violation on a weak model: whether the program fails under sc too,
   /// if that was settled. If so, Failing is an execution without reordering.
   std::optional<bool> FailsUnderSc;
