@@ -1,2 +1,3 @@
 fencepost_add_runtime_part(entry
-  Checker.cpp Diagram.cpp Entry.cpp Qualify.cpp Replay.cpp Sites.cpp Witness.cpp)
+  Diagram.cpp Entry.cpp GraphAttempt.cpp Inquiry.cpp Qualify.cpp Replay.cpp Sampling.cpp
+  Sites.cpp StateAttempt.cpp Tournament.cpp Witness.cpp)

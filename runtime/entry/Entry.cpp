@@ -1,10 +1,10 @@
 // Takes over the start of an instrumented binary: reads the options, checks
 // each model, and publishes the results.
 
-#include "entry/Checker.h"
 #include "entry/Diagram.h"
 #include "entry/Replay.h"
 #include "entry/Sites.h"
+#include "entry/Tournament.h"
 #include "entry/Witness.h"
 #include "options/Files.h"
 #include "program/Calls.h"
@@ -54,7 +54,8 @@ void diagnose(Workbench &Bench, const Options &Opts,
     Options Quick = Opts;
     Quick.Random = std::min<uint64_t>(Opts.Random, 100);
     Quick.Overtaking = false;
-    Sc = checkModel(Bench, Quick, strongestModel(), DiagnosisWork);
+    Quick.Models = {strongestModel()};
+    Sc = checkModels(Bench, Quick, DiagnosisWork).front();
   }
   if (Sc.Answer != Verdict::Verified && Sc.Answer != Verdict::Violation)
     return;
@@ -62,41 +63,9 @@ void diagnose(Workbench &Bench, const Options &Opts,
     if (!FailsWeakly(R))
       continue;
     R.FailsUnderSc = Sc.Answer == Verdict::Violation;
-    if (Sc.Answer == Verdict::Violation && Sc.Kind == R.Kind)
+    if (Sc.Answer == Verdict::Violation && Sc.Kind == R.Kind && !R.ImpliedBy)
       adoptFailure(R, Sc);
   }
-}
-
-std::vector<Result> checkModels(Workbench &Bench, const Options &Opts) {
-  // A proof under C's own model holds under all that it includes, so that goes
-  // first. An endless program gets no such proof, and that search must not use
-  // up a --timeout that the others could have finished in.
-  const Model Language = languageModel();
-  std::optional<Result> First;
-  if (std::ranges::count(Opts.Models, Language) && Opts.Models.size() > 1 &&
-      !Opts.Outcomes && !Opts.Starvation && !Opts.Overtaking && !Opts.Random &&
-      Opts.Search != Engine::States)
-    First = checkIfItEnds(Bench, Opts, Language);
-
-  std::vector<Result> Results;
-  for (Model M : Opts.Models) {
-    if (First && M == Language)
-      Results.push_back(*First);
-    else if (First && First->Answer == Verdict::Verified &&
-             includes(Language, M))
-      Results.push_back({.MemoryModel = M,
-                         .Answer = Verdict::Verified,
-                         .ImpliedBy = Language});
-    else
-      Results.push_back(checkModel(Bench, Opts, M));
-    if (Opts.Search == Engine::States && !states::isSupported(M))
-      Results.back().Notes.push_back(std::string(nameOf(M)) +
-                                     " was checked by the graph search, since "
-                                     "--engine=states is for sc, tso and pso");
-  }
-  diagnose(Bench, Opts, Results);
-  addDiagram(Bench, Opts, Results);
-  return Results;
 }
 
 int explore(Workbench &Bench, const Options &Opts) {
@@ -106,7 +75,19 @@ int explore(Workbench &Bench, const Options &Opts) {
   if (auto Error = startWorkers(Opts, programDigest(), Bench.Graphs))
     return complain(*Error);
   watchForInterrupts(Opts.Timeout);
-  int Status = publish(checkModels(Bench, Opts), Opts);
+  limitMemory(Opts.MaxMemory);
+  Publisher Reports(Opts);
+  std::vector<Result> Results = checkModels(
+      Bench, Opts, UINT64_MAX,
+      [&](const std::vector<Result> &SoFar) { Reports.announce(SoFar); });
+  for (Result &Each : Results)
+    if (Opts.Search == Engine::States && !states::isSupported(Each.MemoryModel))
+      Each.Notes.push_back(std::string(nameOf(Each.MemoryModel)) +
+                           " was checked by the graph search, since "
+                           "--engine=states is for sc, tso and pso");
+  diagnose(Bench, Opts, Results);
+  addDiagram(Bench, Opts, Results);
+  int Status = Reports.publish(Results);
   if (!Opts.ReachedFile.empty())
     if (auto Error =
             writeFileAtomically(Opts.ReachedFile, describeReached(Reached)))
@@ -128,7 +109,7 @@ int checkProgram(MainFunction Main, int Count, char **Arguments) {
   if (!Opts.Replay.empty()) {
     std::string Why;
     std::optional<Result> Replayed = replayToken(Bench, Opts, Why);
-    return Replayed ? publish({*Replayed}, Opts) : complain(Why);
+    return Replayed ? Publisher(Opts).publish({*Replayed}) : complain(Why);
   }
   int Status = explore(Bench, Opts);
   stopWorkers();

@@ -92,7 +92,8 @@ void qualify(Result &Found, const Coverage &Covered, const Options &Opts) {
   Found.Message = reasonAgainstProof(Covered);
   if (Found.Message.empty())
     addNotes(Found, Covered.Seen, Opts);
-  else
+  Found.IsExhaustive = !Found.Message.empty();
+  if (Found.IsExhaustive)
     Found.Answer = Verdict::Inconclusive;
 }
 

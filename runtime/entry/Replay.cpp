@@ -7,7 +7,7 @@
 
 #include "entry/Replay.h"
 
-#include "entry/Checker.h"
+#include "entry/Tournament.h"
 #include "entry/Witness.h"
 #include "program/Native.h"
 #include "program/Tables.h"
@@ -37,8 +37,9 @@ std::optional<Token> migrate(Workbench &Bench, const Token &Old, Options Its,
   Its.Jobs = 1;
   watchForInterrupts(Its.Timeout);
   Result Found =
-      checkModel(Bench, Its, Old.MemoryModel,
-                 Old.Binary == programDigest() ? UINT64_MAX : StrangersWork);
+      checkModels(Bench, Its,
+                  Old.Binary == programDigest() ? UINT64_MAX : StrangersWork)
+          .front();
   std::string Unused;
   std::optional<Token> New = decodeToken(Found.Replay, Unused);
   if (!New)

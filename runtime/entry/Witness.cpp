@@ -51,8 +51,12 @@ Result play(Workbench &Bench, const Token &T) {
                           Reduces,
                           T.LoopBound};
   Result Found =
-      T.Search == Engine::States ? states::replay(Bench.Subject, Bench.Records,
-                                                  States, T.Known, T.Steps)
+      T.Search == Engine::Probes
+          ? graph::replayProbe(Bench.Subject, Bench.Records, T.MemoryModel,
+                               T.Known, T.Steps)
+      : T.Search == Engine::States
+          ? states::replay(Bench.Subject, Bench.Records, States, T.Known,
+                           T.Steps)
       : T.Flags & Sampled
           ? graph::replaySample(Bench.Subject, Bench.Records, Graphs, T.Known,
                                 T.Steps)
@@ -128,6 +132,21 @@ Result witnessStates(Workbench &Bench, const states::Settings &How,
                  {0, How.MemoryModel, Engine::States, Flags, How.BufferBound,
                   Known, Steps},
                  Opts, How.PartialOrder);
+}
+
+Result witnessProbe(Workbench &Bench, const Options &Opts,
+                    const graph::Prober::Finding &Found) {
+  Result Shown{.MemoryModel = Found.Under,
+               .Answer = Verdict::Refused,
+               .Message = Found.Why.Message,
+               .Where = Found.Why.Where};
+  for (const Path *Steps : {&Found.Shortened, &Found.Original})
+    if (Found.Why.End == graph::Ending::Violation &&
+        Shown.Answer != Verdict::Violation)
+      Shown = witness(
+          Bench, {0, Found.Under, Engine::Probes, 0, 0, Found.Known, *Steps},
+          Opts, true);
+  return Shown;
 }
 
 void adoptFailure(Result &Found, const Result &Other) {

@@ -4,6 +4,7 @@
 #define FENCEPOST_ENTRY_WITNESS_H
 
 #include "entry/Workbench.h"
+#include "graph/Prober.h"
 #include "options/Options.h"
 #include "states/Search.h"
 #include "workers/Token.h"
@@ -16,6 +17,10 @@ Result witnessSample(Workbench &, const graph::Settings &, const Options &,
                      const Facts &, const Path &);
 Result witnessStates(Workbench &, const states::Settings &, const Options &,
                      const Facts &, const Path &);
+
+/// Also takes a refusal.
+Result witnessProbe(Workbench &, const Options &,
+                    const graph::Prober::Finding &);
 
 /// Shows a failure by another execution that fails in the same way.
 void adoptFailure(Result &, const Result &Other);

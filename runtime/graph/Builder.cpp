@@ -7,23 +7,25 @@
 
 namespace fencepost::graph {
 
-StepResult Builder::begin(const Settings &How, const Facts &Known, bool Samples,
+StepResult Builder::begin(const Settings &How, const Facts &Known, Purpose For,
                           Recorder *Into) {
+  using enum RunMode::LoopRule;
+  bool Samples = For != Purpose::Exhaust;
   Records.reset(Into);
   Groups.reset(How.Symmetry && !Samples &&
                !Known.contains({Fact::Asymmetric, 0, 0}));
   // A paused thread runs last, so one pause lets all the others get ahead.
-  X.Subject.begin({.MemoryModel = How.MemoryModel,
-                   .Races = RunMode::RaceCheck::ByClocks,
-                   .Loops = Samples ? RunMode::LoopRule::WaitOnly
-                                    : RunMode::LoopRule::WaitOrBound,
-                   .LoopBound = How.LoopBound,
-                   .BoundAllLoops = How.BoundAllLoops,
-                   .PausesIfSame = 1,
-                   .PausesIfChanging = 1,
-                   .WatchesSymmetry = Groups.isOn(),
-                   .Outcomes = How.Outcomes},
-                  Known);
+  X.Subject.begin(
+      {.MemoryModel = How.MemoryModel,
+       .Races = RunMode::RaceCheck::ByClocks,
+       .Loops = std::array{WaitOrBound, WaitOnly, WaitOrCut, GoOn}[raw(For)],
+       .LoopBound = How.LoopBound,
+       .BoundAllLoops = How.BoundAllLoops,
+       .PausesIfSame = 1,
+       .PausesIfChanging = 1,
+       .WatchesSymmetry = Groups.isOn(),
+       .Outcomes = How.Outcomes},
+      Known);
   X.reset(How.MemoryModel, Samples);
   Sizes.reset(How.MemoryModel);
   Waits.reset();
@@ -101,6 +103,10 @@ StepResult Builder::cutOrHalt(ThreadIndex T) {
       CutLoop = X.locationOf(T);
     return StepResult::Made;
   }
+  return stopAtHalt();
+}
+
+StepResult Builder::stopAtHalt() {
   constexpr std::array Endings{Ending::Violation, Ending::Refused,
                                Ending::Limit, Ending::Learnt, Ending::Endless};
   const Halt &H = X.Subject.lastHalt();

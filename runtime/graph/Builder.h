@@ -9,6 +9,14 @@
 
 namespace fencepost::graph {
 
+/// What an execution is built for. All but the first want only that one.
+enum class Purpose : uint8_t {
+  Exhaust,
+  Sample, ///< Waiting loops may go round.
+  Probe,  ///< As Sample, and a long loop is cut after each round.
+  Follow  ///< Loops and spurious returns go on as they do in the state search.
+};
+
 class Builder {
 public:
   struct Checkpoint {
@@ -21,7 +29,7 @@ public:
 
   /// Runs the main thread to its first operation. Each begin needs its end. The
   /// recorder may be null.
-  StepResult begin(const Settings &, const Facts &, bool Samples, Recorder *);
+  StepResult begin(const Settings &, const Facts &, Purpose, Recorder *);
   void end() { restore(Root); }
 
   Checkpoint checkpoint();
@@ -36,9 +44,14 @@ public:
   StepResult take(ThreadIndex, const Alternative &);
   /// For a thread that has no alternative.
   StepResult wait(ThreadIndex);
-  /// Lets a parked thread go round again.
+  /// Lets a thread that is parked or cut go round again.
   StepResult unpark(ThreadIndex);
 
+  /// What has been done since begin besides steps: finding alternatives, and
+  /// the program's own accesses.
+  uint64_t otherWork() const { return X.Effort / 32 + X.Subject.Step.work(); }
+  /// Makes the halt of the last thread that ran the reason to stop.
+  StepResult stopAtHalt();
   /// The first loop that was cut since begin.
   const std::optional<Location> &cutLoop() const { return CutLoop; }
 

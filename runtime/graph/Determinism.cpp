@@ -13,7 +13,7 @@ constexpr unsigned MostSteps = 10000;
 std::vector<uint64_t> observe(Builder &B, const Settings &How,
                               const Facts &Known) {
   std::vector<uint64_t> Seen;
-  StepResult Result = B.begin(How, Known, false, nullptr);
+  StepResult Result = B.begin(How, Known, Purpose::Exhaust, nullptr);
   for (unsigned Steps = 0; Steps < MostSteps && Result <= StepResult::Waited &&
                            B.pick() != ThreadIndex::None;
        ++Steps) {

@@ -11,6 +11,12 @@ namespace fencepost::graph {
 
 class IndexSet {
 public:
+  static IndexSet all() {
+    IndexSet Set;
+    Set.Bits = ~Word{0};
+    return Set;
+  }
+
   bool empty() const { return !Bits; }
   bool contains(ThreadIndex T) const { return Bits & bit(T); }
   void insert(ThreadIndex T) { Bits |= bit(T); }

@@ -83,7 +83,7 @@ std::optional<Leaf> Sampler::judge() {
 }
 
 Leaf Sampler::run(const Settings &How, const Facts &Known, Recorder *Records) {
-  StepResult Result = B.begin(How, Known, true, Records);
+  StepResult Result = B.begin(How, Known, Purpose::Sample, Records);
   for (uint64_t Steps = 0; Steps < LongestSample; ++Steps) {
     if (Result == StepResult::Stopped)
       return Leaf::Stopped;

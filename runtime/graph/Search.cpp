@@ -13,8 +13,10 @@ StepResult Search::begin(const Settings &How, const Facts &Known,
   Prefix = &Start;
   Report = {};
   Outputs.clear();
-  Diverged = false;
-  return B.begin(How, Known, false, Records);
+  Unfinished = Diverged = false;
+  WorkToCatchUp = 0;
+  NextWatch = WorkPerWatch;
+  return B.begin(How, Known, Purpose::Exhaust, Records);
 }
 
 Path Search::path(size_t Length) const {
@@ -53,16 +55,39 @@ inline StepResult Search::open(ThreadIndex T, uint32_t First) {
        B.canPostpone(T)};
   if (Nodes.size() <= Prefix->size()) {
     N.Taken = (*Prefix)[Nodes.size() - 1];
+    if (N.Taken != Postpone && (N.Taken & NeedsPostponing)) {
+      N.Taken -= NeedsPostponing;
+      B.Reads.isNeeded(N.At.Events) = true;
+    }
     Diverged = N.Taken == Postpone ? !N.CanPostpone : N.Taken >= N.Count;
     if (Diverged)
       return StepResult::Stopped;
+  } else if (!WorkToCatchUp) {
+    WorkToCatchUp = work();
   }
   return attempt(N);
 }
 
+// A unit is given back in mid-execution only if that is long, and the unit has
+// done more than it will take to get here again.
+bool Search::mustPause() {
+  constexpr uint64_t LongExecution = 200000;
+  if (B.Records.isOn())
+    return false;
+  if (work() >= NextWatch) {
+    NextWatch = work() + WorkPerWatch;
+    watchMemory();
+  }
+  return interrupted() || (WorkToCatchUp && work() > Budget &&
+                           work() - Budget > LongExecution + 2 * WorkToCatchUp);
+}
+
 StepResult Search::descend() {
   for (ThreadIndex T; (T = B.pick()) != ThreadIndex::None;) {
-    ++Report.Steps;
+    if (++Report.Steps % 256 == 0 && mustPause()) [[unlikely]] {
+      Unfinished = true;
+      break;
+    }
     auto First = static_cast<uint32_t>(Choices.size());
     if (!B.Options.list(T, Choices))
       return StepResult::Stopped;
@@ -94,22 +119,22 @@ inline bool Search::advance(Node &N) {
     ++N.Taken;
     return true;
   }
-  if (Nodes.size() <= Prefix->size() || !N.CanPostpone ||
+  if (Nodes.size() <= std::min(Prefix->size(), SharedDepth) || !N.CanPostpone ||
       !B.Reads.isNeeded(N.At.Events))
     return false;
   N.Taken = Postpone;
   return true;
 }
 
-bool Search::backtrack() {
-  while (!Nodes.empty() && Nodes.size() >= Prefix->size()) {
+bool Search::backtrack(size_t Floor) {
+  while (!Nodes.empty() && Nodes.size() >= Floor) {
     Node &N = Nodes.back();
     if (advance(N)) {
       B.restore(N.At);
       Choices.truncate(N.First + N.Count);
       return true;
     }
-    if (Nodes.size() == Prefix->size())
+    if (Nodes.size() == Floor)
       break;
     Nodes.pop();
   }
@@ -134,61 +159,67 @@ void Search::count(Leaf Found, bool Outcomes) {
     Outputs.insert(loadBytes(X.Subject.outputCell(), 8));
 }
 
-void Search::leaveWork(bool Unfinished) {
-  // Each unit has a whole path, so a long execution with a choice at every step
-  // would leave the square of its length.
-  constexpr size_t MostSteps = size_t{1} << 26;
-  size_t Steps = 0;
-  for (size_t Depth = 0; Depth < Nodes.size(); ++Depth) {
+void Search::leaveDeepWork(bool AtLeaf) {
+  if (AtLeaf && !backtrack(SharedDepth + 1))
+    return;
+  WorkUnit Rest{path(Nodes.size())};
+  for (size_t Depth = SharedDepth; Depth < Nodes.size(); ++Depth)
+    if (B.Reads.isNeeded(Nodes[Depth].At.Events))
+      Rest.Prefix[Depth] |= NeedsPostponing;
+  Report.Remaining.push_back(std::move(Rest));
+}
+
+void Search::leaveWork(bool AtLeaf) {
+  if (!AtLeaf && !WorkToCatchUp) {
+    Report.Remaining.push_back({*Prefix});
+    return;
+  }
+  for (size_t Depth = 0; Depth < std::min(Nodes.size(), SharedDepth); ++Depth) {
     const Node &N = Nodes[Depth];
-    if (Depth >= Prefix->size())
-      Report.Estimate *= N.Count;
-    if (N.Taken == Postpone)
-      continue;
     auto Sibling = [&](uint32_t Choice) {
-      Steps += Depth + 1;
+      B.X.Effort += Depth / 4;
       WorkUnit Unit{path(Depth + 1)};
       Unit.Prefix.back() = Choice;
       return Unit;
     };
-    if (N.CanPostpone && B.Reads.isNeeded(N.At.Events))
-      Report.Postponed.push_back(Sibling(Postpone));
-    if (Unfinished && Depth + 1 >= Prefix->size() && N.Taken + 1 < N.Count)
+    if (!AtLeaf && Depth + 1 == Nodes.size())
+      Report.Remaining.push_back(Sibling(N.Taken));
+    else if (Unfinished && Depth + 1 >= floor() && N.Taken != Postpone &&
+             N.Taken + 1 < N.Count)
       Report.Remaining.push_back(Sibling(N.Taken + 1));
-    if (Steps > MostSteps) {
-      Report.Postponed.clear();
-      Report.Remaining.clear();
-      Report.End = Ending::Limit;
-      Report.Message =
-          "an execution of " + std::to_string(Nodes.size()) +
-          " steps has too many alternatives to keep; --loop-bound shortens it";
-      return;
-    }
+    if (N.Taken != Postpone && N.CanPostpone && B.Reads.isNeeded(N.At.Events))
+      Report.Postponed.push_back(Sibling(Postpone));
   }
+  if (Unfinished && Nodes.size() > SharedDepth)
+    leaveDeepWork(AtLeaf);
 }
 
 UnitReport Search::explore(const Settings &How, const Facts &Known,
-                           const WorkUnit &Unit, uint64_t Budget) {
-  const Path &Start = Unit.Prefix;
-  bool Unfinished = false;
-  StepResult Result = begin(How, Known, Start, nullptr);
+                           const WorkUnit &Unit, uint64_t Granted) {
+  Budget = Granted;
+  bool AtLeaf = true;
+  StepResult Result = begin(How, Known, Unit.Prefix, nullptr);
   while (true) {
     if (Result == StepResult::Made)
       Result = descend();
+    if (Unfinished) {
+      AtLeaf = false;
+      break;
+    }
+    if (!WorkToCatchUp)
+      WorkToCatchUp = work() + 1;
     if (Result == StepResult::Made) {
-      Diverged = Nodes.size() < Start.size();
+      Diverged = Nodes.size() < floor();
       Leaf Found = Diverged ? Leaf::Stopped : DeadlockCheck(B).judge();
       if (Found == Leaf::Stopped)
         Result = StepResult::Stopped;
       else
         count(Found, How.Outcomes);
-      // A deep search must first do more than handing its work back will cost.
       Unfinished =
-          interrupted() ||
-          (work() >= Budget &&
-           (Nodes.size() < 256 || work() >= Nodes.size() * Nodes.size()));
+          interrupted() || (work() >= Budget && (Nodes.size() <= SharedDepth ||
+                                                 work() >= 2 * WorkToCatchUp));
     }
-    if (Result == StepResult::Stopped || Unfinished || !backtrack())
+    if (Result == StepResult::Stopped || Unfinished || !backtrack(floor()))
       break;
     ++Report.Steps;
     Result = attempt(Nodes.back());
@@ -204,7 +235,7 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
     Report.Failing = path(Nodes.size());
     Report.Executions += Report.End == Ending::Violation;
   } else {
-    leaveWork(Unfinished);
+    leaveWork(AtLeaf);
     Report.Where = B.cutLoop().value_or(Location{});
   }
   Report.Steps = work();

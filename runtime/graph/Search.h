@@ -49,19 +49,22 @@ private:
   };
 
   StepResult begin(const Settings &, const Facts &, const Path &, Recorder *);
-  /// Made at a leaf.
+  /// Made at a leaf, or before one if it sets Unfinished.
   StepResult descend();
+  [[gnu::noinline]] bool mustPause();
   StepResult open(ThreadIndex, uint32_t First);
   StepResult attempt(Node &);
   bool advance(Node &);
   bool mayGoStale() const;
   /// Moves to the next alternative that has not been explored.
-  bool backtrack();
+  bool backtrack(size_t Floor);
+  /// How many nodes there are when the unit's first one is the last.
+  size_t floor() const { return std::min(Prefix->size(), SharedDepth + 1); }
   void count(Leaf, bool Outcomes);
-  void leaveWork(bool Unfinished);
+  void leaveWork(bool AtLeaf);
+  void leaveDeepWork(bool AtLeaf);
   Path path(size_t Length) const;
-  /// In a long execution, finding the alternatives outweighs taking them.
-  uint64_t work() const { return Report.Steps + B.X.Effort / 32; }
+  uint64_t work() const { return Report.Steps + B.otherWork(); }
 
   Builder B;
   ReservedStack<Node> Nodes{4 * Graph::MostEvents};
@@ -69,6 +72,11 @@ private:
   const Path *Prefix = nullptr;
   UnitReport Report;
   std::set<Value> Outputs;
+  uint64_t Budget = 0;
+  /// The work until the search first got beyond its prefix, or zero until then.
+  uint64_t WorkToCatchUp = 0;
+  uint64_t NextWatch = 0;
+  bool Unfinished = false;
   bool Diverged = false;
   std::optional<unsigned> MostStale; ///< Makes the search incomplete.
 };

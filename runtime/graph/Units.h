@@ -23,6 +23,11 @@ struct Settings {
 
 /// The subtrees below the last step of Prefix, taking that step's alternative
 /// and each later one, except postponement. The empty prefix is the whole tree.
+///
+/// A unit for each alternative of a long execution would take the square of its
+/// length. So a prefix of more than SharedDepth steps stands for all that is
+/// left below its first SharedDepth, postponements included. It has
+/// NeedsPostponing set in each later step that has been found to need one.
 struct WorkUnit {
   Path Prefix;
 
@@ -31,6 +36,8 @@ struct WorkUnit {
 
 /// The alternative that postpones a read until a later write.
 inline constexpr uint32_t Postpone = UINT32_MAX;
+inline constexpr size_t SharedDepth = 1024;
+inline constexpr uint32_t NeedsPostponing = uint32_t{1} << 31;
 
 enum class Ending : uint8_t {
   Done,      ///< The unit is covered, except for Remaining and Postponed.
@@ -61,9 +68,6 @@ struct UnitReport {
   /// prefix or of Remaining. Any number of units may ask for the same one, and
   /// it must be run exactly once.
   std::vector<WorkUnit> Postponed;
-  /// The product of the numbers of alternatives along the last execution, from
-  /// the end of the prefix: an estimate of the unit's size.
-  double Estimate = 1;
   Remarks Seen;
 };
 

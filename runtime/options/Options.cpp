@@ -152,9 +152,9 @@ struct ByteSize {
 
 struct EngineName {
   static Expectation parse(string_view Word, Engine &Into) {
-    std::optional<Engine> Named = parseName(Word, Engine::States, nameOf);
+    std::optional<Engine> Named = parseName(Word, Engine::Probes, nameOf);
     if (!Named)
-      return "auto, graph or states";
+      return "auto, graph, states or probes";
     Into = *Named;
     return std::nullopt;
   }

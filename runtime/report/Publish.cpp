@@ -59,15 +59,18 @@ void printRefusals(const Report &Run) {
       complain("error", placedMessage(*R));
 }
 
-bool printText(const Report &Run, const Options &Opts) {
-  // If a report file goes to standard output, the text report must not go there
-  // too.
+/// If a report file goes to standard output, the text must not go there too.
+int descriptorForText(const Options &Opts) {
   const bool Taken =
       std::ranges::any_of(outputFiles(Opts), [](const OutputFile &File) {
         return isStandardOutput(File.Path);
       });
-  const int Descriptor = Taken ? STDERR_FILENO : STDOUT_FILENO;
-  if (writeAll(Descriptor, renderText(Run, terminalAt(Descriptor))))
+  return Taken ? STDERR_FILENO : STDOUT_FILENO;
+}
+
+bool printText(const Report &Run, const Options &Opts, const Told &Before) {
+  const int Descriptor = descriptorForText(Opts);
+  if (writeAll(Descriptor, renderText(Run, terminalAt(Descriptor), Before)))
     return true;
   complain("error", "cannot write the report to the standard output");
   return false;
@@ -95,12 +98,18 @@ bool writeFiles(const Report &Run, const Options &Opts) {
 
 } // namespace
 
-int publish(const std::vector<Result> &Results, const Options &Opts) {
+void Publisher::announce(const std::vector<Result> &SoFar) {
+  const int Descriptor = descriptorForText(Opts);
+  writeAll(Descriptor,
+           renderNews(Report(SoFar), terminalAt(Descriptor), Before));
+}
+
+int Publisher::publish(const std::vector<Result> &Results) {
   Report Run(Results);
   Run.ProgramArguments = environment(ArgumentsVariable);
   bool Whole = true;
   if (!Run.Entries.empty()) {
-    Whole = printText(Run, Opts);
+    Whole = printText(Run, Opts, Before);
     Whole &= writeFiles(Run, Opts);
   }
   printRefusals(Run);

@@ -48,7 +48,17 @@ struct Terminal {
   size_t Width = 120;
 };
 
-std::string renderText(const Report &, const Terminal &);
+/// What the news of a long run has shown already.
+struct Told {
+  std::set<Model> Verdicts;
+  std::string Failure; ///< Its replay token.
+};
+
+/// The verdicts and the featured failure, as far as they are not yet told. They
+/// are afterwards.
+std::string renderNews(const Report &, const Terminal &, Told &);
+/// The whole table, but no failure that was told.
+std::string renderText(const Report &, const Terminal &, const Told & = {});
 std::string renderJson(const Report &);
 /// What the page's script reads: the JSON report without the unreduced traces,
 /// and with the source lines. It holds no '<', so it cannot end its element.

@@ -18,11 +18,18 @@ class TextWriter {
 public:
   TextWriter(const Report &R, const Terminal &T) : Run(R), Term(T) {}
 
-  std::string run() && {
-    writeModels();
+  std::string run(const Told &Before) && {
+    if (!Before.Verdicts.empty())
+      Text += "\n";
+    writeModels({}, true);
+    for (const std::string &Remark : Run.Remarks)
+      Text += printable(Remark) + "\n";
     writeOutcomes();
     if (const Entry *Failure = Run.featured()) {
-      writeFailure(*Failure->Found, *Failure->Story);
+      if (Before.Failure.empty() || Before.Failure != Failure->Found->Replay)
+        writeFailure(*Failure->Found, *Failure->Story);
+      else
+        Text += "\n";
       writeOtherFailures(*Failure);
       const Cause Reason = Failure->Story->Why.Reason;
       if (Reason == Cause::Reordering ||
@@ -31,6 +38,22 @@ public:
                           "finds a whole repair.",
                           Ink::Dim);
       writeTokens();
+    }
+    return std::move(Text);
+  }
+
+  std::string news(Told &Before) && {
+    writeModels(Before.Verdicts, false);
+    for (const Entry &E : Run.Entries)
+      Before.Verdicts.insert(E.Found->MemoryModel);
+    if (const Entry *Failure = Run.featured();
+        Failure && Before.Failure != Failure->Found->Replay) {
+      Before.Failure = Failure->Found->Replay;
+      writeFailure(*Failure->Found, *Failure->Story);
+      Text += "\n" +
+              paint("The search goes on under the other models.", Ink::Dim,
+                    Term.Colour) +
+              "\n";
     }
     return std::move(Text);
   }
@@ -49,21 +72,20 @@ private:
            "\n";
   }
 
-  void writeModels() {
+  void writeModels(const std::set<Model> &Except, bool WithRefusals) {
     constexpr std::array Inks{Ink::Green, Ink::Red, Ink::Yellow};
     Grid G;
     for (const Entry &E : Run.Entries)
-      G.addRow({{nameOf(E.Found->MemoryModel), Ink::Bold},
-                {nameOf(E.Found->Answer), Inks[raw(E.Found->Answer)]},
-                {printable(detailOf(E))},
-                {effortOf(*E.Found), Ink::Dim},
-                {durationOf(*E.Found), Ink::Dim, true}});
+      if (!Except.contains(E.Found->MemoryModel))
+        G.addRow({{nameOf(E.Found->MemoryModel), Ink::Bold},
+                  {nameOf(E.Found->Answer), Inks[raw(E.Found->Answer)]},
+                  {printable(detailOf(E))},
+                  {effortOf(*E.Found), Ink::Dim},
+                  {durationOf(*E.Found), Ink::Dim, true}});
     for (const Result *R : Run.Refusals)
-      if (!Run.Entries.empty())
+      if (WithRefusals && !Run.Entries.empty())
         G.addRow({{nameOf(R->MemoryModel), Ink::Bold}, {"refused", Ink::Red}});
     Text += G.render(0, Term.Colour);
-    for (const std::string &Remark : Run.Remarks)
-      Text += printable(Remark) + "\n";
   }
 
   /// Neighbouring models with the same outcomes share a list.
@@ -184,8 +206,13 @@ private:
 
 } // namespace
 
-std::string renderText(const Report &Run, const Terminal &Term) {
-  return TextWriter(Run, Term).run();
+std::string renderNews(const Report &Run, const Terminal &Term, Told &Before) {
+  return TextWriter(Run, Term).news(Before);
+}
+
+std::string renderText(const Report &Run, const Terminal &Term,
+                       const Told &Before) {
+  return TextWriter(Run, Term).run(Before);
 }
 
 } // namespace fencepost::report

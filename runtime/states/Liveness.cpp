@@ -306,7 +306,7 @@ void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
 
 } // namespace
 
-std::optional<Counterexample> findRunWithoutProgress(Space &In) {
+std::optional<Counterexample> findRunWithoutProgress(Space &In, bool Livelock) {
   Best Worst;
   // The components that a fair run may stay in, but can also leave.
   std::vector<bool> Doubtful;
@@ -320,7 +320,7 @@ std::optional<Counterexample> findRunWithoutProgress(Space &In) {
                     if (Members.size() == 1)
                       return;
                     Component T(In, Parts, Members, NoStandstill, Spurious);
-                    if (!T.isFair())
+                    if (!T.isFair() || (T.changesValue() && !Livelock))
                       return;
                     if (!T.hasExit()) {
                       Worst.offer(T.changesValue() ? Counterexample::Livelock

@@ -17,8 +17,8 @@ struct Counterexample {
   ThreadId Starving = ThreadId::Main;
 };
 
-/// A deadlock in which threads spin, or else a livelock.
-std::optional<Counterexample> findRunWithoutProgress(Space &);
+/// A deadlock in which threads spin, or else a livelock if that is wanted.
+std::optional<Counterexample> findRunWithoutProgress(Space &, bool Livelock);
 std::optional<Counterexample> findStarvation(Space &);
 /// Whether any fair run, finite or endless, is not dropped.
 bool hasFairRun(Space &);

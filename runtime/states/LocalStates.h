@@ -84,6 +84,7 @@ public:
   /// Empty masks if the footprint lacks the word.
   Touch touchOf(FootprintId, Address Word) const;
 
+  size_t size() const { return All.size(); }
   /// How many steps have been run natively.
   uint64_t nativeSteps() const { return NativeSteps; }
   size_t bytes() const;

@@ -16,6 +16,7 @@ struct Settings {
   bool Outcomes = false;
   bool PartialOrder = true;
   uint32_t BufferBound = 32;
+  bool Livelock = true; ///< Whether to look for one.
 };
 
 inline bool isSupported(Model M) { return bufferingOf(M).has_value(); }
@@ -118,6 +119,7 @@ public:
     return Subject.locationOf(restore(S, Slot));
   }
   uint64_t nativeSteps() const { return Threads.nativeSteps(); }
+  size_t localStates() const { return Threads.size(); }
   size_t bytes() const;
 
 private:

@@ -2,15 +2,15 @@
 
 #include "states/Search.h"
 
+#include "states/Dive.h"
 #include "states/Endings.h"
 #include "support/Interrupt.h"
 
 namespace fencepost::states {
 namespace {
 
-/// With no --max-states, a search gives up here if a variable has taken more
-/// values than any lock's state needs.
-constexpr uint64_t StatesWithGrowth = 1000000;
+/// A variable with so many values is no part of a lock's state, and may never
+/// stop growing.
 constexpr size_t EndlessVariety = 1000;
 /// Below this many values, a variable is not to blame for a limit.
 constexpr size_t SuspectVariety = 12;
@@ -41,6 +41,7 @@ void Search::onStop(Path WayIn) {
   if (Why.Why == Halt::Learnt) {
     Known = Subject.Known.all();
     VoidSteps = nativeSteps();
+    Spent += Subject.Step.work();
     Explored->Rules.leave();
     Explored = std::make_unique<Space>(Subject, How);
     Explored->Rules.enter(Known);
@@ -50,6 +51,7 @@ void Search::onStop(Path WayIn) {
     Seen = {};
     Current = {};
     HasCycles = false;
+    Depth = EndOfLevel = NextLookAhead = 0;
     return;
   }
   count(Found);
@@ -102,6 +104,10 @@ void Search::countDrop(const State &S) {
 bool Search::expand(StateId Id) {
   Space &In = *Explored;
   Machine &Rules = In.Rules;
+  if (raw(Id) == EndOfLevel) {
+    ++Depth;
+    EndOfLevel = In.States.size();
+  }
   State &S = Current;
   In.States.get(Id, S, Rules.width());
   uint8_t Flags = Rules.listMoves(S, Moves);
@@ -167,11 +173,42 @@ std::string Search::describeGrowth() const {
   return Loop.empty() ? "" : "; " + Loop + " keeps reaching new states";
 }
 
+bool Search::grows() const {
+  auto Varied = Explored->Rules.memories().mostVaried();
+  return (Varied && Varied->Values >= EndlessVariety) ||
+         !Subject.busiestLoop(100 * EndlessVariety).empty();
+}
+
+// Breadth first, a counter takes its thousandth value only after all the
+// interleavings of the rounds before. A dive gets there at once. And if threads
+// have much further to go together than the search has come, each level to come
+// is likely to be as wide as this one.
+bool Search::seesNoEnd() {
+  constexpr size_t MostDives = 4, Further = 8, LeastWidth = 300;
+  Machine &Rules = Explored->Rules;
+  size_t States = Explored->States.size();
+  size_t Width = States - Explored->expanded();
+  NextLookAhead = 2 * States;
+  for (unsigned Held = 0;
+       Held < std::min<size_t>(Rules.width(), MostDives) && !interrupted();
+       ++Held) {
+    Seen.add(Subject.Seen);
+    Dive Ahead = dive(Rules, Held);
+    Rules.leave();
+    Spent += Subject.Step.work();
+    Rules.enter(Known);
+    if (grows() || (Ahead.GoesOn && Width >= LeastWidth) ||
+        (!Ahead.GoesOn && Ahead.Length >= Further * Depth &&
+         Rules.localStates() > Ahead.Length / Further &&
+         Width * Ahead.Length > Most.Bytes / (bytes() / States)))
+      return true;
+  }
+  return false;
+}
+
 bool Search::isWithinLimits() {
   size_t States = Explored->States.size();
-  auto Varied = Explored->Rules.memories().mostVaried();
-  bool Grows = (Varied && Varied->Values >= EndlessVariety) ||
-               !Subject.busiestLoop(100 * EndlessVariety).empty();
+  watchMemory();
   // After a deadlock or a full buffer, only a worse failure is looked for.
   if (!NoProofSince && (Deadlocked || FullBuffer))
     NoProofSince = States;
@@ -180,13 +217,21 @@ bool Search::isWithinLimits() {
     finish(interruptMessage());
   else if (NoProofSince && States > 4 * *NoProofSince + 500000)
     finish("");
-  else if (Most.States ? States >= Most.States
-                       : Grows && States >= StatesWithGrowth)
+  else if (Most.States && States >= Most.States)
     finish(Count + " states (--max-states)" + describeGrowth());
-  else if (bytes() > Most.Bytes || States > StateSet::Capacity ||
-           Explored->Edges.size() > Space::MostEdges)
+  else if (!Most.States && States >= Most.Patience &&
+           (grows() ||
+            (Most.LooksAhead && States >= NextLookAhead && seesNoEnd()))) {
+    Hopeless = true;
+    finish(Count + " states, with no end in sight" + describeGrowth());
+  } else if (bytes() > Most.Bytes - Most.Bytes / 8 ||
+             States > StateSet::Capacity ||
+             Explored->Edges.size() > Space::MostEdges) {
+    // What is left over is for the tables' growth, and the search for cycles.
+    OutOfMemory = true;
     finish(Count + " states, which fill its memory (--max-memory)" +
            describeGrowth());
+  }
   return !Over;
 }
 
@@ -195,7 +240,7 @@ void Search::checkLiveness() {
   if (Deadlocked)
     Run = {Counterexample::Deadlock, Explored->pathTo(*Deadlocked)};
   if (!Run && HasCycles)
-    Run = findRunWithoutProgress(*Explored);
+    Run = findRunWithoutProgress(*Explored, How.Livelock);
   if (!Run && How.Starvation)
     Run = findStarvation(*Explored);
   if (Run)
@@ -216,7 +261,7 @@ void Search::finish(std::string Limit) {
   Found.Message = Limit;
   if (Deadlocked || !interrupted())
     checkLiveness();
-  if (How.Outcomes)
+  if (How.Outcomes && !interrupted())
     Found.Outcomes = collectOutcomes(*Explored);
   if (Found.Answer == Verdict::Verified) {
     Seen.StuckAt = findThreadLeftStuck(*Explored);
@@ -241,8 +286,8 @@ bool Search::advance(uint64_t Work) {
   if (Over)
     return true;
   Explored->Rules.enter(Known);
-  uint64_t FirstStep = nativeSteps(), NextCheck = 0;
-  for (uint64_t Transitions = 0, Done = 0; !Over && Done < Work;) {
+  uint64_t FirstStep = nativeSteps(), NextCheck = 0, Done = 0;
+  for (uint64_t Transitions = 0; !Over && Done < Work;) {
     if (Explored->States.size() == 0) {
       begin();
     } else if (Explored->expanded() == Explored->States.size()) {
@@ -255,8 +300,10 @@ bool Search::advance(uint64_t Work) {
       expand(static_cast<StateId>(Explored->expanded()));
       Transitions += Moves.size() + 1;
     }
-    Done = Transitions + NativeStepWork * (nativeSteps() - FirstStep);
+    Done = Transitions + NativeStepWork * (nativeSteps() - FirstStep) +
+           Subject.Step.work();
   }
+  Spent += Done;
   Seen.add(Subject.Seen);
   Explored->Rules.leave();
   return Over;

@@ -12,6 +12,12 @@ namespace fencepost::states {
 struct Limits {
   uint64_t States = 0; ///< Zero for none.
   uint64_t Bytes = UINT64_MAX;
+  /// With no limit on states, it gives up from here on if they seem never to
+  /// end.
+  uint64_t Patience = 1000000;
+  /// Whether it looks ahead to find that out, or that they will not fit in
+  /// Bytes.
+  bool LooksAhead = false;
 };
 
 /// It can be paused while another search runs the program.
@@ -22,6 +28,12 @@ public:
   /// Does about as much work as this many steps of the graph search. Returns
   /// whether the search is over.
   bool advance(uint64_t Work);
+
+  uint64_t work() const { return Spent; }
+  void limitBytes(uint64_t Bytes) { Most.Bytes = Bytes; }
+  /// Whether it ended because no limit would have been high enough.
+  bool isHopeless() const { return Hopeless; }
+  bool isOutOfMemory() const { return OutOfMemory; }
 
   /// Once it is over. A Violation has no trace yet: see failing.
   const Result &result() const { return Found; }
@@ -48,6 +60,8 @@ private:
   bool begin();
   bool expand(StateId);
   bool isWithinLimits();
+  bool grows() const;
+  bool seesNoEnd();
 
   void judgeState(StateId, const State &);
   void countDrop(const State &);
@@ -75,6 +89,10 @@ private:
   Remarks Seen;
   bool Covers = true;
   bool HasCycles = false;
+  uint64_t Spent = 0;
+  size_t Depth = 0, EndOfLevel = 0; ///< Of the states that are being expanded.
+  size_t NextLookAhead = 0;
+  bool Hopeless = false, OutOfMemory = false;
   bool Over = false;
   Result Found;
   Path Failing;

@@ -8,10 +8,10 @@
 namespace fencepost {
 
 /// Tokens hold these numbers.
-enum class Engine : uint8_t { Auto, Graph, States };
+enum class Engine : uint8_t { Auto, Graph, States, Probes };
 
 constexpr const char *nameOf(Engine E) {
-  return std::array{"auto", "graph", "states"}[raw(E)];
+  return std::array{"auto", "graph", "states", "probes"}[raw(E)];
 }
 
 } // namespace fencepost

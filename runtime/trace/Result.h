@@ -178,6 +178,9 @@ struct Result {
   std::string Message;
   Location Where; ///< Of what Message speaks of, if it has a place.
   std::vector<std::string> Notes;
+  /// It is inconclusive although the search has ended, so no other can do
+  /// better.
+  bool IsExhaustive = false;
   /// The model whose verdict this one's follows from, if its own search did not
   /// end. A Violation then has that model's failure.
   std::optional<Model> ImpliedBy;

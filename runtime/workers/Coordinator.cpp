@@ -62,6 +62,10 @@ Coordinator::Coordinator(const Options &Given, graph::Explorer &Searcher,
   Totals.Postponed.clear();
 }
 
+bool Coordinator::isExclusive(const Options &Given) {
+  return Given.Jobs > 1 || workers::currentRun().Ranks > 1;
+}
+
 Coordinator::~Coordinator() {
   if (!finished())
     save();
@@ -84,8 +88,7 @@ const UnitReport &Coordinator::advance(uint64_t Steps) {
     if (saveIsDue())
       save();
     if (Line.due())
-      Line.showExecutions(Totals.Executions,
-                          Whole.refine(Searcher, Search, Totals, Work));
+      Line.showExecutions(Totals.Executions, estimate());
   }
   return Totals;
 }
@@ -179,7 +182,7 @@ void Coordinator::restart(Facts Known) {
 void Coordinator::end(UnitReport Last) {
   Team.reset();
   save();
-  Line.clear();
+  ProgressLine::clear();
   if (Last.End == Ending::Done)
     return;
   add(Totals, Last);

@@ -32,6 +32,14 @@ public:
   /// leaves work undone is a Limit, with interruptMessage().
   const graph::UnitReport &advance(uint64_t Steps);
 
+  /// The work done in this process and for it, that of void searches too.
+  uint64_t work() const { return Spent; }
+  /// Takes some steps to guess the final number of executions. Zero if there is
+  /// no guess yet.
+  double estimate() { return Whole.refine(Searcher, Search, Totals, Work); }
+  /// Whether it uses anything that only one search of a run can at a time.
+  static bool isExclusive(const Options &);
+
   /// Whether nothing is left, or End is no longer Done.
   bool finished() const {
     return Totals.End != graph::Ending::Done || Work.empty();

@@ -5,8 +5,6 @@
 
 #include "workers/Messages.h"
 
-#include <bit>
-
 namespace fencepost::workers {
 
 using graph::Settings;
@@ -76,8 +74,7 @@ static Remarks readRemarks(BitReader &In) {
 
 void put(BitWriter &Out, const UnitReport &Report) {
   const auto &[End, Executions, DeadEnds, Steps, Cut, Message, Where, Outcomes,
-               Known, Failing, Deadlock, Remaining, Postponed, Estimate, Seen] =
-      Report;
+               Known, Failing, Deadlock, Remaining, Postponed, Seen] = Report;
   Out.number(raw(End));
   Out.number(Executions);
   Out.number(DeadEnds);
@@ -95,17 +92,10 @@ void put(BitWriter &Out, const UnitReport &Report) {
     Out.path(*Deadlock);
   put(Out, Remaining);
   put(Out, Postponed);
-  Out.bits(std::bit_cast<uint64_t>(Estimate), 64);
   put(Out, Seen);
 }
 
-UnitReport readReport(BitReader &In) {
-  UnitReport Report = readFirstEditionReport(In);
-  Report.Seen = readRemarks(In);
-  return Report;
-}
-
-UnitReport readFirstEditionReport(BitReader &In) {
+static UnitReport readCommonFields(BitReader &In) {
   UnitReport Report;
   Report.End = In.choice(graph::Ending::Refused);
   Report.Executions = In.number();
@@ -122,7 +112,18 @@ UnitReport readFirstEditionReport(BitReader &In) {
     Report.Deadlock = In.path();
   Report.Remaining = readUnits(In);
   Report.Postponed = readUnits(In);
-  Report.Estimate = std::bit_cast<double>(In.bits(64));
+  return Report;
+}
+
+UnitReport readReport(BitReader &In) {
+  UnitReport Report = readCommonFields(In);
+  Report.Seen = readRemarks(In);
+  return Report;
+}
+
+UnitReport readFirstEditionReport(BitReader &In) {
+  UnitReport Report = readCommonFields(In);
+  In.bits(64); // An estimate that is no longer kept.
   return Report;
 }
 

@@ -77,10 +77,11 @@ std::string describeExecutions(uint64_t Executions, double Whole,
 }
 
 ProgressLine::ProgressLine(Model M)
-    : MemoryModel(M), OnTerminal(terminalCanRedraw()), Start(Clock::now()),
-      Next(Start + Interval) {}
+    : MemoryModel(M), OnTerminal(terminalCanRedraw()), Start(Clock::now()) {}
 
-bool ProgressLine::due() const { return OnTerminal && Clock::now() >= Next; }
+bool ProgressLine::due() const {
+  return OnTerminal && Clock::now() >= std::max(Next, Start + Interval);
+}
 
 double ProgressLine::seconds() const {
   return std::chrono::duration<double>(Clock::now() - Start).count();

@@ -28,7 +28,7 @@ public:
   void showStates(uint64_t States, uint64_t Transitions, uint64_t Bytes);
 
   /// Leaves the terminal ready for other output.
-  void clear();
+  static void clear();
 
 private:
   using Clock = std::chrono::steady_clock;
@@ -38,9 +38,10 @@ private:
 
   Model MemoryModel;
   bool OnTerminal;
-  bool Drawn = false;
   Clock::time_point Start;
-  Clock::time_point Next;
+  /// Searches that take turns share the line.
+  static inline bool Drawn = false;
+  static inline Clock::time_point Next;
   uint64_t FirstExecutions = 0; ///< At the first drawing, to measure the pace.
   double FirstSeconds = -1;
 };

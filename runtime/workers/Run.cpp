@@ -60,6 +60,8 @@ std::string optionsThatMatter(Options Given) {
     Given.*File = Default.*File;
   Given.Diagnose = Default.Diagnose;
   Given.SelfCheck = Default.SelfCheck;
+  Given.Effort = Default.Effort;
+  Given.Liveness = Default.Liveness;
   Given.Timeout = Default.Timeout;
   Given.MaxStates = Default.MaxStates;
   Given.MaxMemory = Default.MaxMemory;

@@ -89,7 +89,7 @@ std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
   BitReader In(*Body);
   Token T{.Binary = In.bits(64),
           .MemoryModel = In.choice(LastModel),
-          .Search = In.choice(Engine::States),
+          .Search = In.choice(Engine::Probes),
           .Flags = In.number32(),
           .LoopBound = In.number32(),
           .Known = In.facts(),

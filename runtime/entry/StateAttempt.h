@@ -1,0 +1,50 @@
+// The state search under one model.
+
+#ifndef FENCEPOST_ENTRY_STATEATTEMPT_H
+#define FENCEPOST_ENTRY_STATEATTEMPT_H
+
+#include "entry/Attempt.h"
+#include "states/Search.h"
+#include "workers/ProgressLine.h"
+
+namespace fencepost {
+
+states::Settings stateSettings(const Options &, Model);
+
+class StateAttempt final : public Attempt {
+public:
+  StateAttempt(Workbench &, const Options &, Model);
+
+  uint64_t advance(uint64_t Work) override;
+  bool isOver() const override { return Found.has_value(); }
+  Result result() override;
+
+  /// At most --max-memory, which is the default.
+  void limitBytes(uint64_t Bytes) {
+    MostBytes = std::min(Bytes, Opts.MaxMemory);
+  }
+  uint64_t bytes() const { return Search ? Search->bytes() : 0; }
+  /// Frees its memory. Its next turn starts from the beginning.
+  void evict() { Search.reset(); }
+  /// It has found that the states will not fit in memory. Nor will those of a
+  /// weaker model.
+  bool hasGivenUp() const { return GaveUp; }
+  const Facts &facts() const { return Known; }
+
+private:
+  Result conclude();
+
+  Workbench &Bench;
+  const Options &Opts;
+  states::Settings How;
+  uint64_t MostBytes;
+  std::optional<states::Search> Search;
+  std::optional<ProgressLine> Line;
+  Facts Known;
+  std::optional<Result> Found;
+  bool GaveUp = false;
+};
+
+} // namespace fencepost
+
+#endif
