@@ -143,9 +143,12 @@ double Tournament::weightOfProbes() const {
 
 std::vector<Tournament::Player> Tournament::players() {
   std::vector<Player> All;
-  // A proof under the weakest model that may still get one settles the others.
+  // A proof under the weakest model settles the others. But with a long loop
+  // there is likely to be none, and to find that out for the strongest settles
+  // it too.
   unsigned Rank = 0;
-  for (Inquiry &Of : Inquiries) {
+  for (size_t I = 0; I < Inquiries.size(); ++I) {
+    Inquiry &Of = Inquiries[LongLoops.empty() ? I : Inquiries.size() - 1 - I];
     bool Graphs = mayRunGraphs(Of), States = mayRunStates(Of);
     bool Hopes = States || (Graphs && Of.Graphs->isHopeful());
     double Share = Of.Implied || (Hopes && Rank == 0) ? Favoured

@@ -33,7 +33,7 @@ inline bool Alternatives::listAccess(ThreadIndex T,
   EventId Floor = Op.Kind == OpKind::Store ? EventId::None : Reads.floorOf(T);
   X.Rules->beginOperation();
   for (EventId Id = C.Newest;; Id = G[Id].Before) {
-    ++X.Effort;
+    ++X.G.Effort;
     Alternative A{.Source = Id, .Does = {.More = Id >= Floor}};
     for (; A.Does.More; ++A.Variant) {
       A.Does = X.effectOf(T, A);

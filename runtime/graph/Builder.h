@@ -49,7 +49,7 @@ public:
 
   /// What has been done since begin besides steps: finding alternatives, and
   /// the program's own accesses.
-  uint64_t otherWork() const { return X.Effort / 32 + X.Subject.Step.work(); }
+  uint64_t otherWork() const { return X.G.Effort / 32 + X.Subject.Step.work(); }
   /// Makes the halt of the last thread that ran the reason to stop.
   StepResult stopAtHalt();
   /// The first loop that was cut since begin.

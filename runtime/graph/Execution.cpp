@@ -35,7 +35,7 @@ void Execution::reset(Model M, bool Samples) {
   Ready = {};
   SourceLists = {};
   IsSample = Samples;
-  Effort = 0;
+  G.Effort = 0;
   Why = {};
 }
 

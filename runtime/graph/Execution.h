@@ -90,8 +90,6 @@ public:
   Interner SourceLists;
   /// Only this execution is wanted, so no alternative need be kept.
   bool IsSample = false;
-  /// How many events have been looked at to find alternatives.
-  uint64_t Effort = 0;
   Stop Why;
 
 private:

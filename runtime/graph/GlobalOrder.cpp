@@ -85,6 +85,7 @@ inline void Successors::drain() {
   while (!Work.empty()) {
     EventId Id = Work.back();
     Work.pop_back();
+    G->Effort += 2;
     const Event &E = (*G)[Id];
     followCommunication(E);
     if (E.Kind == EventKind::Initial)

@@ -41,6 +41,7 @@ EventId Graph::oldestVisible(ThreadIndex T, const Cell &C) const {
   const int32_t *Seen = happensBefore(tip(T));
   for (EventId Id = C.Newest;; Id = Events[raw(Id)].Before) {
     const Event &Write = (*this)[Id];
+    ++Effort;
     if (holds(Seen, Write))
       return Id;
     for (EventId R = Write.FirstReader; R != EventId::None;

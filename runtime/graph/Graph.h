@@ -175,6 +175,9 @@ public:
   void addInitial(Cell &, Value);
   void truncate(EventId End);
 
+  /// How many events have been looked at. Whoever walks the graph adds to it.
+  mutable uint64_t Effort = 0;
+
   unsigned scFences() const { return ScFences; }
   /// How many accesses are weaker than seq_cst.
   unsigned weakAccesses() const { return WeakAccesses; }

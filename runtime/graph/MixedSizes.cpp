@@ -165,7 +165,7 @@ private:
   }
 
   bool isConsistent(const Effect &Does) {
-    ++X.Effort;
+    ++X.G.Effort;
     if (Does.Does == Effect::Write &&
         anySource([&](const Event &Write) { return G.isTaken(Write); }))
       return false;
@@ -173,7 +173,7 @@ private:
           return Write.After != EventId::None;
         }))
       return true;
-    X.Effort += 32;
+    X.G.Effort += 32;
     EventId Trial = Sizes.addParts(T, Chosen, Does);
     bool Consistent = X.Rules->keepsNewestWhole();
     G.truncate(Trial);

@@ -39,7 +39,7 @@ inline bool Postponement::couldWriteBefore(EventId Read, ThreadIndex T,
                                            EventId Oldest) {
   for (EventId Id = C.Newest;; Id = G[Id].Before) {
     const Event &Write = G[Id];
-    ++X.Effort;
+    ++X.G.Effort;
     if (Id >= Floor && Id < Read &&
         (!G.isTaken(Write) || Write.After >= Read)) {
       Effect Does{.More = true};
@@ -62,7 +62,7 @@ void Postponement::markReadsOf(ThreadIndex T, const Cell &C, EventId Oldest) {
   for (EventId Id = C.Latest; Id > Floor; Id = G[Id].Earlier) {
     const Event &E = G[Id];
     EventId Whole = G.firstPartOf(Id);
-    ++X.Effort;
+    ++X.G.Effort;
     bool IsInPrefix = Graph::holds(Prefix, E);
     // An earlier read that is outside this operation's porf prefix is outside
     // that of E too, so it was marked when E was added.

@@ -209,7 +209,7 @@ uint64_t ProbeRunner::digest() {
   for (const Trail::Entry &Saved :
        Subject.Undo.words().subspan(Start.Memory.Memory.Words)) {
     Address Word = addressOf(Saved.Word);
-    X.Effort += 8;
+    X.G.Effort += 8;
     if (!Subject.isVariable(Word) || !Met.insert(Word).second)
       continue;
     std::array<uint64_t, 2> Change{raw(Word), loadBytes(Word, 8)};

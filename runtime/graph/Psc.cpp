@@ -133,6 +133,7 @@ bool ScOrder::reachesItself(EventId Start) {
   while (!Work.empty() && !Reached[raw(Start)]) {
     EventId Id = Work.back();
     Work.pop_back();
+    G->Effort += raw(G->end()) - std::min(raw(Id), raw(Start)) + Fences.size();
     if ((*G)[Id].Kind == EventKind::Fence)
       followFence(Id);
     else
@@ -149,6 +150,7 @@ bool ScOrder::hasCycle(const Graph &Of) {
   Possible.begin(Of, Preserved::Everything);
   Possible.add(Newest);
 
+  G->Effort += raw(G->end());
   Accesses.clear();
   Fences.clear();
   Rank.resize(raw(G->end()));

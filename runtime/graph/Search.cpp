@@ -14,7 +14,7 @@ StepResult Search::begin(const Settings &How, const Facts &Known,
   Report = {};
   Outputs.clear();
   Unfinished = Diverged = false;
-  WorkToCatchUp = 0;
+  Followed = WorkToCatchUp = 0;
   NextWatch = WorkPerWatch;
   return B.begin(How, Known, Purpose::Exhaust, Records);
 }
@@ -53,8 +53,8 @@ inline StepResult Search::open(ThreadIndex T, uint32_t First) {
        0,
        T,
        B.canPostpone(T)};
-  if (Nodes.size() <= Prefix->size()) {
-    N.Taken = (*Prefix)[Nodes.size() - 1];
+  if (Followed < Prefix->size()) {
+    N.Taken = (*Prefix)[Followed++];
     if (N.Taken != Postpone && (N.Taken & NeedsPostponing)) {
       N.Taken -= NeedsPostponing;
       B.Reads.isNeeded(N.At.Events) = true;
@@ -84,7 +84,7 @@ bool Search::mustPause() {
 
 StepResult Search::descend() {
   for (ThreadIndex T; (T = B.pick()) != ThreadIndex::None;) {
-    if (++Report.Steps % 256 == 0 && mustPause()) [[unlikely]] {
+    if (++Report.Steps % 64 == 0 && mustPause()) [[unlikely]] {
       Unfinished = true;
       break;
     }
@@ -177,7 +177,7 @@ void Search::leaveWork(bool AtLeaf) {
   for (size_t Depth = 0; Depth < std::min(Nodes.size(), SharedDepth); ++Depth) {
     const Node &N = Nodes[Depth];
     auto Sibling = [&](uint32_t Choice) {
-      B.X.Effort += Depth / 4;
+      B.X.G.Effort += Depth / 4;
       WorkUnit Unit{path(Depth + 1)};
       Unit.Prefix.back() = Choice;
       return Unit;
@@ -209,7 +209,7 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
     if (!WorkToCatchUp)
       WorkToCatchUp = work() + 1;
     if (Result == StepResult::Made) {
-      Diverged = Nodes.size() < floor();
+      Diverged = Followed < Prefix->size();
       Leaf Found = Diverged ? Leaf::Stopped : DeadlockCheck(B).judge();
       if (Found == Leaf::Stopped)
         Result = StepResult::Stopped;
@@ -221,7 +221,12 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
     }
     if (Result == StepResult::Stopped || Unfinished || !backtrack(floor()))
       break;
-    ++Report.Steps;
+    // Each of a long run of alternatives may turn out to be a wait.
+    if (++Report.Steps % 64 == 0 && mustPause()) [[unlikely]] {
+      Unfinished = true;
+      AtLeaf = false;
+      break;
+    }
     Result = attempt(Nodes.back());
   }
 
@@ -253,8 +258,8 @@ Result Search::replay(Recorder &Records, const Settings &How,
   StepResult Last = begin(How, Known, Steps, &Records);
   if (Last == StepResult::Made)
     Last = descend();
-  bool Followed = !Diverged && Nodes.size() == Steps.size();
-  Leaf Reached = !Followed                     ? Leaf::DeadEnd
+  bool Fits = !Diverged && Nodes.size() == Steps.size();
+  Leaf Reached = !Fits                         ? Leaf::DeadEnd
                  : Last == StepResult::Made    ? DeadlockCheck(B).judge()
                  : Last == StepResult::Stopped ? Leaf::Stopped
                                                : Leaf::DeadEnd;

@@ -70,6 +70,7 @@ private:
   ReservedStack<Node> Nodes{4 * Graph::MostEvents};
   ReservedStack<Alternative> Choices{size_t{1} << 30};
   const Path *Prefix = nullptr;
+  size_t Followed = 0; ///< Of its steps.
   UnitReport Report;
   std::set<Value> Outputs;
   uint64_t Budget = 0;

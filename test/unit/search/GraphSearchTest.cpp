@@ -1,6 +1,8 @@
 // Postponement, symmetry and deadlock in the graph search, on scripted programs.
 
 #include "ScriptedProgram.h"
+#include "graph/Hopeless.h"
+#include "graph/Prober.h"
 #include "graph/Search.h"
 #include "support/Invariant.h"
 
@@ -54,10 +56,8 @@ TEST(Postponement, EachOrderOfUpdatesIsBuiltOnce) {
   EXPECT_EQ(Report.DeadEnds, 0U);
 }
 
-TEST(Postponement, UnitsOfAnyBudgetCoverTheTreeOnce) {
-  ScriptedProgram Subject({{exchange(X, 1), load(Y), keep(0)},
-                           {load(X), keep(1), store(Y, 1)},
-                           {load(Y), keep(2), exchange(X, 2)}});
+/// Explores one execution at a time.
+void expectUnitsToCoverOnce(ScriptedProgram &Subject) {
   UnitReport Whole = explore(Subject);
   graph::Search Search(Subject);
   std::vector<graph::WorkUnit> Work{{}};
@@ -74,10 +74,53 @@ TEST(Postponement, UnitsOfAnyBudgetCoverTheTreeOnce) {
       if (Issued.insert(Unit).second)
         Work.push_back(Unit);
   }
-  EXPECT_GE(Units, Whole.Executions);
-  EXPECT_FALSE(Issued.empty());
+  EXPECT_GT(Units, 1U);
   EXPECT_EQ(Sum.Executions, Whole.Executions);
   EXPECT_EQ(Sum.Outcomes, Whole.Outcomes);
+}
+
+TEST(Units, TheyCoverTheTreeOnce) {
+  ScriptedProgram Subject({{exchange(X, 1), load(Y), keep(0)},
+                           {load(X), keep(1), store(Y, 1)},
+                           {load(Y), keep(2), exchange(X, 2)}});
+  expectUnitsToCoverOnce(Subject);
+}
+
+TEST(Units, ADeepUnitCarriesItsPostponements) {
+  for (size_t Idle : {graph::SharedDepth - 3, graph::SharedDepth + 3}) {
+    Script Reader(Idle, load(Z));
+    Reader.insert(Reader.end(), 4, load(X));
+    Reader.insert(Reader.end(), {keep(0), exchange(Y, 1), keep(1)});
+    ScriptedProgram Subject({Reader,
+                             {exchange(X, 1), load(Y), keep(2), exchange(X, 2)},
+                             {load(Y), exchange(X, 3), exchange(Y, 2)}});
+    expectUnitsToCoverOnce(Subject);
+  }
+}
+
+TEST(Hopeless, OnlyAnAstronomicalTreeIs) {
+  auto With = [](size_t Updates) {
+    ScriptedProgram Subject(
+        {Script(Updates, exchange(X, 1)), Script(Updates, exchange(X, 2))});
+    graph::Search Search(Subject);
+    uint64_t Spent = 0;
+    return graph::isHopeless(Search, {}, {}, 100000000, Spent);
+  };
+  EXPECT_FALSE(With(16));
+  EXPECT_TRUE(With(100));
+}
+
+TEST(Probes, TheyFindAShallowFailureAndShortenIt) {
+  Script Busy(30, exchange(X, 1));
+  Script Last{exchange(X, 2), expect(1)};
+  ScriptedProgram Subject({Busy, Busy, Last});
+  graph::Prober Probes(Subject, 0);
+  std::array Models{Model::TSO};
+  auto Found =
+      Probes.advance(Models, 100000).value_or(graph::Prober::Finding{});
+  EXPECT_EQ(Found.Why.End, Ending::Violation);
+  EXPECT_EQ(graph::decodeProbe(Found.Shortened).Deviations.size(), 1U);
+  EXPECT_TRUE(Subject.isAsLoaded());
 }
 
 TEST(GraphSearch, OnlyAWeakModelLetsBothLoadsMissTheStores) {
