@@ -19,7 +19,7 @@ void addDiagram(Workbench &Bench, const Options &Opts,
       !Opts.DotFile.empty() && !(Fails && Chosen->Search == Engine::Graph);
   if ((Opts.HtmlFile.empty() && !ForDot) || Chosen->Answer == Verdict::Refused)
     return;
-  const bool HasMachine = states::isSupported(Chosen->MemoryModel);
+  const bool HasMachine = states::hasExactMachine(Chosen->MemoryModel);
   const bool FailsUnderSc = Chosen->FailsUnderSc.value_or(false);
   Chosen->Diagram = states::drawDiagram(
       Bench.Subject, Bench.Records,

@@ -32,10 +32,6 @@ std::optional<std::string> prepare(Options &Opts) {
       return std::string(OptionsVariable) + ": " + *Error;
   if (auto Error = checkOutputFiles(Opts))
     return Error;
-  if (Opts.Search == Engine::States &&
-      std::ranges::none_of(Opts.Models, states::isSupported))
-    return "--engine=states is for sc, tso and pso; rc11 needs the graph "
-           "search";
   return configure(Opts);
 }
 
@@ -80,11 +76,6 @@ int explore(Workbench &Bench, const Options &Opts) {
   std::vector<Result> Results = checkModels(
       Bench, Opts, UINT64_MAX,
       [&](const std::vector<Result> &SoFar) { Reports.announce(SoFar); });
-  for (Result &Each : Results)
-    if (Opts.Search == Engine::States && !states::isSupported(Each.MemoryModel))
-      Each.Notes.push_back(std::string(nameOf(Each.MemoryModel)) +
-                           " was checked by the graph search, since "
-                           "--engine=states is for sc, tso and pso");
   diagnose(Bench, Opts, Results);
   addDiagram(Bench, Opts, Results);
   int Status = Reports.publish(Results);

@@ -120,7 +120,7 @@ void GraphAttempt::simplify(Result &Found) const {
     adoptFailure(Found, Other);
     return true;
   };
-  if (states::isSupported(How.MemoryModel) && Opts.Search == Engine::Auto) {
+  if (states::hasExactMachine(How.MemoryModel) && Opts.Search == Engine::Auto) {
     states::Settings States = stateSettings(Opts, How.MemoryModel);
     states::Search Shortest(Bench.Subject, States, {0, Opts.MaxMemory}, {});
     if (Shortest.advance(TurnWork) &&
@@ -164,8 +164,8 @@ Result GraphAttempt::result() {
     bool AsksMore = Opts.Starvation || Opts.Overtaking;
     Found.Answer = AsksMore ? Verdict::Inconclusive : Verdict::Verified;
     if (AsksMore)
-      Found.Message = "no execution fails, but --starvation and --overtaking "
-                      "need the state search";
+      Found.Message = "no execution fails, but only the state search checks "
+                      "--starvation and --overtaking";
   } else if (Totals.End != Ending::Limit && hasGivenUp()) {
     Found.Message = describeBound();
     Found.Where = LoopAt;

@@ -14,10 +14,10 @@ Inquiry::Inquiry(Workbench &Bench, const Options &Opts, Model M,
     return;
   bool NeedsStates =
       Opts.Search == Engine::States || Opts.Starvation || Opts.Overtaking;
-  if (states::isSupported(M) && Opts.Search != Engine::Graph &&
-      (NeedsStates || !Opts.LoopBound))
+  if (Opts.Search != Engine::Graph && (NeedsStates || !Opts.LoopBound))
     States.emplace(Bench, Opts, M);
-  if (!States || !NeedsStates)
+  GraphsWait = States && NeedsStates;
+  if (!GraphsWait || !states::hasExactMachine(M))
     Graphs.emplace(Bench, Opts, M, LongLoops);
 }
 

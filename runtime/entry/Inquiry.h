@@ -26,6 +26,8 @@ struct Inquiry {
   Model Under;
   std::optional<GraphAttempt> Graphs;
   std::optional<StateAttempt> States;
+  /// The graph search runs only if the state search cannot decide.
+  bool GraphsWait = false;
   std::optional<Result> Answer;
   uint64_t Work = 0;
   double Seconds = 0;

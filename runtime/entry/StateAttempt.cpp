@@ -46,6 +46,37 @@ uint64_t StateAttempt::advance(uint64_t Work) {
   return Done;
 }
 
+static Result undecided(Result Found) {
+  Found.Answer = Verdict::Inconclusive;
+  Found.Message = "the state search cannot decide, as it has found a path that "
+                  "may be no execution";
+  Found.Where = {};
+  Found.Notes.clear();
+  Found.Outcomes.reset();
+  return Found;
+}
+
+graph::Confirmation StateAttempt::follow(const Guide &Way) const {
+  return graph::follow(
+      Bench.Subject, {.MemoryModel = How.MemoryModel, .Outcomes = How.Outcomes},
+      Known, Way);
+}
+
+bool StateAttempt::confirmOutcomes(Result &Plain) const {
+  auto IsReal = [this](const Guide &Way) {
+    graph::Confirmation Real = follow(Way);
+    return Real.IsFound && Real.Why.End == graph::Ending::Done;
+  };
+  bool AllAreReal = true;
+  for (const auto &[Text, Ways] : Search->outcomeGuides()) {
+    if (Plain.Outcomes && std::ranges::none_of(Ways, IsReal)) {
+      Plain.Outcomes->erase(Text);
+      AllAreReal = false;
+    }
+  }
+  return AllAreReal || Plain.Answer != Verdict::Verified;
+}
+
 Result StateAttempt::conclude() {
   Known = Search->facts();
   Result Plain = Search->result();
@@ -54,9 +85,29 @@ Result StateAttempt::conclude() {
     Plain.Message = "the search stopped at " + std::to_string(Plain.States) +
                     " states; --engine=states lets it use all of --max-memory";
   qualify(Plain, {Search->remarks(), Known, Search->coversAnExecution()}, Opts);
-  if (Plain.Answer != Verdict::Violation)
+  bool IsExact = states::hasExactMachine(How.MemoryModel);
+  Plain.IsExhaustive &= IsExact;
+  if (!confirmOutcomes(Plain))
+    return undecided(Plain);
+  if (Plain.Answer != Verdict::Violation &&
+      (IsExact || Plain.Answer != Verdict::Refused))
     return Plain;
-  Result Shown = witnessStates(Bench, How, Opts, Known, Search->failing());
+
+  Result Shown;
+  if (IsExact) {
+    Shown = witnessStates(Bench, How, Opts, Known, Search->failing());
+  } else {
+    graph::Confirmation Real = follow(Search->guide());
+    if (!Real.IsFound || Real.Why.End == graph::Ending::Limit)
+      return undecided(Plain);
+    if (Real.Why.End == graph::Ending::Refused)
+      return {.MemoryModel = How.MemoryModel,
+              .Answer = Verdict::Refused,
+              .Message = Real.Why.Message,
+              .Where = Real.Why.Where};
+    Shown =
+        witnessScript(Bench, How.MemoryModel, Opts, Real.Known, Real.Script);
+  }
   Shown.Dropped = Plain.Dropped;
   Shown.States = Plain.States;
   Shown.Transitions = Plain.Transitions;

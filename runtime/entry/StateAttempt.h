@@ -4,6 +4,7 @@
 #define FENCEPOST_ENTRY_STATEATTEMPT_H
 
 #include "entry/Attempt.h"
+#include "graph/Follow.h"
 #include "states/Search.h"
 #include "workers/ProgressLine.h"
 
@@ -33,6 +34,9 @@ public:
 
 private:
   Result conclude();
+  graph::Confirmation follow(const Guide &) const;
+  /// Removes those that are not confirmed. False if that spoils a proof.
+  bool confirmOutcomes(Result &) const;
 
   Workbench &Bench;
   const Options &Opts;

@@ -99,6 +99,7 @@ bool Tournament::mayRunGraphs(const Inquiry &Of) const {
            !Other.Graphs->isOver();
   };
   return Of.Graphs && !Of.Graphs->isOver() &&
+         (!Of.GraphsWait || Of.States->isOver()) &&
          !(Coordinator::isExclusive(Opts) &&
            std::ranges::any_of(Inquiries, HoldsWorkers));
 }
@@ -107,8 +108,9 @@ bool Tournament::mayRunStates(const Inquiry &Of) const {
   if (!Of.States || Of.States->isOver())
     return false;
   // A checkpoint saves only the graph search, so that gets all the work.
-  if (Of.Graphs && (Of.Graphs->hasDeadlock() ||
-                    (Of.Graphs->isHopeful() && !Opts.Checkpoint.empty())))
+  if (Of.Graphs &&
+      (Of.Graphs->hasDeadlock() ||
+       (Of.Graphs->isHopeful() && !Of.GraphsWait && !Opts.Checkpoint.empty())))
     return false;
   return std::ranges::none_of(Inquiries, [&](const Inquiry &Other) {
     return &Other != &Of && Other.States &&
@@ -135,7 +137,12 @@ double Tournament::weightOfProbes() const {
   uint64_t Due = Opts.Search == Engine::Probes
                      ? TurnWork / 10 * Opts.Effort * Opts.Effort
                      : ProbingWork * Opts.Effort;
-  if (Spent >= Due)
+  constexpr uint64_t ProbesPerEffort = 10000;
+  auto HasHadEnough = [&](Model M) {
+    return Probes && !Probes->hasStatesToRunOn() &&
+           Probes->probesUnder(M) >= ProbesPerEffort * Opts.Effort;
+  };
+  if (Spent >= Due || std::ranges::all_of(openModels(), HasHadEnough))
     return 0;
   // A long loop leaves little hope of a proof.
   return LongLoops.empty() ? Minor : Spent < Due / 4 ? Favoured : RunnerUp;

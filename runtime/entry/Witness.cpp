@@ -3,6 +3,7 @@
 
 #include "entry/Witness.h"
 
+#include "graph/Follow.h"
 #include "graph/Sampling.h"
 #include "program/Native.h"
 #include "program/Tables.h"
@@ -50,17 +51,20 @@ Result play(Workbench &Bench, const Token &T) {
                           Outcomes,
                           Reduces,
                           T.LoopBound};
-  Result Found =
-      T.Search == Engine::Probes
-          ? graph::replayProbe(Bench.Subject, Bench.Records, T.MemoryModel,
-                               T.Known, T.Steps)
-      : T.Search == Engine::States
-          ? states::replay(Bench.Subject, Bench.Records, States, T.Known,
-                           T.Steps)
-      : T.Flags & Sampled
-          ? graph::replaySample(Bench.Subject, Bench.Records, Graphs, T.Known,
-                                T.Steps)
-          : Bench.Graphs.replay(Bench.Records, Graphs, T.Known, T.Steps);
+  Program &Subject = Bench.Subject;
+  Recorder &Records = Bench.Records;
+  Result Found;
+  if (T.Search == Engine::Probes)
+    Found =
+        graph::replayProbe(Subject, Records, T.MemoryModel, T.Known, T.Steps);
+  else if (T.Search == Engine::States && states::hasExactMachine(T.MemoryModel))
+    Found = states::replay(Subject, Records, States, T.Known, T.Steps);
+  else if (T.Search == Engine::States)
+    Found = graph::replayScript(Subject, Records, Graphs, T.Known, T.Steps);
+  else if (T.Flags & Sampled)
+    Found = graph::replaySample(Subject, Records, Graphs, T.Known, T.Steps);
+  else
+    Found = Bench.Graphs.replay(Records, Graphs, T.Known, T.Steps);
   if (Found.Answer == Verdict::Violation)
     Found.Replay = encodeToken(T);
   return Found;
@@ -132,6 +136,12 @@ Result witnessStates(Workbench &Bench, const states::Settings &How,
                  {0, How.MemoryModel, Engine::States, Flags, How.BufferBound,
                   Known, Steps},
                  Opts, How.PartialOrder);
+}
+
+Result witnessScript(Workbench &Bench, Model M, const Options &Opts,
+                     const Facts &Known, const Path &Script) {
+  return witness(Bench, {0, M, Engine::States, 0, 0, Known, Script}, Opts,
+                 true);
 }
 
 Result witnessProbe(Workbench &Bench, const Options &Opts,

@@ -18,6 +18,9 @@ Result witnessSample(Workbench &, const graph::Settings &, const Options &,
 Result witnessStates(Workbench &, const states::Settings &, const Options &,
                      const Facts &, const Path &);
 
+/// For a script that confirms what the state search has found.
+Result witnessScript(Workbench &, Model, const Options &, const Facts &,
+                     const Path &);
 /// Also takes a refusal.
 Result witnessProbe(Workbench &, const Options &,
                     const graph::Prober::Finding &);

@@ -15,14 +15,16 @@ StepResult Builder::begin(const Settings &How, const Facts &Known, Purpose For,
   Groups.reset(How.Symmetry && !Samples &&
                !Known.contains({Fact::Asymmetric, 0, 0}));
   // A paused thread runs last, so one pause lets all the others get ahead.
+  constexpr uint8_t Once = 1;
+  const bool Follows = For == Purpose::Follow;
   X.Subject.begin(
       {.MemoryModel = How.MemoryModel,
        .Races = RunMode::RaceCheck::ByClocks,
        .Loops = std::array{WaitOrBound, WaitOnly, WaitOrCut, GoOn}[raw(For)],
        .LoopBound = How.LoopBound,
        .BoundAllLoops = How.BoundAllLoops,
-       .PausesIfSame = 1,
-       .PausesIfChanging = 1,
+       .PausesIfSame = Follows ? RunMode::PausesWhileMerging : Once,
+       .PausesIfChanging = Follows ? RunMode::ChangingPausesWhileMerging : Once,
        .WatchesSymmetry = Groups.isOn(),
        .Outcomes = How.Outcomes},
       Known);

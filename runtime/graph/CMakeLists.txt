@@ -1,6 +1,6 @@
 fencepost_add_hot_runtime_part(graph
   Alternatives.cpp Audit.cpp Builder.cpp Consistency.cpp Deadlock.cpp Determinism.cpp
-  Execution.cpp Gaps.cpp GlobalOrder.cpp Graph.cpp Hardware.cpp Hopeless.cpp
+  Execution.cpp Follow.cpp Gaps.cpp GlobalOrder.cpp Graph.cpp Hardware.cpp Hopeless.cpp
   MixedSizes.cpp
   Postponement.cpp Probe.cpp Prober.cpp Psc.cpp Rc11.cpp Recording.cpp Restores.cpp Sampling.cpp Search.cpp
   Symmetry.cpp)

@@ -36,6 +36,9 @@ public:
 
   uint64_t work() const { return Spent; }
   uint64_t probesUnder(Model M) const { return Notes[raw(M)].Probes; }
+  bool hasStatesToRunOn() const {
+    return !Candidates.empty() && RunCost <= LongestRun;
+  }
   /// How many distinct states have been run to the program's end.
   uint64_t statesRunOn() const { return RanOn; }
   /// The Endless facts of the loops that probes have had to cut.

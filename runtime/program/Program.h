@@ -64,6 +64,10 @@ struct RunMode {
   /// How often in a row a long loop without a scheduled operation asks for a
   /// Pause: if its rounds carry the same values, and if they do not.
   uint8_t PausesIfSame = 0, PausesIfChanging = 0;
+  /// What suits a search of states, where each pause of a loop whose values
+  /// change multiplies them.
+  static constexpr uint8_t PausesWhileMerging = 32,
+                           ChangingPausesWhileMerging = 0;
   /// Program::identify will be called, and threads with one identity merged.
   bool Identifies = false;
   /// Once the program seems to allocate for ever, it asks for each address.

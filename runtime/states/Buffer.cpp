@@ -16,20 +16,6 @@ ByteMask BufferedStore::bytesOf(Address Word) const {
   return Plain ? Plain : maskOf(Start, std::min(Cell + Size, Word + 8) - Start);
 }
 
-std::optional<Buffering> bufferingOf(Model M) {
-  switch (M) {
-  case Model::SC:
-    return Buffering::None;
-  case Model::TSO:
-    return Buffering::InOrder;
-  case Model::PSO:
-    return Buffering::ByCell;
-  case Model::RC11:
-    break;
-  }
-  return std::nullopt;
-}
-
 bool isDrained(BufferView Stores) {
   return std::ranges::all_of(Stores, &BufferedStore::Plain);
 }

@@ -3,7 +3,6 @@
 #ifndef FENCEPOST_STATES_BUFFER_H
 #define FENCEPOST_STATES_BUFFER_H
 
-#include "model/Model.h"
 #include "support/Interner.h"
 #include "support/Words.h"
 
@@ -38,9 +37,6 @@ enum class Buffering : uint8_t {
   InOrder, ///< They leave the buffer in the order they were made.
   ByCell   ///< One may pass those to other cells, unless it is a release.
 };
-
-/// Nothing for a model that is no machine with store buffers.
-std::optional<Buffering> bufferingOf(Model);
 
 using BufferView = std::span<const BufferedStore>;
 

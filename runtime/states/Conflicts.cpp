@@ -5,12 +5,12 @@
 // reachable state has one in flight when the other is made. Those bytes are
 // then scheduled from the start of a new search.
 
-#include "states/Machine.h"
+#include "states/BufferMachine.h"
 
 namespace fencepost::states {
 
-bool Machine::conflict(ThreadId First, ThreadId Second, Address Word,
-                       ByteMask Bytes, bool Frees) {
+bool BufferMachine::conflict(ThreadId First, ThreadId Second, Address Word,
+                             ByteMask Bytes, bool Frees) {
   if (Subject.blameLibrary(Word, Bytes)) {
     Why = Subject.lastHalt();
     return false;
@@ -28,8 +28,8 @@ bool Machine::conflict(ThreadId First, ThreadId Second, Address Word,
   return false;
 }
 
-bool Machine::checkAccess(const State &S, unsigned Slot, const Operation &Op,
-                          bool Writes) {
+bool BufferMachine::checkAccess(const State &S, unsigned Slot,
+                                const Operation &Op, bool Writes) {
   bool Clear = true;
   for (unsigned Other = 1; Other < width() && Clear; ++Other) {
     FootprintId InFlight = local(S, Other).InFlight;
@@ -51,8 +51,8 @@ bool Machine::checkAccess(const State &S, unsigned Slot, const Operation &Op,
   return Clear;
 }
 
-bool Machine::checkFootprint(State &S, unsigned Slot, Processor &Own,
-                             FootprintId Touched, bool Halted) {
+bool BufferMachine::checkFootprint(State &S, unsigned Slot, Processor &Own,
+                                   FootprintId Touched, bool Halted) {
   bool Learnt = false, Failed = false, Refused = false;
   auto Report = [&](unsigned Other, Address Word, ByteMask Both, bool Frees) {
     bool Fails = Frees || Subject.isSectionCell(Word);

@@ -8,6 +8,7 @@
 #include "states/Diagram.h"
 
 #include "program/Memory.h"
+#include "states/BufferMachine.h"
 #include "states/Search.h"
 #include "support/Interrupt.h"
 #include "trace/Names.h"
@@ -307,7 +308,7 @@ private:
   Program &Subject;
   Recorder &Records;
   Captions Text{Subject, Records};
-  Machine Rules;
+  BufferMachine Rules;
   StateDiagram Drawn;
   std::vector<Point> Points; ///< By node.
   std::map<std::pair<decltype(State::Parts), unsigned>, unsigned> Numbers;

@@ -8,7 +8,7 @@
 namespace fencepost::states {
 namespace {
 
-/// Calls Visit(state) for one state of each way to end.
+/// Calls Visit(number, state) for one state of each way to end.
 template <typename F> void forEachEnding(Space &In, F Visit) {
   Components Parts(In);
   Parts.forEach(
@@ -23,26 +23,29 @@ template <typename F> void forEachEnding(Space &In, F Visit) {
             if (!(E.Flags & Spurious) &&
                 Parts.componentOf(E.To) != Parts.componentOf(Id))
               return;
-        Visit(In.stateOf(Members.front()));
+        Visit(Members.front(), In.stateOf(Members.front()));
       });
 }
 
 } // namespace
 
-std::set<std::string> collectOutcomes(Space &In) {
+Outcomes collectOutcomes(Space &In) {
+  constexpr size_t MostStates = 8;
   Program &Subject = In.Rules.program();
-  std::set<std::string> Outcomes;
-  forEachEnding(In, [&](const State &S) {
-    Outcomes.insert(
-        Subject.outputText(In.Rules.read(S.memory(), Subject.outputCell(), 8)));
+  Outcomes Found;
+  forEachEnding(In, [&](StateId Id, const State &S) {
+    std::vector<StateId> &States = Found[Subject.outputText(
+        In.Rules.read(In.Rules.memoryOf(S), Subject.outputCell(), 8))];
+    if (States.size() < MostStates)
+      States.push_back(Id);
   });
-  return Outcomes;
+  return Found;
 }
 
 std::optional<Location> findThreadLeftStuck(Space &In) {
   std::set<LocalStateId> Met;
   Remarks Seen;
-  forEachEnding(In, [&](const State &S) {
+  forEachEnding(In, [&](StateId, const State &S) {
     for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot)
       if (In.Rules.isRunning(S, Slot) &&
           In.Rules.local(S, Slot).Next.Kind != OpKind::Join &&

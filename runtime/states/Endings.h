@@ -7,8 +7,10 @@
 
 namespace fencepost::states {
 
-/// The standard output of each complete execution.
-std::set<std::string> collectOutcomes(Space &);
+/// The standard output of each complete execution, with some states in which it
+/// ends so.
+using Outcomes = std::map<std::string, std::vector<StateId>>;
+Outcomes collectOutcomes(Space &);
 /// Where a thread sleeps or spins for ever after the process has exited.
 std::optional<Location> findThreadLeftStuck(Space &);
 

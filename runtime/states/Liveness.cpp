@@ -11,6 +11,7 @@
 #include "states/Liveness.h"
 
 #include "states/Components.h"
+#include "states/Staleness.h"
 
 #include <bitset>
 #include <deque>
@@ -76,7 +77,8 @@ SlotSet Component::obliged(StateId Id) const {
   if (In.flagsOf(Id) & Reduced)
     return Slots.set();
   // A thread whose buffer is full could run, but only its flushes are listed.
-  uint8_t Idle = In.flagsOf(Id) & BufferFull ? Optional : Flushes | Optional;
+  uint8_t Idle =
+      Stale | (In.flagsOf(Id) & BufferFull ? Optional : Flushes | Optional);
   for (const Edge &E : In.edgesOf(Id))
     if (!(E.Flags & Idle))
       Slots.set(E.Slot);
@@ -115,7 +117,7 @@ bool Component::isFair() {
     Everywhere &= In.flagsOf(Id);
     for (const Edge &E : In.edgesOf(Id)) {
       if (!isInside(E)) {
-        Exits |= !(E.Flags & Spurious);
+        Exits |= !(E.Flags & (Spurious | Stale));
         continue;
       }
       HasEdge = true;
@@ -138,7 +140,7 @@ bool Component::isFair() {
 
 bool Component::neglectsThreadAt(StateId Id) const {
   return std::ranges::any_of(In.edgesOf(Id), [this](const Edge &E) {
-    return !(E.Flags & (Flushes | Optional)) && !Moving[E.Slot];
+    return !(E.Flags & (Flushes | Stale | Optional)) && !Moving[E.Slot];
   });
 }
 
@@ -253,22 +255,24 @@ void markImpatience(Space &In, unsigned Slot) {
   // Whether the thread's operation succeeds here, or after others' moves alone.
   std::vector<bool> CanSucceed(In.States.size());
   Components Parts(In);
-  Parts.forEach(
-      [&](StateId Id) { return isLive(In, Id); },
-      [&](const Edge &E) { return !IsOwn(E) && !(E.Flags & Spurious); },
-      [&](std::span<const StateId> Members) {
-        bool Can = false;
-        for (StateId Id : Members)
-          for (const Edge &E : In.edgesOf(Id))
-            Can |= !(E.Flags & Spurious) &&
-                   (IsOwn(E) ? !(E.Flags & GivesUp) : CanSucceed[raw(E.To)]);
-        for (StateId Id : Members) {
-          CanSucceed[raw(Id)] = Can;
-          for (Edge &E : In.edgesOf(Id))
-            if (Can && IsOwn(E) && (E.Flags & GivesUp))
-              E.Flags |= Impatient;
-        }
-      });
+  Parts.forEach([&](StateId Id) { return isLive(In, Id); },
+                [&](const Edge &E) {
+                  return !IsOwn(E) && !(E.Flags & (Spurious | Stale));
+                },
+                [&](std::span<const StateId> Members) {
+                  bool Can = false;
+                  for (StateId Id : Members)
+                    for (const Edge &E : In.edgesOf(Id))
+                      Can |= !(E.Flags & (Spurious | Stale)) &&
+                             (IsOwn(E) ? !(E.Flags & GivesUp)
+                                       : CanSucceed[raw(E.To)]);
+                  for (StateId Id : Members) {
+                    CanSucceed[raw(Id)] = Can;
+                    for (Edge &E : In.edgesOf(Id))
+                      if (Can && IsOwn(E) && (E.Flags & GivesUp))
+                        E.Flags |= Impatient;
+                  }
+                });
 }
 
 /// Looks among the states that are Kept. A state where a neglected thread could
@@ -306,7 +310,15 @@ void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
 
 } // namespace
 
-std::optional<Counterexample> findRunWithoutProgress(Space &In, bool Livelock) {
+std::optional<Counterexample> findRunWithoutProgress(Space &In, bool Livelock,
+                                                     bool WithStale) {
+  std::optional<FairStaleness> Admitted;
+  if (WithStale) {
+    std::vector<bool> Live(In.expanded());
+    for (uint32_t Id = 0; Id < In.expanded(); ++Id)
+      Live[Id] = isLive(In, StateId{Id});
+    Admitted.emplace(In, Live, Enters | Rests);
+  }
   Best Worst;
   // The components that a fair run may stay in, but can also leave.
   std::vector<bool> Doubtful;
@@ -339,10 +351,11 @@ std::optional<Counterexample> findRunWithoutProgress(Space &In, bool Livelock) {
 }
 
 bool hasFairRun(Space &In) {
+  std::vector<bool> Real = reachedWithoutStaleness(In);
   bool Found = false;
   Components Parts(In);
   Parts.forEach(
-      [&](StateId Id) { return !(In.flagsOf(Id) & Dropped); },
+      [&](StateId Id) { return Real[raw(Id)] && !(In.flagsOf(Id) & Dropped); },
       [](const Edge &E) { return !(E.Flags & Spurious); },
       [&](std::span<const StateId> Members) {
         Found =
@@ -351,11 +364,14 @@ bool hasFairRun(Space &In) {
   return Found;
 }
 
-std::optional<Counterexample> findStarvation(Space &In) {
+std::optional<Counterexample> findStarvation(Space &In, bool WithStale) {
   Best Worst;
   for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
     std::vector<bool> Trying =
         statesWith(In, Slot, Phase::Trying, Phase::PastDoorway);
+    std::optional<FairStaleness> Admitted;
+    if (WithStale)
+      Admitted.emplace(In, Trying, 0);
     Components Parts(In);
     Parts.forEach(
         [&](StateId Id) -> bool { return Trying[raw(Id)]; },
@@ -371,7 +387,12 @@ std::optional<Counterexample> findStarvation(Space &In) {
   return Worst.take(In);
 }
 
-uint64_t countOvertaking(const Space &In, bool FromDoorway) {
+uint64_t countOvertaking(const Space &In, bool FromDoorway, bool WithStale) {
+  std::vector<bool> Real = WithStale ? std::vector<bool>(In.States.size(), true)
+                                     : reachedWithoutStaleness(In);
+  auto Follows = [WithStale](const Edge &E) {
+    return WithStale || !(E.Flags & Stale);
+  };
   uint64_t Most = 0;
   for (unsigned Slot = 1; Slot < In.Rules.width(); ++Slot) {
     std::vector<bool> Waiting =
@@ -380,25 +401,26 @@ uint64_t countOvertaking(const Space &In, bool FromDoorway) {
     // The most entries by others from each state on, while this one waits.
     std::vector<uint32_t> Ahead(In.expanded());
     Components Parts(In);
-    Parts.forEach([&](StateId Id) -> bool { return Waiting[raw(Id)]; },
-                  [](const Edge &) { return true; },
-                  [&](std::span<const StateId> Members) {
-                    uint32_t Count = 0;
-                    for (StateId Id : Members) {
-                      for (const Edge &E : In.edgesOf(Id)) {
-                        if (!In.isExpanded(E.To) || !Waiting[raw(E.To)])
-                          continue;
-                        bool Passes = E.Flags & Enters;
-                        if (Parts.componentOf(E.To) != Parts.componentOf(Id))
-                          Count = std::max(Count, Ahead[raw(E.To)] + Passes);
-                        else if (Passes)
-                          Most = Result::Unbounded;
-                      }
-                    }
-                    for (StateId Id : Members)
-                      Ahead[raw(Id)] = Count;
-                    Most = std::max<uint64_t>(Most, Count);
-                  });
+    Parts.forEach(
+        [&](StateId Id) -> bool { return Waiting[raw(Id)] && Real[raw(Id)]; },
+        Follows,
+        [&](std::span<const StateId> Members) {
+          uint32_t Count = 0;
+          for (StateId Id : Members) {
+            for (const Edge &E : In.edgesOf(Id)) {
+              if (!Follows(E) || !In.isExpanded(E.To) || !Waiting[raw(E.To)])
+                continue;
+              bool Passes = E.Flags & Enters;
+              if (Parts.componentOf(E.To) != Parts.componentOf(Id))
+                Count = std::max(Count, Ahead[raw(E.To)] + Passes);
+              else if (Passes)
+                Most = Result::Unbounded;
+            }
+          }
+          for (StateId Id : Members)
+            Ahead[raw(Id)] = Count;
+          Most = std::max<uint64_t>(Most, Count);
+        });
   }
   return Most;
 }

@@ -17,14 +17,18 @@ struct Counterexample {
   ThreadId Starving = ThreadId::Main;
 };
 
+// Unless WithStale, no move of a cycle is Stale.
+
 /// A deadlock in which threads spin, or else a livelock if that is wanted.
-std::optional<Counterexample> findRunWithoutProgress(Space &, bool Livelock);
-std::optional<Counterexample> findStarvation(Space &);
-/// Whether any fair run, finite or endless, is not dropped.
+std::optional<Counterexample> findRunWithoutProgress(Space &, bool Livelock,
+                                                     bool WithStale = false);
+std::optional<Counterexample> findStarvation(Space &, bool WithStale = false);
+/// Whether any fair run without a Stale move, finite or endless, is not
+/// dropped.
 bool hasFairRun(Space &);
 /// Result::Unbounded if there is no most. FromDoorway is false for a program
 /// without that marker, which then counts from the non-critical section.
-uint64_t countOvertaking(const Space &, bool FromDoorway);
+uint64_t countOvertaking(const Space &, bool FromDoorway, bool WithStale);
 
 } // namespace fencepost::states
 

@@ -6,8 +6,9 @@
 
 namespace fencepost::states {
 
-LocalStates::LocalStates(Program &Subject, Memories &Memory)
-    : Subject(Subject), Memory(Memory), All(3), Memos(1024) {
+LocalStates::LocalStates(Program &Subject, Memories &Memory, bool KeepsInFlight)
+    : Subject(Subject), Memory(Memory), All(3), Memos(1024),
+      KeepsInFlight(KeepsInFlight) {
   // Identities and LocalStateIds are numbered alike.
   for (uint64_t Special : {1, 2})
     Identities.intern(std::array<uint64_t, 2>{UINT64_MAX, Special});
@@ -30,6 +31,7 @@ LocalStateId LocalStates::intern(SuspendedThread &T, FootprintId InFlight) {
   std::span<const char> Bytes = Subject.snapshotOf(T);
   LocalState New{.Next = Op,
                  .InBlock = T.AtomicDepth || Op.Kind == OpKind::AtomicEnd,
+                 .IsAlone = T.IsAlone,
                  .Stage = T.Stage,
                  .Thread = T.Id,
                  .InFlight = InFlight,
@@ -63,8 +65,9 @@ FootprintId LocalStates::footprint(bool InFlightOnly) {
     if (InFlightOnly && (Each.IsGone || !(Each.Read | Each.Written)))
       continue;
     Scratch.push_back(raw(Each.Word));
-    Scratch.push_back(Each.Read | Each.Written << 8 |
-                      (InFlightOnly ? 0 : Each.Freed << 16));
+    Scratch.push_back(
+        Each.Read | Each.Written << 8 |
+        (InFlightOnly ? 0 : Each.Freed << 16 | Each.IsGone << 24));
   }
   return FootprintId{Footprints.intern(Scratch)};
 }
@@ -113,7 +116,7 @@ Segment LocalStates::run(LocalStateId From, const Answer &Reply,
   Run.Touched = footprint(false);
   if (Run.Halted)
     return Run;
-  Run.To = intern(T, footprint(true));
+  Run.To = intern(T, KeepsInFlight ? footprint(true) : FootprintId::Empty);
 
   Key Any{Reply.Old, From, tagOf(Reply), AnyMemory};
   if (!find(Any).Known)

@@ -21,6 +21,7 @@ struct LocalState {
   WordId Word = WordId::None;
   bool IsMortal = false; ///< Whether Next's cell can die.
   bool InBlock = false;
+  bool IsAlone = false;
   Phase Stage = Phase::Idle;
   ThreadId Thread = ThreadId::None;
   /// The plain accesses since its last operation. Until the next one, nothing
@@ -42,7 +43,7 @@ struct Segment {
 
 class LocalStates {
 public:
-  LocalStates(Program &, Memories &);
+  LocalStates(Program &, Memories &, bool KeepsInFlight);
 
   const LocalState &operator[](LocalStateId Id) const { return All[raw(Id)]; }
   bool hasMet(Phase Stage) const {
@@ -79,7 +80,8 @@ public:
     for (size_t I = 0; I < Words.size(); I += 2)
       Visit(Touch{Address{Words[I]}, static_cast<ByteMask>(Words[I + 1]),
                   static_cast<ByteMask>(Words[I + 1] >> 8),
-                  static_cast<ByteMask>(Words[I + 1] >> 16)});
+                  static_cast<ByteMask>(Words[I + 1] >> 16),
+                  Words[I + 1] >> 24 != 0});
   }
   /// Empty masks if the footprint lacks the word.
   Touch touchOf(FootprintId, Address Word) const;
@@ -137,6 +139,7 @@ private:
   std::unordered_map<LocalStateId, LocalStateId> Children;
   std::vector<uint64_t> Scratch;
   std::vector<Touch> Touches;
+  bool KeepsInFlight;
   bool Forgetful = false;
 };
 

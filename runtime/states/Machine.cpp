@@ -1,4 +1,4 @@
-// Applies a move to a state.
+// What all machines share: numbering threads, and reading and writing cells.
 
 #include "states/Machine.h"
 
@@ -8,22 +8,12 @@
 
 namespace fencepost::states {
 
-/// Load-linked is of an int.
-constexpr size_t LinkBytes = sizeof(int);
-
-Machine::Machine(Program &Subject, const Settings &How)
-    : Subject(Subject), How(How),
-      Rule(bufferingOf(How.MemoryModel).value_or(Buffering::None)) {
-  FENCEPOST_INVARIANT(isSupported(How.MemoryModel));
-}
-
 void Machine::enter(const Facts &Known) const {
-  // Each pause of a loop whose values change would multiply the states.
   Subject.begin({.MemoryModel = How.MemoryModel,
                  .Races = RunMode::RaceCheck::ByFootprints,
                  .Loops = RunMode::LoopRule::GoOn,
-                 .PausesIfSame = 32,
-                 .PausesIfChanging = 0,
+                 .PausesIfSame = RunMode::PausesWhileMerging,
+                 .PausesIfChanging = RunMode::ChangingPausesWhileMerging,
                  .Identifies = true,
                  .PlacesBlocks = true,
                  .SumsChanges = true,
@@ -33,23 +23,18 @@ void Machine::enter(const Facts &Known) const {
                 Known);
 }
 
-void Machine::record(Recorder &Into) {
-  Records = &Into;
-  Threads.forget();
-}
-
 size_t Machine::bytes() const {
   return Memory.bytes() + Threads.bytes() + Stores.bytes() + BusyKeys.bytes() +
          Processors.size() * (sizeof(Processor) + sizeof(uint32_t));
 }
 
-uint32_t Machine::number(const Processor &P) {
+uint32_t Machine::numberAnew(const Processor &P) {
   bool IsIdle = P.Stores == BufferId::Empty && P.Link == Address::Null;
   std::vector<uint32_t> &Table = IsIdle ? Idle : Busy;
-  uint32_t Index =
-      IsIdle ? raw(P.At)
-             : BusyKeys.intern(std::array{
-                   uint64_t{raw(P.At)} << 32 | raw(P.Stores), raw(P.Link)});
+  uint32_t Index = IsIdle ? raw(P.At)
+                          : BusyKeys.intern(std::array{
+                                uint64_t{raw(P.At)} << 32 | raw(P.Stores),
+                                raw(P.Link), P.Linked});
   if (Index >= Table.size())
     Table.resize(size_t{2} * Index + 1);
   if (!Table[Index]) {
@@ -80,8 +65,8 @@ Value Machine::read(MemoryId From, Address Cell, unsigned Size) {
   return valueOfBytes(Content, Size);
 }
 
-inline MemoryId Machine::write(MemoryId From, Address Cell, unsigned Size,
-                               Value V, WordId Only) {
+MemoryId Machine::write(MemoryId From, Address Cell, unsigned Size, Value V,
+                        WordId Only) {
   auto Content = Size > 8 ? unpackWide(V) : std::array<uint64_t, 2>{V, 0};
   forEachPiece(Cell, Size, [&](Address A, size_t Piece) {
     WordId Word = Only != WordId::None ? Only : Memory.wordAt(wordOf(A));
@@ -98,203 +83,43 @@ inline MemoryId Machine::write(MemoryId From, Address Cell, unsigned Size,
   return From;
 }
 
-/// A write reaches memory.
-inline void Machine::commit(State &S, unsigned Slot, Address Cell,
-                            unsigned Size, Value V, WordId Word) {
-  S.Parts[0] = raw(write(S.memory(), Cell, Size, V, Word));
-  if (!UsesLinks)
-    return;
-  for (unsigned Other = 1; Other < width(); ++Other) {
-    Processor P = processor(S, Other);
-    // A byte that was read from the thread's own buffer comes after this write.
-    bool Broken = false;
-    for (Address Byte = P.Link; Byte < P.Link + LinkBytes; Byte = Byte + 1)
-      Broken |= Byte - Cell < Size && !newestFor(Stores[P.Stores], Byte, 1);
-    if (Other == Slot || !Broken)
-      continue;
-    P.Link = Address::Null;
-    S.Parts[Other] = number(P);
-  }
+bool Machine::hasFinished(const State &S, Value Thread) const {
+  unsigned Slot = SlotOfThread[static_cast<ThreadId>(Thread)];
+  return Slot && processor(S, Slot).At == LocalStateId::Finished;
 }
 
-void Machine::applyFlush(State &S, const Move &M, uint8_t &Flags) {
-  Processor P = processor(S, M.Slot);
-  FENCEPOST_INVARIANT(!newestFor(Stores[P.Stores].first(M.Flush),
-                                 Stores[P.Stores][M.Flush].Cell,
-                                 Stores[P.Stores][M.Flush].Size));
-  FENCEPOST_INVARIANT(Rule != Buffering::InOrder || M.Flush == 0);
-  BufferedStore Leaving = Stores[P.Stores][M.Flush];
-  if (Records)
-    Records->addFlush(static_cast<int>(Leaving.Step));
-  Draft.assign(Stores[P.Stores]);
-  Draft.flush(M.Flush);
-  P.Stores = Stores.intern(Draft.view());
-  S.Parts[M.Slot] = number(P);
-  MemoryId Before = S.memory();
-  commit(S, M.Slot, Leaving.Cell, Leaving.Size, Leaving.Val, WordId::None);
-  Flags = Flushes | (S.memory() != Before && !Leaving.Quiet ? ChangesValue : 0);
+bool Machine::isAlive(MemoryId From, const Operation &Op) {
+  bool Alive = true;
+  forEachPiece(Op.Cell, Op.Size, [&](Address A, size_t Size) {
+    if (const uint64_t *Life = Subject.lifeOf(A))
+      Alive &= !(maskOf(A, Size) & ~read(From, addressOf(Life), 8));
+  });
+  return Alive;
 }
 
-void Machine::updateBuffer(Processor &P, const LocalState &L,
-                           const Effect &Does, int Step) {
-  const Operation &Op = L.Next;
-  if (drains(Op, Does) || L.InBlock) {
-    P.Stores = BufferId::Empty;
-    return;
-  }
-  // Under tso, whoever sees a later store of this thread sees its plain writes.
-  bool KeepsPlain =
-      Rule == Buffering::ByCell && L.InFlight != FootprintId::Empty;
-  bool Announces = Op.Flags & Operation::Announces;
-  if (!KeepsPlain && !Announces && Op.Kind != OpKind::Store &&
-      Op.Kind != OpKind::Fence)
-    return;
-  Draft.assign(Stores[P.Stores]);
-  if (KeepsPlain)
-    Threads.forEachTouch(L.InFlight, [this](const Touch &T) {
-      if (T.Written)
-        Draft.addPlain(T.Word, T.Written);
-    });
-  if (Op.Kind == OpKind::Fence)
-    Draft.addFence();
-  if (Announces)
-    Draft.announce();
-  if (Op.Kind == OpKind::Store)
-    Draft.add({.Cell = Op.Cell,
-               .Val = Op.A,
-               .Size = Op.Size,
-               .Release = Rule == Buffering::ByCell && releases(Op.Ordering),
-               .Quiet = (Op.Flags & Operation::Quiet) != 0,
-               .Step = Step});
-  P.Stores = Stores.intern(Draft.view());
+bool Machine::stopAtThreadLimit(LocalStateId Creator) {
+  Why = {Halt::Limit,
+         {},
+         "the program creates more threads than the limit of " +
+             std::to_string(MaxThreads),
+         Subject.locationOf(Threads.restore(Creator))};
+  return false;
 }
 
-int Machine::recordMove(const State &S, const Move &M) {
-  const LocalState &L = local(S, M.Slot);
-  const Operation &Op = L.Next;
-  Origins From = Records->lastWrites(Op.Cell, Op.Size);
-  for (unsigned I = 0; I < Op.Size; ++I)
-    if (const BufferedStore *Own = newestFor(buffer(S, M.Slot), Op.Cell + I, 1))
-      From[I] = static_cast<int>(Own->Step);
-  int Made = Records->addOperation(restore(S, M.Slot), M.Reply, M.Does, From);
-  if (M.Reply.Wrote && !isBuffered(L))
-    Records->placeWrite(Made, From);
-  return Made;
-}
-
-void Machine::breakLinks(State &S, unsigned Slot, Processor &Own,
-                         FootprintId Touched) {
-  for (unsigned Other = 1; Other < width(); ++Other) {
-    Processor P = Other == Slot ? Own : processor(S, Other);
-    bool Broken = false;
-    if (P.Link != Address::Null)
-      forEachPiece(P.Link, LinkBytes, [&](Address A, size_t Size) {
-        Broken |= Threads.touchOf(Touched, wordOf(A)).Written & maskOf(A, Size);
-      });
-    if (!Broken)
-      continue;
-    P.Link = Address::Null;
-    if (Other == Slot)
-      Own = P;
-    else
-      S.Parts[Other] = number(P);
+void Machine::listWithoutCell(const State &S, unsigned Slot,
+                              std::vector<Move> &Out) {
+  const Operation &Op = local(S, Slot).Next;
+  if (Op.Kind == OpKind::Allocate) {
+    Out.push_back({.Slot = Slot, .Reply = {.Old = raw(findRoom(S, Slot))}});
+  } else if (Op.Kind == OpKind::Choose) {
+    for (uint32_t Choice = 0; Choice < Op.A; ++Choice)
+      Out.push_back({.Slot = Slot,
+                     .Reply = {.Old = Choice},
+                     .Does = {.Spurious = Choice && Op.B}});
+  } else if (Op.Kind < OpKind::Wait &&
+             (Op.Kind != OpKind::Join || hasFinished(S, Op.A))) {
+    Out.push_back({.Slot = Slot});
   }
-}
-
-inline bool Machine::runSegment(State &S, unsigned Slot, Processor P,
-                                const Answer &Reply, uint8_t &Flags) {
-  Segment Run = Threads.advance(P.At, Reply, S.memory());
-  // A failure may come from plain accesses that should have been scheduled.
-  if (Run.Touched != FootprintId::Empty &&
-      !checkFootprint(S, Slot, P, Run.Touched, Run.Halted))
-    return false;
-  if (Run.Halted) {
-    Why = Subject.lastHalt();
-    return false;
-  }
-  if (UsesLinks)
-    breakLinks(S, Slot, P, Run.Touched);
-  if (Run.UsesMemory)
-    S.Parts[0] = raw(Run.Memory);
-  P.At = Run.To;
-  S.Parts[Slot] = number(P);
-  Flags |= (Run.Entered ? Enters : 0) | (Run.ChangedValue ? ChangesValue : 0);
-  return true;
-}
-
-bool Machine::start(State &S) {
-  S = {};
-  uint8_t Flags = 0;
-  return runSegment(S, slotOf(ThreadId::Main), {Threads.unstartedMain()}, {},
-                    Flags);
-}
-
-bool Machine::create(State &S, unsigned Slot, Processor Parent,
-                     uint8_t &Flags) {
-  unsigned Child = slotOf(static_cast<ThreadId>(Threads[Parent.At].Next.A));
-  if (S.Parts[Child]) {
-    Why = {Halt::Limit,
-           {},
-           "the program creates more threads than the limit of " +
-               std::to_string(MaxThreads),
-           Subject.locationOf(Threads.restore(Parent.At))};
-    return false;
-  }
-  // What the parent has done is no longer in flight.
-  S.Parts[Slot] = 0;
-  return runSegment(S, Child, {Threads.unstartedChild(Parent.At)}, {}, Flags) &&
-         runSegment(S, Slot, Parent, {}, Flags);
-}
-
-bool Machine::apply(State &S, const Move &M, uint8_t &Flags) {
-  if (M.Flush != Move::NoFlush) {
-    applyFlush(S, M, Flags);
-    return true;
-  }
-  Processor P = processor(S, M.Slot);
-  if (M.CellIsDead) [[unlikely]] {
-    Threads.failOnDeadCell(P.At, S.memory());
-    Why = Subject.lastHalt();
-    return false;
-  }
-
-  const LocalState &L = Threads[P.At];
-  const Operation &Op = L.Next;
-  FENCEPOST_INVARIANT(Rule != Buffering::None || P.Stores == BufferId::Empty);
-  FENCEPOST_INVARIANT(!drains(Op, M.Does) || isDrained(Stores[P.Stores]));
-  int Step = Records ? recordMove(S, M) : 0;
-  Flags = (M.Does.Spurious ? Spurious : 0) | (M.Does.GivesUp ? GivesUp : 0) |
-          (Op.Kind == OpKind::Noncritical ? Rests : 0);
-  if (Op.Kind <= OpKind::Update) {
-    if (!checkAccess(S, M.Slot, Op, M.Reply.Wrote))
-      return false;
-    if (Op.Flags & Operation::Linked) {
-      P.Link = Op.Cell;
-      UsesLinks = true;
-    } else if ((Op.Flags & Operation::Conditional) ||
-               (M.Reply.Wrote && P.Link < Op.Cell + Op.Size &&
-                Op.Cell < P.Link + LinkBytes)) {
-      P.Link = Address::Null;
-    }
-    if (M.Reply.Wrote && !isBuffered(L)) {
-      MemoryId Before = S.memory();
-      commit(S, M.Slot, Op.Cell, Op.Size, M.Does.New, L.Word);
-      if (S.memory() != Before && !(Op.Flags & Operation::Quiet))
-        Flags |= ChangesValue;
-    }
-  }
-  if (Rule != Buffering::None)
-    updateBuffer(P, L, M.Does, Step);
-
-  if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit) {
-    S.Parts[M.Slot] =
-        number({Op.Kind == OpKind::Exit ? LocalStateId::Exited
-                                        : LocalStateId::Finished});
-    return true;
-  }
-  if (Op.Kind == OpKind::Create)
-    return create(S, M.Slot, P, Flags);
-  return runSegment(S, M.Slot, P, M.Reply, Flags);
 }
 
 } // namespace fencepost::states

@@ -1,11 +1,12 @@
-// The program on sc, tso or pso hardware, as a transition system.
+// The program under one memory model, as a transition system.
 
 #ifndef FENCEPOST_STATES_MACHINE_H
 #define FENCEPOST_STATES_MACHINE_H
 
-#include "program/Recorder.h"
 #include "states/Buffer.h"
 #include "states/LocalStates.h"
+
+#include <memory>
 
 namespace fencepost::states {
 
@@ -19,20 +20,21 @@ struct Settings {
   bool Livelock = true; ///< Whether to look for one.
 };
 
-inline bool isSupported(Model M) { return bufferingOf(M).has_value(); }
-
 /// A thread with its store buffer and its reservation.
 struct Processor {
   LocalStateId At = LocalStateId::Absent;
   BufferId Stores = BufferId::Empty;
   Address Link = Address::Null;
+  Value Linked = 0; ///< What the load-linked read, if the machine needs that.
 };
 
-/// The memory, then a Processor's number for each slot. Threads get slots as
-/// they are first met, and zero is a thread that does not exist yet.
+/// A number for the memory, then a Processor's number for each slot. Threads
+/// get slots as they are first met, and zero is a thread that does not exist
+/// yet.
 struct State {
   std::array<uint32_t, MaxThreads + 1> Parts{};
 
+  /// Outside a machine, use its memoryOf.
   MemoryId memory() const { return MemoryId{Parts[0]}; }
 };
 
@@ -45,6 +47,9 @@ struct Move {
   Answer Reply;
   Effect Does;
   bool CellIsDead = false;
+  /// Of an access: how many writes to its cell are newer than the one that it
+  /// reads or follows.
+  uint16_t Age = 0;
 };
 
 /// What is known of a state from listing its moves.
@@ -66,30 +71,38 @@ enum MoveFlag : uint8_t {
   GivesUp = 32,
   /// It gives up where other threads alone could have let it succeed. Set only
   /// while livelocks are looked for.
-  Impatient = 64
+  Impatient = 64,
+  /// It reads or follows a write other than the newest. Such a move is also
+  /// marked as Spurious, since no progress may depend on it.
+  Stale = 128
 };
 
 class Machine {
 public:
-  /// The model must be one that isSupported.
-  Machine(Program &, const Settings &);
   Machine(const Machine &) = delete;
   Machine &operator=(const Machine &) = delete;
+  virtual ~Machine() = default;
 
   /// The machine is used only between enter and leave, which put the real
   /// memory back. The facts must stay the same.
   void enter(const Facts &) const;
   void leave() { Memory.load(MemoryId::AsLoaded); }
-  /// Makes all further moves go into the trace that is being recorded.
-  void record(Recorder &);
 
   /// These two fail if the execution ends; see stop.
-  bool start(State &);
-  bool apply(State &, const Move &, uint8_t &MoveFlags);
+  virtual bool start(State &) = 0;
+  virtual bool apply(State &, const Move &, uint8_t &MoveFlags) = 0;
   const Halt &stop() const { return Why; }
 
   /// In an order that depends on the state alone. Returns StateFlags.
-  uint8_t listMoves(const State &, std::vector<Move> &);
+  virtual uint8_t listMoves(const State &, std::vector<Move> &) = 0;
+
+  /// Whether each of its paths is an execution of the model. If not, it has
+  /// them all, and perhaps more.
+  virtual bool isExact() const = 0;
+  /// A machine may leave out what the moves so far have shown no need for. This
+  /// makes it catch up, and says whether it had to. All states are then void.
+  virtual bool revise() { return false; }
+  virtual MemoryId memoryOf(const State &S) const { return S.memory(); }
 
   /// How many parts of a State are in use.
   unsigned width() const { return 1 + Slots.size(); }
@@ -118,66 +131,76 @@ public:
   Location locationOf(const State &S, unsigned Slot) const {
     return Subject.locationOf(restore(S, Slot));
   }
-  uint64_t nativeSteps() const { return Threads.nativeSteps(); }
+  /// What it has done so far that costs much more than looking a move up.
+  virtual uint64_t work() const {
+    return NativeStepWork * Threads.nativeSteps();
+  }
   size_t localStates() const { return Threads.size(); }
-  size_t bytes() const;
+  virtual size_t bytes() const;
 
-private:
-  // Moves.cpp
-  bool listOperation(const State &, unsigned Slot, std::vector<Move> &);
-  void listAccess(const State &, unsigned Slot, std::vector<Move> &);
-  void listUnfenced(const State &, unsigned Slot, std::vector<Move> &);
-  bool isIndependent(const State &, unsigned Slot) const;
-  bool awaitsAnnouncedStore(const State &, unsigned Slot) const;
-  bool isAlive(MemoryId, const Operation &);
-  bool isBuffered(const LocalState &) const;
-  bool hasFinished(const State &, Value Thread) const;
+protected:
+  static constexpr uint64_t NativeStepWork = 8;
 
-  // Recycling.cpp
-  Address findRoom(const State &, unsigned Slot);
+  /// With InFlight, a thread's state includes its latest plain accesses.
+  Machine(Program &Subject, const Settings &How, bool InFlight)
+      : Subject(Subject), How(How), Threads(Subject, Memory, InFlight) {}
 
-  // Machine.cpp
-  uint32_t number(const Processor &);
+  uint32_t number(const Processor &P) {
+    if (P.Stores == BufferId::Empty && P.Link == Address::Null &&
+        raw(P.At) < Idle.size() && Idle[raw(P.At)])
+      return Idle[raw(P.At)];
+    return numberAnew(P);
+  }
   unsigned slotOf(ThreadId);
+  /// What the cell of a thread's next operation holds.
+  Value readNext(MemoryId In, const LocalState &L) {
+    const Operation &Op = L.Next;
+    return L.Word == WordId::None
+               ? read(In, Op.Cell, Op.Size)
+               : Memory.read(In, L.Word) >> 8 * (raw(Op.Cell) & 7) &
+                     ~Value{0} >> (64 - 8 * Op.Size);
+  }
+  /// The word is the cell's, or None if that is not known.
   MemoryId write(MemoryId, Address Cell, unsigned Size, Value, WordId);
-  void commit(State &, unsigned Slot, Address Cell, unsigned Size, Value,
-              WordId);
-  void applyFlush(State &, const Move &, uint8_t &MoveFlags);
-  void updateBuffer(Processor &, const LocalState &, const Effect &, int Step);
-  int recordMove(const State &, const Move &);
-  bool create(State &, unsigned Slot, Processor Parent, uint8_t &MoveFlags);
-  /// Those on cells that a step of Slot's has written plainly.
-  void breakLinks(State &, unsigned Slot, Processor &Own, FootprintId Touched);
-  bool runSegment(State &, unsigned Slot, Processor, const Answer &,
-                  uint8_t &MoveFlags);
-
-  // Conflicts.cpp
-  bool checkAccess(const State &, unsigned Slot, const Operation &,
-                   bool Writes);
-  bool checkFootprint(State &, unsigned Slot, Processor &, FootprintId,
-                      bool Halted);
-  bool conflict(ThreadId First, ThreadId Second, Address Word, ByteMask,
-                bool Frees);
+  bool isAlive(MemoryId, const Operation &);
+  bool hasFinished(const State &, Value Thread) const;
+  /// The StateFlags that one thread gives its state.
+  uint8_t flagsOf(const State &S, unsigned Slot) const {
+    return processor(S, Slot).At == LocalStateId::Exited ? Exited
+           : local(S, Slot).Next.Kind == OpKind::Dropped ? Dropped
+                                                         : 0;
+  }
+  /// The moves of an operation that is no access, and that a search answers.
+  void listWithoutCell(const State &, unsigned Slot, std::vector<Move> &);
+  /// Returns false, as apply is to.
+  bool stopAtThreadLimit(LocalStateId Creator);
 
   Program &Subject;
   Settings How;
-  Buffering Rule;
   Memories Memory{Subject};
-  LocalStates Threads{Subject, Memory};
+  LocalStates Threads;
   Buffers Stores;
-  Buffer Draft;
+  std::vector<unsigned> SlotsByThread; ///< In the order of the threads' names.
+  Halt Why;
+
+private:
+  uint32_t numberAnew(const Processor &);
+  /// Defined in Recycling.cpp.
+  Address findRoom(const State &, unsigned Slot);
+
   std::vector<Processor> Processors{Processor{}};
   /// Of the processors with a buffer or a link; the others go by their
   /// LocalState.
   Interner BusyKeys;
   std::vector<uint32_t> Busy{0}, Idle;
   std::vector<ThreadId> Slots;
-  std::vector<unsigned> SlotsByThread; ///< In the order of the threads' names.
   PerThread<uint8_t> SlotOfThread{};
-  bool UsesLinks = false;
-  Recorder *Records = nullptr;
-  Halt Why;
 };
+
+/// Defined in Models.cpp.
+std::unique_ptr<Machine> makeMachine(Program &, const Settings &);
+/// Whether the machine for a model isExact.
+bool hasExactMachine(Model);
 
 } // namespace fencepost::states
 

@@ -23,7 +23,7 @@ Address Machine::findRoom(const State &S, unsigned Slot) {
       Taken.push_back(wordOf(Target));
   };
 
-  Memory.forEachChange(S.memory(), [&](Address At, uint64_t Content) {
+  Memory.forEachChange(memoryOf(S), [&](Address At, uint64_t Content) {
     size_t Index = (At - Shadows) / sizeof(Shadow);
     if (Index >= arena::HeapBytes / 8)
       Pin(Content);

@@ -1,56 +1,71 @@
-// Runs a counterexample of the state search again, to record it.
+// Walks along a counterexample, to record it or to list its answers.
 
-#include "states/Search.h"
+#include "states/Replay.h"
+
+#include "states/BufferMachine.h"
 
 namespace fencepost::states {
 namespace {
 
-class Player {
+class Walker {
 public:
-  Player(Program &Subject, Recorder &Records, const Settings &How)
-      : Records(Records), Rules(Subject, How) {}
-
-  Result play(const Counterexample &, const Facts &);
-
-private:
   enum Outcome : uint8_t { Moved, Stopped, Diverged };
 
-  Outcome follow(const Path &);
-  Result describeEndlessRun(const Counterexample &);
+  explicit Walker(Machine &Rules) : Rules(Rules) {}
 
-  Recorder &Records;
-  Machine Rules;
+  Outcome followWayIn(const Counterexample &Run) {
+    return Rules.start(S) ? follow(Run.WayIn) : Stopped;
+  }
+  /// Goes once round the cycle. Nothing if it does not fit.
+  std::optional<Standstill> followCycle(const Counterexample &);
+  SuspendedThread &thread(ThreadId) const;
+
+  std::vector<Cue> Cues;
+
+private:
+  Outcome follow(const Path &);
+
+  Machine &Rules;
   State S;
   std::vector<Move> Moves;
   std::array<bool, MaxThreads + 1> HasMoved{};
 };
 
-Player::Outcome Player::follow(const Path &Choices) {
+SuspendedThread &Walker::thread(ThreadId Id) const {
+  unsigned Slot = 1;
+  while (Rules.threadIn(Slot) != Id)
+    ++Slot;
+  return Rules.restore(S, Slot);
+}
+
+Walker::Outcome Walker::follow(const Path &Choices) {
   for (uint32_t Choice : Choices) {
     Rules.listMoves(S, Moves);
     uint8_t Flags = 0;
     if (Choice >= Moves.size())
       return Diverged;
-    HasMoved[Moves[Choice].Slot] = true;
-    if (!Rules.apply(S, Moves[Choice], Flags))
+    const Move &M = Moves[Choice];
+    HasMoved[M.Slot] = true;
+    Cues.push_back({Rules.threadIn(M.Slot), Rules.local(S, M.Slot).Next.Kind,
+                    M.Reply, M.Age == 0});
+    if (!Rules.apply(S, M, Flags))
       return Stopped;
   }
   return Moved;
 }
 
-Result Player::describeEndlessRun(const Counterexample &Run) {
+std::optional<Standstill> Walker::followCycle(const Counterexample &Run) {
   bool IsDeadlock = Run.Is == Counterexample::Deadlock;
   Path Round = Run.Cycle;
   // Each thread that spins in one state shows one round of it.
   Rules.listMoves(S, Moves);
   for (uint32_t I = 0; IsDeadlock && Run.Cycle.empty() && I < Moves.size(); ++I)
-    if (!Moves[I].Does.Spurious)
+    if (!Moves[I].Does.Spurious && !Moves[I].Age)
       Round.push_back(I);
-  auto CycleStart = static_cast<int>(Records.size());
   HasMoved = {};
   const State Entry = S;
   if (follow(Round) != Moved)
-    return Records.finishWithDivergence();
+    return std::nullopt;
 
   // The steps that are shown as repeating for ever lead back to their start.
   for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
@@ -65,49 +80,17 @@ Result Player::describeEndlessRun(const Counterexample &Run) {
         (!Culprit || Rules.local(S, Slot).Next.Kind != OpKind::Join))
       Culprit = Slot;
   if (!Culprit)
-    return Records.finishWithDivergence();
-  auto IsStuck = [&](unsigned Slot) {
-    return Rules.isRunning(S, Slot) && (IsDeadlock || !HasMoved[Slot]);
-  };
-  if (IsStuck(Culprit))
-    Records.addBlocked(Rules.restore(S, Culprit));
+    return std::nullopt;
+  Standstill Ends{.Kind = IsDeadlock ? FailureKind::Deadlock
+                          : Run.Is == Counterexample::Livelock
+                              ? FailureKind::Livelock
+                              : FailureKind::Starvation,
+                  .Culprit = Rules.threadIn(Culprit)};
   for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
-    if (Slot != Culprit && IsStuck(Slot))
-      Records.addBlocked(Rules.restore(S, Slot));
-
-  Result Found = IsDeadlock ? Records.finishWithDeadlock()
-                 : Run.Is == Counterexample::Livelock
-                     ? Records.finishWithFailure(
-                           FailureKind::Livelock,
-                           "values keep changing, but no thread enters a "
-                           "critical section, finishes or rests")
-                     : Records.finishWithFailure(
-                           FailureKind::Starvation,
-                           "thread " + std::to_string(raw(Run.Starving)) +
-                               " never enters its critical section");
-  if (!IsDeadlock && !Round.empty())
-    Found.Failing.CycleStart = CycleStart;
-  if (Run.Is == Counterexample::Starvation)
-    Found.Failing.Starving = raw(Run.Starving);
-  Found.Where = Rules.locationOf(S, Culprit);
-  Records.trapIn(Rules.restore(S, Culprit));
-  return Found;
-}
-
-Result Player::play(const Counterexample &Run, const Facts &Known) {
-  Rules.enter(Known);
-  Rules.record(Records);
-  Records.start();
-  Outcome Reached = Rules.start(S) ? follow(Run.WayIn) : Stopped;
-  const Halt &Why = Rules.stop();
-  Result Found = Reached == Stopped && Why.Why == Halt::Failure
-                     ? Records.finishWithFailure(Why.Kind, Why.Message)
-                 : Reached == Moved && Run.Is != Counterexample::Failure
-                     ? describeEndlessRun(Run)
-                     : Records.finishWithDivergence();
-  Rules.leave();
-  Found.Search = Engine::States;
-  return Found;
+    if (Rules.isRunning(S, Slot) && (IsDeadlock || !HasMoved[Slot]))
+      Ends.Stuck.insert(Slot == Culprit ? Ends.Stuck.begin() : Ends.Stuck.end(),
+                        Rules.threadIn(Slot));
+  return Ends;
 }
 
 } // namespace
@@ -133,8 +116,42 @@ std::optional<Counterexample> decode(const Path &Words) {
 
 Result replay(Program &Subject, Recorder &Records, const Settings &How,
               const Facts &Known, const Path &Words) {
-  return Player(Subject, Records, How)
-      .play(decode(Words).value_or(Counterexample{}), Known);
+  Counterexample Run = decode(Words).value_or(Counterexample{});
+  BufferMachine Rules(Subject, How);
+  Rules.enter(Known);
+  Rules.record(Records);
+  Records.start();
+  Walker Walk(Rules);
+  Walker::Outcome Reached = Walk.followWayIn(Run);
+  size_t CycleStart = Records.size();
+  std::optional<Standstill> Ends;
+  if (Reached == Walker::Moved && Run.Is != Counterexample::Failure)
+    Ends = Walk.followCycle(Run);
+
+  const Halt &Why = Rules.stop();
+  Result Found =
+      Ends ? finishWithStandstill(Subject, Records, *Ends, CycleStart,
+                                  [&Walk](ThreadId Id) -> SuspendedThread & {
+                                    return Walk.thread(Id);
+                                  })
+      : Reached == Walker::Stopped && Why.Why == Halt::Failure
+          ? Records.finishWithFailure(Why.Kind, Why.Message)
+          : Records.finishWithDivergence();
+  Rules.leave();
+  Found.Search = Engine::States;
+  return Found;
+}
+
+Guide guideTo(Machine &Rules, const Counterexample &Run) {
+  Walker Walk(Rules);
+  Guide Made;
+  bool IsIn = Walk.followWayIn(Run) == Walker::Moved;
+  Made.Stops = !IsIn;
+  Made.CycleStart = Walk.Cues.size();
+  if (IsIn && Run.Is != Counterexample::Failure)
+    Made.Ends = Walk.followCycle(Run);
+  Made.Cues = std::move(Walk.Cues);
+  return Made;
 }
 
 } // namespace fencepost::states

@@ -14,14 +14,13 @@ namespace {
 constexpr size_t EndlessVariety = 1000;
 /// Below this many values, a variable is not to blame for a limit.
 constexpr size_t SuspectVariety = 12;
-/// A native step costs about this many transitions.
-constexpr uint64_t NativeStepWork = 8;
 
 } // namespace
 
 Search::Search(Program &Subject, const Settings &How, Limits Most, Facts Known)
     : Subject(Subject), How(How), Most(Most), Known(std::move(Known)),
-      Explored(std::make_unique<Space>(Subject, How)),
+      Rules(makeMachine(Subject, How)),
+      Explored(std::make_unique<Space>(*Rules)),
       Found{.MemoryModel = How.MemoryModel, .Search = Engine::States} {}
 
 void Search::count(Result &R) const {
@@ -33,26 +32,41 @@ void Search::count(Result &R) const {
 void Search::fail(const Counterexample &Run) {
   Found.Answer = Verdict::Violation;
   Failing = encode(Run);
+  if (!Rules->isExact())
+    Way = guideTo(*Rules, Run);
   Over = true;
 }
 
+void Search::clear() {
+  Explored = std::make_unique<Space>(*Rules);
+  Deadlocked.reset();
+  FullBuffer.reset();
+  NoProofSince.reset();
+  Seen.Dropped = {};
+  Current = {};
+  HasCycles = HasStaleMoves = false;
+  Depth = EndOfLevel = NextLookAhead = 0;
+}
+
+bool Search::revise() {
+  NextRevision = std::max(NextRevision, 8 * Explored->States.size());
+  if (!Rules->revise())
+    return false;
+  clear();
+  return true;
+}
+
 void Search::onStop(Path WayIn) {
-  Halt Why = Explored->Rules.stop();
+  Halt Why = Rules->stop();
   if (Why.Why == Halt::Learnt) {
     Known = Subject.Known.all();
-    VoidSteps = nativeSteps();
-    Spent += Subject.Step.work();
-    Explored->Rules.leave();
-    Explored = std::make_unique<Space>(Subject, How);
-    Explored->Rules.enter(Known);
-    Deadlocked.reset();
-    FullBuffer.reset();
-    NoProofSince.reset();
+    Spent += Subject.Step.work() + Rules->work();
+    Rules->leave();
+    Rules = makeMachine(Subject, How);
+    Rules->enter(Known);
     Seen = {};
-    Current = {};
-    HasCycles = false;
-    Depth = EndOfLevel = NextLookAhead = 0;
-    return;
+    NextRevision = 256;
+    return clear();
   }
   count(Found);
   if (Why.Why == Halt::Failure)
@@ -60,6 +74,8 @@ void Search::onStop(Path WayIn) {
   Found.Where = Why.Where;
   if (Why.Why == Halt::Limit)
     return finish(Why.Message);
+  if (!Rules->isExact())
+    Way = guideTo(*Rules, {.WayIn = std::move(WayIn)});
   Found.Answer = Verdict::Refused;
   Found.Message = Why.Message;
   Over = true;
@@ -68,33 +84,30 @@ void Search::onStop(Path WayIn) {
 bool Search::begin() {
   Subject.forgetBusyLoops();
   State First;
-  Machine &Rules = Explored->Rules;
-  if (!Rules.start(First)) {
+  if (!Rules->start(First)) {
     onStop({});
     return false;
   }
   StateSet &States = Explored->States;
-  States.insert(First, Rules.width(), States.prefetch(First, Rules.width()));
+  States.insert(First, Rules->width(), States.prefetch(First, Rules->width()));
   return true;
 }
 
 /// For a state that only spurious moves leave.
 void Search::judgeState(StateId Id, const State &S) {
-  Machine &Rules = Explored->Rules;
   uint8_t Flags = Explored->flagsOf(Id);
   if (Flags & (Dropped | BufferFull))
     return;
   bool Unfinished = false;
-  for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
-    Unfinished |= Rules.isRunning(S, Slot);
+  for (unsigned Slot = 1; Slot < Rules->width(); ++Slot)
+    Unfinished |= Rules->isRunning(S, Slot);
   if (Unfinished && !(Flags & Exited))
     Deadlocked = Deadlocked.value_or(Id);
 }
 
 void Search::countDrop(const State &S) {
-  const Machine &Rules = Explored->Rules;
-  for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
-    if (const Operation &Op = Rules.local(S, Slot).Next;
+  for (unsigned Slot = 1; Slot < Rules->width(); ++Slot)
+    if (const Operation &Op = Rules->local(S, Slot).Next;
         Op.Kind == OpKind::Dropped) {
       ++Seen.Dropped[Op.A];
       return;
@@ -103,34 +116,33 @@ void Search::countDrop(const State &S) {
 
 bool Search::expand(StateId Id) {
   Space &In = *Explored;
-  Machine &Rules = In.Rules;
   if (raw(Id) == EndOfLevel) {
     ++Depth;
     EndOfLevel = In.States.size();
   }
   State &S = Current;
-  In.States.get(Id, S, Rules.width());
-  uint8_t Flags = Rules.listMoves(S, Moves);
+  In.States.get(Id, S, Rules->width());
+  uint8_t Flags = Rules->listMoves(S, Moves);
   if (Targets.size() < Moves.size())
     Targets.resize(Moves.size());
 
   // A move may give a thread its slot, which the other moves' targets lack.
   unsigned Width =
-      std::min<unsigned>(Rules.width() + Moves.size(), S.Parts.size());
+      std::min<unsigned>(Rules->width() + Moves.size(), S.Parts.size());
   for (size_t I = 0; I < Moves.size(); ++I) {
     Target &To = Targets[I];
     std::copy_n(S.Parts.begin(), Width, To.Is.Parts.begin());
-    if (!Rules.apply(To.Is, Moves[I], To.Flags)) {
-      Path WayIn = Rules.stop().Why == Halt::Failure ? In.pathTo(Id) : Path{};
+    if (!Rules->apply(To.Is, Moves[I], To.Flags)) {
+      Path WayIn = Rules->stop().Why <= Halt::Refusal ? In.pathTo(Id) : Path{};
       WayIn.push_back(I);
       onStop(std::move(WayIn));
       return false;
     }
     To.Stays = To.Is.Parts[Moves[I].Slot] == S.Parts[Moves[I].Slot] &&
-               std::equal(S.Parts.begin(), S.Parts.begin() + Rules.width(),
+               std::equal(S.Parts.begin(), S.Parts.begin() + Rules->width(),
                           To.Is.Parts.begin());
     if (!To.Stays)
-      To.Hash = In.States.prefetch(To.Is, Rules.width());
+      To.Hash = In.States.prefetch(To.Is, Rules->width());
   }
 
   bool GoesOn = false;
@@ -138,11 +150,12 @@ bool Search::expand(StateId Id) {
   for (size_t I = 0; I < Moves.size(); ++I) {
     const Target &To = Targets[I];
     StateId Next =
-        To.Stays ? Id : In.States.insert(To.Is, Rules.width(), To.Hash);
+        To.Stays ? Id : In.States.insert(To.Is, Rules->width(), To.Hash);
     FENCEPOST_INVARIANT(std::equal(To.Is.Parts.begin(),
-                                   To.Is.Parts.begin() + Rules.width(),
+                                   To.Is.Parts.begin() + Rules->width(),
                                    In.stateOf(Next).Parts.begin()));
     Out[I] = {Next, static_cast<uint8_t>(Moves[I].Slot), To.Flags};
+    HasStaleMoves |= (To.Flags & Stale) != 0;
     if (To.Flags & Spurious)
       continue;
     bool Progresses = To.Flags & (Enters | Rests);
@@ -155,16 +168,16 @@ bool Search::expand(StateId Id) {
   if (!GoesOn)
     judgeState(Id, S);
   if ((Flags & BufferFull) && !FullBuffer)
-    for (unsigned Slot = 1; Slot < Rules.width(); ++Slot)
-      if (Rules.buffer(S, Slot).size() >= How.BufferBound)
-        FullBuffer = Rules.locationOf(S, Slot);
+    for (unsigned Slot = 1; Slot < Rules->width(); ++Slot)
+      if (Rules->buffer(S, Slot).size() >= How.BufferBound)
+        FullBuffer = Rules->locationOf(S, Slot);
   if (Flags & Dropped)
     countDrop(S);
   return true;
 }
 
 std::string Search::describeGrowth() const {
-  auto Varied = Explored->Rules.memories().mostVaried();
+  auto Varied = Rules->memories().mostVaried();
   if (Varied && Varied->Values >= SuspectVariety) {
     return "; " + Subject.nameOf(Varied->At, 1) + " keeps growing (at least " +
            std::to_string(Varied->Values) + " different values)";
@@ -174,7 +187,7 @@ std::string Search::describeGrowth() const {
 }
 
 bool Search::grows() const {
-  auto Varied = Explored->Rules.memories().mostVaried();
+  auto Varied = Rules->memories().mostVaried();
   return (Varied && Varied->Values >= EndlessVariety) ||
          !Subject.busiestLoop(100 * EndlessVariety).empty();
 }
@@ -185,21 +198,20 @@ bool Search::grows() const {
 // is likely to be as wide as this one.
 bool Search::seesNoEnd() {
   constexpr size_t MostDives = 4, Further = 8, LeastWidth = 300;
-  Machine &Rules = Explored->Rules;
   size_t States = Explored->States.size();
   size_t Width = States - Explored->expanded();
   NextLookAhead = 2 * States;
   for (unsigned Held = 0;
-       Held < std::min<size_t>(Rules.width(), MostDives) && !interrupted();
+       Held < std::min<size_t>(Rules->width(), MostDives) && !interrupted();
        ++Held) {
     Seen.add(Subject.Seen);
-    Dive Ahead = dive(Rules, Held);
-    Rules.leave();
+    Dive Ahead = dive(*Rules, Held);
+    Rules->leave();
     Spent += Subject.Step.work();
-    Rules.enter(Known);
+    Rules->enter(Known);
     if (grows() || (Ahead.GoesOn && Width >= LeastWidth) ||
         (!Ahead.GoesOn && Ahead.Length >= Further * Depth &&
-         Rules.localStates() > Ahead.Length / Further &&
+         Rules->localStates() > Ahead.Length / Further &&
          Width * Ahead.Length > Most.Bytes / (bytes() / States)))
       return true;
   }
@@ -244,7 +256,38 @@ void Search::checkLiveness() {
   if (!Run && How.Starvation)
     Run = findStarvation(*Explored);
   if (Run)
-    fail(*Run);
+    return fail(*Run);
+  if (HasStaleMoves && Found.Answer == Verdict::Verified &&
+      (findRunWithoutProgress(*Explored, How.Livelock, /*WithStale=*/true) ||
+       (How.Starvation && findStarvation(*Explored, /*WithStale=*/true))))
+    leaveUndecided("a run whose reads always lag behind may make no progress");
+}
+
+void Search::leaveUndecided(const std::string &Reason) {
+  if (Found.Answer != Verdict::Verified)
+    return;
+  Found.Answer = Verdict::Inconclusive;
+  Found.Message = "the state search cannot decide, as " + Reason;
+}
+
+void Search::findOutcomes() {
+  Found.Outcomes.emplace();
+  for (const auto &[Text, States] : collectOutcomes(*Explored)) {
+    Found.Outcomes->insert(Text);
+    for (size_t I = 0; HasStaleMoves && I < States.size(); ++I)
+      WaysToOutcomes[Text].push_back(
+          guideTo(*Rules, {.WayIn = Explored->pathTo(States[I])}));
+  }
+}
+
+void Search::findOvertaking(bool IsWhole) {
+  bool FromDoorway = Rules->hasMet(Phase::PastDoorway);
+  uint64_t Passes =
+      countOvertaking(*Explored, FromDoorway, /*WithStale=*/false);
+  if (HasStaleMoves && Passes != countOvertaking(*Explored, FromDoorway, true))
+    leaveUndecided("stale reads may let a thread be overtaken more often");
+  else if (IsWhole || Passes == Result::Unbounded)
+    Found.Overtaking = Passes;
 }
 
 /// A failure in the part that was explored is real, whatever the limit.
@@ -262,50 +305,49 @@ void Search::finish(std::string Limit) {
   if (Deadlocked || !interrupted())
     checkLiveness();
   if (How.Outcomes && !interrupted())
-    Found.Outcomes = collectOutcomes(*Explored);
+    findOutcomes();
   if (Found.Answer == Verdict::Verified) {
     Seen.StuckAt = findThreadLeftStuck(*Explored);
     Covers = Seen.Dropped == DropCounts{} || hasFairRun(*Explored);
+    if (!Covers && HasStaleMoves)
+      leaveUndecided("the assumptions may drop every execution");
   }
 
-  const Machine &Rules = Explored->Rules;
-  if ((How.Starvation || How.Overtaking) && !Rules.hasMet(Phase::Trying) &&
-      !Rules.hasMet(Phase::PastDoorway))
+  if ((How.Starvation || How.Overtaking) && !Rules->hasMet(Phase::Trying) &&
+      !Rules->hasMet(Phase::PastDoorway))
     Found.Notes.emplace_back(
         "no thread waited after fencepost_noncritical() or "
         "fencepost_doorway(), so none could starve or be overtaken");
-  if (!How.Overtaking || interrupted())
-    return;
-  uint64_t Passes =
-      countOvertaking(*Explored, Rules.hasMet(Phase::PastDoorway));
-  if (Limit.empty() || Passes == Result::Unbounded)
-    Found.Overtaking = Passes;
+  if (How.Overtaking && !interrupted())
+    findOvertaking(Limit.empty());
 }
 
 bool Search::advance(uint64_t Work) {
   if (Over)
     return true;
-  Explored->Rules.enter(Known);
-  uint64_t FirstStep = nativeSteps(), NextCheck = 0, Done = 0;
-  for (uint64_t Transitions = 0; !Over && Done < Work;) {
-    if (Explored->States.size() == 0) {
+  Rules->enter(Known);
+  uint64_t Deadline = work() + std::min(Work, UINT64_MAX / 2), NextCheck = 0;
+  for (uint64_t Done = 0; !Over && Done < Deadline;
+       Done = work() + Subject.Step.work()) {
+    size_t States = Explored->States.size();
+    if (States == 0) {
       begin();
-    } else if (Explored->expanded() == Explored->States.size()) {
-      finish("");
-    } else if (Done >= NextCheck ||
-               (Most.States && Explored->States.size() >= Most.States)) {
-      NextCheck = Done + 8192;
+    } else if (Explored->expanded() == States) {
+      if (!revise())
+        finish("");
+    } else if (States >= NextRevision) {
+      revise();
+    } else if (Done >= NextCheck || (Most.States && States >= Most.States)) {
+      NextCheck = Done + WorkPerWatch;
       isWithinLimits();
     } else {
       expand(static_cast<StateId>(Explored->expanded()));
-      Transitions += Moves.size() + 1;
+      Spent += Moves.size() + 1;
     }
-    Done = Transitions + NativeStepWork * (nativeSteps() - FirstStep) +
-           Subject.Step.work();
   }
-  Spent += Done;
+  Spent += Subject.Step.work();
   Seen.add(Subject.Seen);
-  Explored->Rules.leave();
+  Rules->leave();
   return Over;
 }
 

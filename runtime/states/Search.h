@@ -1,9 +1,9 @@
-// The breadth-first search over states, for sc, tso and pso.
+// The breadth-first search over states.
 
 #ifndef FENCEPOST_STATES_SEARCH_H
 #define FENCEPOST_STATES_SEARCH_H
 
-#include "states/Liveness.h"
+#include "states/Replay.h"
 
 #include <memory>
 
@@ -29,7 +29,7 @@ public:
   /// whether the search is over.
   bool advance(uint64_t Work);
 
-  uint64_t work() const { return Spent; }
+  uint64_t work() const { return Spent + Rules->work(); }
   void limitBytes(uint64_t Bytes) { Most.Bytes = Bytes; }
   /// Whether it ended because no limit would have been high enough.
   bool isHopeless() const { return Hopeless; }
@@ -37,15 +37,21 @@ public:
 
   /// Once it is over. A Violation has no trace yet: see failing.
   const Result &result() const { return Found; }
-  /// For replay, with the facts.
+  /// For replay, with the facts, if the model hasExactMachine.
   const Path &failing() const { return Failing; }
+  /// If it has not, a violation or a refusal holds only if this can be
+  /// followed, and an outcome only if one of its guides can.
+  const Guide &guide() const { return Way; }
+  const std::map<std::string, std::vector<Guide>> &outcomeGuides() const {
+    return WaysToOutcomes;
+  }
   const Facts &facts() const { return Known; }
   const Remarks &remarks() const { return Seen; }
   /// Of a search that verified: whether any execution was not dropped.
   bool coversAnExecution() const { return Covers; }
   /// The counts so far.
   void count(Result &) const;
-  size_t bytes() const { return Explored->bytes() + Explored->Rules.bytes(); }
+  size_t bytes() const { return Explored->bytes() + Rules->bytes(); }
 
 private:
   /// Where one move leads.
@@ -65,19 +71,23 @@ private:
 
   void judgeState(StateId, const State &);
   void countDrop(const State &);
+  void clear();
+  /// Starts again if the machine has had to catch up, and says so.
+  bool revise();
   void onStop(Path Moves);
   void finish(std::string Limit);
   void checkLiveness();
+  void findOutcomes();
+  void findOvertaking(bool IsWhole);
+  void leaveUndecided(const std::string &Reason);
   void fail(const Counterexample &);
   std::string describeGrowth() const;
-  uint64_t nativeSteps() const {
-    return VoidSteps + Explored->Rules.nativeSteps();
-  }
 
   Program &Subject;
   Settings How;
   Limits Most;
   Facts Known;
+  std::unique_ptr<Machine> Rules;
   std::unique_ptr<Space> Explored;
   std::vector<Move> Moves;
   State Current;
@@ -85,27 +95,20 @@ private:
   std::optional<StateId> Deadlocked;
   std::optional<Location> FullBuffer;
   std::optional<size_t> NoProofSince;
-  uint64_t VoidSteps = 0; ///< Native ones, before the last new start.
   Remarks Seen;
   bool Covers = true;
-  bool HasCycles = false;
+  bool HasCycles = false, HasStaleMoves = false;
   uint64_t Spent = 0;
   size_t Depth = 0, EndOfLevel = 0; ///< Of the states that are being expanded.
   size_t NextLookAhead = 0;
+  size_t NextRevision = 256;
   bool Hopeless = false, OutOfMemory = false;
   bool Over = false;
   Result Found;
   Path Failing;
+  Guide Way;
+  std::map<std::string, std::vector<Guide>> WaysToOutcomes;
 };
-
-/// Runs one counterexample with full recording. The verdict is Refused if it
-/// does not fail.
-Result replay(Program &, Recorder &, const Settings &, const Facts &,
-              const Path &);
-
-/// A counterexample as a Path, and the reverse.
-Path encode(const Counterexample &);
-std::optional<Counterexample> decode(const Path &);
 
 } // namespace fencepost::states
 

@@ -19,9 +19,7 @@ class Space {
 public:
   static constexpr size_t MostEdges = 0xf0000000;
 
-  Space(Program &Subject, const Settings &How) : Rules(Subject, How) {
-    FirstEdge.push(0);
-  }
+  explicit Space(Machine &Rules) : Rules(Rules) { FirstEdge.push(0); }
 
   /// How many states have all their edges.
   size_t expanded() const { return Flags.size(); }
@@ -61,7 +59,7 @@ public:
     return Moves;
   }
 
-  Machine Rules;
+  Machine &Rules;
   StateSet States;
   Column<Edge> Edges;
   Column<uint32_t> FirstEdge;

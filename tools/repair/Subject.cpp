@@ -263,7 +263,10 @@ Result Subject::explore(const Binary &Program, Model MemoryModel,
 
 Result Subject::explore(const Binary &Program, Model MemoryModel,
                         const Overrides &Orders) {
-  return explore(Program, MemoryModel, Orders, Call.Settings);
+  // Many candidates are tried, and the one that is chosen is checked in full.
+  Options Settings = Call.Settings;
+  Settings.Effort = (Settings.Effort + 3) / 4;
+  return explore(Program, MemoryModel, Orders, Settings);
 }
 
 Standing Subject::tryOrders(const Binary &Program, const Overrides &Orders) {

@@ -1,29 +1,15 @@
-// Lists what can happen in a state.
+// Lists what can happen in a state of a machine with store buffers.
 
-#include "states/Machine.h"
+#include "states/BufferMachine.h"
 
 namespace fencepost::states {
 
-bool Machine::isBuffered(const LocalState &L) const {
+bool BufferMachine::isBuffered(const LocalState &L) const {
   return L.Next.Kind == OpKind::Store && Rule != Buffering::None &&
          L.Next.Ordering != Order::SeqCst && !L.InBlock;
 }
 
-bool Machine::hasFinished(const State &S, Value Thread) const {
-  unsigned Slot = SlotOfThread[static_cast<ThreadId>(Thread)];
-  return Slot && processor(S, Slot).At == LocalStateId::Finished;
-}
-
-bool Machine::isAlive(MemoryId From, const Operation &Op) {
-  bool Alive = true;
-  forEachPiece(Op.Cell, Op.Size, [&](Address A, size_t Size) {
-    if (const uint64_t *Life = Subject.lifeOf(A))
-      Alive &= !(maskOf(A, Size) & ~read(From, addressOf(Life), 8));
-  });
-  return Alive;
-}
-
-bool Machine::awaitsAnnouncedStore(const State &S, unsigned Slot) const {
+bool BufferMachine::awaitsAnnouncedStore(const State &S, unsigned Slot) const {
   const Operation &Op = local(S, Slot).Next;
   for (unsigned Other = 1; Other < width(); ++Other)
     for (const BufferedStore &Store : buffer(S, Other))
@@ -32,8 +18,8 @@ bool Machine::awaitsAnnouncedStore(const State &S, unsigned Slot) const {
   return false;
 }
 
-inline void Machine::listAccess(const State &S, unsigned Slot,
-                                std::vector<Move> &Out) {
+inline void BufferMachine::listAccess(const State &S, unsigned Slot,
+                                      std::vector<Move> &Out) {
   const LocalState &L = local(S, Slot);
   const Operation &Op = L.Next;
   if ((Op.Flags & Operation::Informed) && awaitsAnnouncedStore(S, Slot))
@@ -50,10 +36,7 @@ inline void Machine::listAccess(const State &S, unsigned Slot,
     return Out.push_back(M);
   }
 
-  Value Old = L.Word == WordId::None
-                  ? read(S.memory(), Op.Cell, Op.Size)
-                  : Memory.read(S.memory(), L.Word) >> 8 * (raw(Op.Cell) & 7) &
-                        ~Value{0} >> (64 - 8 * Op.Size);
+  Value Old = readNext(S.memory(), L);
   if (processor(S, Slot).Stores != BufferId::Empty)
     Old = forward(buffer(S, Slot), Op.Cell, Op.Size, Old);
   M.Reply.Old = Old;
@@ -71,8 +54,8 @@ inline void Machine::listAccess(const State &S, unsigned Slot,
 }
 
 /// The variants of an Update that need not wait for the buffer to empty.
-void Machine::listUnfenced(const State &S, unsigned Slot,
-                           std::vector<Move> &Out) {
+void BufferMachine::listUnfenced(const State &S, unsigned Slot,
+                                 std::vector<Move> &Out) {
   auto First = static_cast<ptrdiff_t>(Out.size());
   listAccess(S, Slot, Out);
   Out.erase(std::remove_if(Out.begin() + First, Out.end(),
@@ -81,8 +64,8 @@ void Machine::listUnfenced(const State &S, unsigned Slot,
 }
 
 /// Returns false if the buffer bound left the operation out.
-inline bool Machine::listOperation(const State &S, unsigned Slot,
-                                   std::vector<Move> &Out) {
+inline bool BufferMachine::listOperation(const State &S, unsigned Slot,
+                                         std::vector<Move> &Out) {
   const LocalState &L = local(S, Slot);
   const Operation &Op = L.Next;
   if (processor(S, Slot).Stores != BufferId::Empty) {
@@ -97,19 +80,10 @@ inline bool Machine::listOperation(const State &S, unsigned Slot,
             How.BufferBound)
       return false;
   }
-  if (Op.Kind <= OpKind::Update) {
+  if (Op.Kind <= OpKind::Update)
     listAccess(S, Slot, Out);
-  } else if (Op.Kind == OpKind::Allocate) {
-    Out.push_back({.Slot = Slot, .Reply = {.Old = raw(findRoom(S, Slot))}});
-  } else if (Op.Kind == OpKind::Choose) {
-    for (uint32_t Choice = 0; Choice < Op.A; ++Choice)
-      Out.push_back({.Slot = Slot,
-                     .Reply = {.Old = Choice},
-                     .Does = {.Spurious = Choice && Op.B}});
-  } else if (Op.Kind < OpKind::Wait &&
-             (Op.Kind != OpKind::Join || hasFinished(S, Op.A))) {
-    Out.push_back({.Slot = Slot});
-  }
+  else if (Op.Kind < OpKind::Wait)
+    listWithoutCell(S, Slot, Out);
   return true;
 }
 
@@ -118,7 +92,7 @@ inline bool Machine::listOperation(const State &S, unsigned Slot,
 // thread, joins one or lengthens a buffer. The thread must have no plain access
 // in flight, nor drain one from its buffer, or the state in which that races
 // would be skipped.
-inline bool Machine::isIndependent(const State &S, unsigned Slot) const {
+inline bool BufferMachine::isIndependent(const State &S, unsigned Slot) const {
   const LocalState &L = local(S, Slot);
   if (L.InFlight != FootprintId::Empty)
     return false;
@@ -127,16 +101,14 @@ inline bool Machine::isIndependent(const State &S, unsigned Slot) const {
   return isBuffered(L) && !L.IsMortal;
 }
 
-uint8_t Machine::listMoves(const State &S, std::vector<Move> &Out) {
+uint8_t BufferMachine::listMoves(const State &S, std::vector<Move> &Out) {
   Out.clear();
   uint8_t Flags = 0;
   unsigned Owner = 0;
   bool HasIndependent = false;
   for (unsigned Slot : SlotsByThread) {
     const LocalState &L = local(S, Slot);
-    Flags |= processor(S, Slot).At == LocalStateId::Exited ? Exited
-             : L.Next.Kind == OpKind::Dropped              ? Dropped
-                                                           : 0;
+    Flags |= flagsOf(S, Slot);
     Owner = L.InBlock ? Slot : Owner;
     HasIndependent |= isIndependent(S, Slot);
   }

@@ -1,0 +1,193 @@
+// RC11's accesses and fences as changes to views, with the release sequences of
+// C++20: a release continues only through read-modify-writes.
+
+#include "states/ViewSteps.h"
+
+#include "states/SeqCst.h"
+
+#include <bit>
+#include <utility>
+
+namespace fencepost::states {
+namespace {
+
+// Each leaves room for what one step can add.
+constexpr size_t MostGroups = 61, MostDebts = 15;
+constexpr uint8_t MostBlocks = 250;
+
+} // namespace
+
+const Views &ViewSteps::peek(ViewsId Id) {
+  if (SeenId != Id)
+    Table.get(Id, Seen);
+  SeenId = Id;
+  return Seen;
+}
+
+Write ViewSteps::makeWrite(const ViewStep &Step, const Write &Source,
+                           bool IsOrdered) {
+  ThreadViews &T = Work.Threads[Step.Slot - 1];
+  bool Releases = releases(Step.Ordering) && !Step.ReleasesNothing;
+  // Without a debt, each reader must be sure to cover the fresh event.
+  bool PassesFresh =
+      !IsOrdered && Releases && !Step.HasOtherThanAcquire && !T.IsSeqCstNear;
+  if (IsOrdered ? Step.HasUnorderedReader : !PassesFresh)
+    publishDebt(Work, T);
+
+  Write New{.Val = Step.New,
+            .Cell = Step.Cell,
+            .History = Step.History,
+            .IsOrdered = IsOrdered,
+            .Precedes = IsOrdered ? T.Current.Covers : Source.Precedes};
+  if (!Step.ReleasesNothing)
+    New.Released = Releases ? T.Current : T.Released;
+  New.Released.Owes = T.Current.Owes;
+  New.Released.IsFresh &= PassesFresh;
+  if (Releases && T.IsSeqCstNear)
+    New.Released.Covers = 0;
+  if (Step.Reads)
+    New.Released.join(Source.Released);
+  return New;
+}
+
+void ViewSteps::access(const ViewStep &Step, ViewOutcome &Out) {
+  ThreadViews &T = Work.Threads[Step.Slot - 1];
+  std::span<Write> All = Work.ensureWritesTo(Step.Cell, Step.History);
+  const Write &Source = All[All.size() - 1 - Step.Age];
+  moveTo(T, Step.Cell);
+  bool IsOrdered = false;
+  if (Step.Ordering == Order::SeqCst) {
+    IsOrdered = isOrdered(Work, T, Source, !Step.Age, Step.Reads, Step.Writes);
+    Out.WasUnordered = !IsOrdered;
+    Out.WasInDebt = uncoveredDebts(T, Step.Cell);
+    if (!IsOrdered && Source.IsMerged)
+      Out.Ends = ViewOutcome::Undecided;
+  }
+  if (Step.Reads) {
+    T.Current.Owes |= Source.Released.Owes;
+    if (acquires(Step.Ordering))
+      acquire(T, Source.Released, Step.Cell);
+    else
+      T.Acquirable.join(Source.Released);
+  }
+  if (IsOrdered)
+    makeOrdered(Work, T, Step.Cell);
+
+  uint8_t Block = Source.Block;
+  if (All.back().Block > MostBlocks)
+    Out.Ends = ViewOutcome::Undecided;
+  if (Step.Writes)
+    Block = Work.insertAfter(Source, makeWrite(Step, Source, IsOrdered),
+                             Step.Reads, Step.Old);
+  if (Step.History == NoHistory)
+    return;
+  uint8_t &Own = T.Current.Blocks[Step.History];
+  Own = std::max(Own, Block);
+  if (uint8_t &Last = Work.OfOrderedWrites.Blocks[Step.History];
+      IsOrdered && Step.Writes)
+    Last = std::max(Last, Block);
+}
+
+// A fence makes later events see what earlier ordered ones had. That is
+// coherence, and no synchronisation, so it brings no marks.
+void ViewSteps::fence(const ViewStep &Step, ViewOutcome &Out) {
+  ThreadViews &T = Work.Threads[Step.Slot - 1];
+  moveTo(T, CellId::None);
+  if (acquires(Step.Ordering))
+    acquire(T, std::exchange(T.Acquirable, {}), CellId::None);
+  if (Step.Ordering == Order::SeqCst) {
+    Out.WasUnordered = Out.WasInDebt = uncoveredDebts(T, CellId::None);
+    if (!Out.WasUnordered) {
+      T.Current.joinBlocks(Work.OfFences);
+      T.Current.joinBlocks(Work.OfOrderedWrites);
+      Work.OfFences.Blocks = T.Current.Blocks;
+      makeOrdered(Work, T, CellId::None);
+    }
+  }
+  if (releases(Step.Ordering))
+    T.Released = T.Current;
+}
+
+/// Removes what can make no difference, so that more states are equal.
+void ViewSteps::tidy() {
+  HistorySet OfJoiners = 0;
+  for (const ThreadViews &T : Work.Threads)
+    if (T.Wants.Joins)
+      OfJoiners |= T.Wants.Raw | T.Wants.Guarded;
+  for (ThreadViews &T : Work.Threads) {
+    T.Released.Owes = 0;
+    if (T.Wants.Acquires)
+      T.Acquirable.join(T.Current);
+    else
+      T.Acquirable = {};
+    T.Acquirable.Owes = T.Acquirable.IsFresh = 0;
+    for (unsigned I = 0; !T.IsRunning && I < MostHistories; ++I)
+      if (!(OfJoiners >> I & 1))
+        T.Current.Blocks[I] = 0;
+  }
+  Work.shortenHistories();
+  if (!Work.Groups.empty())
+    Marks.regroup(Work);
+  if (!Work.Debts.empty())
+    dropPaidDebts(Work);
+  for (ThreadViews &T : Work.Threads)
+    if (!T.NearCovers && !T.IsSeqCstNear)
+      T.NearCell = CellId::None;
+}
+
+ViewOutcome ViewSteps::compute(const ViewStep &Step) {
+  if (Step.Kind == ViewStep::Reset)
+    Work = {};
+  if (Work.Groups.size() > MostGroups || Work.Debts.size() > MostDebts)
+    return {.Ends = ViewOutcome::Undecided};
+  Work.Threads.resize(std::max<size_t>(Work.Threads.size(), Step.Slot));
+  ThreadViews &T = Work.Threads[Step.Slot - 1];
+  T.IsRunning = true;
+  ViewOutcome Out;
+  if (!Marks.add(Work, T, Step.OwnMark))
+    return {.Ends = ViewOutcome::Race};
+
+  if (Step.Kind == ViewStep::Access) {
+    access(Step, Out);
+  } else if (Step.Kind == ViewStep::Fence) {
+    fence(Step, Out);
+  } else if (Step.Kind == ViewStep::Start || Step.Kind == ViewStep::Join) {
+    ThreadViews &Other = Work.Threads[Step.Other - 1];
+    moveTo(T, CellId::None);
+    moveTo(Other, CellId::None);
+    acquire(T, Other.Current, CellId::None);
+    if (Step.Kind == ViewStep::Join)
+      Other = {};
+  } else if (Step.Kind == ViewStep::Finish) {
+    T = {.Current = T.Current};
+  }
+
+  if (!Marks.add(Work, T, Step.RunMarks))
+    return {.Ends = ViewOutcome::Race};
+  Marks.get(Step.RunMarks, Scratch);
+  for (const Mark &Each : Scratch)
+    if (Each.IsGone)
+      for (CellId Cell : Cells(Each.Word))
+        Work.forget(Cell);
+  T.Wants = AllNeeds[Step.Wants];
+  tidy();
+  Out.To = Table.intern(Work);
+  return Out;
+}
+
+ViewOutcome ViewSteps::after(ViewsId From, const ViewStep &Step) {
+  uint64_t Key = uint64_t{raw(From)} << 32 |
+                 Steps.intern(std::bit_cast<std::array<uint64_t, 5>>(Step));
+  auto Entry = [&]() -> Cached & {
+    return Cache[(Key * 0x9e3779b97f4a7c15 >> 32) & (Cache.size() - 1)];
+  };
+  if (Entry().Key == Key)
+    return Entry().Outcome;
+  constexpr size_t MostCached = size_t{1} << 21;
+  if (++Misses > Cache.size() && Cache.size() < MostCached)
+    Cache.assign(4 * Cache.size(), {});
+  Work = peek(From);
+  return (Entry() = {Key, compute(Step)}).Outcome;
+}
+
+} // namespace fencepost::states
