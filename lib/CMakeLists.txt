@@ -9,8 +9,6 @@ add_library(fencepost_assembly_parser OBJECT
   platform/x86_64/assembly/Tracker.cpp)
 fencepost_configure_target(fencepost_assembly_parser)
 target_include_directories(fencepost_assembly_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-# Its unit tests include the headers as assembly/...
-target_include_directories(fencepost_assembly_parser INTERFACE platform/x86_64)
 
 # LLVM's headers take most of the time, so a unity build has two groups of files.
 # Only the second sees fencepost::Type, which hides llvm::Type.

@@ -4,10 +4,12 @@
 
 #include "Libstdcxx.h"
 #include "Marks.h"
+#include "platform/PassPlatform.h"
 #include "tables/Abi.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
@@ -147,7 +149,36 @@ static void releaseSharedPointerLock(Function &F) {
                               [&](Use &U) { return U.getUser() != Raised; });
 }
 
+/// By SV-COMP's rules a function named __VERIFIER_atomic_* runs without
+/// interruption. This puts its body between the two calls that say so, unless
+/// the module gives those a meaning of its own.
+static void bracketAtomicFunctions(Module &M) {
+  constexpr StringLiteral Begin = "__VERIFIER_atomic_begin";
+  constexpr StringLiteral End = "__VERIFIER_atomic_end";
+  for (StringRef Name : {Begin, End})
+    if (const Function *Own = M.getFunction(Name); Own && !Own->isDeclaration())
+      return;
+  for (Function &F : M) {
+    if (!needsInstrumenting(F) ||
+        !F.getName().starts_with("__VERIFIER_atomic_"))
+      continue;
+    auto CallBefore = [&](Instruction &I, StringRef Name) {
+      IRBuilder<> B(&I);
+      if (DISubprogram *Scope = F.getSubprogram(); Scope && !I.getDebugLoc())
+        B.SetCurrentDebugLocation(
+            DILocation::get(M.getContext(), Scope->getLine(), 0, Scope));
+      B.CreateCall(M.getOrInsertFunction(Name, B.getVoidTy()));
+    };
+    CallBefore(*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca(), Begin);
+    for (BasicBlock &Block : F)
+      if (isa<ReturnInst, ResumeInst>(Block.getTerminator()))
+        CallBefore(*Block.getTerminator(), End);
+  }
+}
+
 void adaptStandardLibrary(Module &M) {
+  platformOf(M).DescribeProcessor(M);
+  bracketAtomicFunctions(M);
   separateClockReads(M, libstdcxx::SteadyClockNow, CLOCK_MONOTONIC);
   separateClockReads(M, libstdcxx::SystemClockNow, CLOCK_REALTIME);
   requireOwnedUnlocks(M);
@@ -175,7 +206,45 @@ void shortenLibrarySpin(Function &F) {
         Test->setOperand(1, ConstantInt::get(Bound->getType(), 1));
 }
 
+Value *emitClockReading(IRBuilderBase &B) {
+  Module &M = *B.GetInsertBlock()->getModule();
+  CallInst *Reading = B.CreateCall(
+      M.getOrInsertFunction(ClockByValue, ArrayType::get(B.getInt64Ty(), 2),
+                            B.getInt32Ty()),
+      B.getInt32(CLOCK_MONOTONIC));
+  Reading->setDoesNotThrow();
+  Value *Seconds = B.CreateExtractValue(Reading, 0);
+  Value *Whole = B.CreateMul(Seconds, B.getInt64(1'000'000'000));
+  return B.CreateAdd(Whole, B.CreateExtractValue(Reading, 1));
+}
+
+Value *emitProcessorAt(Value *Time, IRBuilderBase &B) {
+  FunctionCallee Hook = Hooks::hook_processor(*B.GetInsertBlock()->getModule());
+  // Each call doubles the executions. While it counts as a pure function of the
+  // reading, normalisation deletes one whose result is not used.
+  cast<Function>(Hook.getCallee())->setDoesNotAccessMemory();
+  cast<Function>(Hook.getCallee())->setWillReturn();
+  return B.CreateCall(Hook, Time);
+}
+
+std::array<Value *, 4> emitProcessorDescription(Value *Leaf, Value *Subleaf,
+                                                IRBuilderBase &B) {
+  Module &M = *B.GetInsertBlock()->getModule();
+  Value *Processor = B.CreateCall(Hooks::hook_processor_for(M), Leaf);
+  std::array<Value *, 4> Words{};
+  for (auto [K, Word] : enumerate(Words))
+    Word = B.CreateCall(Hooks::hook_describe_processor(M),
+                        {Leaf, Subleaf, Processor, B.getInt32(K)});
+  return Words;
+}
+
 void redirectWrappedCalls(Module &M) {
+  // The optimiser must not move what emitProcessorAt has passed off as pure.
+  if (Function *Hook = M.getFunction(Hooks::name_processor)) {
+    Hook->removeFnAttr(Attribute::Memory);
+    Hook->removeFnAttr(Attribute::WillReturn);
+  }
+
   static constexpr StringLiteral Wrapped[] = {
 #define FENCEPOST_WRAPPED(Name) #Name,
 #include "interceptors/Wrapped.def"

@@ -22,5 +22,6 @@ target_compile_definitions(fencepost-c++ PRIVATE FENCEPOST_DRIVER_IS_CXX=true)
 # not do: if it is /usr/include, naming it breaks the C++ library's headers.
 set(headers ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/include)
 configure_file(include/bits/c++config.h ${headers}/bits/c++config.h COPYONLY)
+configure_file(include/genmc.h ${headers}/genmc.h COPYONLY)
 configure_file(${PROJECT_SOURCE_DIR}/runtime/include/fencepost.h ${headers}/fencepost.h COPYONLY)
 

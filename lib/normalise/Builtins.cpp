@@ -1,5 +1,6 @@
 // Rewrites intrinsics and the compiler's support calls as plain instructions.
 
+#include "Libraries.h"
 #include "Marks.h"
 #include "normalise/Normalise.h"
 #include "platform/PassPlatform.h"
@@ -15,6 +16,11 @@ using namespace llvm;
 namespace fencepost {
 
 static void lowerIntrinsic(IntrinsicInst &Call, const PassPlatform &Target) {
+  if (Call.getIntrinsicID() == Intrinsic::readcyclecounter ||
+      Target.ReadsClock(Call)) {
+    IRBuilder<> B(&Call);
+    return replaceAndErase(Call, emitClockReading(B));
+  }
   switch (Call.getIntrinsicID()) {
   case Intrinsic::assume:
   case Intrinsic::donothing:
@@ -51,9 +57,32 @@ static void lowerIntrinsic(IntrinsicInst &Call, const PassPlatform &Target) {
   }
 }
 
+/// Makes `poll(NULL, 0, constant)` a usleep, which the deletion of back-off
+/// knows.
+static void lowerSleepingPoll(CallBase &Call) {
+  constexpr uint64_t MostMilliseconds = UINT32_MAX / 1000;
+  if (Call.arg_size() != 3)
+    return;
+  auto *Count = dyn_cast<ConstantInt>(Call.getArgOperand(1));
+  auto *Timeout = dyn_cast<ConstantInt>(Call.getArgOperand(2));
+  Module &M = *Call.getModule();
+  const Function *Own = M.getFunction("usleep");
+  if (!isa<ConstantPointerNull>(Call.getArgOperand(0)) || !Count ||
+      !Count->isZero() || !Timeout ||
+      Timeout->getValue().ugt(MostMilliseconds) ||
+      (Own && !Own->isDeclaration()))
+    return;
+  IRBuilder<> B(&Call);
+  B.CreateCall(M.getOrInsertFunction("usleep", B.getInt32Ty(), B.getInt32Ty()),
+               B.getInt32(Timeout->getZExtValue() * 1000));
+  replaceAndErase(Call);
+}
+
 static void lowerLibraryCall(CallBase &Call, StringRef Name) {
   if (Name == "sched_yield" || Name == "thrd_yield" || Name == "pthread_yield")
     return replaceAndErase(Call);
+  if (Name == "poll")
+    return lowerSleepingPoll(Call);
 
   bool Copies = Name == "memcpy" || Name == "memmove";
   if ((!Copies && Name != "memset") || Call.arg_size() != 3)

@@ -30,11 +30,13 @@ struct PassPlatform {
   /// refusal. Assembly that only computes in registers may stay. Each access
   /// that it emits states the alignment that the instruction is taken to have.
   void (*LowerAssembly)(llvm::CallBase &Call);
-  /// Replaces an intrinsic of this processor by a fence or by nothing. Leaves
-  /// any other alone; instrumentation refuses it if it touches memory.
+  /// Replaces an intrinsic of this processor that is modelled. Leaves any other
+  /// alone; instrumentation refuses it if it touches memory.
   void (*LowerIntrinsic)(llvm::IntrinsicInst &Call);
   /// Whether an intrinsic does nothing but return a count of time.
   bool (*ReadsClock)(const llvm::IntrinsicInst &Call);
+  /// Makes __builtin_cpu_supports describe the simulated processor.
+  void (*DescribeProcessor)(llvm::Module &M);
   /// Emits code that crashes as an integer division by zero does.
   void (*EmitDivisionFault)(llvm::IRBuilderBase &B);
 

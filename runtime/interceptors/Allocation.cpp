@@ -1,6 +1,7 @@
 // The heap: malloc and its family, on which new and delete rest too.
 
 #include "interceptors/Interceptor.h"
+#include "interceptors/Mappings.h"
 
 #include <algorithm>
 #include <bit>
@@ -41,12 +42,14 @@ const Value LibraryHeapStart = valueOf(sbrk(0));
 /// Whether a library allocated Block before the program began. Such a block is
 /// never freed, since later executions need it again.
 bool predatesProgram(const void *Block) {
-  constexpr Value Slack = Value{1} << 24; // Taken before the runtime loaded.
+  constexpr Value Slack = Value{1} << 24; // What was allocated even earlier.
   return !isProgramMemory(Block) && valueOf(Block) + Slack > LibraryHeapStart &&
          valueOf(Block) < valueOf(sbrk(0));
 }
 
 void freeBlock(void *Block) {
+  if (Block && isMappedPage(Block))
+    fail(FailureKind::MemoryError, "free of memory that came from mmap");
   if (Block && !predatesProgram(Block))
     deallocate(Block);
 }

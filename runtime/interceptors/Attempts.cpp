@@ -3,11 +3,11 @@
 // std::lock takes one mutex, tries the others, and on a failure gives all back
 // and starts again. Two such calls could defeat each other for ever, which the
 // library makes unlikely and its callers cannot prevent. A failed round has no
-// effect that anyone but another std::lock can see, so an execution with many
-// stands for the same one with none, or with the one that precedes a deadlock.
-// Executions in which another thread defeats a second round are therefore
-// dropped, unless the program tries one of the mutexes itself and so can count
-// the rounds.
+// effect that anyone but another std::lock can see. So an execution with many
+// failed rounds has the same outcome as one with none, or, if it ends in a
+// deadlock, as one with only the last. Executions in which another thread
+// defeats a second round are therefore dropped, unless the program tries one of
+// the mutexes itself and so can count the rounds.
 
 #include "interceptors/Attempts.h"
 
@@ -16,7 +16,8 @@
 namespace fencepost {
 
 void noteAttempt(Address Cell, Patience Wait) {
-  // The cheap test first: this is on the path of every lock.
+  // A plain wait for a lock that nobody tries needs nothing. That is tested
+  // first, since every lock comes this way.
   if (!Wait.mayGiveUp() && !isPolled(Cell))
     return;
   auto *Stage = &thisThread().StdLock;
@@ -29,12 +30,13 @@ void noteAttempt(Address Cell, Patience Wait) {
 int failAttempt(Patience Wait, Obstacle Met) {
   auto *Stage = &thisThread().StdLock;
   if (Met == Obstacle::KnownSelf && !Wait.isImmediate()) {
-    store(Stage, StdLockStage::Outside); // It is about to throw.
+    store(Stage, StdLockStage::Outside); // std::lock is about to throw.
     return EDEADLK;
   }
   if (load(Stage) == StdLockStage::Retrying) {
-    // The second round began by waiting for what the first could not take. So
-    // a lock of the thread's own is one that this round has taken.
+    // The second round began by waiting for the mutex that the first could not
+    // take. If it now fails on a mutex that this thread holds, it took that
+    // mutex itself, earlier in the same round.
     if (Met != Obstacle::Other)
       fail(FailureKind::Misuse, "std::lock or std::scoped_lock is given one "
                                 "mutex twice, and would retry for ever");

@@ -14,7 +14,7 @@ void noteAttempt(Address Cell, Patience Wait);
 enum class Obstacle : uint8_t {
   Other,
   Self,
-  KnownSelf ///< And this kind of lock reports that.
+  KnownSelf ///< The caller, and this kind of lock answers that with EDEADLK.
 };
 
 /// Follows an attempt that failed, and returns its error number.

@@ -8,6 +8,7 @@ fencepost_add_hot_runtime_part(interceptors
   Conditions.cpp
   Containers.cpp
   Conversions.cpp
+  Entropy.cpp
   Exceptions.cpp
   Exit.cpp
   ForeignCalls.cpp
@@ -17,20 +18,25 @@ fencepost_add_hot_runtime_part(interceptors
   Identities.cpp
   Keys.cpp
   Libraries.cpp
+  Mappings.cpp
   Mutexes.cpp
   Once.cpp
   Output.cpp
+  Polling.cpp
   Random.cpp
   ReadWriteLocks.cpp
   Refusals.cpp
   Semaphores.cpp
+  Signals.cpp
   Sorting.cpp
   Strings.cpp
   System.cpp
   ThreadExit.cpp
   ThreadSet.cpp
+  ThreadSettings.cpp
   Threads.cpp
-  Trees.cpp)
+  Trees.cpp
+  Verifier.cpp)
 
 # A model takes every parameter of the function it stands for, needed or not.
 target_compile_options(fencepost_interceptors PRIVATE -Wno-unused-parameter)

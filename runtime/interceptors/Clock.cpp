@@ -9,7 +9,9 @@
 #include "interceptors/Interceptor.h"
 
 #include <algorithm>
+#include <sys/resource.h>
 #include <sys/time.h>
+#include <sys/times.h>
 #include <threads.h>
 #include <unistd.h>
 
@@ -64,24 +66,27 @@ std::optional<Nanoseconds> readTime(const timespec *From) {
 
 ThreadClock &threadClock() { return thisThread().Clock; }
 
-/// Nobody can measure a sleep that precedes the first read.
+/// Notes a sleep, for the next read of the clock to add. A sleep before the
+/// first read is not noted, since nobody can measure it.
 void sleepFor(Nanoseconds Duration) {
   ThreadClock &Clock = threadClock();
-  if (Duration <= 0 || !load(&Clock.Now))
+  if (Duration <= 0 || !load(&Clock.Shown))
     return;
   Nanoseconds Owed = load(&Clock.Owed);
   store(&Clock.OwedAgain, Owed != 0);
   store(&Clock.Owed, std::max(Owed, Duration));
 }
 
-/// The time with every sleep paid.
+/// The last reading, with the sleeps since then added.
 Nanoseconds settledTime() {
   ThreadClock &Clock = threadClock();
   Nanoseconds Slept =
       scale(load(&Clock.Owed), load(&Clock.OwedAgain) ? ManySleeps : 1);
-  return std::min(load(&Clock.Now) + std::min(Slept, EndOfTime / 2), EndOfTime);
+  return std::min(load(&Clock.Shown) + std::min(Slept, EndOfTime / 2),
+                  EndOfTime);
 }
 
+/// A hash of the call stack, never zero.
 uint64_t callingPlace() {
   uint64_t Hash = 0;
   for (const Frame *Call = __fencepost_frame; Call; Call = Call->Caller)
@@ -113,15 +118,16 @@ Nanoseconds nextTick() {
 
 void setTime(Nanoseconds Now) {
   ThreadClock &Clock = threadClock();
-  store(&Clock.Now, Now);
+  store(&Clock.Shown, Now);
   store(&Clock.Reached, 0);
   store(&Clock.Owed, 0);
   store(&Clock.OwedAgain, false);
   store(&Clock.Relative, false);
 }
 
+/// The latest time that the thread knows to have come. Moves nothing.
 Nanoseconds peekTime() {
-  return std::max(load(&threadClock().Now), load(&threadClock().Reached));
+  return std::max(load(&threadClock().Shown), load(&threadClock().Reached));
 }
 
 Nanoseconds readClock(clockid_t Clock) {
@@ -161,14 +167,14 @@ int Patience::giveUp() const {
     sleepFor(Time);
   } else if (Time > peekTime()) {
     if (load(&Clock.Relative))
-      sleepFor(Time - load(&Clock.Now));
+      sleepFor(Time - load(&Clock.Shown));
     store(&Clock.Reached, Time);
   }
   return ETIMEDOUT;
 }
 
 Nanoseconds timeToPassOn() {
-  return load(&threadClock().Now) ? std::max(settledTime(), peekTime()) : 0;
+  return load(&threadClock().Shown) ? std::max(settledTime(), peekTime()) : 0;
 }
 
 void catchUpWith(Nanoseconds Time) {
@@ -179,8 +185,8 @@ void catchUpWith(Nanoseconds Time) {
 /// Stands for the clock where the C++ library turns a duration into a deadline.
 /// The program never sees the answer, so the clock need not move.
 Nanoseconds __fencepost_start_wait(clockid_t Clock) {
-  // A deadline that the program chose stays reached. One that came from a
-  // duration is owed as a sleep instead.
+  // If the last timeout was at a deadline that the program chose, the clock
+  // must stay past it. A timeout after a duration was noted as a sleep instead.
   if (!load(&threadClock().Relative) && load(&threadClock().Reached))
     catchUpWith(peekTime());
   store(&threadClock().Reached, 0);
@@ -191,7 +197,8 @@ Nanoseconds __fencepost_start_wait(clockid_t Clock) {
 /// Stands for the clock where the C++ library asks if a deadline has passed.
 Nanoseconds __fencepost_check_wait(clockid_t Clock) {
   Nanoseconds Now = peekTime();
-  // Forgotten at once, so that a round ends alike whether or not it timed out.
+  // A deadline made from a duration is forgotten at once, so that a loop's
+  // round ends in the same state whether or not its wait timed out.
   if (load(&threadClock().Relative))
     store(&threadClock().Reached, 0);
   return epochOf(Clock).value_or(0) + Now;
@@ -234,6 +241,26 @@ FENCEPOST_INTERPOSE(time_t, time, (time_t *Copy), (Copy)) {
 
 FENCEPOST_INTERPOSE(clock_t, clock, (), ()) {
   return readClock(CLOCK_PROCESS_CPUTIME_ID) / (Second / CLOCKS_PER_SEC);
+}
+
+// All time counts as the user's, and no other resource is ever used.
+FENCEPOST_INTERPOSE(int, getrusage, (int Whose, rusage *Result),
+                    (Whose, Result)) {
+  if (Whose != RUSAGE_SELF && Whose != RUSAGE_THREAD &&
+      Whose != RUSAGE_CHILDREN)
+    return failWith(EINVAL);
+  Nanoseconds Used =
+      Whose == RUSAGE_CHILDREN ? 0 : readClock(CLOCK_PROCESS_CPUTIME_ID);
+  store(Result, {.ru_utime = {Used / Second, Used % Second / Microsecond}});
+  return 0;
+}
+
+FENCEPOST_INTERPOSE(clock_t, times, (tms * Result), (Result)) {
+  constexpr Nanoseconds Tick = Second / 100; // As sysconf(_SC_CLK_TCK) says.
+  clock_t Used = readClock(CLOCK_PROCESS_CPUTIME_ID) / Tick;
+  if (Result)
+    store(Result, {.tms_utime = Used});
+  return epochOf(CLOCK_MONOTONIC).value_or(0) / Tick + Used;
 }
 
 FENCEPOST_WRAP(int, timespec_get, (timespec * Time, int Base), (Time, Base)) {

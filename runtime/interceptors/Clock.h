@@ -22,8 +22,8 @@ public:
   bool mayGiveUp() const { return Kind != Forever; }
   bool isImmediate() const { return Kind == None; }
 
-  /// Moves the clock past the deadline. Returns the error number of a lock that
-  /// was not had: EBUSY, ETIMEDOUT or EINVAL.
+  /// Moves the clock past the deadline. Returns the error number for a lock
+  /// that could not be taken: EBUSY, ETIMEDOUT or EINVAL.
   int giveUp() const;
 
 private:
@@ -40,7 +40,8 @@ inline bool canWaitOn(clockid_t Clock) {
   return Clock == CLOCK_REALTIME || Clock == CLOCK_MONOTONIC;
 }
 
-/// The running thread's time, to hand to another; zero if nobody can tell.
+/// The running thread's time, for a thread that it creates or that joins it.
+/// Zero if neither it nor an ancestor has read the clock.
 Nanoseconds timeToPassOn();
 /// Ensures that the running thread's clock shows at least Time.
 void catchUpWith(Nanoseconds Time);

@@ -111,7 +111,8 @@ void destroyCondition(pthread_cond_t *Condition, const char *Call) {
   store(clockField(Condition), Destroyed);
 }
 
-// With nobody to wake, the C library only loads: no store buffer drains.
+// The update is unfenced: with nobody to wake, the C library only loads, and so
+// drains no store buffer.
 void notifyCondition(pthread_cond_t *Condition, unsigned Count,
                      const char *Call) {
   clockOf(Condition, Call);
@@ -137,8 +138,8 @@ int awaitCondition(pthread_cond_t *Condition, pthread_mutex_t *Mutex,
   bool Spurious = chooseSpurious(Call);
   if (rejectsUnlock(Mutex, Call))
     return EPERM;
-  // A waiter that leaves unwoken has had no effect on the others, so it need
-  // not join them.
+  // A wait that returns spuriously takes no notification from another waiter,
+  // so it need not enter the queue.
   int Error = Spurious ? unlockMutex(Mutex, Call)
                        : sleepOn(Condition, Mutex, Wait, Call);
   lockMutex(Mutex, Patience::forever(), Call);

@@ -18,7 +18,7 @@ void connect(Link *First, Link *Second) {
   store(&Second->Previous, First);
 }
 
-/// Makes Head the head of the ring that OldHead, with the links Ends, had.
+/// Puts Head in OldHead's place in a ring. Ends holds OldHead's links.
 void adopt(Link *Head, Link Ends, Link *OldHead) {
   if (Ends.Next == OldHead)
     return connect(Head, Head);

@@ -119,7 +119,8 @@ FENCEPOST_INTERPOSE(int, __cxa_atexit,
   return addHandler(&thisProcess().ExitHandlers, Function, Argument, "atexit");
 }
 
-// The C library has these two only as stubs that are linked into each program.
+// The C library has atexit and at_quick_exit only as stubs that are linked into
+// each program, so there is no definition to pass a call on to.
 FENCEPOST_EXPORT int
 wrapAtExit(Destructor Function) __asm__("__fencepost_wrap_atexit");
 int wrapAtExit(Destructor Function) {
@@ -150,7 +151,7 @@ FENCEPOST_WRAP(int, __cxa_thread_atexit,
   return model___cxa_thread_atexit_impl(Function, Argument, Object);
 }
 
-// Written out, since it asks who its caller is.
+// Not declared by FENCEPOST_INTERPOSE, since it needs its return address.
 FENCEPOST_EXPORT void entryAbort() __asm__("abort");
 void entryAbort() {
   if (!inProgram())

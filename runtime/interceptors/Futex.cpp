@@ -5,9 +5,9 @@
 // sees what preceded it, or finds the waiter queued.
 //
 // The notify of a std::atomic is a wake that is no fence for its caller. It
-// must still not be lost, so the cost falls on the waiter: its comparison sees
-// whatever preceded an earlier notify. That hides nothing, since the waiter may
-// also see the new value by itself, and never come here.
+// must still not be lost, so a waiter's comparison sees every store that
+// preceded an earlier notify. This ordering hides no behaviour: the waiter may
+// also see the new value in its own load, and then never calls the futex.
 
 #include "interceptors/Futex.h"
 
@@ -29,7 +29,8 @@ Effect lockQueue(const Operation &, Value Old, unsigned) {
   return Old & Locked ? sleeps() : writes(Old | Locked);
 }
 
-/// Joins the queue too, unless the bitset B is zero.
+/// Unlocks the queue. Thread Op.A joins it with the bitset Op.B, unless that is
+/// zero.
 Effect unlockQueue(const Operation &Op, Value Old, unsigned) {
   ThreadSet Sleepers(Old);
   if (!(Old & Locked))
@@ -38,7 +39,8 @@ Effect unlockQueue(const Operation &Op, Value Old, unsigned) {
       (Op.B ? Sleepers.with(ownerOf(Op.A), Op.B) : Sleepers).number());
 }
 
-/// Leaves the queue unwoken if B is set.
+/// Sleeps until a wake has taken thread Op.A off the queue. If Op.B is set, the
+/// thread times out instead, and takes itself off.
 Effect awaitWaking(const Operation &Op, Value Old, unsigned) {
   ThreadSet Sleepers(Old);
   if (Old & Locked)
@@ -71,7 +73,8 @@ int wait(Value *Queue, uint32_t *Word, uint32_t Expected, Patience Wait,
   if (chooseSpurious(Call))
     return 0;
   perform(quiet(updateOf(Queue, Order::Acquire, lockQueue)), Call);
-  // The kernel's barrier. Programs rely on it when they count their waiters.
+  // The kernel has a full barrier before it compares the word. A program that
+  // skips the wake when its count of waiters is zero relies on that.
   perform({.Kind = OpKind::Fence, .Ordering = Order::SeqCst}, Call);
   bool Sleeps = perform({.Kind = OpKind::Load,
                          .Size = sizeof *Word,
@@ -94,9 +97,10 @@ int wait(Value *Queue, uint32_t *Word, uint32_t Expected, Patience Wait,
   return 0;
 }
 
-/// Does not touch the word, which may already be freed.
+/// Returns how many were woken. Does not touch the futex word, which may
+/// already be freed.
 int wake(Value *Queue, int Count, uint32_t Bitset) {
-  // The kernel wakes one thread before it looks at the count.
+  // The kernel wakes one thread before it looks at Count, so zero acts as one.
   Value Most = std::max(Count, 1);
   Answer Got = perform(
       updateOf(Queue, Order::AcqRel, wakeSleepers, Most, Bitset), "futex wake");

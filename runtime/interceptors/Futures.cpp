@@ -70,7 +70,8 @@ Obligation *firstObligation() {
   return static_cast<Obligation *>(load(&thisThread().Obligations));
 }
 
-/// Gives up instead of sleeping if B is set.
+/// The Rule of a wait for a future's state to change. If Op.B is set, it times
+/// out instead of sleeping.
 Effect seeChange(const Operation &Op, Value Old, unsigned) {
   if (Old != Op.A)
     return reads();

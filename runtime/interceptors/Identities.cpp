@@ -1,6 +1,9 @@
+// Threads' identities, and their reuse.
+//
 // The C library keeps the stacks of threads that have gone, and gives the
-// latest one to the next thread. The pthread_t and the thread-locals lie in it.
-// An execution either does the same, or never reuses any.
+// latest one to the next new thread. A thread's pthread_t and thread-locals lie
+// in its stack, so they are reused too. An execution either reuses identities
+// in that order, or reuses none. Calls.h calls an identity a home.
 
 #include "interceptors/Identities.h"
 

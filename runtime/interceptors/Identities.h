@@ -13,7 +13,7 @@ inline ThreadDescriptor &descriptorOf(ThreadId Thread) {
   return thisProcess().Threads[Thread];
 }
 
-/// Fails the execution if the handle is none.
+/// The thread that a pthread_t names. Fails the execution if it names none.
 ThreadId threadNamedBy(pthread_t Handle, const char *Call);
 
 // These may switch threads.
@@ -22,7 +22,8 @@ ThreadId threadNamedBy(pthread_t Handle, const char *Call);
 ThreadId assignHome(ThreadId Child);
 /// Follows a join, once nothing more of the thread's is needed.
 void noteJoined(ThreadId);
-/// The thread has been detached, or has ended. When both are so, it is gone.
+/// The thread has been detached, or has ended. Once both have happened, its
+/// identity may be reused.
 void noteDeparture(ThreadId, bool Detached);
 
 } // namespace fencepost

@@ -111,7 +111,7 @@ inline Operation acquiring(Operation Op) {
 }
 
 constexpr Effect sleeps() { return {.Does = Effect::Sleep}; }
-/// A call that only looks, as one that fails does, is no fence.
+/// An Update that only reads, as a failed try does. It drains no store buffer.
 constexpr Effect reads() { return {.Does = Effect::Read, .Unfenced = true}; }
 /// Marks the failure of a try or of a timed wait.
 constexpr Effect givingUp(Effect Does) {
@@ -146,7 +146,8 @@ inline int failWith(int Error) {
 }
 
 /// Calls a function that the program supplied, which need not be instrumented.
-/// Remembered is what the caller does next depends on.
+/// Remembered must determine what the caller does afterwards: it stands for the
+/// caller's locals in the thread's state.
 template <typename Result, typename... Parameters>
 Result callBack(Value Remembered, Result (*Function)(Parameters...),
                 std::type_identity_t<Parameters>... Arguments) {

@@ -207,8 +207,8 @@ FENCEPOST_INTERPOSE(int, pthread_mutex_unlock, (pthread_mutex_t * Mutex),
   return EPERM;
 }
 
-/// Stands for pthread_mutex_unlock in the C++ library, which gives an unlock by
-/// a stranger no meaning and drops the error.
+/// Stands for pthread_mutex_unlock in the C++ library, where an unlock by a
+/// thread that does not hold the mutex is undefined, and its error is dropped.
 int __fencepost_unlock_owned(void *Object) {
   auto *Mutex = static_cast<pthread_mutex_t *>(Object);
   return inProgram() ? unlockMutex(Mutex, "pthread_mutex_unlock")
@@ -238,7 +238,7 @@ FENCEPOST_INTERPOSE(int, pthread_spin_trylock, (int *Lock), (Lock)) {
   return lockSpinLock(Lock, GivesUp, "pthread_spin_trylock");
 }
 
-// A store, as in the C library: it does not drain the store buffer.
+// The unlock is a store, as in the C library, so it drains no store buffer.
 FENCEPOST_INTERPOSE(int, pthread_spin_unlock, (int *Lock), (Lock)) {
   const char *Call = "pthread_spin_unlock";
   Value Word = checkSpinLock(loadAtomic(Lock, Order::Relaxed, Call), Call);

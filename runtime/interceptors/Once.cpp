@@ -6,15 +6,19 @@
 namespace fencepost {
 namespace {
 
-// A control is zero, then the code of the thread that runs the routine, then
-// Done. It is zero again if the routine throws.
+// A control word, such as a pthread_once_t, is zero at first, then the
+// ownerCode of the thread that runs the routine, then Done. It is zero again if
+// the routine throws.
 constexpr Value Done = 0xff;
 /// What the C library leaves in a control that ran before the program began.
 constexpr int DoneEarlier = 2;
-/// Sets a running thread's code apart from that value.
+/// Added to an ownerCode in a control word, so that it differs from
+/// DoneEarlier.
 constexpr Value Running = 0x100;
 
-/// Only reads if the routine is done or, when B is set, run by this thread.
+/// Writes Op.A to a control word that is zero, and sleeps while the routine
+/// runs. Only reads if the routine is done, or if Op.B is set and this thread
+/// is the one that runs it.
 Effect claim(const Operation &Op, Value Old, unsigned) {
   if (Old == 0)
     return writes(Op.A);
@@ -30,7 +34,8 @@ template <typename T> void publish(T *Cell, Value Content, const char *Call) {
           Call);
 }
 
-/// Settles a control however its routine ends.
+/// Sets a control word to Done when its routine returns, or to zero if it
+/// throws.
 class Settlement {
 public:
   Settlement(int *Control, const char *Call) : Control(Control), Call(Call) {}
@@ -47,7 +52,8 @@ private:
 };
 
 void runOnce(int *Control, void (*Routine)(), const char *Call) {
-  // The unwinder and std::locale come here at each use. They must not order the
+  // The unwinder and std::locale call pthread_once at each use, on words that
+  // were settled before the program began. Those calls must not order the
   // program's threads, nor switch between them.
   if (*Control == DoneEarlier)
     return;

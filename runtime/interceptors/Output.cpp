@@ -186,7 +186,7 @@ FENCEPOST_INTERPOSE(void, setlinebuf, (FILE * Stream), (Stream)) {
   descriptorOf(Stream, "setlinebuf");
 }
 
-// A verdict must not depend on where the report goes.
+// No stream is a terminal: a verdict must not depend on where the report goes.
 FENCEPOST_INTERPOSE(int, isatty, (int Descriptor), (Descriptor)) {
   setErrno(ENOTTY);
   return 0;

@@ -29,8 +29,9 @@ Value *wordOf(pthread_rwlock_t *Lock) {
   return reinterpret_cast<Value *>(Lock);
 }
 
-/// Stands for the count of waiting writers, which a reader that may give up can
-/// see rise and fall.
+/// The address under which the count of waiting writers is held and polled, as
+/// a lock of its own would be: a reader that tries the lock, or has a deadline,
+/// can see that count rise and fall.
 Address announcementsOf(pthread_rwlock_t *Lock) { return addressOf(Lock) + 1; }
 
 unsigned kindOf(pthread_rwlock_t *Lock, const char *Call) {

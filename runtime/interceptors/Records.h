@@ -20,10 +20,11 @@ struct ClockReader {
 };
 
 struct ThreadClock {
-  Nanoseconds Now;     ///< Zero until this thread or an ancestor reads it.
+  /// The last reading; zero until this thread or an ancestor reads the clock.
+  Nanoseconds Shown;
   Nanoseconds Reached; ///< The latest deadline at which a wait timed out.
   Nanoseconds Owed;    ///< The longest sleep since the last read.
-  bool OwedAgain;      ///< There was more than one.
+  bool OwedAgain;      ///< There was more than one sleep since then.
   bool Relative;       ///< The next deadline was computed from a duration.
   std::array<ClockReader, 8> Readers;
 };
@@ -40,6 +41,19 @@ struct ThreadRecord {
   StdLockStage StdLock;
   ThreadClock Clock;
   std::array<void *, MaxKeys> Specifics;
+  Value EntropyDrawn; ///< How many words; see Entropy.cpp.
+  void *SignalStack;  ///< As sigaltstack was last given it.
+  size_t SignalStackBytes;
+};
+
+/// See ThreadSettings.cpp.
+struct ThreadSettings {
+  Value Name;     ///< The number of an interned name.
+  Value Affinity; ///< A bit for each processor.
+  Value Niceness;
+  Value Policy;
+  Value Priority;
+  Value Detached;
 };
 
 /// What a thread shares with the threads that create and join it.
@@ -47,16 +61,17 @@ struct ThreadDescriptor {
   enum Claim : uint8_t { Joinable, Detached, Joined };
 
   void *Result;
-  Nanoseconds Started;
-  Nanoseconds Finished;
-  /// Needs no scheduling: a second claim is a misuse in whichever order the two
-  /// come.
+  Nanoseconds Started; ///< The creator's clock, for the thread to start from.
+  Nanoseconds
+      Finished; ///< The thread's clock, for its joiner to catch up with.
+  /// Whether someone has joined or detached the thread. Its accesses need no
+  /// scheduling: a second join or detach is a misuse in either order.
   Claim Claimed;
-  /// While homes are given out again: its own; the thread that has this one as
-  /// its home, if that is another; and whether it has finished or been
-  /// detached.
-  ThreadId Home;
-  ThreadId Tenant;
+  // The rest is kept only in an execution that reuses the identities of
+  // threads; see Identities.cpp.
+  ThreadId Home;   ///< The thread whose identity this one has.
+  ThreadId Tenant; ///< The latest thread to have this one's identity.
+  /// Counts the thread's end and its detachment. After both it is gone.
   Value Departures;
 };
 
@@ -66,10 +81,13 @@ struct ProcessRecord {
   Value RandomState;
   Value KeyCount;
   Value VacantHomes;               ///< See Identities.cpp.
-  Value AnyDetached;               ///< By the main thread.
+  Value AnyDetached;               ///< Whether main has detached any thread.
   std::array<Value, MaxKeys> Keys; ///< See Keys.cpp.
   PerThread<ThreadDescriptor> Threads;
   Value StreamsAreUnsynchronised; ///< See Output.cpp.
+  PerThread<ThreadSettings> Settings;
+  PerThread<Value> SignalMasks;
+  std::array<Value, 64> SignalActions; ///< See Signals.cpp.
 };
 
 static_assert(sizeof(ThreadRecord) <= ThreadRecordBytes);

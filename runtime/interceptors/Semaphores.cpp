@@ -18,7 +18,8 @@ struct Semaphore {
 };
 static_assert(sizeof(Semaphore) <= sizeof(sem_t));
 
-/// The count of a destroyed semaphore, which wakes its waiters to complain.
+/// The count of a destroyed semaphore. It is not zero, so that a waiter wakes
+/// and reports the misuse.
 constexpr Value NoCount = UINT32_MAX;
 
 [[noreturn]] void failDestroyed(const char *Call) {
@@ -39,7 +40,8 @@ Answer updateCount(Semaphore *Object, Order Ordering, Rule Apply, Value Mode,
   return Got;
 }
 
-/// Gives up instead of sleeping if A is set.
+/// The Rule that takes one from the count. At zero it sleeps, or gives up if
+/// Op.A is set.
 Effect decrement(const Operation &Op, Value Old, unsigned) {
   if (Old == NoCount)
     return reads();

@@ -15,7 +15,8 @@ std::pair<size_t, bool> bisect(const void *Key, const char *Base, size_t Count,
   size_t Low = 0;
   for (size_t High = Count; Low < High;) {
     size_t Middle = Low + (High - Low) / 2;
-    // Middle determines the path to it, and so both bounds.
+    // Count and Middle are all the state that the callback must remember: only
+    // one sequence of halvings leads to Middle, so it fixes Low and High.
     int Order =
         callBack(Count << 32 | Middle, Compare, Key, Base + Middle * Size);
     if (Order == 0 && StopAtEqual)

@@ -1,22 +1,20 @@
 // The system calls that are modelled, and the machine as a program sees it.
 
+#include "interceptors/Entropy.h"
 #include "interceptors/Futex.h"
 #include "interceptors/Interceptor.h"
+#include "interceptors/Mappings.h"
+#include "interceptors/ThreadSettings.h"
 #include "interceptors/Threads.h"
 
 #include <algorithm>
-#include <csignal>
 #include <cstdlib>
-#include <cstring>
-#include <sched.h>
+#include <linux/membarrier.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 namespace fencepost {
 namespace {
-
-/// Fixed, so that a verdict does not depend on the machine.
-constexpr int Processors = 2;
 
 template <typename T> T *pointerIn(long Argument) {
   return pointerTo<T>(Address{static_cast<uintptr_t>(Argument)});
@@ -37,8 +35,26 @@ tm *breakDown(tm *(*Convert)(const time_t *, tm *), const time_t *Time,
   return Result;
 }
 
+/// Answers as a kernel without membarrier does, so that a program takes its
+/// other path. One that asks for a barrier all the same relies on it.
+int answerMembarrier(int Command) {
+  switch (Command) {
+  case MEMBARRIER_CMD_QUERY:
+  case MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:
+  case MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED:
+  case MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED_SYNC_CORE:
+  case MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED_RSEQ:
+    noteUsage(Usage::Membarrier);
+    return failWith(ENOSYS);
+  default:
+    refuse("a barrier on other threads by the system call membarrier");
+  }
+}
+
 } // namespace
 
+// A program may define getcpu, getrandom and the like as its own wrappers of
+// `syscall`, so those cases must not call the functions of the same names.
 FENCEPOST_INTERPOSE(long, syscall,
                     (long Number, long A, long B, long C, long D, long E,
                      long F),
@@ -62,10 +78,41 @@ FENCEPOST_INTERPOSE(long, syscall,
   case SYS_exit_group:
     exitProcess(static_cast<int>(A));
   case SYS_membarrier:
-    refuse("the system call membarrier");
+    return answerMembarrier(static_cast<int>(A));
+  case SYS_mmap:
+    return static_cast<long>(
+        valueOf(mapMemory(B, static_cast<int>(C), static_cast<int>(D))));
+  case SYS_munmap:
+    return unmapMemory(pointerIn<void>(A), B);
+  case SYS_getrandom:
+    return getRandomBytes(pointerIn<void>(A), B, C);
+  case SYS_getcpu:
+    return getProcessor(pointerIn<unsigned>(A), pointerIn<unsigned>(B));
+  case SYS_sched_getaffinity:
+    return getAffinity(static_cast<pid_t>(A), B, pointerIn<void>(C));
+  case SYS_sched_setaffinity:
+    return setAffinity(static_cast<pid_t>(A), B, pointerIn<void>(C));
+  case SYS_prctl:
+    return controlProcess(static_cast<int>(A), pointerIn<void>(B));
   default:
     refuse("system call number %d", static_cast<int>(Number));
   }
+}
+
+unsigned __fencepost_processor(int64_t Time) {
+  return inProgram() ? currentProcessor("rdtscp") : 0;
+}
+
+unsigned __fencepost_processor_for(unsigned Leaf) {
+  return inProgram() && platform::identifiesProcessor(Leaf)
+             ? currentProcessor("cpuid")
+             : 0;
+}
+
+unsigned __fencepost_describe_processor(unsigned Leaf, unsigned Subleaf,
+                                        unsigned Processor, unsigned Word) {
+  return platform::describeProcessor(Leaf, Subleaf, Processor,
+                                     Processors)[Word];
 }
 
 FENCEPOST_WRAP(int *, __errno_location, (), ()) { return errnoLocation(); }
@@ -105,32 +152,18 @@ FENCEPOST_INTERPOSE(char *, getcwd, (char *Result, size_t Room),
   return Result;
 }
 
-// Pinning only rules schedules out, and a name has no effect.
-FENCEPOST_INTERPOSE(int, sched_setaffinity,
-                    (pid_t Thread, size_t Size, const cpu_set_t *Set),
-                    (Thread, Size, Set)) {
+// fork is refused, so its handlers never run. The C library has pthread_atfork
+// only as a stub that is linked into each program, and that calls the second.
+FENCEPOST_EXPORT int wrapAtFork() __asm__("__fencepost_wrap_pthread_atfork");
+int wrapAtFork() { return 0; }
+
+FENCEPOST_INTERPOSE(int, __register_atfork,
+                    (void *Before, void *Parent, void *Child, void *Object),
+                    (Before, Parent, Child, Object)) {
   return 0;
 }
 
-FENCEPOST_INTERPOSE(int, pthread_setaffinity_np,
-                    (pthread_t Thread, size_t Size, const cpu_set_t *Set),
-                    (Thread, Size, Set)) {
-  return 0;
-}
-
-FENCEPOST_INTERPOSE(int, pthread_setname_np,
-                    (pthread_t Thread, const char *Name), (Thread, Name)) {
-  return 0;
-}
-
-// No handler can be installed, so these signals end the process.
-FENCEPOST_INTERPOSE(int, raise, (int Signal), (Signal)) {
-  for (int Fatal : {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP})
-    if (Signal == Fatal)
-      fail(FailureKind::Crash, "the program raised SIG%s",
-           sigabbrev_np(Signal));
-  refuse("a call to raise");
-}
+FENCEPOST_INTERPOSE(pid_t, getppid, (), ()) { return ProcessId - 1; }
 
 FENCEPOST_INTERPOSE(tm *, gmtime_r, (const time_t *Time, tm *Result),
                     (Time, Result)) {

@@ -43,7 +43,8 @@ _Unwind_Reason_Code visitFrame(int, _Unwind_Action Actions,
 }
 
 [[noreturn]] void unwind() {
-  // Every unwinding fills this in alike, so backtracking need not restore it.
+  // Every unwinding writes the same values to this object, so backtracking need
+  // not restore it.
   static _Unwind_Exception Exit;
   Exit.exception_cleanup = [](_Unwind_Reason_Code, _Unwind_Exception *) {
     fail(FailureKind::Crash,
@@ -64,7 +65,8 @@ FENCEPOST_WRAP(void, thrd_exit, (int Result), (Result)) {
   model_pthread_exit(pointerTo(Address{static_cast<uintptr_t>(Result)}));
 }
 
-// Written out, since it needs its own frame to be the one below the caller's.
+// Not declared by FENCEPOST_INTERPOSE, since it takes its own frame's address
+// to be just below its caller's.
 FENCEPOST_EXPORT void
 registerCleanup(CleanupBuffer *Buffer) __asm__("__pthread_register_cancel");
 void registerCleanup(CleanupBuffer *Buffer) {

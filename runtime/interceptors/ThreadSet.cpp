@@ -8,7 +8,8 @@
 namespace fencepost {
 namespace {
 
-/// A set is a sorted sequence of members, each a thread above its tag.
+/// A set is a sorted sequence of words, each with a thread in its high half and
+/// that member's tag in its low half.
 Interner Sets;
 constexpr unsigned ThreadShift = 32;
 
@@ -16,7 +17,8 @@ ThreadId threadOf(uint64_t Member) {
   return static_cast<ThreadId>(Member >> ThreadShift);
 }
 
-/// A number that was never given out, as in an overwritten lock, has none.
+/// The members of a set. A number that was never given out, as in a lock that
+/// the program has overwritten, stands for the empty set.
 Interner::Words membersOf(Value Set) {
   return Sets[Set < Sets.size() ? Set : 0];
 }

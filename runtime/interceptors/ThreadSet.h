@@ -33,7 +33,7 @@ public:
   /// How many ways there are to remove Count members whose tags meet Tag, or
   /// all of them if there are fewer. The answer saturates.
   uint64_t waysToWake(uint64_t Count, uint32_t Tag) const;
-  /// What the way numbered Way leaves.
+  /// The set that is left by one of the ways that waysToWake counts.
   ThreadSet afterWaking(uint64_t Count, uint32_t Tag, uint64_t Way) const;
 
 private:

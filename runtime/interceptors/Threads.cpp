@@ -7,6 +7,8 @@
 #include "interceptors/Identities.h"
 #include "interceptors/Interceptor.h"
 #include "interceptors/Libraries.h"
+#include "interceptors/Signals.h"
+#include "interceptors/ThreadSettings.h"
 
 #include <pthread.h>
 #include <threads.h>
@@ -23,6 +25,8 @@ void claim(ThreadId Thread, ThreadDescriptor::Claim How, const char *Call) {
     fail(FailureKind::Misuse, "%s on a thread that was already %s", Call,
          Earlier == ThreadDescriptor::Joined ? "joined" : "detached");
   store(Claimed, How);
+  if (How == ThreadDescriptor::Detached)
+    showAsDetached(Thread, Call);
 }
 
 void beginThread() {
@@ -61,14 +65,18 @@ void runStdThread(ThreadRoutine Run, void *Argument) {
   endThread(nullptr);
 }
 
+/// Attributes is null, or a copy outside the program's memory.
 ThreadId startThread(pthread_t *Handle, Entry Run, ThreadRoutine Routine,
-                     void *Argument) {
+                     void *Argument,
+                     const pthread_attr_t *Attributes = nullptr) {
   if (!Routine)
     fail(FailureKind::Crash, "a thread is started at a null function");
   if (!isInstrumented(reinterpret_cast<const void *>(Routine)))
     refuse("a thread that starts in code compiled without Fencepost");
   ThreadId Child = nextChild();
   ThreadId Home = assignHome(Child);
+  passOnSettings(Child, Attributes);
+  passOnSignalMask(Child, Attributes);
   store(Handle, raw(handleOf(Home)));
   if (Nanoseconds Now = timeToPassOn())
     store(&descriptorOf(Child).Started, Now);
@@ -76,7 +84,7 @@ ThreadId startThread(pthread_t *Handle, Entry Run, ThreadRoutine Routine,
   return Child;
 }
 
-/// Returns an error number. Result is in the caller's own memory.
+/// Returns an error number. Result is not in the program's memory.
 int join(pthread_t Handle, const char *Call, void **Result = nullptr) {
   ThreadId Thread = threadNamedBy(Handle, Call);
   if (Thread == currentThread())
@@ -122,13 +130,15 @@ FENCEPOST_INTERPOSE(int, pthread_create,
                      ThreadRoutine Routine, void *Argument),
                     (Handle, Attributes, Routine, Argument)) {
   int State = PTHREAD_CREATE_JOINABLE;
+  pthread_attr_t Copy;
   if (Attributes) {
-    pthread_attr_t Copy = load(Attributes);
+    Copy = load(Attributes);
     pthread_attr_getdetachstate(&Copy, &State);
   }
   if (State == PTHREAD_CREATE_DETACHED)
     claim(nextChild(), ThreadDescriptor::Detached, "pthread_create");
-  ThreadId Child = startThread(Handle, runPosixThread, Routine, Argument);
+  ThreadId Child = startThread(Handle, runPosixThread, Routine, Argument,
+                               Attributes ? &Copy : nullptr);
   if (State == PTHREAD_CREATE_DETACHED)
     noteDeparture(Child, true);
   return 0;

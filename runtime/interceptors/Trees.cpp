@@ -1,8 +1,8 @@
 // The parts of std::map and std::set that the C++ library keeps in its binary,
 // as checked reads and writes.
 //
-// A header node stands for the end. It is red, its parent is the root, whose
-// parent it is in turn, and its children are the first and the last node.
+// A header node stands for the end, and is red. The header and the root are
+// each other's parents. The header's children are the first and the last node.
 
 #include "interceptors/Interceptor.h"
 

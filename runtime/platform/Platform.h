@@ -27,6 +27,7 @@
 #error "Fencepost's runtime has no file for this processor"
 #endif
 
+#include <array>
 #include <span>
 
 namespace fencepost::platform {
@@ -48,6 +49,15 @@ int formatFromMemory(std::span<char> Text, const char *Format, void *Arguments);
 /// What an instruction does with a cell that is not aligned to its size.
 enum class Misalignment : uint8_t { Harmless, Faults, Tears };
 Misalignment misalignmentOf(Address Cell, size_t Size, bool IsUpdate);
+
+// The simulated machine, as the instruction that describes a processor shows
+// it.
+
+/// Whether the answer for Leaf differs from one processor to the next.
+bool identifiesProcessor(unsigned Leaf);
+/// The answer on one of Count processors.
+std::array<uint32_t, 4> describeProcessor(unsigned Leaf, unsigned Subleaf,
+                                          unsigned Processor, unsigned Count);
 
 // The instruction that a signal has stopped at. Context is the handler's third
 // argument.

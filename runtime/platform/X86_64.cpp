@@ -7,6 +7,8 @@
 #include "platform/Platform.h"
 
 #include <algorithm>
+#include <bit>
+#include <cpuid.h>
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
@@ -80,6 +82,52 @@ Misalignment misalignmentOf(Address Cell, size_t Size, bool IsUpdate) {
   return Size <= 8 && raw(Cell) % CacheLineBytes + Size <= CacheLineBytes
              ? Misalignment::Harmless
              : Misalignment::Tears;
+}
+
+bool identifiesProcessor(unsigned Leaf) { return Leaf == 1 || Leaf == 0xb; }
+
+// The features are those of x86-64-v2, which lib/platform/x86_64/Target.cpp
+// lists for __builtin_cpu_supports, and a steady time-stamp counter of 1 GHz.
+std::array<uint32_t, 4> describeProcessor(unsigned Leaf, unsigned Subleaf,
+                                          unsigned Processor, unsigned Count) {
+  constexpr uint32_t Extended = 0x80000000;
+  constexpr uint32_t Family6 = 0x600, Counter = 1 << 4, Flush = 1 << 19,
+                     ManyProcessors = 1 << 28, Rdtscp = 1 << 27,
+                     SteadyCounter = 1 << 8;
+  switch (Leaf) {
+  case 0:
+    return {0x16, signature_INTEL_ebx, signature_INTEL_ecx,
+            signature_INTEL_edx};
+  case 1:
+    return {Family6,
+            Processor << 24 | Count << 16 | uint32_t{CacheLineBytes / 8} << 8,
+            bit_SSE3 | bit_SSSE3 | bit_CMPXCHG16B | bit_SSE4_1 | bit_SSE4_2 |
+                bit_POPCNT,
+            Counter | bit_CMPXCHG8B | bit_CMOV | Flush | bit_MMX | bit_FXSAVE |
+                bit_SSE | bit_SSE2 | ManyProcessors};
+  case 0xb: // The topology: one thread in each core, and all cores in a
+            // package.
+    if (Subleaf == 0)
+      return {0, 1, 0x100, Processor};
+    if (Subleaf == 1)
+      return {static_cast<uint32_t>(std::bit_width(Count - 1)), Count, 0x201,
+              Processor};
+    return {0, 0, Subleaf & 0xff, Processor};
+  case 0x15: // The counter's rate, as a ratio to a crystal's, in Hz.
+    return {1, 1, 1'000'000'000, 0};
+  case 0x16: // The processor's rates, in MHz.
+    return {1000, 1000, 100, 0};
+  case Extended:
+    return {Extended + 7, 0, 0, 0};
+  case Extended + 1:
+    return {0, 0, bit_LAHF_LM, Rdtscp | bit_LM};
+  case Extended + 6:
+    return {0, 0, CacheLineBytes, 0};
+  case Extended + 7:
+    return {0, 0, 0, SteadyCounter};
+  default:
+    return {};
+  }
 }
 
 Address instructionOf(void *Context) {

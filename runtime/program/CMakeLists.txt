@@ -3,4 +3,5 @@ fencepost_add_hot_runtime_part(program
   Hooks.cpp Identity.cpp Image.cpp Life.cpp Lifecycle.cpp Locals.cpp Loops.cpp Markers.cpp
   Memory.cpp Names.cpp Native.cpp Races.cpp Recording.cpp Reuse.cpp Rules.cpp RunOn.cpp
   SideCells.cpp
-  Spurious.cpp Tables.cpp Thread.cpp Tracing.cpp Uninitialised.cpp WriteOrder.cpp)
+  Spurious.cpp Tables.cpp Thread.cpp Tracing.cpp Uninitialised.cpp WriteOrder.cpp
+  Pages.cpp Usages.cpp)

@@ -120,6 +120,39 @@ void deallocate(void *Block);
 size_t allocationSize(const void *Block);
 bool isProgramMemory(const void *Pointer);
 
+// Whole pages of one heap block. Closing or freeing them counts as a write.
+
+/// An access to a closed page is a memory error. Its content is kept.
+void closePages(void *Start, size_t Size);
+void openPages(void *Start, size_t Size);
+/// It may switch threads.
+void freePages(void *Start, size_t Size);
+
+// Rare features.
+
+/// Something that few programs do. Tokens hold these numbers, so a new one goes
+/// last.
+enum class Usage : uint8_t {
+  Entropy,      ///< It draws the system's random numbers.
+  FaultHandler, ///< It handles or ignores a signal that a crash raises.
+  Mappings,
+  Membarrier,
+  ProcessorNumber,
+  // It reads one of the settings in interceptors/ThreadSettings.cpp.
+  ReadsAffinity,
+  ReadsAttributes,
+  ReadsName,
+  ReadsPriority
+};
+
+/// Starts the search again the first time, so that isUsed then holds in every
+/// execution from its start.
+void noteUsage(Usage);
+bool isUsed(Usage);
+/// The running call could return any value, and only some are explored. So a
+/// search that finds no failure is inconclusive.
+void noteSampledValue();
+
 // Threads.
 
 using ThreadRoutine = void *(*)(void *);

@@ -178,10 +178,6 @@ FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {
     drop(Drop::Assumption);
 }
 
-FENCEPOST_EXPORT void __VERIFIER_assume(int Condition) {
-  __fencepost_assume(Condition);
-}
-
 FENCEPOST_EXPORT unsigned __fencepost_choose(unsigned Count) {
   return choose(Count, nullptr);
 }

@@ -6,7 +6,7 @@
 // RUN: %exits 0 %fencepost check --model=sc %s -- -DFENCE='""'
 
 // What is unknown is refused by name and line, but only if it is reached.
-// RUN: %exits 2 %fencepost check %s -- -DFENCE='"cpuid"' 2>&1 | FileCheck %s
+// RUN: %exits 2 %fencepost check %s -- -DFENCE='"wbinvd"' 2>&1 | FileCheck %s
 
 #include "Inputs/TwoThreads.h"
 
@@ -15,7 +15,7 @@ static volatile int Want[2], Last;
 static void lock(int Me) {
   Want[Me] = 1;
   Last = Me;
-  // CHECK-DAG: the inline assembly 'cpuid'
+  // CHECK-DAG: the inline assembly 'wbinvd'
   // CHECK-DAG: fences.c:[[@LINE+1]]
   __asm__ volatile(FENCE ::: "memory");
   while (Want[1 - Me] && Last == Me)

@@ -178,4 +178,12 @@ CASE(sharedStringStream, "data-race") {
 }
 
 CASE(readsInput, "refused: getc") { std::cin.get(); }
-CASE(randomDevice, "refused: random_device") { std::random_device()(); }
+CASE(randomDevice, "verified") {
+  std::random_device Device;
+  unsigned First = Device();
+  assert(Device() != First || Device() != First || Device() != First);
+}
+
+CASE(otherRandomDevice, "refused: random_device") {
+  std::random_device("rdseed")();
+}

@@ -7,8 +7,6 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
-#include <sys/mman.h>
-#include <sys/random.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -101,16 +99,13 @@ CASE(directory, "verified") {
 }
 
 CASE(forks, "refused: fork") { fork(); }
-CASE(signals, "refused: signal") { signal(SIGUSR1, SIG_IGN); }
 CASE(sockets, "refused: socket") { socket(AF_UNIX, SOCK_STREAM, 0); }
 CASE(opensFile, "refused: fopen") { fopen("", "r"); }
 CASE(readsInput, "refused: getchar") { getchar(); }
 CASE(writesElsewhere, "refused: other than standard output") {
   write(-1, "", 1);
 }
-CASE(maps, "refused: mmap") { mmap(NULL, 0, 0, 0, -1, 0); }
 CASE(cancels, "refused: pthread_cancel") { pthread_cancel(spawn(setFlag)); }
-CASE(drawsEntropy, "refused: getrandom") { getrandom(Text, 1, 0); }
 CASE(callsKernel, "refused: system call number 110") { syscall(SYS_getppid); }
 CASE(keepsHiddenState, "refused: hcreate") {
   extern int hcreate(size_t);

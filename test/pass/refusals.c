@@ -5,8 +5,8 @@
 
 // CHECK-LABEL: @intrinsics(
 void intrinsics(float *Cells, __m128i Mask, __m128 Value, unsigned *Random) {
-  // CHECK: <refusal "the intrinsic llvm.x86.rdtsc", {{.*}}refusals.c:[[@LINE+1]]:
-  __builtin_ia32_rdtsc();
+  // CHECK: <refusal "the intrinsic llvm.x86.rdpmc", {{.*}}refusals.c:[[@LINE+1]]:
+  __builtin_ia32_rdpmc(0);
   // CHECK: <refusal "the intrinsic llvm.x86.rdrand.32",
   _rdrand32_step(Random);
   // CHECK: <refusal "the intrinsic llvm.x86.avx.maskstore.ps",

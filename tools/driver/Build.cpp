@@ -16,6 +16,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <sstream>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -83,6 +84,28 @@ bool leavesLinkAlone(const ClangFlag &Flag) {
           !Flag.startsWithAnyOf({"-Wl,", "-Ofast"}));
 }
 
+/// What to change, if Clang's Messages reject a use of atomics that GCC
+/// accepts.
+std::string adviceOnAtomics(const std::string &Messages) {
+  std::istringstream Lines(Messages);
+  for (std::string Text; std::getline(Lines, Text);) {
+    auto Has = [&](const char *Part) {
+      return Text.find(Part) != std::string::npos;
+    };
+    if (!Has("error: address argument to atomic "))
+      continue;
+    if (Has("must be a pointer to _Atomic type"))
+      return "\nUnlike GCC, Clang takes <stdatomic.h>'s functions only on "
+             "_Atomic objects: declare the object _Atomic, or use "
+             "__atomic_load_n and its kin";
+    if (Has("_Atomic("))
+      return "\nUnlike GCC, Clang takes no __atomic_ or __sync_ builtin on an "
+             "_Atomic object: use <stdatomic.h>'s atomic_load_explicit and its "
+             "kin, or declare the object without _Atomic";
+  }
+  return "";
+}
+
 class Builder {
 public:
   Builder(const BuildRequest &Request, const Workspace &Space,
@@ -126,8 +149,23 @@ private:
         throw Error("the compiler crashed on '" + Sources[I] + "'",
                     ExitInternal);
       if (!Endings[I].succeeded())
-        throw Error("'" + Sources[I] + "' does not compile");
+        throw Error("'" + Sources[I] + "' does not compile" +
+                    adviceOnAtomics(messagesOf(Commands[I])));
     }
+  }
+
+  /// What a compilation that failed has said. If that went to the terminal,
+  /// Clang is run again to say it into a file.
+  std::string messagesOf(Command Compile) const {
+    if (Compile.Streams.Errors.empty()) {
+      Compile.Streams.Errors = Binary + ".log";
+      Compile.Words += {"-fsyntax-only", "-fno-color-diagnostics"};
+      run(Compile);
+      throwIfInterrupted();
+    }
+    std::string Messages;
+    throwIf(readFile(Compile.Streams.Errors, Messages));
+    return Messages;
   }
 
   bool needsCxxLibrary() const {

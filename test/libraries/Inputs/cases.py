@@ -17,7 +17,7 @@ CASE = re.compile(r'^CASE\((\w+),\s*((?:"(?:[^"\\]|\\.)*"\s*)+)\)', re.M)
 
 def complaint(binary, name, answer, engine, model, report):
     kind, _, detail = answer.partition(": ")
-    options = f"--self-check --engine={engine} --model={model} --json={report}"
+    options = f"--self-check --timeout=60 --engine={engine} --model={model} --json={report}"
     if kind == "prints":
         options += " --outcomes"
     run = subprocess.run(

@@ -1,6 +1,6 @@
 // Tests the reading of inline assembly.
 
-#include "assembly/Parser.h"
+#include "platform/x86_64/assembly/Parser.h"
 
 #include <gtest/gtest.h>
 
@@ -13,6 +13,17 @@ Statement only(std::string_view Text) {
   EXPECT_EQ(Code.Unknown, "") << Text;
   EXPECT_EQ(Code.Statements.size(), 1U) << Text;
   return Code.Statements.empty() ? Statement() : Code.Statements.front();
+}
+
+TEST(AssemblyParser, FoldsTheSavingOfRbxIntoCpuid) {
+  Parsed Code = parse("xchgq %rbx,${1:q}; cpuid; xchgq %rbx,${1:q}");
+  ASSERT_EQ(Code.Statements.size(), 3U);
+  EXPECT_EQ(Code.Statements[0].Does, Opcode::Hint);
+  EXPECT_EQ(Code.Statements[1].Operands.at(0), Operand(Name{true, 1, 8}));
+  EXPECT_EQ(Code.Statements[2].Does, Opcode::Hint);
+
+  Code = parse("xchgq %rbx,%rsi; cpuid; xchgq %rbx,%rdi");
+  EXPECT_TRUE(Code.Statements.at(1).Operands.empty());
 }
 
 TEST(AssemblyParser, TakesThePrefixWhereverItStands) {
@@ -67,7 +78,7 @@ TEST(AssemblyParser, FindsTheNearestLabel) {
 }
 
 TEST(AssemblyParser, NamesWhatItDoesNotKnow) {
-  EXPECT_EQ(parse("nop;  rdtsc ; nop").Unknown, "rdtsc");
+  EXPECT_EQ(parse("nop;  rdpmc ; nop").Unknown, "rdpmc");
   EXPECT_EQ(parse("jmp 2f").Unknown, "2f");
   EXPECT_EQ(parse("nop; lock").Unknown, "lock");
   for (const char *Text :

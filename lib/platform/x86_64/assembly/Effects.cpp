@@ -48,6 +48,7 @@ private:
   void shift();
   void multiplyOrDivide();
   void arithmetic();
+  void identify();
 
   const Statement &S;
   Tracker &State;
@@ -332,6 +333,15 @@ void Effects::arithmetic() {
   }
 }
 
+// Most leaves ignore ecx, so it need not be set. Nor need eax, if cpuid is
+// there only to serialise.
+void Effects::identify() {
+  Bytes Answer = filled(mix(readImplicit(Rax, 4)), 4);
+  State.write(S.Operands.empty() ? Name{false, Rbx} : target(), 4, Answer);
+  for (MachineRegister Each : {Rax, Rcx, Rdx})
+    State.write(Name{false, Each}, 4, Answer);
+}
+
 void Effects::apply() {
   if (S.Does == Opcode::Hint)
     return;
@@ -379,6 +389,14 @@ void Effects::apply() {
     return State.require(State.test(S.When));
   case Opcode::Arithmetic:
     return arithmetic();
+  case Opcode::Identify:
+    return identify();
+  case Opcode::TimeStampAndProcessor:
+    State.write(Name{false, Rcx}, 4, {});
+    [[fallthrough]];
+  case Opcode::TimeStamp:
+    State.write(Name{false, Rax}, 4, {});
+    return State.write(Name{false, Rdx}, 4, {});
   case Opcode::FullFence:
   case Opcode::LoadFence:
   case Opcode::StoreFence:

@@ -128,6 +128,22 @@ static bool isEncodable(const Statement &S, const Signature &Given) {
   }
 }
 
+bool isRegisterOfSize(const Operand &Place, unsigned Size,
+                      const Signature &Given) {
+  const Constraint *Bound = Given.find(Place);
+  return registerSize(Place, Given) == Size && (!Bound || Bound->inRegister());
+}
+
+/// Whether Place is a whole register that cpuid does not itself write.
+static bool canStandForBase(const Operand &Place, const Signature &Given) {
+  if (!isRegisterOfSize(Place, 8, Given))
+    return false;
+  const Constraint *Bound = Given.find(Place);
+  if (!Bound)
+    return std::get<Name>(Place).Number >= Rbx;
+  return Bound->fixedRegister().value_or(Rbx) >= Rbx;
+}
+
 bool settleForm(Statement &S, const Signature &Given) {
   for (Operand &Place : S.Operands)
     if (const Constraint *Bound = Given.find(Place); Bound && Bound->Number)
@@ -142,6 +158,8 @@ bool settleForm(Statement &S, const Signature &Given) {
     return settleArithmetic(S, Given);
   if (S.Operands.empty())
     return true;
+  if (S.Does == Opcode::Identify)
+    return canStandForBase(S.Operands.front(), Given);
 
   if (S.Size == 0)
     S.Size = registerSize(S.Operands.back(), Given);

@@ -16,6 +16,10 @@ bool settleForm(Statement &S, const Signature &Given);
 /// fence.
 bool isLockedNothing(const Statement &S);
 
+/// Whether Place is sure to be a general register, named with this size.
+bool isRegisterOfSize(const Operand &Place, unsigned Size,
+                      const Signature &Given);
+
 } // namespace fencepost::assembly
 
 #endif

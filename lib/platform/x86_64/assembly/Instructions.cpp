@@ -2,6 +2,7 @@
 
 #include "platform/x86_64/assembly/Instructions.h"
 
+#include "Libraries.h"
 #include "Marks.h"
 #include "platform/x86_64/assembly/Forms.h"
 
@@ -52,6 +53,9 @@ private:
   void subtractWithBorrow();
   void guardBitNumber(Value *Number);
   void bitTest();
+  void shiftLeft();
+  void readTimeStamp();
+  void identify();
 
   const Statement &S;
   Machine &State;
@@ -286,6 +290,42 @@ void Step::bitTest() {
   State.setFlag(Flag::Carry, B.CreateIsNotNull(B.CreateAnd(Old, Mask)));
 }
 
+/// Models only a shift by a constant, which joins the halves that rdtsc gives.
+void Step::shiftLeft() {
+  const auto *Count = std::get_if<int64_t>(&source());
+  int64_t Bits = int64_t{Size} * 8;
+  if (S.Kind != Family::ShiftLeft || S.Operands.size() != 2 || !Count ||
+      *Count < 1 || *Count >= Bits ||
+      !isRegisterOfSize(target(), Size, State.signature()))
+    return State.giveUp();
+  // The flags are those of the last doubling.
+  Value *Half = B.CreateShl(State.read(target(), Size), *Count - 1);
+  State.write(target(), B.CreateShl(Half, 1));
+  setFlags(AtomicRMWInst::Add, Half, Half);
+}
+
+void Step::readTimeStamp() {
+  Value *Time = emitClockReading(B);
+  State.write(Name{false, Rax}, B.CreateTrunc(Time, B.getInt32Ty()));
+  State.write(Name{false, Rdx},
+              B.CreateTrunc(B.CreateLShr(Time, 32), B.getInt32Ty()));
+  if (S.Does == Opcode::TimeStampAndProcessor)
+    State.write(Name{false, Rcx}, emitProcessorAt(Time, B));
+}
+
+void Step::identify() {
+  // cpuid serialises. But unless the statement is volatile, the compiler may
+  // move or delete it.
+  if (State.signature().IsVolatile)
+    fence(LockedOrder);
+  auto [A, Base, C, D] = emitProcessorDescription(
+      State.read(Name{false, Rax}, 4), State.read(Name{false, Rcx}, 4), B);
+  State.write(S.Operands.empty() ? Name{false, Rbx} : target(), Base);
+  State.write(Name{false, Rax}, A);
+  State.write(Name{false, Rcx}, C);
+  State.write(Name{false, Rdx}, D);
+}
+
 void Step::emit() {
   if (S.Does == Opcode::Hint)
     return;
@@ -342,6 +382,13 @@ void Step::emit() {
   case Opcode::Set:
     return State.write(target(),
                        B.CreateZExt(State.test(S.When), B.getInt8Ty()));
+  case Opcode::TimeStamp:
+  case Opcode::TimeStampAndProcessor:
+    return readTimeStamp();
+  case Opcode::Identify:
+    return identify();
+  case Opcode::Arithmetic:
+    return shiftLeft();
   default:
     return State.giveUp();
   }

@@ -15,9 +15,11 @@ namespace fencepost::assembly {
 
 /// Whether S reads and writes only what the compiler hands to the statement.
 static bool onlyComputes(const Statement &S) {
-  if (S.Locked || is_contained({Opcode::Jump, Opcode::FullFence,
-                                Opcode::LoadFence, Opcode::StoreFence},
-                               S.Does))
+  if (S.Locked ||
+      is_contained({Opcode::Jump, Opcode::FullFence, Opcode::LoadFence,
+                    Opcode::StoreFence, Opcode::TimeStamp,
+                    Opcode::TimeStampAndProcessor, Opcode::Identify},
+                   S.Does))
     return false;
   return none_of(S.Operands, [](const Operand &Place) {
     return std::holds_alternative<Memory>(Place);

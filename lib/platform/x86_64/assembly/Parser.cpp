@@ -56,6 +56,9 @@ static constexpr auto BareForms = std::to_array<Form>({
     {"mfence", Opcode::FullFence, 0},
     {"lfence", Opcode::LoadFence, 0},
     {"sfence", Opcode::StoreFence, 0},
+    {"rdtsc", Opcode::TimeStamp, 0},
+    {"rdtscp", Opcode::TimeStampAndProcessor, 0},
+    {"cpuid", Opcode::Identify, 0},
     {"pause", Opcode::Hint, 0},
     {"nop", Opcode::Hint, 0},
     {"prefetch", Opcode::Hint, 1},
@@ -449,6 +452,30 @@ static std::string preprocess(string_view Text) {
   return Kept;
 }
 
+/// <cpuid.h> keeps rbx, which it does not declare, by `xchg %rbx, X; cpuid;
+/// xchg %rbx, X`; others start with a mov. Makes each such run a cpuid that
+/// writes X instead of rbx.
+static void foldSavedBase(std::vector<Statement> &Code) {
+  if (std::ranges::count(Code, Opcode::Jump, &Statement::Does) != 0)
+    return;
+  const Operand Base = Name{false, Rbx, 8};
+  for (size_t K = 1; K + 1 < Code.size(); ++K) {
+    Statement &Save = Code[K - 1], &Restore = Code[K + 1];
+    if (Code[K].Does != Opcode::Identify || Restore.Does != Opcode::Exchange ||
+        (Save.Does != Opcode::Exchange && Save.Does != Opcode::Move))
+      continue;
+    Operand Spare = Restore.Operands[Restore.Operands[0] == Base ? 1 : 0];
+    std::vector<Operand> Pair{Base, Spare};
+    if (!std::ranges::is_permutation(Restore.Operands, Pair) ||
+        !(Save.Does == Opcode::Move
+              ? Save.Operands == Pair
+              : std::ranges::is_permutation(Save.Operands, Pair)))
+      continue;
+    Code[K].Operands = {Spare};
+    Save = Restore = Statement();
+  }
+}
+
 Parsed parse(string_view Text) {
   const std::string Source = preprocess(Text);
   Reader Lines;
@@ -459,6 +486,7 @@ Parsed parse(string_view Text) {
   }
   if (string_view Dangling = Lines.finish(); !Dangling.empty())
     return {{}, std::string(Dangling)};
+  foldSavedBase(Lines.Statements);
   return {std::move(Lines.Statements), {}};
 }
 

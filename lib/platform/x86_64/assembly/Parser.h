@@ -44,6 +44,11 @@ enum class Opcode : uint8_t {
   FullFence,
   LoadFence,
   StoreFence,
+  TimeStamp,             ///< rdtsc.
+  TimeStampAndProcessor, ///< rdtscp.
+  /// cpuid. An operand, which the parser makes of the instructions that save
+  /// and restore rbx around it, takes the place of rbx.
+  Identify,
   Hint, ///< pause, nop and prefetch.
   /// Not modelled, but known to touch nothing except its operands, registers
   /// and the flags.
