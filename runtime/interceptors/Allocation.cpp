@@ -139,6 +139,14 @@ FENCEPOST_INTERPOSE(int, posix_memalign,
   return 0;
 }
 
+// The heap has nothing to tune, and nothing to give back.
+FENCEPOST_INTERPOSE(int, mallopt, (int Option, int Setting),
+                    (Option, Setting)) {
+  return 1;
+}
+
+FENCEPOST_INTERPOSE(int, malloc_trim, (size_t Kept), (Kept)) { return 0; }
+
 FENCEPOST_INTERPOSE(size_t, malloc_usable_size, (void *Block), (Block)) {
   return sizeOfBlock(Block);
 }

@@ -243,6 +243,14 @@ FENCEPOST_INTERPOSE(clock_t, clock, (), ()) {
   return readClock(CLOCK_PROCESS_CPUTIME_ID) / (Second / CLOCKS_PER_SEC);
 }
 
+FENCEPOST_INTERPOSE(int, pthread_getcpuclockid,
+                    (pthread_t Thread, clockid_t *Clock), (Thread, Clock)) {
+  if (Thread != raw(handleOf(currentHome())))
+    refuse("the processor clock of another thread");
+  store(Clock, CLOCK_THREAD_CPUTIME_ID);
+  return 0;
+}
+
 // All time counts as the user's, and no other resource is ever used.
 FENCEPOST_INTERPOSE(int, getrusage, (int Whose, rusage *Result),
                     (Whose, Result)) {

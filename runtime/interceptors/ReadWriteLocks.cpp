@@ -29,8 +29,8 @@ Value *wordOf(pthread_rwlock_t *Lock) {
   return reinterpret_cast<Value *>(Lock);
 }
 
-/// The address under which the count of waiting writers is held and polled, as
-/// a lock of its own would be: a reader that tries the lock, or has a deadline,
+/// The address under which the count of waiting writers is noted as
+/// polled: a reader that tries the lock, or has a deadline,
 /// can see that count rise and fall.
 Address announcementsOf(pthread_rwlock_t *Lock) { return addressOf(Lock) + 1; }
 

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <linux/membarrier.h>
+#include <sys/auxv.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -73,6 +74,12 @@ FENCEPOST_INTERPOSE(long, syscall,
     return clock_gettime(static_cast<clockid_t>(A), pointerIn<timespec>(B));
   case SYS_nanosleep:
     return nanosleep(pointerIn<timespec>(A), pointerIn<timespec>(B));
+  case SYS_clock_nanosleep:
+    if (int Error =
+            clock_nanosleep(static_cast<clockid_t>(A), static_cast<int>(B),
+                            pointerIn<timespec>(C), nullptr))
+      return failWith(Error);
+    return 0;
   case SYS_write:
     return write(static_cast<int>(A), pointerIn<char>(B), C);
   case SYS_exit_group:
@@ -161,6 +168,19 @@ FENCEPOST_INTERPOSE(int, __register_atfork,
                     (void *Before, void *Parent, void *Child, void *Object),
                     (Before, Parent, Child, Object)) {
   return 0;
+}
+
+// The other entries are addresses, or differ from one machine to the next.
+FENCEPOST_INTERPOSE(unsigned long, getauxval, (unsigned long Entry), (Entry)) {
+  if (Entry != AT_PAGESZ && Entry != AT_CLKTCK && Entry != AT_SECURE &&
+      Entry != AT_MINSIGSTKSZ)
+    refuse("getauxval(%lu)", Entry);
+  RuntimeScope Scope;
+  return getauxval(Entry);
+}
+
+FENCEPOST_INTERPOSE(int, pthread_setconcurrency, (int Level), (Level)) {
+  return Level < 0 ? EINVAL : 0;
 }
 
 FENCEPOST_INTERPOSE(pid_t, getppid, (), ()) { return ProcessId - 1; }

@@ -5,10 +5,12 @@
 
 #include <errno.h>
 #include <linux/membarrier.h>
+#include <malloc.h>
 #include <poll.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/auxv.h>
 #include <sys/prctl.h>
 #include <sys/random.h>
 #include <sys/resource.h>
@@ -255,5 +257,11 @@ CASE(describesProcess, "verified") {
   assert(getrusage(RUSAGE_SELF, &Usage) == 0 && Usage.ru_utime.tv_sec >= 0);
   assert(times(&Times) != -1 && getppid() != getpid());
   assert(uname(&System) == 0 && strcmp(System.sysname, "Linux") == 0);
+  assert(getauxval(AT_PAGESZ) == getpagesize() && !pthread_setconcurrency(2));
+  assert(mallopt(M_ARENA_MAX, 1) == 1 && malloc_trim(0) >= 0);
+  clockid_t Clock;
+  struct timespec Time;
+  assert(pthread_getcpuclockid(pthread_self(), &Clock) == 0);
+  assert(clock_gettime(Clock, &Time) == 0);
   assert(pthread_atfork(abort, abort, abort) == 0);
 }

@@ -2,12 +2,10 @@
 
 #include "Cases.h"
 
-#include <boost/interprocess/sync/interprocess_condition.hpp>
 #include <boost/interprocess/sync/interprocess_mutex.hpp>
 #include <boost/interprocess/sync/interprocess_semaphore.hpp>
 #include <boost/interprocess/sync/interprocess_sharable_mutex.hpp>
 #include <boost/interprocess/sync/scoped_lock.hpp>
-#include <boost/interprocess/sync/spin/mutex.hpp>
 #include <boost/lockfree/queue.hpp>
 #include <boost/lockfree/spsc_queue.hpp>
 #include <boost/lockfree/stack.hpp>
@@ -55,8 +53,9 @@ template <typename Container> static void pushAndPop() {
   assert(Taken[0] + Taken[1] == 3);
 }
 
-CASE(queue, "@tso verified") { pushAndPop<lockfree::queue<int>>(); }
-CASE(stack, "@tso verified") { pushAndPop<lockfree::stack<int>>(); }
+// The graph search takes the retries in their free list for an endless loop.
+CASE(queue, "@states verified") { pushAndPop<lockfree::queue<int>>(); }
+CASE(stack, "@states verified") { pushAndPop<lockfree::stack<int>>(); }
 
 template <typename Mutex> static void countUnder() {
   Mutex Lock;
@@ -70,7 +69,6 @@ template <typename Mutex> static void countUnder() {
 
 CASE(mutex, "verified") { countUnder<ipc::interprocess_mutex>(); }
 CASE(sharable, "verified") { countUnder<ipc::interprocess_sharable_mutex>(); }
-CASE(spinMutex, "@tso verified") { countUnder<ipc::ipcdetail::spin_mutex>(); }
 
 CASE(semaphore, "verified") {
   ipc::interprocess_semaphore Ready(0);

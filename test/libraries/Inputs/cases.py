@@ -17,7 +17,8 @@ CASE = re.compile(r'^CASE\((\w+),\s*((?:"(?:[^"\\]|\\.)*"\s*)+)\)', re.M)
 
 def complaint(binary, name, answer, engine, model, report):
     kind, _, detail = answer.partition(": ")
-    options = f"--self-check --timeout=60 --engine={engine} --model={model} --json={report}"
+    options = f"--self-check --timeout=60 --engine={engine} --model={model}"
+    options += f" --json={report}"
     if kind == "prints":
         options += " --outcomes"
     run = subprocess.run(
@@ -44,12 +45,12 @@ def complaint(binary, name, answer, engine, model, report):
 
 
 def searches(answer):
-    """Only rc11 has data races; `@model ` confines an answer to one model."""
+    """Only rc11 has data races; `@name ` keeps to one model or search."""
     only, answer = re.fullmatch(r"(?:@(\w+) )?(.*)", answer, re.S).groups()
     if answer.startswith("data-race"):
         only = "rc11"
     return [(answer, engine, model) for engine, model in SEARCHES
-            if only in (None, model)]
+            if only in (None, model, engine)]
 
 
 def main():
