@@ -75,7 +75,8 @@ FENCEPOST_WRAP(
   std::string_view Source = readString(load(Token));
   if (Source != "default" && Source != "/dev/urandom" &&
       Source != "/dev/random")
-    refuse("a std::random_device with the source \"%s\"", Source.data());
+    refuse("a std::random_device with the source \"%.*s\"",
+           static_cast<int>(Source.size()), Source.data());
 }
 
 FENCEPOST_WRAP(void, _ZNSt13random_device7_M_finiEv, (void *Device), (Device)) {
