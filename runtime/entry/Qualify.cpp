@@ -3,6 +3,7 @@
 #include "entry/Qualify.h"
 
 #include "program/Tables.h"
+#include "program/Usages.h"
 
 #include <string_view>
 
@@ -43,6 +44,12 @@ std::string placeOf(const Fact &Read) {
   return Where.File + ":" + std::to_string(Where.Line);
 }
 
+bool asksForAnyValue(const Fact &Read) {
+  const Site &At = siteAt(Read.Subject);
+  return At.Kind == SiteKind::Call && At.Name &&
+         std::string_view(At.Name).starts_with("__VERIFIER_nondet");
+}
+
 /// Empty if there is none.
 std::string reasonAgainstProof(const Coverage &Covered) {
   if (!Covered.HasExecution)
@@ -52,11 +59,15 @@ std::string reasonAgainstProof(const Coverage &Covered) {
            " before it starts a thread, so nothing was checked; give it "
            "--arguments if it needs any, or --exit-status=0 if that is a "
            "failure";
-  if (auto Read = uninitialisedRead(Covered.Known); Read && Read->Detail)
-    return "an uninitialised value decides what happens at " + placeOf(*Read) +
-           "; nothing fails if it is zero or a pattern, but it could be "
+  std::optional<Fact> Read = uninitialisedRead(Covered.Known);
+  if (!Read || !Read->Detail)
+    return "";
+  if (asksForAnyValue(*Read))
+    return "the program asks for an arbitrary value at " + placeOf(*Read) +
+           "; nothing fails with the few that were tried, but it could be "
            "anything";
-  return "";
+  return "an uninitialised value decides what happens at " + placeOf(*Read) +
+         "; nothing fails if it is zero or a pattern, but it could be anything";
 }
 
 void addNotes(Result &Found, const Remarks &Seen, const Options &Opts) {
@@ -82,11 +93,14 @@ void qualify(Result &Found, const Coverage &Covered, const Options &Opts) {
     if (uint64_t Count = Covered.Seen.Dropped[I])
       Found.Dropped[nameOf(static_cast<Drop>(I))] = Count;
   if (auto Read = uninitialisedRead(Covered.Known);
-      Read && (Found.Answer == Verdict::Inconclusive ||
-               (Found.Answer == Verdict::Verified && !Read->Detail)))
+      Read && !asksForAnyValue(*Read) &&
+      (Found.Answer == Verdict::Inconclusive ||
+       (Found.Answer == Verdict::Verified && !Read->Detail)))
     Found.Notes.push_back("an uninitialised value is read at " +
                           placeOf(*Read) +
                           "; only zero and a pattern were tried for it");
+  std::ranges::move(notesOnUsages(Covered.Known),
+                    std::back_inserter(Found.Notes));
   if (Found.Answer != Verdict::Verified)
     return;
   Found.Message = reasonAgainstProof(Covered);

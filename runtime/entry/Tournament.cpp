@@ -232,7 +232,9 @@ void Tournament::settle(Inquiry &Of, Result Found) {
   ProgressLine::clear();
   if (Found.Answer == Verdict::Verified) {
     bool ByGraphs = Found.Search == Engine::Graph;
-    bool RanOnce = ByGraphs && Of.Graphs->ranOnce() && Work == 0;
+    // A long run with no choice was never repeated, so it need not repeat.
+    bool RanOnce =
+        ByGraphs && Of.Graphs->ranOnce() && Work == 0 && Of.Work > TurnWork;
     if (!RanOnce && !graph::repeatsItself(Bench.Subject, Of.Under,
                                           ByGraphs ? Of.Graphs->facts()
                                                    : Of.States->facts())) {

@@ -1,5 +1,5 @@
 // Which writes a postponed read has passed over, and which reads are worth
-// postponing at all. docs/architecture.md has an example.
+// postponing at all. docs/searches.md has an example.
 //
 // To postpone a read finds new executions only if some write to its cell comes
 // later and does not have the read in its porf prefix. Take the first such

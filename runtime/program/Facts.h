@@ -40,7 +40,8 @@ struct Fact {
     CyclesAlone, ///< A thread that is alone goes round the same states for
                  ///< ever.
     /// A spurious failure at site Subject does more than cause a retry.
-    FailsSpuriously
+    FailsSpuriously,
+    Uses ///< The program has the Usage that Subject numbers.
   };
 
   Topic About;

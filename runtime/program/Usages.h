@@ -11,10 +11,7 @@
 
 namespace fencepost {
 
-/// The highest topic that Knowledge can hold, so that it is no other fact's.
-constexpr Fact factOn(Usage Which) {
-  return {static_cast<Fact::Topic>(31), raw(Which), 0};
-}
+constexpr Fact factOn(Usage Which) { return {Fact::Uses, raw(Which), 0}; }
 
 /// For a report: what the known usages leave unchecked, a sentence for each.
 std::vector<std::string> notesOnUsages(const Facts &Known);

@@ -156,6 +156,18 @@ def defaults(subject):
                 yield f"{model}: {chosen[model]} against {answer}"
 
 
+def probes(subject):
+    """A failure that a probe finds is real."""
+    if subject.endless:
+        return
+    found = subject.ask("probes", "--effort=1", outcomes=False)
+    for model, answer in graph(subject).items():
+        subject.bench.counts["comparisons"] += 1
+        if found[model].verdict == "verified" or \
+                found[model].verdict == "violation" and answer.verdict == "verified":
+            yield f"{model}: {found[model]} by probes, against {answer}"
+
+
 def inclusion(subject):
     """Each model allows all that a stronger one does."""
     answers = graph(subject) or subject.ask("states")
@@ -217,7 +229,7 @@ def native(subject):
 
 COMPARISONS = {each.__name__: each for each in [
     graph_and_axioms, states_and_axioms, engines, symmetry, partial_order,
-    optimisation, jobs, defaults, inclusion, shortcuts, native]}
+    optimisation, jobs, defaults, probes, inclusion, shortcuts, native]}
 
 
 def disagreement(subject, names=COMPARISONS):

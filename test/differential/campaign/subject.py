@@ -154,11 +154,9 @@ class Subject:
         return True
 
     def ask(self, engine, options="", level="-O0", outcomes=True):
-        """The product's answers, by model."""
-        models = MODELS
-        if engine == "states" or self.mixed_sizes or (engine == "auto" and
-                                                      self.restless):
-            models = HARDWARE
+        """The product's answers, by model. A state search that hands rc11 over to
+        graphs has none for it."""
+        models = HARDWARE if self.mixed_sizes else MODELS
         words = [f"--engine={engine}", f"--model={','.join(models)}",
                  "--diagnose=off", options]
         if self.endless:
@@ -186,6 +184,11 @@ class Subject:
         self.bench.counts["searches"] += len(answers)
         for answer in answers.values():
             answer.was_cut |= answer.states >= MOST_STATES
+        if "--engine=states" in options and "rc11" in answers:
+            self.bench.counts["rc11 by states"] += 1
+            if "cannot decide" in answers["rc11"].message:
+                self.bench.counts["rc11 by states, undecided"] += 1
+                del answers["rc11"]
         return answers
 
     def command(self, way):

@@ -29,7 +29,7 @@ UnitReport explore(std::vector<Script> Routines, Model M = Model::RC11) {
   return explore(Subject, M);
 }
 
-// The example of docs/architecture.md.
+// The example of docs/searches.md.
 TEST(Postponement, AReadWaitsForAWriteThatComesLater) {
   UnitReport Report = explore(
       {{load(X), keep(0), store(Y, 1)}, {load(Y), keep(1), store(X, 1)}});
