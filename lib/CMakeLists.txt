@@ -43,10 +43,13 @@ set(emitting
   instrument/BitFields.cpp
   instrument/Comparisons.cpp
   instrument/Frames.cpp
+  instrument/Influence.cpp
   instrument/Instrument.cpp
   instrument/Locals.cpp
   instrument/Loops.cpp
   instrument/Overruns.cpp
+  instrument/Rounds.cpp
+  instrument/Tallies.cpp
   tables/SiteTable.cpp
   tables/VariableTable.cpp)
 set_source_files_properties(${rewriting} PROPERTIES UNITY_GROUP rewriting)

@@ -11,6 +11,7 @@
 #include "llvm/IR/Module.h"
 
 #include <array>
+#include <cstdlib>
 
 using namespace llvm;
 
@@ -19,11 +20,17 @@ namespace fencepost {
 static constexpr StringLiteral InstrumentedAttribute = "fencepost-instrumented";
 
 static StringRef metadataName(Mark Which) {
-  static constexpr std::array<StringLiteral, 9> Names = {
+  static constexpr std::array<StringLiteral, 12> Names = {
       "fencepost.volatile",    "fencepost.assembly", "fencepost.member",
       "fencepost.refusal",     "fencepost.signed",   "fencepost.guard",
-      "fencepost.declaration", "fencepost.decides",  "fencepost.passes"};
+      "fencepost.declaration", "fencepost.decides",  "fencepost.passes",
+      "fencepost.idle",        "fencepost.printed",  "fencepost.counts"};
   return Names[static_cast<size_t>(Which)];
+}
+
+bool takesShortcuts() {
+  const char *Setting = std::getenv("FENCEPOST_SHORTCUTS");
+  return !Setting || StringRef(Setting) != "off";
 }
 
 void setMark(Instruction &I, Mark Which, StringRef Text) {

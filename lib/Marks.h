@@ -33,8 +33,15 @@ enum class Mark : uint8_t {
   /// Site::Decides (the value decides a branch or an address) and Site::Passes
   /// (it is passed on).
   Decides,
-  Passes
+  Passes,
+  /// On accesses. They become the Site flags of these names.
+  Idle,
+  Printed,
+  Counts
 };
+
+/// False if the environment says FENCEPOST_SHORTCUTS=off.
+bool takesShortcuts();
 
 void setMark(llvm::Instruction &I, Mark Which, llvm::StringRef Text = "");
 bool hasMark(const llvm::Instruction &I, Mark Which);

@@ -163,6 +163,12 @@ SiteInfo Rewriter::describe(const Instruction &I, SiteKind Kind, uint64_t Size,
     Info.Flags |= Site::Decides;
   if (hasMark(I, Mark::Passes))
     Info.Flags |= Site::Passes;
+  if (hasMark(I, Mark::Idle))
+    Info.Flags |= Site::Idle;
+  if (hasMark(I, Mark::Printed))
+    Info.Flags |= Site::Printed;
+  if (hasMark(I, Mark::Counts))
+    Info.Flags |= Site::Counts;
   if (I.isAtomic() && !isa<FenceInst>(I) && alignmentOf(I).value() < Size)
     Info.Flags |= Site::Unaligned;
   return Info;

@@ -4,6 +4,7 @@
 #ifndef FENCEPOST_LIB_INSTRUMENT_BODY_H
 #define FENCEPOST_LIB_INSTRUMENT_BODY_H
 
+#include "instrument/Rounds.h"
 #include "tables/Abi.h"
 #include "tables/SiteTable.h"
 #include "tables/VariableTable.h"
@@ -21,10 +22,19 @@ struct PlacedSite {
   llvm::SmallVector<llvm::WeakTrackingVH, 3> Needs;
 };
 
+/// A read that is idle if a parameter of a function from elsewhere is.
+struct PassedRead {
+  llvm::Instruction *Read;
+  llvm::Function *Callee;
+  unsigned Parameter;
+};
+
 class Body {
 public:
-  Body(llvm::Function &F, SiteTable &Table, VariableTable &Variables)
-      : F(F), M(*F.getParent()), Table(Table), Variables(Variables) {}
+  Body(llvm::Function &F, SiteTable &Table, VariableTable &Variables,
+       Influence &Values)
+      : F(F), M(*F.getParent()), Table(Table), Variables(Variables),
+        Values(Values) {}
 
   /// Room on the machine stack, which no other thread can see.
   llvm::AllocaInst *temporary(llvm::Type *Shape, const llvm::Twine &Name);
@@ -44,7 +54,9 @@ public:
   llvm::Module &M;
   SiteTable &Table;
   VariableTable &Variables;
+  Influence &Values;
   std::vector<PlacedSite> Sites;
+  std::vector<PassedRead> PassedReads;
   /// Instructions that only compute arguments for the runtime. Liveness ignores
   /// their operands, so they add nothing to a thread's state.
   llvm::SmallPtrSet<const llvm::Instruction *, 8> Bookkeeping;
@@ -78,6 +90,9 @@ using BitFieldAccesses = llvm::SmallVector<BitFieldAccess, 4>;
 
 // The stages, in their order.
 
+/// Marks the reads whose values are idle, and the writes that put those back.
+/// Must precede every hook, also those that look up thread-locals.
+void markTallies(Body &Code);
 /// Shows the runtime each comparison of two values that may be pointers.
 void watchComparisons(Body &Code);
 /// Must precede checkIndices, which gives the load and the store of one write
@@ -91,7 +106,9 @@ void moveLocals(Body &Code);
 /// follow moveLocals, which would take the frame for one of the locals.
 void watchBitFields(Body &Code, const BitFieldAccesses &Accesses);
 /// Calls a hook on entry to each loop, and on each back edge.
-void instrumentLoops(Body &Code);
+void instrumentLoops(Body &Code, llvm::ArrayRef<RoundPlan> Plans);
+/// Shows the runtime the callee of each of the PassedReads.
+void watchPassedReads(Body &Code);
 /// Turns each access among Original into a hook, and announces each call.
 /// Original holds the instructions that the function had before any stage ran.
 void instrumentAccesses(Body &Code, llvm::ArrayRef<llvm::WeakVH> Original);

@@ -10,6 +10,8 @@
 #include "llvm/IR/ReplaceConstant.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 
+#include <deque>
+
 using namespace llvm;
 
 namespace fencepost {
@@ -122,6 +124,7 @@ static void settleTailCall(CallInst &Call) {
 }
 
 static void instrumentFunction(Body &Code) {
+  std::vector<RoundPlan> Rounds = planRounds(Code.F, Code.Values);
   std::vector<WeakVH> Original;
   for (Instruction &I : instructions(Code.F)) {
     if (auto *Call = dyn_cast<CallInst>(&I))
@@ -136,7 +139,8 @@ static void instrumentFunction(Body &Code) {
   checkIndices(Code);
   moveLocals(Code);
   watchBitFields(Code, BitFields);
-  instrumentLoops(Code);
+  instrumentLoops(Code, Rounds);
+  watchPassedReads(Code);
   instrumentAccesses(Code, Original);
   addFrame(Code);
   setInstrumented(Code.F);
@@ -187,14 +191,17 @@ void instrument(Module &M) {
   StringTable Strings(M);
   SiteTable Sites(M, Strings);
   VariableTable Variables(M, Strings);
+  Influence Values(M);
+  std::deque<Body> Bodies;
+  for (Function &F : make_filter_range(M, needsInstrumenting))
+    markTallies(Bodies.emplace_back(F, Sites, Variables, Values));
   redirectThreadLocals(M);
-  for (Function &F : M) {
-    if (!needsInstrumenting(F))
-      continue;
+  for (Body &Code : Bodies) {
+    Function &F = Code.F;
     if (!F.hasLocalLinkage() || F.hasAddressTaken())
-      F.setPrefixData(
-          ConstantInt::get(irType<uint64_t>(M.getContext()), FunctionMarker));
-    Body Code(F, Sites, Variables);
+      F.setPrefixData(ConstantDataArray::get(
+          M.getContext(),
+          ArrayRef<uint64_t>{Values.idleParameters(F), FunctionMarker}));
     instrumentFunction(Code);
   }
 

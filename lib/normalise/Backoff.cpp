@@ -17,9 +17,26 @@
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Utils/Local.h"
 
+#include <unistd.h>
+
 using namespace llvm;
 
 namespace fencepost {
+
+/// Whether I asks the system for a number, and can neither fail nor change
+/// anything.
+static bool isQuery(const Instruction &I) {
+  StringRef Name = plainCallee(I);
+  if (Name != "sysconf")
+    return is_contained({"get_nprocs", "get_nprocs_conf", "getpagesize",
+                         "getpid", "_ZNSt6thread20hardware_concurrencyEv"},
+                        Name);
+  const auto *Asked = dyn_cast<ConstantInt>(I.getOperand(0));
+  return Asked &&
+         is_contained({_SC_NPROCESSORS_ONLN, _SC_NPROCESSORS_CONF, _SC_PAGESIZE,
+                       _SC_CLK_TCK, _SC_LEVEL1_DCACHE_LINESIZE},
+                      Asked->getSExtValue());
+}
 
 /// Whether I is a root of the slice. simplify has made each access to shared
 /// memory volatile, so loads count too. A probe does not: no fence is ever
@@ -27,7 +44,7 @@ namespace fencepost {
 static bool hasEffect(const Instruction &I) {
   if (I.isTerminator())
     return !isa<BranchInst, SwitchInst>(I);
-  return (I.mayHaveSideEffects() || I.isEHPad()) && !isProbe(I);
+  return (I.mayHaveSideEffects() || I.isEHPad()) && !isProbe(I) && !isQuery(I);
 }
 
 namespace {
@@ -221,6 +238,14 @@ static bool mayRepeatForEver(Loop *L, FunctionAnalysisManager &Analyses) {
 /// The library's functions that read the clock, other than by value.
 static constexpr std::array<StringRef, 5> Clocks{
     "clock_gettime", "gettimeofday", "time", "clock", "timespec_get"};
+
+bool readsClock(Module &M) {
+  return any_of(M, [](Function &F) {
+    return F.isDeclaration() && any_of(F.users(), [&F](User *U) {
+             return isClockReading(*U) || is_contained(Clocks, F.getName());
+           });
+  });
+}
 
 /// The sleeps whose deletion F could notice, through a clock or through errno.
 static SmallVector<Instruction *, 4> neededSleeps(Function &F,

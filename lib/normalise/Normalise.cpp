@@ -19,8 +19,6 @@
 #include "llvm/Transforms/IPO/GlobalDCE.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 
-#include <cstdlib>
-
 using namespace llvm;
 
 namespace fencepost {
@@ -32,12 +30,6 @@ constexpr unsigned SmallFunction = 60;
 /// The same for a function that switches over memory orders, as nearly all of
 /// it folds away.
 constexpr unsigned SmallDispatcher = 600;
-
-/// Whether back-off is deleted, and the library's spin shortened.
-bool takesShortcuts() {
-  const char *Setting = std::getenv("FENCEPOST_SHORTCUTS");
-  return !Setting || StringRef(Setting) != "off";
-}
 
 class Normaliser {
 public:

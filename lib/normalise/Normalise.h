@@ -54,6 +54,9 @@ using Functions = llvm::SmallVector<llvm::Function *, 4>;
 Functions sliceDraws(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
 Functions sliceClocks(llvm::Module &M, llvm::FunctionAnalysisManager &Analyses);
 
+/// Whether any of the module's code reads a clock.
+bool readsClock(llvm::Module &M);
+
 /// Removes the needless effects that would keep a back-off counter in the
 /// slice: a time or a seed in memory, and the failure of a sleep or a division
 /// that cannot fail. Returns whether it changed anything.

@@ -7,6 +7,7 @@
 #include "program/Races.h"
 #include "program/Recording.h"
 #include "program/Running.h"
+#include "program/Tallies.h"
 #include "program/Uninitialised.h"
 
 #include <algorithm>
@@ -100,6 +101,7 @@ inline Value loadPiece(Address A, size_t Size) {
     TheTurn.UsedMemory |= checkElsewhere(A, Size, false);
     return loadBytes(A, Size);
   }
+  noteReadOf(*S, A, Size);
   if (Running.Recording && !isScheduled(*S, A, Size)) [[unlikely]]
     recordPlain(StepKind::Load, A, Size, loadBytes(A, Size));
   if (!watch(*S, A, Size, false))
@@ -173,6 +175,11 @@ static inline void checkAddress(const Operation &Op) {
   } else if (S->RedZone & maskOf(Op.Cell, 1)) [[unlikely]] {
     failInvalidAccess(Op.Cell, Op.Size, Op.Kind != OpKind::Load);
   }
+  if (knowsAbout(Fact::Tally) && Op.Kind != OpKind::Store) [[unlikely]]
+    forEachPiece(Op.Cell, Op.Size, [](Address A, size_t Size) {
+      if (const Shadow *Its = TheMemory.shadowOf(A))
+        noteReadOf(*Its, A, Size);
+    });
 }
 
 void checkCell(const Operation &Op) {
@@ -288,10 +295,12 @@ bool noteRead(const void *From, size_t Size) {
   bool Current = true;
   forEachPiece(addressOf(From), Size, [&](Address A, size_t Piece) {
     const Shadow *S = TheMemory.shadowOf(A);
-    if (S && isScheduled(*S, A, Piece))
+    if (S && isScheduled(*S, A, Piece)) {
+      noteReadOf(*S, A, Piece);
       Current = false;
-    else
+    } else {
       loadPiece(A, Piece);
+    }
   });
   return Current;
 }

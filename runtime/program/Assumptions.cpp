@@ -13,6 +13,7 @@ constexpr uint64_t InData = uint64_t{1} << 63;
 constexpr unsigned LibraryShift = 48;
 
 unsigned Grandchildren = 0;
+ptrdiff_t Tallies = 0;
 
 Shadow *shadowOfSubject(uint64_t Subject) {
   if (!(Subject & InData))
@@ -29,9 +30,29 @@ uint64_t childSubject(ThreadId Parent, uint32_t Index) {
   return uint64_t{raw(Parent)} << 32 | Index;
 }
 
+void markTallies(bool On) {
+  bool AllAreRead = TheKnowledge.has({Fact::TallyIsRead, 0, 0});
+  for (const Fact &F : TheKnowledge.all()) {
+    Shadow *S = F.About == Fact::Tally ? shadowOfSubject(F.Subject) : nullptr;
+    if (!S)
+      continue;
+    auto Overlaps = [&F](const Fact &Read) { return Read.Detail & F.Detail; };
+    if (!On)
+      S->Tally = S->NoTally = 0;
+    else if (AllAreRead ||
+             std::ranges::any_of(TheKnowledge.on(Fact::TallyIsRead, F.Subject),
+                                 Overlaps))
+      S->NoTally |= F.Detail;
+    else
+      S->Tally |= F.Detail;
+  }
+}
+
 } // namespace
 
 Knowledge TheKnowledge;
+
+ptrdiff_t tallyCount() { return Tallies; }
 
 void assumeFacts(const Facts &New) {
   auto MarkRacy = [](bool On) {
@@ -41,8 +62,11 @@ void assumeFacts(const Facts &New) {
           S->Racy = On ? S->Racy | F.Detail : 0;
   };
   MarkRacy(false);
+  markTallies(false);
   TheKnowledge.assume(New);
   MarkRacy(true);
+  markTallies(true);
+  Tallies = std::ranges::count(TheKnowledge.all(), Fact::Tally, &Fact::About);
   Grandchildren =
       std::ranges::count(TheKnowledge.all(), Fact::Child, &Fact::About);
 }

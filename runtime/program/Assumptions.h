@@ -12,11 +12,14 @@ namespace fencepost {
 
 extern Knowledge TheKnowledge;
 
-/// Also marks the racy bytes in the shadow.
+/// Also marks the racy bytes and the tallies in the shadow.
 void assumeFacts(const Facts &);
 inline void learn(const Fact &New) { TheKnowledge.learn(New); }
 inline bool knows(const Fact &F) { return TheKnowledge.has(F); }
 inline bool knowsAbout(Fact::Topic About) { return TheKnowledge.hasAny(About); }
+
+/// How many cells have been taken for tallies, rightly or not.
+ptrdiff_t tallyCount();
 
 /// An address as a fact's subject, which does not depend on the load address.
 uint64_t subjectOf(Address);

@@ -40,7 +40,13 @@ struct Fact {
     CyclesAlone, ///< A thread that is alone goes round the same states for
                  ///< ever.
     /// A spurious failure at site Subject does more than cause a retry.
-    FailsSpuriously
+    FailsSpuriously,
+    Tally, ///< Bytes Detail of word Subject seem to decide nothing.
+    /// They may after all. A Subject of zero stands for all memory.
+    TallyIsRead,
+    Shortened, ///< The counters of the loop at site Subject seem to be
+               ///< needless.
+    KeepsCount ///< They are not.
   };
 
   Topic About;

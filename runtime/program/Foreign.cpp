@@ -9,6 +9,7 @@
 #include "program/Recording.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
+#include "program/Tallies.h"
 #include "program/Tracing.h"
 #include "program/Uninitialised.h"
 
@@ -25,6 +26,7 @@ struct Callee {
   ForeignCall How = ForeignCall::Refused;
   const char *Name = nullptr;
   const char *Library = nullptr;
+  bool MayReadTallies = false;
 };
 
 std::unordered_map<const void *, Callee> Callees;
@@ -52,12 +54,26 @@ const char *readable(const char *Symbol) {
   return Kept;
 }
 
+bool isInstrumented(Address Function) {
+  return TheMemory.Loaded.Executable.contains(Function) &&
+         loadBytes(Address{raw(Function) - 8}, 8) == FunctionMarker;
+}
+
+/// Whether a runtime library's function reads nothing but strings and objects
+/// of that library's own.
+bool readsOnlyItsOwn(std::string_view Symbol) {
+  return std::ranges::any_of(
+      std::array{"pthread_", "_ZNSolsE", "_ZNSo3put", "_ZNSo5flush",
+                 "_ZNSo9_M_insert", "_ZSt4endl", "_ZStlsI", "_ZNKSt5ctype",
+                 "_ZNSt6thread", "_ZNSt18condition_variable"},
+      [Symbol](const char *Prefix) { return Symbol.starts_with(Prefix); });
+}
+
 Callee classify(const void *Target, const char *Symbol) {
   const Image &Loaded = TheMemory.Loaded;
   Address A = addressOf(Target);
   bool InExecutable = Loaded.Executable.contains(A);
-  if (Loaded.Runtime.contains(A) ||
-      (InExecutable && loadBytes(Address{raw(A) - 8}, 8) == FunctionMarker))
+  if (Loaded.Runtime.contains(A) || isInstrumented(A))
     return {Target, ForeignCall::Transparent};
 
   Dl_info Info{};
@@ -69,7 +85,7 @@ Callee classify(const void *Target, const char *Symbol) {
   std::string_view Library = InExecutable ? "" : Info.dli_fname;
   Library = Library.substr(Library.rfind('/') + 1);
   return {Target, classifyForeignCall(Symbol, Library), readable(Symbol),
-          keepString(Library)};
+          keepString(Library), !readsOnlyItsOwn(Symbol)};
 }
 
 [[gnu::noinline]] Callee lookUp(const void *Target, const Site &S) {
@@ -237,6 +253,12 @@ const char *calledSymbol() {
   return __fencepost_frame ? __fencepost_frame->At->Name : nullptr;
 }
 
+bool isIdleParameter(const void *Function, uint64_t Number) {
+  Address A = addressOf(Function);
+  return isInstrumented(A) &&
+         (loadBytes(Address{raw(A) - 16}, 8) >> Number & 1);
+}
+
 bool callsForeignCode(const Frame &F) { return ForeignSites.contains(F.At); }
 
 ForeignCall classifyCall(Frame *F, const Site *S, const void *Target) {
@@ -256,6 +278,8 @@ void beginCall(Frame *F, const Site *S, const void *Target) {
     return;
   if (Called.How == ForeignCall::Refused)
     refuse("a call of %s", Called.Name);
+  if (Called.MayReadTallies)
+    noteUnseenReads();
 
   if (Running.Mode.Identifies) {
     RuntimeScope Scope;

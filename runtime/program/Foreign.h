@@ -23,6 +23,10 @@ void catchUpWithForeignCalls();
 /// Puts the differences on the trail after the thread has halted.
 void abandonMirror();
 
+/// Whether a function is instrumented, and says that a parameter decides
+/// nothing.
+bool isIdleParameter(const void *Function, uint64_t Number);
+
 /// Whether a frame's current site is a call of such code.
 bool callsForeignCode(const Frame &);
 

@@ -7,6 +7,7 @@
 #include "program/Reuse.h"
 #include "program/Running.h"
 #include "program/Tables.h"
+#include "program/Tallies.h"
 #include "support/Wide.h"
 
 #include <algorithm>
@@ -100,6 +101,53 @@ inline void beginRange(Frame *F, const Site *S) {
     Running.Reached[indexOfSite(S)] = true;
 }
 
+inline void storeAt(const Site &S, void *Cell, Value V) {
+  Order Ordering = orderAt(S);
+  if (Ordering == Order::Plain)
+    storePlain(Cell, S.Size, V);
+  else
+    access(S, OpKind::Store, Ordering, Cell, V);
+}
+
+inline Value updateAt(const Site &S, void *Cell, Value Operand) {
+  return access(S, OpKind::Update, S.Ordering, Cell, Operand, 0,
+                applyArithmetic)
+      .Old;
+}
+
+/// Runs a store or an addition at a site that Counts; see Tallies.cpp.
+[[gnu::noinline]] Value countAt(const Site &S, void *Cell, Value V) {
+  Address A = addressOf(Cell);
+  bool Adds = S.Kind == SiteKind::Update;
+  if (isTally(A, S.Size)) {
+    if (Running.Recording)
+      recordCircumstance(Circumstance::Tally, A, S.Size);
+    // Where stores are scheduled, memory need not hold what this one replaces.
+    bool IsScheduled = orderAt(S) != Order::Plain ||
+                       (TheMemory.shadowOf(A)->Racy & maskOf(A, S.Size));
+    V = Adds || IsScheduled ? 0 : loadBytes(A, S.Size);
+  }
+  // A library's own code may read what its headers count.
+  bool IsCandidate = !Running.Direct && mayBecomeTally(A, S.Size) &&
+                     (S.Ordering != Order::Plain || !S.Where->InSystemHeader);
+  WaitDetector &Waits = Running.Self->Waits;
+  uint64_t Before = Waits.Sums.total();
+  uint32_t Operations = Running.Self->Operations;
+  if (Adds)
+    V = updateAt(S, Cell, V);
+  else
+    storeAt(S, Cell, V);
+  if (IsCandidate) {
+    // The state search does not say whether a write has changed anything.
+    if (listsFootprints() && Running.Self->Operations != Operations)
+      noteEffect();
+    Waits.Counted += Waits.Sums.total() - Before;
+    Waits.CountedCell = A;
+    Waits.CountedSize = S.Size;
+  }
+  return V;
+}
+
 } // namespace
 
 uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
@@ -112,19 +160,17 @@ uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
 
 void __fencepost_store(Frame *F, const Site *S, void *Cell, uint64_t V) {
   beginRange(F, S);
-  Order Ordering = orderAt(*S);
-  if (Ordering == Order::Plain)
-    storePlain(Cell, S->Size, V);
+  if (S->Flags & Site::Counts)
+    countAt(*S, Cell, V);
   else
-    access(*S, OpKind::Store, Ordering, Cell, V);
+    storeAt(*S, Cell, V);
 }
 
 uint64_t __fencepost_update(Frame *F, const Site *S, void *Cell,
                             uint64_t Operand) {
   beginRange(F, S);
-  return access(*S, OpKind::Update, S->Ordering, Cell, Operand, 0,
-                applyArithmetic)
-      .Old;
+  return S->Flags & Site::Counts ? countAt(*S, Cell, Operand)
+                                 : updateAt(*S, Cell, Operand);
 }
 
 CompareExchangeResult __fencepost_compare_exchange(Frame *F, const Site *S,

@@ -1,5 +1,6 @@
 // A suspended thread's identity: the values that its future depends on.
 
+#include "program/Counters.h"
 #include "program/Foreign.h"
 #include "program/Running.h"
 #include "support/Interner.h"
@@ -56,6 +57,7 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());
 
+  identifySpins(T, Words);
   addLiveValues(T.Top, Words);
 
   // No table says what is live in a list of variable arguments, or in library

@@ -1,7 +1,16 @@
 // Recognises waiting loops as they run (see Waits.h), and bounds the other
 // loops.
+//
+// Two kinds of round are waits although a value that the loop carries differs.
+// The value may be dead once the tests at the loop's head are passed, and the
+// next round pass them: the stretch from there to there is then the wait. Or
+// the round is the first, and its compare-exchange has only found a newer value
+// than the load before the loop did. If that load is no stronger, it can take
+// the place of the exchange, read the same write, and start the loop from
+// there.
 
 #include "program/Assumptions.h"
+#include "program/Counters.h"
 #include "program/Direct.h"
 #include "program/Errno.h"
 #include "program/Foreign.h"
@@ -33,6 +42,7 @@ void beginRound(LoopState &Loop, Thread &Self) {
   Waits.ErrnoIsNew = false;
   Loop.LockSteps = Waits.Locks.Length;
   Loop.Effects = effectsOf(Self);
+  Loop.Counted = Waits.Counted;
   Loop.Operations = Self.Operations;
   Loop.Restores = Waits.Restores;
 }
@@ -49,8 +59,10 @@ void beginRound(LoopState &Loop, Thread &Self) {
   // The loop may be local only because its accesses are not yet known to race.
   if (Self.Next.Kind != OpKind::Pause)
     Self.Pauses = 0;
-  unsigned Allowed =
-      Same ? Running.Mode.PausesIfSame : Running.Mode.PausesIfChanging;
+  // A round that writes nothing gives the others no new memory to run on.
+  unsigned Allowed = Same || Loop.Effects == effectsOf(Self)
+                         ? Running.Mode.PausesIfSame
+                         : Running.Mode.PausesIfChanging;
   if (TheTurn.Exposed && Self.Pauses < Allowed && !Self.AtomicDepth &&
       !Running.Direct) {
     ++Self.Pauses;
@@ -169,6 +181,36 @@ void accountForRestore(Thread &Self, Address Cell) {
   }
 }
 
+/// For a round that is OnlyReloaded.
+bool loadCanReplaceRound(const LoopState &Loop) {
+  const Operation &Last = Running.Self->Next;
+  return !Loop.HasGoneRound && !Running.Direct && stopsAtWaits() &&
+         Last.Kind == OpKind::Update && !TheTurn.Reply.Wrote &&
+         Loop.OrderOnEntry <= Last.FailureOrdering;
+}
+
+[[gnu::always_inline]] inline void judgeRound(const Site &S, LoopState &Loop,
+                                              bool Same, bool MayWait) {
+  Thread &Self = *Running.Self;
+  ++TheTurn.Effort;
+  bool Local = Loop.Operations == Self.Operations;
+
+  // A local round that changes nothing repeats for ever, under any rule.
+  if (MayWait && Loop.Effects == effectsOf(Self) && (Local || stopsAtWaits()) &&
+      !Running.Retrying &&
+      !(Self.Waits.Locks.IsKept && !Running.Direct && letOthersIn(Loop))) {
+    waitAfterRound(Loop);
+  } else if (Local || Running.RunningOn) {
+    ++Loop.LocalRounds;
+    if (++Running.LocalRounds >= Running.NextCheck) [[unlikely]]
+      checkLocalLimits(S, Loop, Same);
+  } else {
+    countRound(S, Loop, Same);
+  }
+  Loop.HasGoneRound = true;
+  beginRound(Loop, Self);
+}
+
 } // namespace
 
 std::string busiestLoop(uint64_t AtLeast) {
@@ -201,34 +243,30 @@ void accountFor(const Operation &Op, const Answer &Reply) {
 void __fencepost_loop_enter(LoopState *Loop) {
   if (Running.CalledForeign) [[unlikely]]
     catchUpWithForeignCalls();
-  *Loop = {};
+  *Loop = {.OrderOnEntry = Running.Self->Next.Ordering};
   if (Running.Self->Waits.Locks.OpenLoop == Loop)
     Running.Self->Waits.Locks.OpenLoop = nullptr;
   beginRound(*Loop, *Running.Self);
 }
 
+void endRound(const Site &S, LoopState &Loop, bool Same) {
+  judgeRound(S, Loop, Same, Same);
+}
+
 void __fencepost_loop_repeat(Frame *F, const Site *S, LoopState *Loop,
-                             uint64_t Same) {
+                             uint64_t Flags) {
   arriveAt(F, S);
-  Thread &Self = *Running.Self;
   if (Running.CalledForeign) [[unlikely]]
     catchUpWithForeignCalls();
-  ++TheTurn.Effort;
-  bool Local = Loop->Operations == Self.Operations;
-
-  // A local round that changes nothing repeats for ever, under any rule.
-  if (Same && Loop->Effects == effectsOf(Self) && (Local || stopsAtWaits()) &&
-      !Running.Retrying &&
-      !(Self.Waits.Locks.IsKept && !Running.Direct && letOthersIn(*Loop))) {
-    waitAfterRound(*Loop);
-  } else if (Local || Running.RunningOn) {
-    ++Loop->LocalRounds;
-    if (++Running.LocalRounds >= Running.NextCheck) [[unlikely]]
-      checkLocalLimits(*S, *Loop, Same);
-  } else {
-    countRound(*S, *Loop, Same);
-  }
-  beginRound(*Loop, Self);
+  if (!Flags)
+    return judgeRound(*S, *Loop, false, false);
+  if (!takesLaterShortcuts())
+    Flags &= AllSame;
+  bool Same = Flags & (AllSame | OthersSame);
+  if (Same && Loop->Counted != Running.Self->Waits.Counted) [[unlikely]]
+    considerTally(*Loop);
+  judgeRound(*S, *Loop, Same,
+             Same || ((Flags & OnlyReloaded) && loadCanReplaceRound(*Loop)));
 }
 
 } // namespace fencepost

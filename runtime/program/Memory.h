@@ -87,6 +87,8 @@ struct Shadow {
   uint32_t Cells;
   ByteMask Racy;    ///< Bytes whose plain accesses are scheduled.
   ByteMask RedZone; ///< Bytes just after a global.
+  ByteMask Tally;   ///< Bytes that decide nothing; see Tallies.cpp.
+  ByteMask NoTally; ///< Bytes that are known to.
 
   ByteMask unset() const { return static_cast<ByteMask>(Life >> UnsetShift); }
   /// These two change Life, which must have been saved.

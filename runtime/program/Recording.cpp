@@ -496,6 +496,19 @@ void recordCircumstance(Circumstance What, Address Cell, size_t Size) {
     Text = "code that was built without Fencepost is called" + At +
            ", and any fence in it is not seen";
     break;
+  case Circumstance::Tally:
+    Text = nameOfCell(Cell, Size).Name + ", which is written" + At +
+           ", decides nothing; the values that are shown for such counters are "
+           "not the true counts";
+    break;
+  case Circumstance::PrintedCount:
+    Text = "the counter that is printed" + At +
+           " decides nothing, and the output does not show its true count";
+    break;
+  case Circumstance::Jump:
+    Text = "a round of the loop" + At + " is repeated " + std::to_string(Size) +
+           " more times than is shown";
+    break;
   }
   state().Circumstances.try_emplace(What, Text);
 }

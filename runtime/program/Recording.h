@@ -28,7 +28,10 @@ enum class Circumstance : uint8_t {
   Uninitialised, ///< A read; of a local in a register if there is no cell.
   Reuse,         ///< Of the cell's address by malloc.
   Identity,      ///< A new thread has that of one that has gone.
-  LibraryCall
+  LibraryCall,
+  Tally,        ///< The cell's values are made up.
+  PrintedCount, ///< So is a local counter's, in the output.
+  Jump          ///< Over as many rounds of a loop as the size says.
 };
 /// The first of each kind becomes a note on the failure.
 [[gnu::cold]] void recordCircumstance(Circumstance, Address Cell, size_t Size);

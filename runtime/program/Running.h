@@ -62,6 +62,17 @@ inline bool stopsAtWaits() {
          Running.Config.Shortcuts;
 }
 
+/// Whether to take the short cuts that the first release did not.
+inline bool takesLaterShortcuts() {
+  return Running.Config.Shortcuts && !Running.Config.FirstEdition;
+}
+
+/// Whether a restart is worth a fact that only saves work. A thread that is
+/// alone costs little as it is, and a replay must go as the search did.
+inline bool mayLearnShortcuts() {
+  return !Running.Direct && !Running.Recording && takesLaterShortcuts();
+}
+
 /// Notes where the running thread is, on entry to a hook.
 inline void arriveAt(Frame *F, const Site *S) {
   F->At = S;
@@ -70,6 +81,8 @@ inline void arriveAt(Frame *F, const Site *S) {
 
 void prepareToYield(const char *Call);
 void noteAnswer();
+/// Follows each answer while the thread has Waits.Spins.
+void watchSpins(const Operation &, const Answer &);
 
 /// Hands the running thread's Next to the search, and returns its answer.
 [[gnu::always_inline]] inline const Answer &yield(const char *Call = nullptr) {
@@ -80,6 +93,8 @@ void noteAnswer();
   if (Running.Mode.Identifies || Running.Self->Waits.Locks.IsKept ||
       Running.TrapOnResume) [[unlikely]]
     noteAnswer();
+  if (Running.Self->Waits.Spins.Count) [[unlikely]]
+    watchSpins(Running.Self->Next, TheTurn.Reply);
   return TheTurn.Reply;
 }
 

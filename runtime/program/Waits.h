@@ -10,6 +10,8 @@
 #include "fencepost/abi/Tables.h"
 #include "program/Memory.h"
 
+#include <span>
+
 namespace fencepost {
 
 /// One term of a sum that stands for a set of (address, value) pairs.
@@ -111,6 +113,26 @@ struct LockLog {
   bool IsKept;   ///< A round has begun with a lock held, so the log is needed.
 };
 
+/// A round of a bounded spin that has had no effect so far; see Counters.cpp.
+struct SpinRound {
+  const LoopState *Loop;
+  uint64_t Effects; ///< Effects::total at its start.
+  /// What its operations have found, while it is repeatable.
+  Address Cell;
+  Value Found;
+  int Errno; ///< At its start.
+  uint8_t Size;
+  bool IsRepeatable = true;
+};
+
+/// Of the innermost such spins.
+struct SpinRounds {
+  std::array<SpinRound, 2> Rounds;
+  uint8_t Count;
+
+  std::span<SpinRound> all() { return std::span(Rounds).first(Count); }
+};
+
 struct WaitDetector {
   Effects Sums;
   SpuriousReturns Spurious;
@@ -124,6 +146,12 @@ struct WaitDetector {
   Address Counter;
   uint32_t CounterChangedAt;
   bool ErrnoIsNew; ///< errno was set since a loop last began a round.
+  /// The last cell that was updated and may become a tally, and the part of the
+  /// total of Sums that comes from all such updates.
+  uint8_t CountedSize;
+  Address CountedCell;
+  uint64_t Counted;
+  SpinRounds Spins;
 };
 
 } // namespace fencepost

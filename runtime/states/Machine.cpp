@@ -23,7 +23,7 @@ void Machine::enter(const Facts &Known) const {
                  .Races = RunMode::RaceCheck::ByFootprints,
                  .Loops = RunMode::LoopRule::GoOn,
                  .PausesIfSame = 32,
-                 .PausesIfChanging = 0,
+                 .PausesIfChanging = 8,
                  .Identifies = true,
                  .PlacesBlocks = true,
                  .SumsChanges = true,

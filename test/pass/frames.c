@@ -9,7 +9,7 @@ void foreign(int, int);
 // CHECK: ret i32
 int leaf(int A) { return A + 1; }
 
-// CHECK-LABEL: define {{.*}} @straight({{.*}} prefix i64 8391173059249401414
+// CHECK-LABEL: define {{.*}} @straight({{.*}} prefix [2 x i64] [i64 0, i64 8391173059249401414]
 int straight(int A, int B) {
   // CHECK: <load 4 plain volatile, live 2,
   int Sum = X + A;

@@ -60,6 +60,24 @@ BACK_OFFS = [
     "usleep(N);\nif (N < 2) N++;",
 ]
 
+# Updates of a counter in memory, each with the counter. `N` stands for an amount.
+TALLIES = [("laps += N;", "laps"), ("mine += N;", "mine"),
+           ("ADD(shared_laps, N);", "LOAD(shared_laps, RELAXED)"),
+           ("STORE(shared_laps, LOAD(shared_laps, RELAXED) + N, RELAXED);",
+            "LOAD(shared_laps, RELAXED)"),
+           ("usleep(mine += N);", "mine"), ("ignore_round(mine += N);", "mine"),
+           ("note_round(mine += N);", "mine")]
+
+# Spins of MAX tries. Each runs the hole and counts in N, until DONE.
+SPINS = [
+    "for (N = 0; N < MAX; N++) {\nif (DONE) break;\n@\n}",
+    "for (N = 1; N <= MAX && !(DONE); N++) {\n@\n}",
+    "N = 0;\nwhile (!(DONE) && ++N < MAX) {\n@\n}",
+    "N = MAX;\nwhile (N-- && !(DONE)) {\n@\n}",
+    "for (N = 0; N < most_tries; N++) {\n@\nif (DONE) break;\n}",
+    "for (N = 0; N != MAX; N++) {\nif (DONE) break;\nif (N == 4) {\n@\n}\n}",
+]
+
 IDENTITIES = ["pthread_self()", "pthread_self()", "&errno", "&mine", "gettid()"]
 
 
@@ -75,6 +93,7 @@ class Composer:
         "bare_signal": 3, "semaphore": 3, "futex": 4, "contend": 5,
         "barrier": 1, "once": 1,
         "key": 1, "errno_loop": 2, "hidden_loop": 1, "identity": 2, "buffering": 5,
+        "tally": 2, "lap_count": 2, "bounded_spin": 3, "last_value": 2,
     }
     LOCK_NAMES = ["mutex", "mutex", "checked", "checked", "recursive", "spin", "spin",
                   "rwlock", "preferring", "preferring", "permit", "taken",
@@ -299,6 +318,77 @@ class Composer:
             f"{lock.take}\nwhile (!ready{slot}) {{\n{lock.release}\nROUND;\n@\n"
             f"{lock.take}\n}}\nLEFT;\n@\n{lock.release}",
             self.maybe(0.4, self.aside), [f"data{slot}++;"] * self.chance(0.5)]]
+
+    # Counters, and other values that a loop carries.
+
+    def counting_wait(self, step, after):
+        wait = self.loop("LOAD(flag, ACQUIRE)", sleep=step, limit=0,
+                         aside=self.maybe(0.3, self.aside))
+        return self.answer(lambda: self.store("flag", 1), self.access) + wait + after
+
+    def tally(self):
+        """A wait that counts its rounds in memory, which may decide something."""
+        update, value = self.pick(TALLIES)
+        update = update.replace("N", self.pick("12"))
+        self.wanted += [lambda: [update]] * self.chance(0.3)
+        return self.counting_wait(update, self.maybe(0.4, lambda: [self.pick([
+            f"{self.local()} = {value} > 1;", f"assert({value} < 2);",
+            f'printf("%u ", {value});'])]))
+
+    def lap_count(self):
+        """As tally, for a local."""
+        laps = self.local("v")
+        uses = [f"ignore_round({laps});", f"note_round({laps});",
+                f"(LOAD(x, RELAXED) ? note_round : ignore_round)({laps});",
+                TALLIES[2][0].replace("N", laps), f"mine = {laps};"]
+        step = f"{laps}++;\n" + self.pick(uses) * self.chance(0.7)
+        return self.counting_wait(step, [self.pick(uses + [f'printf("%u ", {laps});'])] +
+                                  self.maybe(0.3, lambda: [f"{self.local()} = mine > 1;"]))
+
+    def bounded_spin(self):
+        def work():
+            return [f"if (LOAD(flag, RELAXED) == 2) {self.local()}++;"]
+
+        def writer():
+            return [piece for _ in range(self.pick([1, 2, 3]))
+                    for piece in self.store(self.pick(["flag", "flag", "x"]))]
+
+        count, tries = self.local("v"), self.pick("456")
+        done = self.pick([
+            "LOAD(flag, ACQUIRE) == 1", "LOAD(flag, RELAXED) == 1",
+            "LOAD(flag, SEQ_CST) == 1", "LOAD(flag, ACQUIRE) || !LOAD(x, ACQUIRE)",
+            "LOAD(flag, RELAXED) == LOAD(flag, RELAXED)", "SWAP(flag, 0, ACQ_REL) == 1",
+            "LOAD(flag, RELAXED) == 1 && SWAP(flag, 1, ACQUIRE) == 2",
+            "!sem_trywait(&events)"])
+        self.wanted.append((lambda: ["sem_post(&events);"]) if "sem" in done else writer)
+        spin = re.sub(r"\bN\b", count, self.pick(SPINS))
+        spin = spin.replace("MAX", tries).replace("DONE", done)
+        body = self.maybe(0.5, self.pick([work, work, self.aside, self.fence,
+                                          lambda: ["mine++;"]]))
+        seen = self.pick([f"{count} == {tries}", f"{count} < {tries}", f"{count} > 1",
+                          f"{count} + 1", "0"])
+        return self.maybe(0.3, self.store) + [[spin, body]] + \
+            [f"{self.local()} = {seen};"] + self.maybe(0.4, self.load)
+
+    def last_value(self):
+        """A loop that carries what it read last into its next round."""
+        def writer():
+            return self.maybe(0.4, self.store) + [
+                piece for value in (1, 2, 3) for piece in self.store("word", value)]
+
+        self.wanted.append(writer)
+        seen = self.local(self.pick("rv"))
+        look = f"{seen} = LOAD(word, {self.pick(['RELAXED', 'ACQUIRE'])});"
+        head = self.pick([f"{seen} != 3", f"{seen} != 3 && {seen} != 2"])
+        tail = look
+        if self.chance(0.5):
+            head, tail = (f"!__atomic_compare_exchange_n(&word, &{seen}, {seen} + 4, "
+                          f"{self.pick('01')}, __ATOMIC_ACQ_REL, "
+                          f"__ATOMIC_{self.pick(['RELAXED', 'ACQUIRE'])})"), ""
+        body = self.maybe(0.4, self.pick([
+            self.aside, lambda: [f"{self.local()} |= 1 << {seen} % 3;"]]))
+        return hole(f"{look}\nwhile ({head}) {{", body, f"{tail}\n}}") + \
+            self.maybe(0.5, self.load)
 
     # Sleeping waits.
 

@@ -53,11 +53,16 @@ PRINTED = ["x", "y", "z", "data0", "data1", "initialised"]
 # thread. An entry may mention only those above it.
 GLOBALS = {
     **{name: [f"unsigned {name};"] for name in PRINTED + [
-        "flag", "word", "sleepers", "delay", "taken", "futex_lock",
+        "flag", "word", "laps", "shared_laps",
+        "sleepers", "delay", "taken", "futex_lock",
         "ready0", "ready1", "waiters0", "waiters1"]},
     "results": ["unsigned results[8];"],
     "owner": ["unsigned long owner;"],
     "mine": ["__thread unsigned mine;", "mine = 0;"],
+    "most_tries": ["unsigned most_tries = 5;"],
+    "ignore_round": ["__attribute__((weak)) void ignore_round(unsigned round) {}"],
+    "note_round": ["__attribute__((weak)) void note_round(unsigned round) {\n"
+                   "if (round == 2) STORE(z, 2, RELAXED);\n}"],
     "moment": ["const struct timespec moment = {0, 50000};"],
     "invalid": ["const struct timespec invalid = {0, -1};"],
     "pauses": ["static const unsigned char pauses[2] = {1, 2};"],

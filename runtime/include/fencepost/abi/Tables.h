@@ -8,10 +8,11 @@
 namespace fencepost {
 
 /// Changes whenever a table or a hook does.
-inline constexpr uint32_t AbiVersion = 2;
+inline constexpr uint32_t AbiVersion = 3;
 
 /// The eight bytes before the entry of each instrumented function that can be
-/// called from another module or through a pointer.
+/// called from another module or through a pointer. The eight before those have
+/// a bit for each of its parameters that decides nothing.
 inline constexpr uint64_t FunctionMarker = 0x74736f7065636e46;
 
 /// Set in an array's own address, in place of an element that lies outside it.
@@ -82,7 +83,12 @@ struct Site {
     Passes = 128,
     /// An atomic access that the compiler knows may be misaligned, and leaves
     /// to a library.
-    Unaligned = 256
+    Unaligned = 256,
+    /// What it reads decides nothing, if the cell is a tally: it sets a pause,
+    /// goes back into the cell, or goes to the callees that pass_tally names.
+    Idle = 512,
+    Printed = 1024, ///< As Idle, but it is printed too.
+    Counts = 2048   ///< It writes a cell from what an idle read found there.
   };
 
   const SourcePosition *Where; ///< Never null.
@@ -167,12 +173,55 @@ struct Frame {
 /// The runtime's notes on one run of a loop, on the machine stack.
 struct LoopState {
   uint64_t Effects;
+  uint64_t Counted;
   uint32_t Operations;
   uint32_t Restores;
   uint32_t Rounds;
   uint32_t Repeats;
   uint32_t LocalRounds;
   uint32_t LockSteps;
+  uint32_t Laps;
+  bool HasGoneRound;
+  Order OrderOnEntry;
+};
+
+/// How the values that a loop carries into the next round compare with those of
+/// the round that ends. A loop's counters are its idle values and at most one
+/// spin counter; see program/Counters.cpp.
+enum RoundFlag : uint16_t {
+  AllSame = 1,
+  /// All but the counters are the same once the loop's first tests are passed,
+  /// and the next round will pass them.
+  OthersSame = 2,
+  /// All are the same but one. That came from an atomic load just before the
+  /// loop, and now comes from the round's last access, a compare-exchange of
+  /// the same cell.
+  OnlyReloaded = 4,
+  IdleSame = 8,
+  CounterStayed = 16, ///< Or there is no spin counter.
+  CounterStepped = 32,
+  CounterRests = 64, ///< It has stepped, but is past all its thresholds.
+  MayJump = 128,
+  FollowsJump = 256, ///< The counter has not moved since it jumped.
+  NextLeaves = 512   ///< The next round will fail one of those first tests.
+};
+
+/// A spin of no more tries than this is run as it is.
+inline constexpr uint64_t FewTries = 3;
+
+/// What a loop is to do with its counters.
+enum class CountAction : uint8_t {
+  Count,
+  Hold, ///< Idle values stay as they were, and so does a counter that rests.
+  Jump  ///< As Hold, and the spin counter goes to the last round that is alike.
+};
+
+/// Where a loop's counter goes.
+enum class CountUse : uint8_t {
+  Argument, ///< (callee, the number of the parameter)
+  Write,    ///< (cell, size)
+  Print,
+  Bound ///< (null, whether a threshold's bound has changed since a jump)
 };
 
 struct CompareExchangeResult {

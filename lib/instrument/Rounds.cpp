@@ -1,0 +1,382 @@
+// Sorts the values that a loop carries. The runtime's use of each sort is
+// argued in runtime/program/Counters.cpp and Loops.cpp.
+
+#include "instrument/Rounds.h"
+
+#include "Marks.h"
+#include "fencepost/abi/Tables.h"
+
+#include "llvm/ADT/DepthFirstIterator.h"
+#include "llvm/ADT/SetVector.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/PatternMatch.h"
+
+using namespace llvm;
+
+namespace fencepost {
+namespace {
+
+class RoundPlanner {
+public:
+  RoundPlanner(const SimpleLoop &Shape, const DominatorTree &Dominators,
+               const LoopInfo &Nest, Influence &Values)
+      : Plan{Shape}, Dominators(Dominators), Nest(Nest), Values(Values),
+        L(*Nest.getLoopFor(Shape.Header)) {}
+
+  /// The first changes no code, and must have run for all loops before the
+  /// second does for any.
+  void findCounters();
+  RoundPlan finish();
+
+private:
+  using Copies = SmallSetVector<Value *, 8>;
+
+  Value *nextOf(PHINode &Carried) const {
+    return Carried.getIncomingValueForBlock(Plan.Shape.Latch);
+  }
+  bool isCounter(Value *V) const {
+    return CounterCopies.contains(V) || is_contained(Plan.Idle, V);
+  }
+  void addFlows(const Outlets &More);
+  bool addThreshold(SpinCounter &Spin, Use &U, Value *Copy,
+                    const Copies &All) const;
+  bool canSucceed(const SpinCounter &Spin) const;
+  bool hasFewTries(const SpinCounter &Spin) const;
+  bool mayRest(const SpinCounter &Spin, const Copies &All) const;
+  bool findSpinCounter(PHINode &Now);
+  bool isFixedThreshold(Value *V) const;
+  SmallVector<BasicBlock *, 2> firstTests() const;
+  bool compareAfterTests();
+  Instruction *lastAccessIn(BasicBlock *Block) const;
+  Value *reloadOf(PHINode &Carried) const;
+
+  RoundPlan Plan;
+  const DominatorTree &Dominators;
+  const LoopInfo &Nest;
+  Influence &Values;
+  Loop &L;
+  Copies CounterCopies;
+};
+
+} // namespace
+
+/// Whether V is one more than Counter, or one less; empty if it is neither.
+static std::optional<bool> risesFrom(Value *V, PHINode &Counter) {
+  using namespace PatternMatch;
+  if (match(V, m_c_Add(m_Specific(&Counter), m_One())))
+    return true;
+  if (match(V, m_Add(m_Specific(&Counter), m_AllOnes())) ||
+      match(V, m_Sub(m_Specific(&Counter), m_One())))
+    return false;
+  return std::nullopt;
+}
+
+void RoundPlanner::addFlows(const Outlets &More) {
+  append_range(Plan.Flows.Arguments, More.Arguments);
+  append_range(Plan.Flows.Writes, More.Writes);
+  append_range(Plan.Flows.Prints, More.Prints);
+}
+
+/// Adds U, a use of Copy or of an extension of it, if it is a threshold.
+bool RoundPlanner::addThreshold(SpinCounter &Spin, Use &U, Value *Copy,
+                                const Copies &All) const {
+  auto *Test = dyn_cast<ICmpInst>(U.getUser());
+  if (!Test || !isNumber(U->getType()))
+    return false;
+  Value *Bound = Test->getOperand(1 - U.getOperandNo());
+  auto *Made = dyn_cast<Instruction>(Bound);
+  if (All.contains(isa<CastInst>(Bound) ? Made->getOperand(0) : Bound) ||
+      (Made && !Dominators.dominates(Made, Plan.Shape.Latch->getTerminator())))
+    return false;
+  bool Varies = Made && L.contains(Made);
+  if (Varies && (!L.contains(Test) || Made->isTerminator() ||
+                 Nest.getLoopFor(Made->getParent()) != &L))
+    return false;
+  Spin.Thresholds.push_back(
+      {Test, U.getOperandNo(), isa<PHINode>(Copy), Copy != Spin.Now, Varies});
+  return true;
+}
+
+static bool isThreshold(const SpinCounter &Spin, const Value *V) {
+  return any_of(Spin.Thresholds,
+                [V](const Threshold &Each) { return Each.Test == V; });
+}
+
+/// Whether the loop has a way out that is neither the counter's nor a failure.
+bool RoundPlanner::canSucceed(const SpinCounter &Spin) const {
+  SmallVector<Loop::Edge, 4> Exits;
+  L.getExitEdges(Exits);
+  return any_of(Exits, [&](Loop::Edge Exit) {
+    Instruction *Branch = Exit.first->getTerminator();
+    return isa<BranchInst, SwitchInst>(Branch) &&
+           !isThreshold(Spin, Branch->getOperand(0)) &&
+           !isa<UnreachableInst>(Exit.second->getTerminator());
+  });
+}
+
+bool RoundPlanner::hasFewTries(const SpinCounter &Spin) const {
+  auto *First = dyn_cast<ConstantInt>(
+      Spin.Now->getIncomingValueForBlock(Plan.Shape.Preheader));
+  return First && all_of(Spin.Thresholds, [First](const Threshold &Each) {
+           auto *Bound = dyn_cast<ConstantInt>(Each.bound());
+           return Bound &&
+                  (Bound->getValue().sext(65) - First->getValue().sext(65))
+                      .abs()
+                      .ule(FewTries);
+         });
+}
+
+/// A threshold that can end the loop may well be a test for the overflow.
+bool RoundPlanner::mayRest(const SpinCounter &Spin, const Copies &All) const {
+  auto StaysInside = [this](User *U) {
+    auto *Branch = dyn_cast<BranchInst>(U);
+    return Branch && L.contains(Branch) &&
+           !L.isLoopExiting(Branch->getParent());
+  };
+  return all_of(All,
+                [](Value *V) {
+                  return isa<PHINode>(V) ||
+                         hasMark(*cast<Instruction>(V), Mark::Signed);
+                }) &&
+         all_of(Spin.Thresholds, [&](const Threshold &Each) {
+           return !Each.Varies && !Each.Test->isUnsigned() &&
+                  !isa<ZExtInst>(Each.Test->getOperand(Each.Side)) &&
+                  all_of(Each.Test->users(), StaysInside);
+         });
+}
+
+bool RoundPlanner::findSpinCounter(PHINode &Now) {
+  if (!Now.getType()->isIntegerTy() || Now.getType()->isIntegerTy(1))
+    return false;
+  // The counter, its steps, and the phis that merge those.
+  Copies All;
+  All.insert(&Now);
+  std::optional<bool> Rises;
+  for (User *U : Now.users())
+    if (std::optional<bool> Its = risesFrom(U, Now);
+        Its && L.contains(cast<Instruction>(U))) {
+      if (Rises.value_or(*Its) != *Its)
+        return false;
+      Rises = Its;
+      All.insert(U);
+    }
+  if (!Rises)
+    return false;
+  for (size_t Next = 0; Next < All.size(); ++Next)
+    for (User *U : All[Next]->users())
+      if (auto *Phi = dyn_cast<PHINode>(U); Phi && All.insert(Phi))
+        // It would keep the count of another round than the last.
+        if (Nest.isLoopHeader(Phi->getParent()) &&
+            (!L.contains(Phi) || Phi->getParent() == L.getHeader()))
+          return false;
+  if (!All.contains(nextOf(Now)))
+    return false;
+
+  SpinCounter Spin{&Now, *Rises};
+  SmallVector<Use *, 4> Rest;
+  for (Value *Copy : All)
+    for (Use &U : Copy->uses()) {
+      if (isa<ZExtInst, SExtInst>(U.getUser())) {
+        for (Use &Wider : U.getUser()->uses())
+          if (!addThreshold(Spin, Wider, Copy, All))
+            Rest.push_back(&Wider);
+      } else if (!All.contains(U.getUser()) &&
+                 !addThreshold(Spin, U, Copy, All)) {
+        Rest.push_back(&U);
+      }
+    }
+  Spin.MayJump = canSucceed(Spin) && !hasFewTries(Spin);
+  Spin.MayRest = mayRest(Spin, All);
+  if (Spin.Thresholds.empty() || !(Spin.MayJump || Spin.MayRest))
+    return false;
+  std::optional<Outlets> Flows = Values.follow(Rest);
+  if (!Flows)
+    return false;
+  addFlows(*Flows);
+  Plan.Spin = Spin;
+  CounterCopies = All;
+  return true;
+}
+
+void RoundPlanner::findCounters() {
+  for (PHINode &Carried : L.getHeader()->phis()) {
+    if (!isNumber(Carried.getType()))
+      continue;
+    // A loop that only counts, and for nothing, is not waiting for anything.
+    std::optional<Outlets> Flows = Values.follow(Carried);
+    if (Flows && (Flows->IsAbsorbed || Flows->needsChecks())) {
+      Plan.Idle.push_back(&Carried);
+      addFlows(*Flows);
+    } else if (!Plan.Spin) {
+      findSpinCounter(Carried);
+    }
+  }
+}
+
+bool RoundPlanner::isFixedThreshold(Value *V) const {
+  return Plan.Spin && any_of(Plan.Spin->Thresholds, [V](const Threshold &Each) {
+           return Each.Test == V && !Each.Varies;
+         });
+}
+
+/// The blocks from the header on that only compute, and either leave the loop
+/// or go on to the next. The spin counter decides only such ways out as are its
+/// alone.
+SmallVector<BasicBlock *, 2> RoundPlanner::firstTests() const {
+  auto IsPartOfTest = [this](Instruction &I) {
+    if (isa<PHINode>(I))
+      return I.getParent() == L.getHeader();
+    if (Plan.Spin && isThreshold(*Plan.Spin, &I))
+      return isFixedThreshold(&I) && I.hasOneUse() &&
+             isa<BranchInst>(I.user_back());
+    return isa<BranchInst>(I) ||
+           (!I.mayReadOrWriteMemory() && isSafeToSpeculativelyExecute(&I));
+  };
+  SmallVector<BasicBlock *, 2> Tests;
+  for (BasicBlock *Block = L.getHeader();
+       L.isLoopExiting(Block) && all_of(*Block, IsPartOfTest);) {
+    Tests.push_back(Block);
+    Instruction *Branch = Block->getTerminator();
+    Block = Branch->getSuccessor(!L.contains(Branch->getSuccessor(0)));
+    if (!Block->getSinglePredecessor())
+      break;
+  }
+  return Tests;
+}
+
+/// Plans to compare two rounds as they are after their first tests, if some
+/// carried value is dead by then.
+bool RoundPlanner::compareAfterTests() {
+  SmallVector<BasicBlock *, 2> Tests = firstTests();
+  if (Tests.empty())
+    return false;
+  df_iterator_default_set<BasicBlock *> Later;
+  Later.insert(Tests.begin(), Tests.end());
+  SmallPtrSet<BasicBlock *, 16> Following;
+  for (BasicBlock *Next : successors(Tests.back()))
+    if (L.contains(Next))
+      for (BasicBlock *Block : depth_first_ext(Next, Later))
+        Following.insert(Block);
+  auto Outlives = [&](Instruction &I) {
+    return any_of(I.uses(), [&](Use &U) {
+      auto *User = cast<Instruction>(U.getUser());
+      auto *Phi = dyn_cast<PHINode>(User);
+      if (!Phi)
+        return Following.contains(User->getParent());
+      return L.contains(Phi) || Following.contains(Phi->getIncomingBlock(U));
+    });
+  };
+  if (all_of(L.getHeader()->phis(), [&](PHINode &Carried) {
+        return isCounter(&Carried) || Outlives(Carried);
+      }))
+    return false;
+
+  IRBuilder<> B(Plan.Shape.Latch->getTerminator());
+  DenseMap<Value *, Value *> InNextRound;
+  auto Advanced = [&](Value *V) {
+    Value *Its = InNextRound.lookup(V);
+    return Its ? Its : V;
+  };
+  Plan.Stays = B.getTrue();
+  for (BasicBlock *Block : Tests)
+    for (Instruction &I : *Block) {
+      if (auto *Branch = dyn_cast<BranchInst>(&I)) {
+        if (isFixedThreshold(Branch->getCondition()))
+          continue;
+        Value *Holds = Advanced(Branch->getCondition());
+        Plan.Stays = B.CreateLogicalAnd(
+            Plan.Stays,
+            L.contains(Branch->getSuccessor(0)) ? Holds : B.CreateNot(Holds));
+        continue;
+      }
+      if (auto *Carried = dyn_cast<PHINode>(&I)) {
+        InNextRound[&I] = nextOf(*Carried);
+      } else {
+        Instruction *Copy = B.Insert(I.clone());
+        for (Use &Operand : Copy->operands())
+          Operand.set(Advanced(Operand));
+        InNextRound[&I] = Copy;
+      }
+      if (!isCounter(&I) && Outlives(I))
+        Plan.Others.emplace_back(&I, InNextRound[&I]);
+    }
+  return true;
+}
+
+/// The access or call that is last on every way to the end of Block from the
+/// start of the function or of a round; or null.
+Instruction *RoundPlanner::lastAccessIn(BasicBlock *Block) const {
+  Instruction *Found = nullptr;
+  SmallSetVector<BasicBlock *, 8> Blocks;
+  Blocks.insert(Block);
+  for (size_t Next = 0; Next < Blocks.size(); ++Next) {
+    Block = Blocks[Next];
+    auto Last = find_if(reverse(*Block), [](Instruction &I) {
+      return I.mayReadOrWriteMemory() && !I.isLifetimeStartOrEnd();
+    });
+    if (Last != Block->rend() && (!Found || Found == &*Last))
+      Found = &*Last;
+    else if (Last != Block->rend() || Nest.isLoopHeader(Block) ||
+             Block->isEntryBlock())
+      return nullptr;
+    else
+      Blocks.insert(pred_begin(Block), pred_end(Block));
+  }
+  return Found;
+}
+
+/// If Carried starts from an atomic load that nothing follows, and each round
+/// ends in a compare-exchange of that cell: the value that this finds.
+Value *RoundPlanner::reloadOf(PHINode &Carried) const {
+  auto *Load = dyn_cast<LoadInst>(
+      Carried.getIncomingValueForBlock(Plan.Shape.Preheader));
+  if (!Load || !Load->isAtomic() || !Load->hasOneUse() ||
+      lastAccessIn(Plan.Shape.Preheader) != Load)
+    return nullptr;
+  auto *Exchange =
+      dyn_cast_or_null<AtomicCmpXchgInst>(lastAccessIn(Plan.Shape.Latch));
+  if (!Exchange || Exchange->getPointerOperand() != Load->getPointerOperand() ||
+      Exchange->getCompareOperand()->getType() != Load->getType())
+    return nullptr;
+  return IRBuilder<>(Exchange->getNextNode()).CreateExtractValue(Exchange, 0);
+}
+
+RoundPlan RoundPlanner::finish() {
+  if (compareAfterTests())
+    return Plan;
+  for (PHINode &Carried : L.getHeader()->phis()) {
+    if (isCounter(&Carried))
+      continue;
+    if (Value *Found = reloadOf(Carried))
+      Plan.Reloaded = {Plan.Others.size(), Found};
+    Plan.Others.emplace_back(&Carried, nextOf(Carried));
+  }
+  return Plan;
+}
+
+std::vector<RoundPlan> planRounds(Function &F, Influence &Values) {
+  SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
+  std::vector<RoundPlan> Plans;
+  if (Loops.empty() || !takesShortcuts()) {
+    for (const SimpleLoop &Shape : Loops)
+      Plans.push_back({Shape});
+    return Plans;
+  }
+  DominatorTree Dominators(F);
+  LoopInfo Nest(Dominators);
+  std::vector<RoundPlanner> Planners;
+  for (const SimpleLoop &Shape : Loops)
+    Planners.emplace_back(Shape, Dominators, Nest, Values).findCounters();
+  for (RoundPlanner &Each : Planners) {
+    Plans.push_back(Each.finish());
+    if (Plans.back().Spin)
+      Nest.getLoopFor(Plans.back().Shape.Header)
+          ->getUniqueExitBlocks(Plans.back().Exits);
+  }
+  return Plans;
+}
+
+} // namespace fencepost
