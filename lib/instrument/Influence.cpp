@@ -30,6 +30,18 @@ bool isNumber(const llvm::Type *Shape) {
          (Shape->isIntegerTy() && Shape->getIntegerBitWidth() <= 64);
 }
 
+bool isSameAddress(const Value *One, const Value *Other) {
+  if (One == Other)
+    return true;
+  const auto *First = dyn_cast<Instruction>(One);
+  const auto *Second = dyn_cast<Instruction>(Other);
+  return First && Second &&
+         isa<GetElementPtrInst, CastInst, BinaryOperator>(First) &&
+         First->isSameOperationAs(Second) &&
+         std::equal(First->value_op_begin(), First->value_op_end(),
+                    Second->value_op_begin(), isSameAddress);
+}
+
 static bool onlyComputes(const Instruction &I) {
   return isa<PHINode>(I) ||
          (!I.mayReadOrWriteMemory() && isSafeToSpeculativelyExecute(&I));
@@ -86,7 +98,8 @@ static bool onlyPrints(const CallBase &Call, const Use &U) {
 /// One forward slice. Each test returns whether the flow is still idle.
 class Influence::Flow {
 public:
-  explicit Flow(Influence &Whole) : Whole(Whole) {}
+  explicit Flow(Influence &Whole, LoadInst *Origin = nullptr)
+      : Whole(Whole), Origin(Origin) {}
 
   std::optional<Outlets> run(ArrayRef<Use *> Uses);
 
@@ -97,8 +110,11 @@ private:
   bool visitGuarded(BasicBlock *Block, BasicBlock *Join);
   bool setsDuration(StoreInst &Store) const;
   bool isIdlePause(Instruction &I) const;
+  bool repeatsAccess(Instruction &I) const;
 
   Influence &Whole;
+  LoadInst *Origin;             ///< Of the flow, if it is a load.
+  Instruction *Guard = nullptr; ///< The branch that is being visited.
   Outlets Found;
   SmallSetVector<Value *, 16> Reached;
   /// The blocks that an idle branch guards, and whether each has been left.
@@ -146,6 +162,26 @@ bool Influence::Flow::isIdlePause(Instruction &I) const {
   return !Whole.ReadsClock && isPlainSleep(I);
 }
 
+/// Whether I is a plain access to the Origin's cell that can neither fail nor
+/// race by itself: a like one precedes the Guard, and nothing synchronises
+/// between the two.
+bool Influence::Flow::repeatsAccess(Instruction &I) const {
+  auto IsToCell = [this](Instruction &Access) {
+    return isa<LoadInst, StoreInst>(Access) && !Access.isAtomic() &&
+           getLoadStoreType(&Access) == Origin->getType() &&
+           isSameAddress(getLoadStorePointerOperand(&Access),
+                         Origin->getPointerOperand());
+  };
+  if (!Origin || !IsToCell(I))
+    return false;
+  for (Instruction *Earlier = Guard->getPrevNode();
+       Earlier && (onlyComputes(*Earlier) || IsToCell(*Earlier));
+       Earlier = Earlier->getPrevNode())
+    if (isa<StoreInst>(Earlier) || (isa<LoadInst>(Earlier) && isa<LoadInst>(I)))
+      return true;
+  return false;
+}
+
 bool Influence::Flow::visitGuarded(BasicBlock *Block, BasicBlock *Join) {
   for (PHINode &Chosen : Block->phis())
     Reached.insert(&Chosen);
@@ -157,9 +193,14 @@ bool Influence::Flow::visitGuarded(BasicBlock *Block, BasicBlock *Join) {
   for (Instruction &I : *Block) {
     if (onlyComputes(I) || isa<BranchInst, SwitchInst>(I) || isProbe(I))
       continue;
-    if (!isIdlePause(I))
+    if (isIdlePause(I))
+      Found.IsAbsorbed = true;
+    else if (!repeatsAccess(I))
       return false;
-    Found.IsAbsorbed = true;
+    else if (isa<StoreInst>(I))
+      Found.Writes.push_back(&I);
+    else
+      Reached.insert(&I);
   }
   bool IsIdle = all_of(successors(Block), [&](BasicBlock *Next) {
     return visitGuarded(Next, Join);
@@ -169,11 +210,12 @@ bool Influence::Flow::visitGuarded(BasicBlock *Block, BasicBlock *Join) {
 
 bool Influence::Flow::visitBranch(Instruction &Branch) {
   BasicBlock *From = Branch.getParent();
+  Guard = &Branch;
   // Most branches guard an access at once, and need no tree.
   if (all_of(successors(From), [this](BasicBlock *Next) {
         Instruction *First = Next->getFirstNonPHI();
         return First->mayReadOrWriteMemory() && !isProbe(*First) &&
-               !isIdlePause(*First);
+               !isIdlePause(*First) && !repeatsAccess(*First);
       }))
     return false;
   PostDominatorTree Tree(*From->getParent());
@@ -263,7 +305,8 @@ std::optional<Outlets> Influence::follow(ArrayRef<Use *> Uses) {
 }
 
 std::optional<Outlets> Influence::follow(Value &V) {
-  return follow(to_vector(make_pointer_range(V.uses())));
+  return Flow(*this, dyn_cast<LoadInst>(&V))
+      .run(to_vector(make_pointer_range(V.uses())));
 }
 
 uint64_t Influence::idleParameters(Function &F) {

@@ -50,6 +50,8 @@ private:
 
 /// Whether a value of this type may be a counter.
 bool isNumber(const llvm::Type *Shape);
+/// Whether two addresses are computed alike from the same values.
+bool isSameAddress(const llvm::Value *One, const llvm::Value *Other);
 
 } // namespace fencepost
 

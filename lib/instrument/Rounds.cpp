@@ -13,6 +13,7 @@
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/PatternMatch.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 using namespace llvm;
 
@@ -120,12 +121,12 @@ bool RoundPlanner::canSucceed(const SpinCounter &Spin) const {
 bool RoundPlanner::hasFewTries(const SpinCounter &Spin) const {
   auto *First = dyn_cast<ConstantInt>(
       Spin.Now->getIncomingValueForBlock(Plan.Shape.Preheader));
-  return First && all_of(Spin.Thresholds, [First](const Threshold &Each) {
+  return First && all_of(Spin.Thresholds, [&](const Threshold &Each) {
            auto *Bound = dyn_cast<ConstantInt>(Each.bound());
-           return Bound &&
-                  (Bound->getValue().sext(65) - First->getValue().sext(65))
-                      .abs()
-                      .ule(FewTries);
+           if (!Bound)
+             return false;
+           APInt Rise = Bound->getValue().sext(65) - First->getValue().sext(65);
+           return (Spin.Rises ? Rise : -Rise).ule(FewTries);
          });
 }
 
@@ -357,7 +358,51 @@ RoundPlan RoundPlanner::finish() {
   return Plan;
 }
 
+/// Clang evaluates a loop's `a && b` into a value, and branches on that in
+/// Join. This makes each operand that settles the answer branch by itself.
+static void branchDirectly(BasicBlock &Join) {
+  using namespace PatternMatch;
+  auto *Answer = dyn_cast<PHINode>(&Join.front());
+  auto *Branch = dyn_cast<BranchInst>(Join.getTerminator());
+  if (!Answer || !Answer->hasOneUse() || !Branch || !Branch->isConditional())
+    return;
+  bool Negated =
+      match(Branch->getCondition(), m_OneUse(m_Not(m_Specific(Answer))));
+  if ((!Negated && Branch->getCondition() != Answer) ||
+      Join.size() != 2U + Negated)
+    return;
+  for (BasicBlock *From : to_vector(Answer->blocks())) {
+    auto *Known = dyn_cast<ConstantInt>(Answer->getIncomingValueForBlock(From));
+    if (!Known || Answer->getNumIncomingValues() == 1 ||
+        !isa<BranchInst>(From->getTerminator()) ||
+        count(successors(From), &Join) != 1)
+      continue;
+    BasicBlock *To = Branch->getSuccessor(Known->isZero() != Negated);
+    if (is_contained(successors(From), To))
+      continue;
+    for (PHINode &Phi : To->phis())
+      Phi.addIncoming(Phi.getIncomingValueForBlock(&Join), From);
+    From->getTerminator()->replaceSuccessorWith(&Join, To);
+    Answer->removeIncomingValue(From);
+  }
+  MergeBlockIntoPredecessor(&Join);
+}
+
+static void separateTests(Function &F) {
+  DominatorTree Dominators(F);
+  LoopInfo Nest(Dominators);
+  SmallVector<BasicBlock *, 8> Joins;
+  for (BasicBlock &Block : F)
+    if (Loop *L = Nest.getLoopFor(&Block);
+        L && L->getHeader() != &Block && L->isLoopExiting(&Block))
+      Joins.push_back(&Block);
+  for (BasicBlock *Join : Joins)
+    branchDirectly(*Join);
+}
+
 std::vector<RoundPlan> planRounds(Function &F, Influence &Values) {
+  if (F.size() > 1 && takesShortcuts())
+    separateTests(F);
   SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
   std::vector<RoundPlan> Plans;
   if (Loops.empty() || !takesShortcuts()) {

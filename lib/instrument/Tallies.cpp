@@ -11,18 +11,6 @@ using namespace llvm;
 
 namespace fencepost {
 
-static bool isSameAddress(const Value *One, const Value *Other) {
-  if (One == Other)
-    return true;
-  const auto *First = dyn_cast<Instruction>(One);
-  const auto *Second = dyn_cast<Instruction>(Other);
-  return First && Second &&
-         isa<GetElementPtrInst, CastInst, BinaryOperator>(First) &&
-         First->isSameOperationAs(Second) &&
-         std::equal(First->value_op_begin(), First->value_op_end(),
-                    Second->value_op_begin(), isSameAddress);
-}
-
 /// Whether Write puts what was computed from Read back in its place.
 static bool writesBack(Instruction &Write, Instruction &Read,
                        const Outlets &Flows) {

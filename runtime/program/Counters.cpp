@@ -50,7 +50,7 @@ Fact factOn(Fact::Topic About, const Site &Loop) {
 
 bool isShortened(const Site &Loop) {
   return knowsAbout(Fact::Shortened) && knows(factOn(Fact::Shortened, Loop)) &&
-         !knows(factOn(Fact::KeepsCount, Loop));
+         !knows(factOn(Fact::KeepsCount, Loop)) && !isSettingUp();
 }
 
 [[noreturn]] void keepCount(const Site &Loop) {
@@ -157,10 +157,12 @@ void identifySpins(const Thread &T, std::vector<uint64_t> &Words) {
                         uint64_t{Each.Size} << 1 | Each.IsRepeatable});
 }
 
+// The state search resumes one thread for all that it has merged, and that one
+// may never get beyond its first lap.
 void considerTally(LoopState &Loop) {
   const WaitDetector &Waits = Running.Self->Waits;
   if (Loop.Counted != Waits.Counted && mayLearnShortcuts() &&
-      ++Loop.Laps >= LapsBeforeShortening &&
+      (++Loop.Laps >= LapsBeforeShortening || Running.Mode.Identifies) &&
       mayBecomeTally(Waits.CountedCell, Waits.CountedSize))
     learnTally(Waits.CountedCell, Waits.CountedSize);
 }

@@ -122,10 +122,13 @@ inline Value updateAt(const Site &S, void *Cell, Value Operand) {
   if (isTally(A, S.Size)) {
     if (Running.Recording)
       recordCircumstance(Circumstance::Tally, A, S.Size);
-    // Where stores are scheduled, memory need not hold what this one replaces.
-    bool IsScheduled = orderAt(S) != Order::Plain ||
-                       (TheMemory.shadowOf(A)->Racy & maskOf(A, S.Size));
-    V = Adds || IsScheduled ? 0 : loadBytes(A, S.Size);
+    // On hardware, a plain store that races would only fill the store buffer. A
+    // load fails wherever it would.
+    if (orderAt(S) == Order::Plain &&
+        (TheMemory.shadowOf(A)->Racy & maskOf(A, S.Size)))
+      return loadPlain(Cell, S.Size);
+    // Memory need not hold what an atomic store replaces.
+    V = orderAt(S) == Order::Plain ? loadBytes(A, S.Size) : 0;
   }
   // A library's own code may read what its headers count.
   bool IsCandidate = !Running.Direct && mayBecomeTally(A, S.Size) &&

@@ -40,7 +40,7 @@ const Shadow *shadowOfCell(Address A, size_t Size) {
 
 bool isTally(Address A, size_t Size) {
   const Shadow *S = knowsAbout(Fact::Tally) ? shadowOfCell(A, Size) : nullptr;
-  return S && !(maskOf(A, Size) & ~S->Tally);
+  return S && !(maskOf(A, Size) & ~S->Tally) && !isSettingUp();
 }
 
 // A single byte may be part of a string, and has few values anyway.
@@ -56,7 +56,11 @@ void learnTally(Address A, size_t Size) {
 }
 
 void checkTallyRead(const Shadow &S, Address A, size_t Size) {
+  if (isSettingUp())
+    return;
   const Site *At = __fencepost_frame ? __fencepost_frame->At : nullptr;
+  if (At && At->Kind == SiteKind::Store)
+    return;
   uint16_t Idle = Site::Idle | (Running.Mode.Outcomes ? 0 : Site::Printed);
   if (!At || !(At->Flags & Idle) || At->Size != Size ||
       (maskOf(A, Size) & ~S.Tally))
@@ -64,7 +68,7 @@ void checkTallyRead(const Shadow &S, Address A, size_t Size) {
 }
 
 void noteUnseenReads() {
-  if (knowsAbout(Fact::Tally))
+  if (knowsAbout(Fact::Tally) && !isSettingUp())
     requireFact(AllAreRead);
 }
 

@@ -7,6 +7,12 @@
 
 namespace fencepost {
 
+/// Until the first thread is created, all counters count as they are written
+/// to.
+inline bool isSettingUp() {
+  return Running.Self->Id == ThreadId::Main && !Running.Self->Children;
+}
+
 /// Precedes a read of some bytes of a word that has a tally among them.
 [[gnu::cold]] void checkTallyRead(const Shadow &, Address, size_t Size);
 
