@@ -32,6 +32,16 @@ inline constexpr StringLiteral SharedCountRelease =
     "_ZNSt16_Sp_counted_baseI*10_M_releaseEv";
 inline constexpr StringLiteral SharedPointerUnlock =
     "_ZNKSt10_Sp_atomicI*13_Atomic_count6unlockESt12memory_order";
+inline constexpr StringLiteral HardwareConcurrency =
+    "_ZNSt6thread20hardware_concurrencyEv";
+inline constexpr StringLiteral InsertValue = "_ZNSolsE*";
+inline constexpr StringLiteral InsertText = "_ZStlsI*";
+
+/// Whether Symbol is std::cout, std::cerr or std::clog.
+inline bool isOutputStream(llvm::StringRef Symbol) {
+  return Symbol == "_ZSt4cout" || Symbol == "_ZSt4cerr" ||
+         Symbol == "_ZSt4clog";
+}
 
 /// Whether Symbol is of a function in namespace std.
 inline bool isStandard(llvm::StringRef Symbol) {

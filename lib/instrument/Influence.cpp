@@ -9,6 +9,7 @@
 
 #include "instrument/Influence.h"
 
+#include "Libstdcxx.h"
 #include "Marks.h"
 #include "normalise/Normalise.h"
 #include "normalise/Ranges.h"
@@ -69,13 +70,13 @@ static bool isDuration(const Use &U) {
 static bool isStandardStream(const Value *Stream) {
   while (const auto *Call = dyn_cast<CallBase>(Stream)) {
     StringRef Name = libraryCallee(*Call);
-    if (!Name.starts_with("_ZNSolsE") && !Name.starts_with("_ZStlsI"))
+    if (!libstdcxx::fits(Name, libstdcxx::InsertValue) &&
+        !libstdcxx::fits(Name, libstdcxx::InsertText))
       return false;
     Stream = Call->getArgOperand(0);
   }
   return isa<GlobalVariable>(Stream) &&
-         is_contained({"_ZSt4cout", "_ZSt4cerr", "_ZSt4clog"},
-                      Stream->getName());
+         libstdcxx::isOutputStream(Stream->getName());
 }
 
 /// Whether a call does nothing with its argument U but print it.
@@ -83,7 +84,7 @@ static bool onlyPrints(const CallBase &Call, const Use &U) {
   StringRef Name = libraryCallee(Call);
   if (!isNumber(U->getType()))
     return false;
-  if (Name.starts_with("_ZNSolsE"))
+  if (libstdcxx::fits(Name, libstdcxx::InsertValue))
     return isStandardStream(Call.getArgOperand(0));
   unsigned Named = Call.getFunctionType()->getNumParams();
   StringRef Format;

@@ -5,6 +5,7 @@
 // elimination by control dependence (Cytron et al., TOPLAS 1991, section 7.1),
 // in which going round a loop that may not end counts as an effect.
 
+#include "Libstdcxx.h"
 #include "Marks.h"
 #include "normalise/Cycles.h"
 #include "normalise/Normalise.h"
@@ -28,9 +29,10 @@ namespace fencepost {
 static bool isQuery(const Instruction &I) {
   StringRef Name = plainCallee(I);
   if (Name != "sysconf")
-    return is_contained({"get_nprocs", "get_nprocs_conf", "getpagesize",
-                         "getpid", "_ZNSt6thread20hardware_concurrencyEv"},
-                        Name);
+    return Name == libstdcxx::HardwareConcurrency ||
+           is_contained(
+               {"get_nprocs", "get_nprocs_conf", "getpagesize", "getpid"},
+               Name);
   const auto *Asked = dyn_cast<ConstantInt>(I.getOperand(0));
   return Asked &&
          is_contained({_SC_NPROCESSORS_ONLN, _SC_NPROCESSORS_CONF, _SC_PAGESIZE,

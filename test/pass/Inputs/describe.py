@@ -13,6 +13,7 @@ ORDERS = "plain relaxed acquire release acq_rel seq_cst".split()
 UPDATES = ("xchg add sub and nand or xor max min umax umin "
            "fadd fsub fmax fmin").split()
 FLAGS = "volatile weak assembly probe variadic".split()
+COUNTER_FLAGS = {9: "idle", 10: "printed", 11: "counts"}
 SITE_BYTES = 40
 
 lines = sys.stdin.read().splitlines()
@@ -61,6 +62,8 @@ def site(match):
     if KINDS[kind] == "cmpxchg":
         words.append(ORDERS[failure])
     words += [flag for bit, flag in enumerate(FLAGS) if flags >> bit & 1]
+    if "--counters" in sys.argv:
+        words += [flag for bit, flag in COUNTER_FLAGS.items() if flags >> bit & 1]
     if name:
         words.append(f'"{text(name)}"')
     return f"<{' '.join(words)}, live {live}, {position(where)}>"
