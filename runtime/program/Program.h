@@ -67,7 +67,7 @@ struct RunMode {
   /// What suits a search of states, where each pause of a loop whose values
   /// change multiplies them.
   static constexpr uint8_t PausesWhileMerging = 32,
-                           ChangingPausesWhileMerging = 0;
+                           ChangingPausesWhileMerging = 8;
   /// Program::identify will be called, and threads with one identity merged.
   bool Identifies = false;
   /// Once the program seems to allocate for ever, it asks for each address.
