@@ -15,7 +15,9 @@
 static _Atomic uint8_t next, serving;
 
 static void lock(void) {
-  uint8_t mine = atomic_fetch_add_explicit(&next, 1, memory_order_relaxed);
+  // Tickets wrap around. Were this relaxed, C would let a thread that has been
+  // away read its own number from an earlier lap of `serving`.
+  uint8_t mine = atomic_fetch_add_explicit(&next, 1, memory_order_acq_rel);
   fencepost_doorway();
   while (atomic_load_explicit(&serving, memory_order_acquire) != mine) {
   }

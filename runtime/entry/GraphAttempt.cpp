@@ -35,7 +35,7 @@ GraphAttempt::GraphAttempt(Workbench &Bench, const Options &Opts, Model M,
                            const Facts &LongLoops)
     : Bench(Bench), Opts(Opts), LongLoops(LongLoops),
       How(graphSettings(Opts, M)),
-      NextJudgement(Opts.Search == Engine::Auto && Opts.Checkpoint.empty() &&
+      NextJudgement(Opts.Search != Engine::Graph && Opts.Checkpoint.empty() &&
                             !Opts.LoopBound
                         ? 2 * TurnWork
                         : UINT64_MAX) {}

@@ -23,11 +23,17 @@ StateAttempt::StateAttempt(Workbench &Bench, const Options &Opts, Model M)
 
 uint64_t StateAttempt::advance(uint64_t Work) {
   constexpr uint64_t PatiencePerEffort = 100000;
+  constexpr uint64_t WorkPerEffort = 20 * TurnWork;
   if (!Search) {
+    // Views can differ in ever more ways while no variable grows.
+    bool GivesUp = Opts.Search == Engine::Auto && !Opts.MaxStates &&
+                   !states::hasExactMachine(How.MemoryModel);
     Search.emplace(Bench.Subject, How,
                    states::Limits{.States = Opts.MaxStates,
                                   .Patience = PatiencePerEffort * Opts.Effort,
-                                  .LooksAhead = Opts.Search == Engine::Auto},
+                                  .LooksAhead = Opts.Search == Engine::Auto,
+                                  .Work = GivesUp ? WorkPerEffort * Opts.Effort
+                                                  : UINT64_MAX},
                    Facts{});
     Line.emplace(How.MemoryModel);
   }

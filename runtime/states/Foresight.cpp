@@ -154,6 +154,14 @@ Foresight::Use Foresight::useAt(LocalStateId Id) const {
   return IsBound ? Use::Guarded : Use::Raw;
 }
 
+/// Whether the operation, if it writes, has acquired its cell's newest write.
+bool Foresight::isGate(LocalStateId Id) const {
+  const Operation &Op = Threads[Id].Next;
+  CellId Cell = States[raw(Id)].Cell;
+  return Cell != CellId::None && Op.Kind == OpKind::Update &&
+         acquires(Op.Ordering) && !Cells[raw(Cell)].HasStore;
+}
+
 bool Foresight::planCells() {
   bool Changed = false;
   for (uint32_t Id = 0; Id < States.size(); ++Id) {
@@ -184,11 +192,13 @@ std::vector<Needs> Foresight::inferNeeds() const {
   for (uint32_t Id = 0; Id < States.size(); ++Id) {
     const Operation &Op = Threads[LocalStateId{Id}].Next;
     Use Needed = HistoryAt(Id) ? useAt(LocalStateId{Id}) : Use::Newest;
-    Found[Id] = {.Raw = Needed == Use::Raw ? HistoryAt(Id) : 0,
-                 .Guarded = Needed == Use::Guarded ? HistoryAt(Id) : 0,
-                 .Acquires = isSeqCstFence(Op) || (Op.Kind == OpKind::Fence &&
-                                                   acquires(Op.Ordering)),
-                 .Joins = Op.Kind == OpKind::Join};
+    Found[Id] = {
+        .Raw = Needed == Use::Raw ? HistoryAt(Id) : 0,
+        .Guarded = Needed == Use::Guarded ? HistoryAt(Id) : 0,
+        .Gate = isGate(LocalStateId{Id}) ? States[Id].Cell : CellId::None,
+        .Acquires = isSeqCstFence(Op) ||
+                    (Op.Kind == OpKind::Fence && acquires(Op.Ordering)),
+        .Joins = Op.Kind == OpKind::Join};
     for (uint32_t Step : States[Id].Next)
       Previous[Step / 2].push_back(2 * Id + Step % 2);
     Work.push_back(Id);
@@ -204,7 +214,17 @@ std::vector<Needs> Foresight::inferNeeds() const {
       bool Guards = isSeqCstFence(Threads[LocalStateId{Id}].Next) &&
                     !States[Id].MayBeUnordered;
       Needs New = Found[Id];
-      (Guards ? New.Guarded : New.Raw) |= Later.Raw & Kept;
+      HistorySet Unbound = Later.Raw & Kept;
+      bool PassesGate = Step % 2 && isGate(LocalStateId{Id});
+      if (PassesGate)
+        New.Gated |= std::exchange(Unbound, 0);
+      // A state has one gate, and what lies behind another is taken as unbound.
+      if (HistorySet Gated = Later.Gated & Kept) {
+        if (New.Gate == CellId::None)
+          New.Gate = Later.Gate;
+        (New.Gate == Later.Gate || PassesGate ? New.Gated : Unbound) |= Gated;
+      }
+      (Guards ? New.Guarded : New.Raw) |= Unbound;
       New.Guarded |= Later.Guarded & Kept;
       New.Acquires |= Later.Acquires;
       New.Joins |= Later.Joins;
@@ -230,7 +250,10 @@ bool Foresight::revise() {
   for (size_t Id = 0; Id < States.size(); ++Id) {
     Needs &Its = Found[Id];
     Its.Guarded &= ~Its.Raw;
-    Its.Joins &= Its.Raw || Its.Guarded;
+    Its.Gated &= ~Its.Raw;
+    if (!Its.Gated)
+      Its.Gate = CellId::None;
+    Its.Joins &= Its.any() != 0;
     auto [Entry, IsNew] = NeedsNumbers.try_emplace(Its, AllNeeds.size());
     if (IsNew)
       AllNeeds.push_back(Its);

@@ -96,6 +96,7 @@ private:
   CellId meetAccess(LocalStateId);
   bool mayGoStale(const Operation &, const CellNotes &) const;
   Use useAt(LocalStateId) const;
+  bool isGate(LocalStateId) const;
   bool planCells();
   std::vector<Needs> inferNeeds() const;
 

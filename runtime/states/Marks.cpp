@@ -30,6 +30,7 @@ bool supersede(Mark &Old, const Mark &New) {
 } // namespace
 
 uint32_t MarkTable::intern(std::span<const Mark> Marks) {
+  Handled += Marks.size();
   Words.clear();
   for (const Mark &M : Marks)
     Words.insert(Words.end(),

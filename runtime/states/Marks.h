@@ -33,11 +33,14 @@ public:
   void regroup(Views &);
 
   size_t bytes() const { return Lists.bytes(); }
+  /// How many marks it has handled.
+  uint64_t work() const { return Handled; }
 
 private:
   uint32_t unite(uint32_t, uint32_t);
 
   Interner Lists;
+  uint64_t Handled = 0;
   std::vector<uint64_t> Words;
   std::vector<Mark> First, Second, United;
 };

@@ -236,6 +236,9 @@ bool Search::isWithinLimits() {
             (Most.LooksAhead && States >= NextLookAhead && seesNoEnd()))) {
     Hopeless = true;
     finish(Count + " states, with no end in sight" + describeGrowth());
+  } else if (work() > Most.Work) {
+    Hopeless = true;
+    finish(Count + " states (--effort)" + describeGrowth());
   } else if (bytes() > Most.Bytes - Most.Bytes / 8 ||
              States > StateSet::Capacity ||
              Explored->Edges.size() > Space::MostEdges) {

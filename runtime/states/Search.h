@@ -18,6 +18,7 @@ struct Limits {
   /// Whether it looks ahead to find that out, or that they will not fit in
   /// Bytes.
   bool LooksAhead = false;
+  uint64_t Work = UINT64_MAX; ///< It gives up after this much.
 };
 
 /// It can be paused while another search runs the program.

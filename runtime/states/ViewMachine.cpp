@@ -7,9 +7,6 @@
 namespace fencepost::states {
 namespace {
 
-/// What it costs to work out a step of the views.
-constexpr uint64_t MissWork = 16;
-
 Order orderOf(const Operation &Op, const Move &M) {
   return Op.Kind == OpKind::Update && !M.Reply.Wrote ? Op.FailureOrdering
                                                      : Op.Ordering;
@@ -27,13 +24,13 @@ ViewMachine::ViewMachine(Program &Subject, const Settings &How)
 bool ViewMachine::revise() {
   if (!Sight.revise())
     return false;
-  EarlierMisses += This->Steps.misses();
+  EarlierWork += This->Steps.work();
   This.emplace(Sight);
   return true;
 }
 
 uint64_t ViewMachine::work() const {
-  return Machine::work() + MissWork * (EarlierMisses + This->Steps.misses());
+  return Machine::work() + EarlierWork + This->Steps.work();
 }
 
 size_t ViewMachine::bytes() const {

@@ -68,7 +68,7 @@ private:
 
   Foresight Sight{Threads};
   std::optional<Pass> This;
-  uint64_t EarlierMisses = 0;
+  uint64_t EarlierWork = 0;
   bool UsesLinks = false;
   std::vector<Mark> Scratch;
 };

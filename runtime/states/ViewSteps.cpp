@@ -113,7 +113,7 @@ void ViewSteps::tidy() {
   HistorySet OfJoiners = 0;
   for (const ThreadViews &T : Work.Threads)
     if (T.Wants.Joins)
-      OfJoiners |= T.Wants.Raw | T.Wants.Guarded;
+      OfJoiners |= T.Wants.any();
   for (ThreadViews &T : Work.Threads) {
     T.Released.Owes = 0;
     if (T.Wants.Acquires)
@@ -187,6 +187,7 @@ ViewOutcome ViewSteps::after(ViewsId From, const ViewStep &Step) {
   if (++Misses > Cache.size() && Cache.size() < MostCached)
     Cache.assign(4 * Cache.size(), {});
   Work = peek(From);
+  Spent += 8 + 2 * (Work.Writes.size() + Work.Threads.size());
   return (Entry() = {Key, compute(Step)}).Outcome;
 }
 

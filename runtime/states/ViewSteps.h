@@ -64,8 +64,8 @@ public:
   /// Valid until the next call.
   const Views &peek(ViewsId);
 
-  /// How many steps had to be worked out.
-  uint64_t misses() const { return Misses; }
+  /// What it has cost to work the steps out, in the units of a search's budget.
+  uint64_t work() const { return Spent + Marks.work() / 4; }
   size_t bytes() const {
     return Table.bytes() + Steps.bytes() + Cache.size() * sizeof(Cached);
   }
@@ -88,7 +88,7 @@ private:
   ViewTable Table;
   Interner Steps;
   std::vector<Cached> Cache{size_t{1} << 12};
-  uint64_t Misses = 0;
+  uint64_t Misses = 0, Spent = 0;
   Views Seen, Work;
   std::optional<ViewsId> SeenId;
   std::vector<Mark> Scratch;

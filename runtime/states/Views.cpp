@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <bitset>
+#include <ranges>
 
 namespace fencepost::states {
 
@@ -72,8 +73,15 @@ void Views::dropUnreadable(uint8_t History, std::span<Write> All) {
     uint8_t Own = T.Current.Blocks[History];
     if (T.Wants.Raw >> History & 1)
       Floor = std::min(Floor, Own);
-    else if (T.Wants.Guarded >> History & 1)
+    if (T.Wants.Guarded >> History & 1)
       Floor = std::min(Floor, std::max(Own, OfOrderedWrites.Blocks[History]));
+    if (T.Wants.Gated >> History & 1) {
+      auto Newest = std::ranges::find(std::views::reverse(Writes), T.Wants.Gate,
+                                      &Write::Cell);
+      if (Newest != Writes.rend())
+        Own = std::max(Own, Newest->Released.Blocks[History]);
+      Floor = std::min(Floor, Own);
+    }
   }
   if (!Floor)
     return;
@@ -166,11 +174,12 @@ ViewsId ViewTable::intern(const Views &All) {
   Words = {0, numberOf(All.OfFences) << 32 | numberOf(All.OfOrderedWrites)};
   for (const ThreadViews &T : All.Threads) {
     const Needs &N = T.Wants;
-    uint64_t Wish = Wishes.intern(std::array<uint64_t, 3>{
+    uint64_t Wish = Wishes.intern(std::array<uint64_t, 4>{
         N.Raw, N.Guarded,
         uint64_t{raw(T.FreshAt)} << 48 | uint64_t{raw(T.NearCell)} << 32 |
             uint64_t{T.NearCovers} << 16 | T.IsSeqCstNear << 3 |
-            T.IsRunning << 2 | N.Joins << 1 | N.Acquires});
+            T.IsRunning << 2 | N.Joins << 1 | N.Acquires,
+        uint64_t{raw(N.Gate)} << MostHistories | N.Gated});
     Words.push_back(numberOf(T.Current) << 32 | Wish);
     Words.push_back(numberOf(T.Acquirable) << 32 | numberOf(T.Released));
   }
@@ -212,7 +221,10 @@ void ViewTable::get(ViewsId Id, Views &All) const {
     T = {.Current = viewOf(From[At] >> 32),
          .Acquirable = viewOf(From[At + 1] >> 32),
          .Released = viewOf(From[At + 1]),
-         .Wants = {Wish[0], Wish[1], (Wish[2] & 1) != 0, (Wish[2] & 2) != 0},
+         .Wants = {Wish[0], Wish[1],
+                   Wish[3] & ((HistorySet{1} << MostHistories) - 1),
+                   static_cast<CellId>(Wish[3] >> MostHistories),
+                   (Wish[2] & 1) != 0, (Wish[2] & 2) != 0},
          .IsRunning = (Wish[2] & 4) != 0,
          .NearCell = static_cast<CellId>(Wish[2] >> 32),
          .NearCovers = static_cast<DebtSet>(Wish[2] >> 16),

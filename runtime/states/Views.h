@@ -81,10 +81,15 @@ struct Needs {
   /// Those that it will use only where the newest ordered write binds it
   /// anyway.
   HistorySet Guarded = 0;
+  /// Those that it will use only after it has acquired the newest write of
+  /// Gate. Updates alone write that cell, so its release view only grows.
+  HistorySet Gated = 0;
+  CellId Gate = CellId::None;
   bool Acquires = false; ///< It may come to an acquire fence.
   bool Joins = false;
 
   auto operator<=>(const Needs &) const = default;
+  HistorySet any() const { return Raw | Guarded | Gated; }
 };
 
 struct ThreadViews {

@@ -126,21 +126,10 @@ void qualify(Trial &Bench, const Offer &All, const Choice &Chosen) {
   Bench.blameInstalled(/*OrNameThem=*/InTest);
 }
 
-} // namespace
-
-driver::ExitCode fix(Subject &Program) {
-  Binary Original = Program.buildOriginal();
-  Standing Before = Program.check(Original);
-  if (!Before.Violation) {
-    sayStanding("The program", Before);
-    say(Before.isVerified() ? "There is nothing to repair."
-                            : "There is no failure to repair.");
-    return Before.isVerified() ? driver::ExitVerified
-                               : driver::ExitInconclusive;
-  }
-  say("The program " + describe(*Before.Violation));
-
-  Trial Bench(Program);
+/// Nothing if a hasty search has chosen a repair that fails after all.
+std::optional<driver::ExitCode> tryToRepair(Trial &Bench,
+                                            const Binary &Original) {
+  Subject &Program = Bench.Program;
   std::optional<Found> Best = Bench.cheapestOutsideSections();
   if (!Best) {
     explainWhyNot(Bench, Original);
@@ -157,6 +146,8 @@ driver::ExitCode fix(Subject &Program) {
       Repair.reorder(All.Accesses[K - All.Places.size()], Chosen);
   }
   Standing After = Repair.verify();
+  if (After.Violation)
+    return std::nullopt;
   Repair.print();
   sayStanding("With " + countOf(Repair.size(), "change") + " the program",
               After);
@@ -174,6 +165,28 @@ driver::ExitCode fix(Subject &Program) {
   if (InPlace)
     Repair.applyInPlace();
   return driver::ExitVerified;
+}
+
+} // namespace
+
+driver::ExitCode fix(Subject &Program) {
+  Binary Original = Program.buildOriginal();
+  Standing Before = Program.check(Original);
+  if (!Before.Violation) {
+    sayStanding("The program", Before);
+    say(Before.isVerified() ? "There is nothing to repair."
+                            : "There is no failure to repair.");
+    return Before.isVerified() ? driver::ExitVerified
+                               : driver::ExitInconclusive;
+  }
+  say("The program " + describe(*Before.Violation));
+
+  Program.IsHasty = true;
+  Trial Bench(Program);
+  std::optional<driver::ExitCode> Code;
+  while (!(Code = tryToRepair(Bench, Original)))
+    Bench.beThorough();
+  return *Code;
 }
 
 } // namespace fencepost::repair

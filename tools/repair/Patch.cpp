@@ -91,7 +91,7 @@ Standing Patch::verify() {
                     Program.compilerMessages(),
                 driver::ExitInternal);
   Standing Found = Program.check(*Built);
-  if (Found.Violation)
+  if (Found.Violation && !Program.IsHasty)
     throw Error("the patch is withheld, as the patched program " +
                     describe(*Found.Violation),
                 driver::ExitInternal);

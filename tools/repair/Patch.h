@@ -18,7 +18,7 @@ public:
   size_t size() const { return Notes.size(); }
 
   /// Compiles the patched text and checks it. Throws driver::Error if it does
-  /// not build or has a violation, since the search said otherwise.
+  /// not build, or has a violation that a thorough search said it had not.
   Standing verify();
 
   /// After verify(). The diff goes to standard output and what each change is

@@ -263,9 +263,9 @@ Result Subject::explore(const Binary &Program, Model MemoryModel,
 
 Result Subject::explore(const Binary &Program, Model MemoryModel,
                         const Overrides &Orders) {
-  // Many candidates are tried, and the one that is chosen is checked in full.
   Options Settings = Call.Settings;
-  Settings.Effort = (Settings.Effort + 3) / 4;
+  if (IsHasty)
+    Settings.Effort = (Settings.Effort + 3) / 4;
   return explore(Program, MemoryModel, Orders, Settings);
 }
 

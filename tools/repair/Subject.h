@@ -71,6 +71,9 @@ public:
   /// The sites that run under the weakest models, as far as their searches get.
   std::set<unsigned> reachedBy(const Binary &, const Overrides &);
 
+  /// Candidates that cannot be exhausted get only a part of --effort.
+  bool IsHasty = false;
+
 private:
   Options watchingSites() const;
   std::optional<Binary> build(const Edits &, driver::Arguments Flags);

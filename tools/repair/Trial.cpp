@@ -72,6 +72,11 @@ std::optional<Found> Trial::cheapestOutsideSections() {
   }
 }
 
+void Trial::beThorough() {
+  Program.IsHasty = false;
+  std::erase_if(Tried, [](const Attempt &Each) { return !Each.second; });
+}
+
 bool Trial::blameInstalled(bool OrNameThem) {
   // The first orders that were tried are the cheapest: those of the unchanged
   // program.

@@ -30,6 +30,9 @@ public:
   /// critical section.
   std::optional<Found> cheapestOutsideSections();
 
+  /// Ends the Subject's haste, and forgets the orders that passed in it.
+  void beThorough();
+
   /// Calls adviseOnInstalled for the failure of the unchanged program.
   bool blameInstalled(bool OrNameThem);
 

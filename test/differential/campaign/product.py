@@ -32,6 +32,7 @@ class Answer:
     overtaking: object
     message: str
     states: int
+    engine: str
     # A limit was met, so a graver failure than this one may have been missed.
     was_cut: bool = False
 
@@ -71,5 +72,5 @@ def search(command, options, report, seconds=None):
     return {each["model"]: Answer(
         each["verdict"], each.get("kind", ""), each["executions"],
         frozenset(each.get("outcomes", [])), each.get("overtaking"),
-        each.get("message", ""), each["states"], late)
+        each.get("message", ""), each["states"], each["engine"], late)
         for each in json.loads(report.read_text())["results"]}

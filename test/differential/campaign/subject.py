@@ -186,7 +186,8 @@ class Subject:
             answer.was_cut |= answer.states >= MOST_STATES
         if "--engine=states" in options and "rc11" in answers:
             self.bench.counts["rc11 by states"] += 1
-            if "cannot decide" in answers["rc11"].message:
+            if answers["rc11"].engine != "states" or \
+                    "cannot decide" in answers["rc11"].message:
                 self.bench.counts["rc11 by states, undecided"] += 1
                 del answers["rc11"]
         return answers

@@ -40,7 +40,7 @@ def measure(fencepost, source, options, folder):
     cells = {"starvation": "", "overtaking": ""}
     for model in MODELS:
         endless = source.parent.name == "textbook"
-        more = ["--volatile=relaxed", "--loop-bound=2"]
+        more = ["--volatile=relaxed"]
         cells[model] = verdict(results(
             f"--model={model}", *more * (endless and model == "rc11"))[0])
     if endless and cells["sc"] in ("verified", "inconclusive"):

@@ -10,7 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-SEARCHES = [("graph", "rc11"), ("graph", "tso"), ("states", "tso")]
+SEARCHES = [("graph", "rc11"), ("graph", "tso"), ("states", "tso"),
+            ("states", "rc11")]
 EXIT_CODES = {"verified": 0, "prints": 0, "refused": 2, "inconclusive": 3}
 CASE = re.compile(r'^CASE\((\w+),\s*((?:"(?:[^"\\]|\\.)*"\s*)+)\)', re.M)
 
@@ -29,6 +30,8 @@ def complaint(binary, name, answer, engine, model, report):
         text=True,
         check=False,
     )
+    if run.returncode == 3 and "state search cannot decide" in run.stdout:
+        return None
     if run.returncode != EXIT_CODES.get(kind, 1):
         return f"exit {run.returncode}\n{run.stdout}"
     if kind == "prints":

@@ -13,9 +13,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-# Endless programs are proved on the hardware models only, and the bakery's
-# numbers grow without limit.
-ENDLESS = ["--model=sc,tso,pso", "--max-states=100000"]
+# Under rc11 these programs' volatile variables race, and the bakery's numbers
+# grow without limit.
+ENDLESS = ["--model=sc,tso,pso", "--engine=states", "--max-states=100000"]
+# A long test is the subject of long-tests.test.
+TOO_LONG = "million_rounds.c"
 
 
 def failing(examples):
@@ -65,7 +67,7 @@ def main(examples, which):
     options = ENDLESS if which == "endless" else []
     print("start")
     for path in failing(Path(examples)):
-        if path.startswith("textbook/") != (which == "endless"):
+        if path.startswith("textbook/") != (which == "endless") or path == TOO_LONG:
             continue
         name = Path(path).name
         shutil.copyfile(Path(examples) / path, name)
