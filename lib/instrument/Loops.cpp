@@ -43,8 +43,8 @@ public:
   void emit();
 
 private:
-  Value *nextOf(PHINode &Now) const {
-    return Now.getIncomingValueForBlock(Latch);
+  Value *nextOf(PHINode &Current) const {
+    return Current.getIncomingValueForBlock(Latch);
   }
   Value *both(Value *One, Value *Other) {
     return One == B.getTrue() ? Other : B.CreateAnd(One, Other);
@@ -84,8 +84,8 @@ Value *LoopHooks::areEqual(Value *Old, Value *New) {
 
 template <typename Range> Value *LoopHooks::areCarriedOn(Range &&Phis) {
   Value *Same = B.getTrue();
-  for (PHINode &Now : Phis)
-    Same = both(Same, areEqual(&Now, nextOf(Now)));
+  for (PHINode &Current : Phis)
+    Same = both(Same, areEqual(&Current, nextOf(Current)));
   return Same;
 }
 
@@ -119,7 +119,7 @@ Value *LoopHooks::asCompared(const Threshold &Its, Value *Count) {
 /// An answer changes only at the bound, or where the counter wraps around.
 Value *LoopHooks::roundsAlike(Value *Stepped) {
   const SpinCounter &Spin = *Plan.Spin;
-  unsigned Bits = Spin.Now->getType()->getIntegerBitWidth();
+  unsigned Bits = Spin.Current->getType()->getIntegerBitWidth();
   Value *Least = B.getInt64(UINT64_MAX);
   auto Limit = [&](Value *From, Value *To) {
     Value *Distance =
@@ -128,11 +128,11 @@ Value *LoopHooks::roundsAlike(Value *Stepped) {
     Least = B.CreateSelect(B.CreateICmpULT(Distance, Least), Distance, Least);
   };
   APInt End = Spin.Rises ? APInt::getMaxValue(Bits) : APInt::getZero(Bits);
-  Limit(Spin.Now, B.getInt(End));
-  Limit(Spin.Now, B.getInt(End ^ APInt::getSignMask(Bits)));
+  Limit(Spin.Current, B.getInt(End));
+  Limit(Spin.Current, B.getInt(End ^ APInt::getSignMask(Bits)));
   for (const Threshold &Each : Spin.Thresholds) {
     if (Each.Before)
-      Limit(asCompared(Each, Spin.Now), Each.bound());
+      Limit(asCompared(Each, Spin.Current), Each.bound());
     if (Each.After)
       Limit(asCompared(Each, Stepped), Each.bound());
   }
@@ -145,7 +145,7 @@ Value *LoopHooks::isPastThresholds() {
   for (const Threshold &Each : Spin.Thresholds)
     Past = both(
         Past, B.CreateICmp(Spin.Rises ? ICmpInst::ICMP_SGT : ICmpInst::ICMP_SLT,
-                           asCompared(Each, Spin.Now), Each.bound()));
+                           asCompared(Each, Spin.Current), Each.bound()));
   return Past;
 }
 
@@ -191,7 +191,8 @@ void LoopHooks::emitCounting(Value *State, const SiteInfo &Info) {
     keepNothingLiveSince(Before);
 
   Value *Alike = B.getInt64(0), *Stayed = B.getTrue(), *Rests = B.getFalse();
-  PHINode *Count = Plan.Spin ? Plan.Spin->Now : nullptr, *HasJumped = nullptr;
+  PHINode *Count = Plan.Spin ? Plan.Spin->Current : nullptr,
+          *HasJumped = nullptr;
   Value *Step = nullptr;
   if (Count) {
     Step = ConstantInt::getSigned(Count->getType(), Plan.Spin->Rises ? 1 : -1);

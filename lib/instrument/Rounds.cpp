@@ -47,7 +47,7 @@ private:
   bool canSucceed(const SpinCounter &Spin) const;
   bool hasFewTries(const SpinCounter &Spin) const;
   bool mayRest(const SpinCounter &Spin, const Copies &All) const;
-  bool findSpinCounter(PHINode &Now);
+  bool findSpinCounter(PHINode &Current);
   bool isFixedThreshold(Value *V) const;
   SmallVector<BasicBlock *, 2> firstTests() const;
   bool compareAfterTests();
@@ -96,8 +96,8 @@ bool RoundPlanner::addThreshold(SpinCounter &Spin, Use &U, Value *Copy,
   if (Varies && (!L.contains(Test) || Made->isTerminator() ||
                  Nest.getLoopFor(Made->getParent()) != &L))
     return false;
-  Spin.Thresholds.push_back(
-      {Test, U.getOperandNo(), isa<PHINode>(Copy), Copy != Spin.Now, Varies});
+  Spin.Thresholds.push_back({Test, U.getOperandNo(), isa<PHINode>(Copy),
+                             Copy != Spin.Current, Varies});
   return true;
 }
 
@@ -120,7 +120,7 @@ bool RoundPlanner::canSucceed(const SpinCounter &Spin) const {
 
 bool RoundPlanner::hasFewTries(const SpinCounter &Spin) const {
   auto *First = dyn_cast<ConstantInt>(
-      Spin.Now->getIncomingValueForBlock(Plan.Shape.Preheader));
+      Spin.Current->getIncomingValueForBlock(Plan.Shape.Preheader));
   return First && all_of(Spin.Thresholds, [&](const Threshold &Each) {
            auto *Bound = dyn_cast<ConstantInt>(Each.bound());
            if (!Bound)
@@ -149,15 +149,15 @@ bool RoundPlanner::mayRest(const SpinCounter &Spin, const Copies &All) const {
          });
 }
 
-bool RoundPlanner::findSpinCounter(PHINode &Now) {
-  if (!Now.getType()->isIntegerTy() || Now.getType()->isIntegerTy(1))
+bool RoundPlanner::findSpinCounter(PHINode &Current) {
+  if (!Current.getType()->isIntegerTy() || Current.getType()->isIntegerTy(1))
     return false;
   // The counter, its steps, and the phis that merge those.
   Copies All;
-  All.insert(&Now);
+  All.insert(&Current);
   std::optional<bool> Rises;
-  for (User *U : Now.users())
-    if (std::optional<bool> Its = risesFrom(U, Now);
+  for (User *U : Current.users())
+    if (std::optional<bool> Its = risesFrom(U, Current);
         Its && L.contains(cast<Instruction>(U))) {
       if (Rises.value_or(*Its) != *Its)
         return false;
@@ -173,10 +173,10 @@ bool RoundPlanner::findSpinCounter(PHINode &Now) {
         if (Nest.isLoopHeader(Phi->getParent()) &&
             (!L.contains(Phi) || Phi->getParent() == L.getHeader()))
           return false;
-  if (!All.contains(nextOf(Now)))
+  if (!All.contains(nextOf(Current)))
     return false;
 
-  SpinCounter Spin{&Now, *Rises};
+  SpinCounter Spin{&Current, *Rises};
   SmallVector<Use *, 4> Rest;
   for (Value *Copy : All)
     for (Use &U : Copy->uses()) {

@@ -23,7 +23,7 @@ struct Threshold {
 
 /// A counter that goes in steps of one, and decides nothing but its Thresholds.
 struct SpinCounter {
-  llvm::PHINode *Now;
+  llvm::PHINode *Current;
   bool Rises;
   llvm::SmallVector<Threshold, 2> Thresholds;
   /// The loop can succeed before the counter ends it, and has many tries.

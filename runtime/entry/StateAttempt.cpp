@@ -54,8 +54,8 @@ uint64_t StateAttempt::advance(uint64_t Work) {
 
 static Result undecided(Result Found) {
   Found.Answer = Verdict::Inconclusive;
-  Found.Message = "the state search cannot decide, as it has found a path that "
-                  "may be no execution";
+  Found.Message = states::CannotDecide +
+                  std::string("it has found a path that may be no execution");
   Found.Where = {};
   Found.Notes.clear();
   Found.Outcomes.reset();

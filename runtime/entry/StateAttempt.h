@@ -30,6 +30,11 @@ public:
   /// It has found that the states will not fit in memory. Nor will those of a
   /// weaker model.
   bool hasGivenUp() const { return GaveUp; }
+  /// It is over, and not because of a limit that the user can raise.
+  bool isUndecided() const {
+    return Found &&
+           (GaveUp || Found->Message.starts_with(states::CannotDecide));
+  }
   const Facts &facts() const { return Known; }
 
 private:

@@ -99,7 +99,7 @@ bool Tournament::mayRunGraphs(const Inquiry &Of) const {
            !Other.Graphs->isOver();
   };
   return Of.Graphs && !Of.Graphs->isOver() &&
-         (!Of.GraphsWait || Of.States->isOver()) &&
+         (!Of.GraphsWait || Of.States->isUndecided()) &&
          !(Coordinator::isExclusive(Opts) &&
            std::ranges::any_of(Inquiries, HoldsWorkers));
 }

@@ -28,8 +28,9 @@ constexpr Nanoseconds EndOfTime = INT64_MAX / 2;
 constexpr Nanoseconds FirstTick = Microsecond;
 constexpr Nanoseconds LongestTick = 3600 * Second;
 constexpr Nanoseconds TickGrowth = 8;
-/// Several sleeps between two reads count as this many of the longest.
-constexpr Nanoseconds ManySleeps = 1024;
+/// Several sleeps between two reads count as at least this many of the
+/// longest, so that most rounds of a loop leave the time as it is.
+constexpr uint64_t ManySleeps = 1024;
 
 /// What Clock shows when the program begins, if there is such a clock.
 std::optional<Nanoseconds> epochOf(clockid_t Clock) {
@@ -73,6 +74,7 @@ void sleepFor(Nanoseconds Duration) {
   if (Duration <= 0 || !load(&Clock.Shown))
     return;
   Nanoseconds Owed = load(&Clock.Owed);
+  sleepCount() = Owed ? sleepCount() + 1 : 1;
   store(&Clock.OwedAgain, Owed != 0);
   store(&Clock.Owed, std::max(Owed, Duration));
 }
@@ -80,8 +82,10 @@ void sleepFor(Nanoseconds Duration) {
 /// The last reading, with the sleeps since then added.
 Nanoseconds settledTime() {
   ThreadClock &Clock = threadClock();
+  uint64_t Sleeps =
+      load(&Clock.OwedAgain) ? std::max(ManySleeps, sleepCount()) : 1;
   Nanoseconds Slept =
-      scale(load(&Clock.Owed), load(&Clock.OwedAgain) ? ManySleeps : 1);
+      scale(load(&Clock.Owed), static_cast<Nanoseconds>(Sleeps));
   return std::min(load(&Clock.Shown) + std::min(Slept, EndOfTime / 2),
                   EndOfTime);
 }

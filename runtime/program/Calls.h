@@ -73,6 +73,9 @@ void notePolled(Address Cell);
 bool isPolled(Address Cell);
 /// The current round of every enclosing loop is not a wait.
 void noteEffect();
+/// The thread's sleeps since it read the clock. To change it is no effect, and
+/// it is no part of a state: of merged threads, the first one's count holds.
+uint64_t &sleepCount();
 
 // Plain accesses to the program's memory: checked for validity and races, and
 // undone on backtracking. They switch threads if the memory is racy.

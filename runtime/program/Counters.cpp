@@ -86,8 +86,10 @@ void beginSpin(const LoopState &Loop) {
     std::shift_left(Spins.Rounds.begin(), Spins.Rounds.end(), 1);
     --Spins.Count;
   }
-  Spins.Rounds[Spins.Count++] = {
-      .Loop = &Loop, .Effects = Self.Waits.Sums.total(), .Errno = errno};
+  Spins.Rounds[Spins.Count++] = {.Loop = &Loop,
+                                 .Effects = Self.Waits.Sums.total(),
+                                 .Sleeps = Self.Sleeps,
+                                 .Errno = errno};
 }
 
 /// For a loop that is not shortened, and whose other values are the same.
@@ -120,9 +122,14 @@ bool decideJump(const Site &S, const LoopState &Loop, uint64_t Flags,
   if ((Flags & FollowsJump) && !IsRemovable && !(Flags & NextLeaves) &&
       !Running.RunningOn)
     keepCount(S);
+  bool Jumps = IsRemovable && Round->IsRepeatable && Alike > FewTries &&
+               (Flags & CounterStepped) && !(Flags & CounterRests) &&
+               !Running.Direct;
+  // The rounds that are left out take their time all the same.
+  if (Jumps)
+    sleepCount() += (sleepCount() - Round->Sleeps) * (Alike - 2);
   beginSpin(Loop);
-  return IsRemovable && Round->IsRepeatable && Alike > FewTries &&
-         (Flags & CounterStepped) && !(Flags & CounterRests) && !Running.Direct;
+  return Jumps;
 }
 
 } // namespace

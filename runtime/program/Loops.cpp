@@ -223,6 +223,8 @@ std::string busiestLoop(uint64_t AtLeast) {
 
 void forgetBusyLoops() { BusyLoops.clear(); }
 
+uint64_t &sleepCount() { return Running.Self->Sleeps; }
+
 void noteEffect() {
   Running.Self->Waits.Sums.addVisible(Running.Self->LocalsTop);
 }

@@ -116,8 +116,16 @@ void offerForReuse(Address Block, size_t Size) {
 
 std::optional<Address> reuseInstead(Address Fresh, size_t Size,
                                     size_t Alignment) {
-  for (const Fact &Each : TheKnowledge.on(Fact::Reuses, raw(Fresh))) {
-    Address Old{Each.Detail};
+  // The facts may be stored anew while the thread is suspended, so it keeps no
+  // iterator.
+  auto After = [Fresh](Address Last) {
+    for (const Fact &Each : TheKnowledge.on(Fact::Reuses, raw(Fresh)))
+      if (Each.Detail > raw(Last))
+        return Address{Each.Detail};
+    return Address::Null;
+  };
+  for (Address Old = After(Address::Null); Old != Address::Null;
+       Old = After(Old)) {
     if (!arena::isHeap(Old) || raw(Old) % Alignment || !tryToReuse(Old, Size))
       continue;
     if (Running.Recording)

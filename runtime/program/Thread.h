@@ -25,6 +25,7 @@ struct Thread : SuspendedThread {
   Frame *ForeignFrame;
   const Site *ForeignSite;
   uint64_t LinkStamp;  ///< The plainWriteStamp of its last load-linked.
+  uint64_t Sleeps;     ///< See sleepCount.
   uint32_t Operations; ///< How many have been answered.
   uint32_t History;    ///< The answers since the current library call began.
   uint32_t Children;

@@ -117,6 +117,7 @@ struct LockLog {
 struct SpinRound {
   const LoopState *Loop;
   uint64_t Effects; ///< Effects::total at its start.
+  uint64_t Sleeps;  ///< The thread's, at its start.
   /// What its operations have found, while it is repeatable.
   Address Cell;
   Value Found;

@@ -10,6 +10,10 @@
 
 namespace fencepost::states {
 
+/// Begins the message of a search that leaves the answer to graphs.
+inline constexpr const char *CannotDecide =
+    "the state search cannot decide, as ";
+
 struct Settings {
   Model MemoryModel = Model::SC;
   bool Starvation = false;

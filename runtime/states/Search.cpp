@@ -270,7 +270,7 @@ void Search::leaveUndecided(const std::string &Reason) {
   if (Found.Answer != Verdict::Verified)
     return;
   Found.Answer = Verdict::Inconclusive;
-  Found.Message = "the state search cannot decide, as " + Reason;
+  Found.Message = CannotDecide + Reason;
 }
 
 void Search::findOutcomes() {

@@ -188,7 +188,7 @@ uint32_t ViewMachine::marksOfRun(FootprintId Touched, unsigned Slot) {
 bool ViewMachine::giveUp(const char *Reason, LocalStateId At) {
   Why = {Halt::Limit,
          {},
-         std::string("the state search cannot decide, as ") + Reason,
+         CannotDecide + std::string(Reason),
          At > LocalStateId::Exited ? Subject.locationOf(Threads.restore(At))
                                    : Location{}};
   return false;

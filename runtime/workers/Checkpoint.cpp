@@ -31,11 +31,11 @@ std::string quoted(const std::string &Options) {
 }
 
 /// Empty if there is none.
-std::string difference(const Identity &Saved, const Identity &Now) {
-  if (Saved.Options != Now.Options)
+std::string difference(const Identity &Saved, const Identity &Current) {
+  if (Saved.Options != Current.Options)
     return "was made with other options: " + quoted(Saved.Options) + ", not " +
-           quoted(Now.Options);
-  if (Saved.Binary != Now.Binary)
+           quoted(Current.Options);
+  if (Saved.Binary != Current.Binary)
     return "is from another binary, or a run with other arguments";
   return "";
 }
@@ -74,20 +74,20 @@ std::string encodeCheckpoint(const Checkpoint &Content) {
 
 std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
                                            std::string &Error) {
-  auto Refuse = [&](const char *Cause) {
+  auto Reject = [&](const char *Cause) {
     Error = Cause;
     return std::nullopt;
   };
   if (Bytes.empty())
-    return Refuse("is empty");
+    return Reject("is empty");
   bool Doubtful = Bytes.starts_with(FirstHeading);
   if (!Doubtful && !Bytes.starts_with(Heading) && !Heading.starts_with(Bytes))
-    return Refuse(Bytes.starts_with(Magic)
+    return Reject(Bytes.starts_with(Magic)
                       ? "is in the format of another version of Fencepost"
                       : "is damaged, or is some other kind of file");
   auto Body = withoutChecksum(Bytes, ChecksumBytes);
   if (!Body || Body->size() < Heading.size())
-    return Refuse("is damaged: its checksum is wrong");
+    return Reject("is damaged: its checksum is wrong");
 
   BitReader In(Body->substr(Heading.size()));
   Checkpoint Content{.Of = {In.bits(64), In.bits(64), In.text()},
@@ -100,14 +100,14 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
     AllDone &= Content.Searches.back().Totals.End == graph::Ending::Done;
   }
   if (!In.complete() || !AllDone)
-    return Refuse("is damaged: its content is malformed");
+    return Reject("is damaged: its content is malformed");
   return Content;
 }
 
 std::optional<Checkpoint> loadCheckpoint(const std::string &File,
-                                         const Identity &Now,
+                                         const Identity &Current,
                                          std::string &Error) {
-  auto Refuse = [&](const std::string &Cause) {
+  auto Reject = [&](const std::string &Cause) {
     Error = "the checkpoint '" + File + "' " + Cause +
             "; name another file, or remove it to start again";
     return std::nullopt;
@@ -120,7 +120,7 @@ std::optional<Checkpoint> loadCheckpoint(const std::string &File,
     return std::nullopt;
   }
   if (Absent)
-    return Checkpoint{.Of = Now};
+    return Checkpoint{.Of = Current};
 
   std::string Bytes, Cause;
   if (auto Failure = readFile(File, Bytes)) {
@@ -130,12 +130,12 @@ std::optional<Checkpoint> loadCheckpoint(const std::string &File,
   std::optional<Checkpoint> Content = decodeCheckpoint(Bytes, Cause);
   // Today's pass gives some unchanged sources another digest.
   if (Content && Content->Doubtful) {
-    Content->Of.Binary = Now.Binary;
+    Content->Of.Binary = Current.Binary;
     Content->Searches.clear();
   }
   if (Content)
-    Cause = difference(Content->Of, Now);
-  return Cause.empty() ? Content : Refuse(Cause);
+    Cause = difference(Content->Of, Current);
+  return Cause.empty() ? Content : Reject(Cause);
 }
 
 } // namespace fencepost::workers

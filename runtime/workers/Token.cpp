@@ -68,23 +68,23 @@ std::string encodeToken(const Token &T) {
 }
 
 std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
-  auto Refuse = [&](const std::string &Cause) {
+  auto Reject = [&](const std::string &Cause) {
     Error = "the replay token " + Cause;
     return std::nullopt;
   };
   if (!Text.starts_with(Prefix))
-    return Refuse(hasAnyVersion(Text)
+    return Reject(hasAnyVersion(Text)
                       ? "is from another version of Fencepost"
                       : "is damaged: it should start with 'fp1-'");
   if (size_t Bad = Text.find_first_not_of(Alphabet); Bad < Text.size())
-    return Refuse("is damaged: character " + std::to_string(Bad + 1) +
+    return Reject("is damaged: character " + std::to_string(Bad + 1) +
                   " cannot be part of a token");
 
   Text.remove_prefix(Prefix.size());
   std::string Bytes = unspell(Text);
   auto Body = workers::withoutChecksum(Bytes, TokenChecksumBytes);
   if (!Body || spell(Bytes) != Text)
-    return Refuse("is damaged: its checksum is wrong; was it copied whole?");
+    return Reject("is damaged: its checksum is wrong; was it copied whole?");
 
   BitReader In(*Body);
   Token T{.Binary = In.bits(64),
@@ -97,7 +97,7 @@ std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
   T.IsCurrent = !BitReader(In).complete();
   if (T.IsCurrent) {
     if (!In.flag())
-      return Refuse("is damaged: its content is malformed");
+      return Reject("is damaged: its content is malformed");
     if (uint64_t Status = In.number(UINT8_MAX + 1))
       T.ExitStatus = Status - 1;
     for (size_t Left = In.count(); Left && !In.failed(); --Left)
@@ -105,7 +105,7 @@ std::optional<Token> decodeToken(std::string_view Text, std::string &Error) {
           {In.number32(), In.choice(Order::SeqCst), In.choice(Order::SeqCst)});
   }
   if (!In.complete())
-    return Refuse("is damaged: its content is malformed");
+    return Reject("is damaged: its content is malformed");
   return T;
 }
 

@@ -9,8 +9,8 @@
 // RUN:   | FileCheck %s --check-prefix=STUCK -ignore-case
 // STUCK: deadlock
 
-// A counter that the program goes on to use is not back-off.
-// RUN: %exits 3 %fencepost check --model=rc11 %s -- -DREPORT 2>&1 \
+// A counter that goes on to decide something is not back-off.
+// RUN: %exits 3 %fencepost check --model=rc11 --effort=1 %s -- -DREPORT 2>&1 \
 // RUN:   | FileCheck %s
 
 #include "Inputs/TwoThreads.h"
@@ -49,7 +49,8 @@ static void lock(int Me) {
   while (atomic_exchange_explicit(&Held, 1, TAKE))
     backOff(&Rounds);
 #ifdef REPORT
-  Waited[Me] = Rounds;
+  if (Rounds % 2)
+    Waited[Me] = Rounds;
 #endif
 }
 

@@ -32,6 +32,21 @@ CASE(sleepsAreMeasured, "verified") {
   assert(microseconds() - Start >= 3600000000);
 }
 
+static void pollManyTimes(void) {
+  long Start = microseconds();
+  for (int Round = 0; Round < 2000; ++Round) {
+    if (Flag)
+      return;
+    usleep(10);
+  }
+  assert(microseconds() - Start >= 20000);
+}
+
+CASE(manySleepsAreMeasured, "verified") {
+  pollManyTimes();
+  together(pollManyTimes, setFlag);
+}
+
 static void sleepUntilFlag(void) {
   while (!Flag)
     usleep(1000);

@@ -19,7 +19,7 @@ from program import disturbances, find, mixes_sizes, window
 GRAPH_BUDGET = 15000
 # For programs that may have no end. None depends on the machine's speed.
 MOST_STATES = 30000
-STATE_LIMITS = f"--max-states={MOST_STATES} --buffer-bound=4"
+STATE_LIMITS = f"--max-states={MOST_STATES} --buffer-bound=4 --effort=1"
 GRAPH_LIMITS = "--loop-bound=3"
 # Without short cuts every round counts, and each multiplies the executions.
 UNREDUCED_GRAPH_LIMITS = "--loop-bound=2"
@@ -156,7 +156,9 @@ class Subject:
     def ask(self, engine, options="", level="-O0", outcomes=True):
         """The product's answers, by model. A state search that hands rc11 over to
         graphs has none for it."""
-        models = HARDWARE if self.mixed_sizes else MODELS
+        models = MODELS
+        if self.mixed_sizes or (engine == "auto" and self.restless):
+            models = HARDWARE
         words = [f"--engine={engine}", f"--model={','.join(models)}",
                  "--diagnose=off", options]
         if self.endless:
@@ -167,10 +169,12 @@ class Subject:
         if level == UNREDUCED:
             seconds = 1
             words.append("--shortcuts=off")
-            words.append(UNREDUCED_GRAPH_LIMITS if engine == "graph" else STATE_LIMITS)
+            words += [UNREDUCED_GRAPH_LIMITS, STATE_LIMITS * (engine != "graph")]
         elif self.restless:
             seconds = self.seconds
             words.append(GRAPH_LIMITS if engine == "graph" else STATE_LIMITS)
+            # Under rc11, graphs may take over.
+            words.append(GRAPH_LIMITS * (engine == "states"))
         if not self.truth and self.bench.patience:
             seconds = self.bench.patience
         question = (level, " ".join(filter(None, words)), seconds)

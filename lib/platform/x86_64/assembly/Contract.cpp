@@ -15,7 +15,7 @@ Findings checkContract(std::span<const Statement> Code,
   std::vector<std::vector<Bytes>> Before(Code.size() + 1);
   std::vector<size_t> Pending;
   auto FlowTo = [&](size_t Next) {
-    std::vector<Bytes> Joined = State.Now;
+    std::vector<Bytes> Joined = State.Current;
     for (size_t Place = 0; Place < Before[Next].size(); ++Place)
       Joined[Place] = either(Before[Next][Place], Joined[Place]);
     if (Joined != Before[Next] && Next < Code.size())
@@ -28,7 +28,7 @@ Findings checkContract(std::span<const Statement> Code,
     size_t At = Pending.back();
     Pending.pop_back();
     const Statement &S = Code[At];
-    State.Now = Before[At];
+    State.Current = Before[At];
     applyEffects(S, State);
     if (S.Does == Opcode::Jump)
       FlowTo(S.Target);
@@ -36,7 +36,7 @@ Findings checkContract(std::span<const Statement> Code,
       FlowTo(At + 1);
   }
   if (!Before.back().empty()) {
-    State.Now = Before.back();
+    State.Current = Before.back();
     State.finish();
   }
   return Found;

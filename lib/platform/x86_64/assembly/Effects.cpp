@@ -121,11 +121,11 @@ void Effects::compareExchange() {
   State.write(target(), S.Size, filled(New, S.Size), /*Sometimes=*/true);
   // The accumulator ends up equal to Old, but is written only on failure.
   const Name Accumulator{false, Rax};
-  Bytes Before = State.Now[Rax];
+  Bytes Before = State.Current[Rax];
   write(Accumulator, filled(mix(Old), S.Size));
   if (S.Size == 4)
     for (unsigned K = 4; K < 8; ++K)
-      State.Now[Rax][K] = mix(Before[K], Outcome);
+      State.Current[Rax][K] = mix(Before[K], Outcome);
   if (State.sameRegister(target(), Accumulator))
     write(Accumulator, filled(New, S.Size));
   defineAll(Outcome);
@@ -146,10 +146,10 @@ void Effects::compareExchangePair() {
   }
   write(target(), filled(OnlyLoads ? Old : mix(Outcome, New), S.Size));
   for (MachineRegister Holder : {Rax, Rdx}) {
-    Bytes Before = State.Now[Holder];
+    Bytes Before = State.Current[Holder];
     State.write(Name{false, Holder}, Half, filled(Old, Half));
     for (unsigned K = Half; K < 8; ++K)
-      State.Now[Holder][K] = mix(Before[K], Outcome);
+      State.Current[Holder][K] = mix(Before[K], Outcome);
   }
   State.flag(Flag::Zero) = Outcome;
 }

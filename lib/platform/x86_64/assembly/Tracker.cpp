@@ -71,7 +71,7 @@ void Tracker::settle(unsigned Number) {
     (Bound.IsOutput ? Places[Place].Output : Places[Place].Input) = Number;
     if (Place >= RegisterCount)
       Places[Place].Registers = Bound.Registers & ~Given.Clobbers;
-    for (Origin &Byte : Now[Place])
+    for (Origin &Byte : Current[Place])
       Byte.Unset &= Byte.Index >= SetBytes;
   };
   Enter(placeOf(Number));
@@ -80,16 +80,16 @@ void Tracker::settle(unsigned Number) {
 }
 
 Tracker::Tracker(const Signature &Given, Findings &Found)
-    : Given(Given), Now(flagPlace(Flag::Overflow) + 1), Found(Found),
-      Places(Now.size()) {
-  for (unsigned Place = 0; Place < Now.size(); ++Place)
+    : Given(Given), Current(flagPlace(Flag::Overflow) + 1), Found(Found),
+      Places(Current.size()) {
+  for (unsigned Place = 0; Place < Current.size(); ++Place)
     for (unsigned Index = 0; Index < 8; ++Index)
-      Now[Place][Index] = {Origin::Initial, true, Place, Index};
+      Current[Place][Index] = {Origin::Initial, true, Place, Index};
   for (unsigned Place = 0; Place < RegisterCount; ++Place)
     Places[Place].Registers = 1U << Place;
   for (unsigned Number = 0; Number < Given.Operands.size(); ++Number)
     settle(Number);
-  AtStart = Now;
+  AtStart = Current;
 }
 
 std::string Tracker::nameOf(unsigned Place) const {
@@ -140,7 +140,7 @@ void Tracker::checkSharing(unsigned Used, RegisterSet Registers) {
   for (unsigned Place = 0; Place < Places.size(); ++Place) {
     const Tenants &Held = Places[Place];
     RegisterSet Common = Held.Registers & Registers;
-    if (!Common || Place == placeOf(Used) || Now[Place] == AtStart[Place] ||
+    if (!Common || Place == placeOf(Used) || Current[Place] == AtStart[Place] ||
         (Held.Output && Given.Operands[*Held.Output].EarlyClobber))
       continue;
     std::string Deed = "writes " + nameOf(Place) + " before its last use of " +
@@ -224,7 +224,7 @@ Bytes Tracker::read(const Operand &From, unsigned Size) {
   if (Place < RegisterCount && Size == 8)
     Found.ReadWhole |= 1U << Place;
   Bytes Value;
-  std::copy_n(Now[Place].begin(), std::min(Size, 8U), Value.begin());
+  std::copy_n(Current[Place].begin(), std::min(Size, 8U), Value.begin());
   // Another thread may change memory, so two loads are never known to agree.
   if (Given.inMemory(From))
     for (Origin &Byte : Value)
@@ -247,7 +247,7 @@ void Tracker::write(const Operand &To, unsigned Size, const Bytes &New,
     fault("writes " + nameOf(Place) + ", which it does not name",
           "add it to the clobbers");
 
-  Bytes Whole = Now[Place];
+  Bytes Whole = Current[Place];
   std::copy_n(New.begin(), std::min(Size, 8U), Whole.begin());
   // A write of four bytes clears the rest of a register, but not of memory.
   if (Size == 4 && !Given.inMemory(To)) {
@@ -258,7 +258,7 @@ void Tracker::write(const Operand &To, unsigned Size, const Bytes &New,
             "allow it only a register or only memory");
     std::fill(Whole.begin() + 4, Whole.end(), Origin());
   }
-  Now[Place] = Sometimes ? either(Now[Place], Whole) : Whole;
+  Current[Place] = Sometimes ? either(Current[Place], Whole) : Whole;
 }
 
 bool Tracker::sameRegister(const Operand &First, const Operand &Second) const {
@@ -307,7 +307,7 @@ void Tracker::checkOutput(unsigned Number) {
     unsigned Place = K < 8 ? placeOf(Number) : unsigned{Rdx};
     if (Place < RegisterCount && K >= 4)
       Found.ReadWhole |= 1U << Place;
-    const Origin &Byte = Now[Place][K % 8];
+    const Origin &Byte = Current[Place][K % 8];
     if (Byte.Unset && Byte.Place == Place && !Places[Place].Input)
       fault(std::string("may leave ") + (K ? "part of " : "") + "its output " +
                 nameOf(Place) + " unset",
@@ -320,7 +320,7 @@ void Tracker::finish() {
   for (unsigned Place = 0; Place < Places.size(); ++Place) {
     const Tenants &Held = Places[Place];
     if (Held.Input && !Held.Output && Held.Registers &&
-        Now[Place] != AtStart[Place])
+        Current[Place] != AtStart[Place])
       fault("changes its input " + nameOf(Place), "make it an output, \"+\"");
   }
   bool Needed = Given.IsVolatile;

@@ -62,7 +62,7 @@ public:
   /// Notes a fault if Value is unset.
   void require(const Origin &Value);
 
-  Origin &flag(Flag Which) { return Now[flagPlace(Which)].front(); }
+  Origin &flag(Flag Which) { return Current[flagPlace(Which)].front(); }
   void spoil(Flag Which, const Statement &Spoiler);
   Origin test(Condition When);
 
@@ -72,7 +72,7 @@ public:
   const Signature &Given;
   /// The origins of the bytes that each place now holds. The places are the
   /// general registers, then the operands, then the flags.
-  std::vector<Bytes> Now;
+  std::vector<Bytes> Current;
 
 private:
   /// The operands that the constraints put in a place, and the registers that
