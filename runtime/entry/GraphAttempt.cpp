@@ -56,10 +56,12 @@ void GraphAttempt::judgeProspects() {
   if (Expected < 1e9 ||
       !graph::isHopeless(Bench.Graphs, How, Totals.Known, 4 * Spent, Spent))
     return;
+  // The probes get until the next judgement to find a loop to blame.
+  size_t Before = Totals.Known.size();
   Totals.Known.insert(LongLoops.begin(), LongLoops.end());
-  Over = std::exchange(Hopeless, true) ||
-         std::ranges::count(Totals.Known, Fact::Endless, &Fact::About) == 0;
-  if (!Over)
+  bool HasNewLoop = Totals.Known.size() > Before;
+  Over = std::exchange(Hopeless, true) && !HasNewLoop;
+  if (HasNewLoop)
     restart();
 }
 

@@ -31,6 +31,8 @@ constexpr uint64_t Grace = 5 * TurnWork;
 constexpr uint64_t LongRun = 25 * TurnWork;
 /// What probes get, for each unit of --effort.
 constexpr uint64_t ProbingWork = 20 * TurnWork;
+/// A failure of more steps is worth a search for a shorter one.
+constexpr size_t LongFailure = 2000;
 /// While the graph search may still finish, the state search takes no more.
 constexpr uint64_t RivalBytes = uint64_t{1} << 30;
 
@@ -56,12 +58,14 @@ private:
   bool mayRunGraphs(const Inquiry &) const;
   bool mayRunStates(const Inquiry &) const;
   bool favoursStates(const Inquiry &);
+  bool mayProbe() const;
   double weightOfProbes() const;
   std::vector<Player> players();
   uint64_t turnOf(const Player &);
 
   uint64_t play(Inquiry &, Attempt &, uint64_t Turn);
   uint64_t probe(uint64_t Turn);
+  void shorten(Result &);
   void makeRoomFor(const Inquiry &);
   void settle(Inquiry &, Result);
   void passOn(const Inquiry &Settled);
@@ -128,10 +132,14 @@ bool Tournament::favoursStates(const Inquiry &Of) {
              Of.Graphs->expectedWork() / 5;
 }
 
+bool Tournament::mayProbe() const {
+  return (Opts.Search == Engine::Auto || Opts.Search == Engine::Probes) &&
+         Opts.Shortcuts && !Opts.LoopBound;
+}
+
 /// Zero once they have had their due.
 double Tournament::weightOfProbes() const {
-  if ((Opts.Search != Engine::Auto && Opts.Search != Engine::Probes) ||
-      !Opts.Shortcuts || Opts.LoopBound || openModels().empty())
+  if (!mayProbe() || openModels().empty())
     return 0;
   uint64_t Spent = Probes ? Probes->work() : 0;
   uint64_t Due = Opts.Search == Engine::Probes
@@ -248,6 +256,25 @@ void Tournament::settle(Inquiry &Of, Result Found) {
   passOn(Of);
 }
 
+// A depth-first search meets a failure in a loop's last round, and a probe in
+// its first.
+void Tournament::shorten(Result &Found) {
+  if (Found.Failing.Steps.size() < LongFailure || !mayProbe())
+    return;
+  graph::Prober Own(Bench.Subject, ProbingWork * Opts.Effort);
+  std::optional<graph::Prober::Finding> Other;
+  while (!Other && Own.work() < ProbingWork && !interrupted())
+    Other = Own.advance(std::array{Found.MemoryModel}, TurnWork);
+  if (!Other)
+    return;
+  Result Shown = witnessProbe(Bench, Opts, *Other);
+  if (Shown.Answer == Verdict::Violation && Shown.Kind == Found.Kind &&
+      Shown.Failing.Steps.size() < Found.Failing.Steps.size()) {
+    Shown.Executions = Own.probesUnder(Found.MemoryModel);
+    Found = std::move(Shown);
+  }
+}
+
 uint64_t Tournament::play(Inquiry &Of, Attempt &Search, uint64_t Turn) {
   bool IsStates = Of.States && &Search == &*Of.States;
   if (IsStates)
@@ -257,6 +284,7 @@ uint64_t Tournament::play(Inquiry &Of, Attempt &Search, uint64_t Turn) {
   uint64_t Done = Search.advance(Turn);
   Of.Work += Done;
   Result Found = Search.isOver() ? Search.result() : Result{};
+  shorten(Found);
   Of.Seconds +=
       std::chrono::duration<double>(std::chrono::steady_clock::now() - Start)
           .count();

@@ -166,7 +166,8 @@ inline void countRound(const Site &S, LoopState &Loop, bool Same) {
   ++Loop.Rounds;
   Loop.Repeats += Same;
   if (Mode.LoopBound || Mode.Loops == WaitOrCut ||
-      Loop.Repeats > EndlessRepeats || Loop.Rounds > EndlessRounds)
+      Loop.Repeats > EndlessRepeats || Loop.Rounds > EndlessRounds ||
+      (Loop.Rounds > LongRounds && knowsAbout(Fact::Endless)))
     boundLoop(S, Loop);
 }
 

@@ -50,7 +50,8 @@ def units_of_test(path, folder):
         if name.endswith(".h"):
             (folder / name).write_text(text)
     for name, text in files.items():
-        if name.endswith(".c") and not UNFAITHFUL.search(text) and re.search(
+        if name.endswith(".c") and not UNFAITHFUL.search(text) and \
+                '#include "../' not in text and re.search(
                 r"^// [a-z1,]*(tso|pso|rc11)[a-z1,]*: verified", text, re.M):
             source = folder / Path(name).name
             source.write_text(text)

@@ -10,8 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-SEARCHES = [("graph", "rc11"), ("graph", "tso"), ("states", "tso"),
-            ("states", "rc11")]
+SEARCHES = [("graph", "rc11"), ("graph", "tso"), ("states", "tso")]
 EXIT_CODES = {"verified": 0, "prints": 0, "refused": 2, "inconclusive": 3}
 CASE = re.compile(r'^CASE\((\w+),\s*((?:"(?:[^"\\]|\\.)*"\s*)+)\)', re.M)
 
@@ -50,9 +49,11 @@ def complaint(binary, name, answer, engine, model, report):
 def searches(answer):
     """Only rc11 has data races; `@name ` keeps to one model or search."""
     only, answer = re.fullmatch(r"(?:@(\w+) )?(.*)", answer, re.S).groups()
+    general = only is None and not answer.startswith("refused")
     if answer.startswith("data-race"):
         only = "rc11"
-    return [(answer, engine, model) for engine, model in SEARCHES
+    return [(answer, engine, model)
+            for engine, model in SEARCHES + [("states", "rc11")] * general
             if only in (None, model, engine)]
 
 

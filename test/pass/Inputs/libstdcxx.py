@@ -39,7 +39,7 @@ def exports(root):
     folder = root / "runtime/interceptors"
     text = "".join(path.read_text() for path in sources(folder))
     # __cxa_ is also a prefix in libc, so only the wrapped ones are sure to be C++'s.
-    named = {*found(r"\b_Z\w+\*?", text),
+    named = {*found(r"\b_Z(?!\d+__VERIFIER)\w+\*?", text),
              *found(r"WRAPPED\((__cxa_\w+)\)", (folder / "Wrapped.def").read_text())}
     sys.exit("\n".join(f"libstdc++ does not export {name}" for name in sorted(named)
                        if not fnmatch.filter(exported, name)) or None)

@@ -65,7 +65,8 @@ TEST(Options, EveryOptionSurvivesFormatting) {
          --checkpoint=c --jobs=3 --random=5 --seed=18446744073709551615
          --timeout=0.1 --max-states=7 --max-memory=1K --loop-bound=2
          --buffer-bound=4 --diagnose=off --order=1:seq_cst:relaxed --sites=s
-         --reached=r --exit-status=0 --shortcuts=off --self-check)");
+         --reached=r --exit-status=0 --shortcuts=off --self-check
+         --liveness=off --effort=3)");
   EXPECT_EQ(Given.JsonFile, "a b.json");
   EXPECT_EQ(Given.HtmlFile, "it's.html");
   EXPECT_EQ(Given.SarifFile, "$x");
