@@ -41,7 +41,7 @@ struct Fact {
                  ///< ever.
     /// A spurious failure at site Subject does more than cause a retry.
     FailsSpuriously,
-    Uses, ///< The program has the Usage that Subject numbers.
+    Uses,  ///< The program has the Usage that Subject numbers.
     Tally, ///< Bytes Detail of word Subject seem to decide nothing.
     /// They may after all. A Subject of zero stands for all memory.
     TallyIsRead,

@@ -94,7 +94,7 @@ void ViewMachine::listAccess(const State &S, Shared Common, unsigned Slot,
                HoldsLink(Newest.Reply.Old) &&
                    (Writes.empty() || Writes.back().Block == Position),
                Out);
-  for (uint16_t Age = 1; Age < Writes.size(); ++Age) {
+  for (uint16_t Age = 1; Age < static_cast<uint16_t>(Writes.size()); ++Age) {
     const Write &Source = Writes[Writes.size() - 1 - Age];
     if (Source.Block < Position)
       break;
