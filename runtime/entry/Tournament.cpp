@@ -31,6 +31,9 @@ constexpr uint64_t Grace = 5 * TurnWork;
 constexpr uint64_t LongRun = 25 * TurnWork;
 /// What probes get, for each unit of --effort.
 constexpr uint64_t ProbingWork = 20 * TurnWork;
+/// Beside a graph search that may finish, the work of a state search that may
+/// not even decide counts so many times.
+constexpr uint64_t PriceOfViews = 6;
 /// A failure of more steps is worth a search for a shorter one.
 constexpr size_t LongFailure = 2000;
 /// While the graph search may still finish, the state search takes no more.
@@ -281,7 +284,11 @@ uint64_t Tournament::play(Inquiry &Of, Attempt &Search, uint64_t Turn) {
     Of.States->limitBytes(Of.Graphs && !Of.Graphs->isStopped() ? RivalBytes
                                                                : UINT64_MAX);
   auto Start = std::chrono::steady_clock::now();
-  uint64_t Done = Search.advance(Turn);
+  uint64_t Price = IsStates && !states::hasExactMachine(Of.Under) &&
+                           Of.Graphs && Of.Graphs->isHopeful()
+                       ? PriceOfViews
+                       : 1;
+  uint64_t Done = Price * Search.advance(Turn / Price);
   Of.Work += Done;
   Result Found = Search.isOver() ? Search.result() : Result{};
   shorten(Found);
