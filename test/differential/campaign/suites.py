@@ -23,7 +23,7 @@ RUNS = 12
 # or that the docs say is not promised.
 EXEMPT = {
     "system.c:repeatable": "it prints the simulated clock",
-    "system.c:outputInterleaves": "natively its write can land inside an unbuffered puts",
+    "system.c:outputInterleaves": "natively write and an unbuffered puts can garble each other",
     "modern.cpp:waitOnWord": "libstdc++ 12 can lose this wake-up; see docs/supported.md",
 }
 # Natively an atomic block excludes only other blocks, and a store-conditional
