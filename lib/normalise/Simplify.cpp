@@ -317,6 +317,10 @@ static void bypassRelay(BasicBlock &Relay) {
   }
   for (BasicBlock *To : successors(&Relay))
     To->removePredecessor(&Relay, /*KeepOneInputPHIs=*/true);
+  // LLVM keeps the debug records of a block that loses its last instruction
+  // under the block's address, and the next block there would inherit them.
+  for (Instruction &I : Relay)
+    I.dropDbgRecords();
   while (!isa<PHINode>(Relay.back()))
     Relay.back().eraseFromParent();
 
