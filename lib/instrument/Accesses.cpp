@@ -401,9 +401,10 @@ void Rewriter::announce(CallBase &Call) {
   }
 
   StringRef Name = isa<GlobalValue>(Callee) ? Callee->getName() : "";
-  SiteIndex Index =
-      Code.addSite({SiteKind::Call, GlobalValue::dropLLVMManglingEscape(Name)},
-                   Call.getDebugLoc());
+  SiteInfo Info{SiteKind::Call, GlobalValue::dropLLVMManglingEscape(Name)};
+  if (Call.use_empty())
+    Info.Flags |= Site::Discarded;
+  SiteIndex Index = Code.addSite(Info, Call.getDebugLoc());
   Constant *Here = Code.Table.address(Index);
   B.CreateStore(Here, B.CreateConstGEP1_64(B.getInt8Ty(), Code.frame(),
                                            offsetof(Frame, At)));

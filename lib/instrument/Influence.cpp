@@ -31,6 +31,10 @@ bool isNumber(const llvm::Type *Shape) {
          (Shape->isIntegerTy() && Shape->getIntegerBitWidth() <= 64);
 }
 
+static bool isScalar(const llvm::Type *Shape) {
+  return isNumber(Shape) || Shape->isPointerTy();
+}
+
 bool isSameAddress(const Value *One, const Value *Other) {
   if (One == Other)
     return true;
@@ -238,7 +242,7 @@ bool Influence::Flow::visitArgument(CallBase &Call, Use &U) {
     return true;
   }
   if (Number >= std::min(Call.getFunctionType()->getNumParams(), 64U) ||
-      !isNumber(U->getType()) || libraryCallee(Call).starts_with("fencepost."))
+      !isScalar(U->getType()) || libraryCallee(Call).starts_with("fencepost."))
     return false;
   Function *Callee = Call.getCalledFunction();
   if (Callee && Callee->isStrongDefinitionForLinker() &&
@@ -246,7 +250,7 @@ bool Influence::Flow::visitArgument(CallBase &Call, Use &U) {
     return (Whole.idleParameters(*Callee) >> Number & 1) &&
            (Found.IsAbsorbed = true);
   Found.Arguments.push_back(&U);
-  return true;
+  return isNumber(U->getType());
 }
 
 bool Influence::Flow::visit(Use &U) {
@@ -317,7 +321,7 @@ uint64_t Influence::idleParameters(Function &F) {
     return Entry->second;
   uint64_t Idle = 0;
   for (Argument &Parameter : F.args())
-    if (Parameter.getArgNo() < 64 && isNumber(Parameter.getType()))
+    if (Parameter.getArgNo() < 64 && isScalar(Parameter.getType()))
       if (auto Flows = follow(Parameter); Flows && !Flows->needsChecks())
         Idle |= uint64_t{1} << Parameter.getArgNo();
   return IdleParameters[&F] = Idle;

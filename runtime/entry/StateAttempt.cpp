@@ -23,12 +23,17 @@ StateAttempt::StateAttempt(Workbench &Bench, const Options &Opts, Model M)
 
 uint64_t StateAttempt::advance(uint64_t Work) {
   constexpr uint64_t PatiencePerEffort = 100000;
-  constexpr uint64_t WorkPerEffort = 20 * TurnWork;
+  constexpr uint64_t WorkPerEffort = 60 * TurnWork;
   if (!Search) {
     // Views can differ in ever more ways while no variable grows.
     bool GivesUp = Opts.Search == Engine::Auto && !Opts.MaxStates &&
                    !states::hasExactMachine(How.MemoryModel);
-    Search.emplace(Bench.Subject, How,
+    // Only a search without symmetry shows which thread starves.
+    states::Settings Reduced = How;
+    Reduced.Symmetry =
+        Opts.Symmetry && Opts.Shortcuts && !Opts.Starvation && !Opts.Overtaking;
+    Reduced.Merges = Opts.Summaries && Opts.Shortcuts;
+    Search.emplace(Bench.Subject, Reduced,
                    states::Limits{.States = Opts.MaxStates,
                                   .Patience = PatiencePerEffort * Opts.Effort,
                                   .LooksAhead = Opts.Search == Engine::Auto,
@@ -52,7 +57,8 @@ uint64_t StateAttempt::advance(uint64_t Work) {
   return Done;
 }
 
-static Result undecided(Result Found) {
+Result StateAttempt::undecided(Result Found) {
+  Undecided = true;
   Found.Answer = Verdict::Inconclusive;
   Found.Message = states::CannotDecide +
                   std::string("it has found a path that may be no execution");
@@ -80,6 +86,8 @@ bool StateAttempt::confirmOutcomes(Result &Plain) const {
       AllAreReal = false;
     }
   }
+  if (const auto &Bound = Search->outcomeBound(); Bound && Plain.Outcomes)
+    FENCEPOST_INVARIANT(std::ranges::includes(*Bound, *Plain.Outcomes));
   return AllAreReal || Plain.Answer != Verdict::Verified;
 }
 
@@ -87,6 +95,7 @@ Result StateAttempt::conclude() {
   Known = Search->facts();
   Result Plain = Search->result();
   GaveUp = Search->isHopeless() || Search->isOutOfMemory();
+  Undecided = GaveUp || Search->isUndecided();
   if (Search->isOutOfMemory() && MostBytes < Opts.MaxMemory)
     Plain.Message = "the search stopped at " + std::to_string(Plain.States) +
                     " states; --engine=states lets it use all of --max-memory";

@@ -27,18 +27,16 @@ public:
   uint64_t bytes() const { return Search ? Search->bytes() : 0; }
   /// Frees its memory. Its next turn starts from the beginning.
   void evict() { Search.reset(); }
-  /// It has found that the states will not fit in memory. Nor will those of a
+  /// Its states will not fit in memory, or in --effort. Nor will those of a
   /// weaker model.
   bool hasGivenUp() const { return GaveUp; }
-  /// It is over, and not because of a limit that the user can raise.
-  bool isUndecided() const {
-    return Found &&
-           (GaveUp || Found->Message.starts_with(states::CannotDecide));
-  }
+  /// It has given up, or its machine cannot tell.
+  bool isUndecided() const { return Undecided; }
   const Facts &facts() const { return Known; }
 
 private:
   Result conclude();
+  Result undecided(Result);
   graph::Confirmation follow(const Guide &) const;
   /// Removes those that are not confirmed. False if that spoils a proof.
   bool confirmOutcomes(Result &) const;
@@ -51,7 +49,7 @@ private:
   std::optional<ProgressLine> Line;
   Facts Known;
   std::optional<Result> Found;
-  bool GaveUp = false;
+  bool GaveUp = false, Undecided = false;
 };
 
 } // namespace fencepost

@@ -31,9 +31,6 @@ constexpr uint64_t Grace = 5 * TurnWork;
 constexpr uint64_t LongRun = 25 * TurnWork;
 /// What probes get, for each unit of --effort.
 constexpr uint64_t ProbingWork = 20 * TurnWork;
-/// Beside a graph search that may finish, the work of a state search that may
-/// not even decide counts so many times.
-constexpr uint64_t PriceOfViews = 6;
 /// A failure of more steps is worth a search for a shorter one.
 constexpr size_t LongFailure = 2000;
 /// While the graph search may still finish, the state search takes no more.
@@ -72,6 +69,7 @@ private:
   void makeRoomFor(const Inquiry &);
   void settle(Inquiry &, Result);
   void passOn(const Inquiry &Settled);
+  void tell(const Listener &);
   Result finalResult(Inquiry &);
 
   Workbench &Bench;
@@ -82,6 +80,7 @@ private:
   std::map<const Attempt *, Account> Accounts;
   std::set<const Inquiry *> Evicted; ///< Their states wait for memory.
   uint64_t Work = 0;
+  size_t Told = 0; ///< How many verdicts the listener has had.
   /// The limit that the program reaches before any choice, whatever the model.
   std::optional<Result> CommonLimit;
 };
@@ -132,7 +131,7 @@ bool Tournament::mayRunStates(const Inquiry &Of) const {
 bool Tournament::favoursStates(const Inquiry &Of) {
   return !Of.Graphs || !Of.Graphs->isHopeful() ||
          static_cast<double>(Accounts[&*Of.States].Work) <
-             Of.Graphs->expectedWork() / 5;
+             Of.Graphs->expectedWork() / 8;
 }
 
 bool Tournament::mayProbe() const {
@@ -173,7 +172,7 @@ std::vector<Tournament::Player> Tournament::players() {
                    : Hopes && Rank == 1               ? RunnerUp
                                                       : Minor;
     Rank += Hopes;
-    double Lesser = Of.Work < EvenStart ? Share : Share * RunnerUp / Favoured;
+    double Lesser = Of.Work < EvenStart ? Share : Share * Minor / Favoured;
     bool StatesFirst = States && (!Graphs || favoursStates(Of));
     if (Graphs)
       All.push_back({&Of, &*Of.Graphs, StatesFirst ? Lesser : Share});
@@ -284,11 +283,7 @@ uint64_t Tournament::play(Inquiry &Of, Attempt &Search, uint64_t Turn) {
     Of.States->limitBytes(Of.Graphs && !Of.Graphs->isStopped() ? RivalBytes
                                                                : UINT64_MAX);
   auto Start = std::chrono::steady_clock::now();
-  uint64_t Price = IsStates && !states::hasExactMachine(Of.Under) &&
-                           Of.Graphs && Of.Graphs->isHopeful()
-                       ? PriceOfViews
-                       : 1;
-  uint64_t Done = Price * Search.advance(Turn / Price);
+  uint64_t Done = Search.advance(Turn);
   Of.Work += Done;
   Result Found = Search.isOver() ? Search.result() : Result{};
   shorten(Found);
@@ -323,6 +318,19 @@ uint64_t Tournament::probe(uint64_t Turn) {
            std::move(Shown));
   }
   return Probes->work() - Before;
+}
+
+void Tournament::tell(const Listener &OnNews) {
+  size_t Open = std::ranges::count_if(Inquiries, &Inquiry::isOpen);
+  if (Inquiries.size() - Open == Told)
+    return;
+  std::vector<Result> Known;
+  for (const Inquiry &Each : std::views::reverse(Inquiries))
+    if (!Each.isOpen())
+      Known.push_back(*Each.Answer);
+  Told = Known.size();
+  ProgressLine::clear();
+  OnNews(Known);
 }
 
 Result Tournament::finalResult(Inquiry &Of) {
@@ -363,7 +371,6 @@ Result Tournament::finalResult(Inquiry &Of) {
 
 std::vector<Result> Tournament::run(uint64_t MostWork, const Listener &OnNews) {
   double Clock = 0;
-  size_t Told = 0;
   while (Work < MostWork && !CommonLimit) {
     for (Inquiry &Each : Inquiries)
       if (Each.isOpen() && Each.Implied && Each.Work >= Each.GraceEnds)
@@ -377,15 +384,8 @@ std::vector<Result> Tournament::run(uint64_t MostWork, const Listener &OnNews) {
     if (All.empty())
       break;
 
-    std::vector<Result> Known;
-    for (const Inquiry &Each : std::views::reverse(Inquiries))
-      if (OnNews && Work >= LongRun && !interrupted() && !Each.isOpen())
-        Known.push_back(*Each.Answer);
-    if (Known.size() > Told) {
-      Told = Known.size();
-      ProgressLine::clear();
-      OnNews(Known);
-    }
+    if (OnNews && Work >= LongRun && !interrupted())
+      tell(OnNews);
 
     // Whoever has sat out does not make up for it.
     auto EndOfTurn = [&](const Player &P) {

@@ -13,12 +13,16 @@ StepResult Builder::begin(const Settings &How, const Facts &Known, Purpose For,
   bool Samples = For != Purpose::Exhaust;
   Records.reset(Into);
   Groups.reset(How.Symmetry && !Samples &&
-               !Known.contains({Fact::Asymmetric, 0, 0}));
+                   !Known.contains({Fact::Asymmetric, 0, 0}),
+               /*Replays=*/Into);
   // A paused thread runs last, so one pause lets all the others get ahead.
   constexpr uint8_t Once = 1;
   const bool Follows = For == Purpose::Follow;
   X.Subject.begin(
       {.MemoryModel = How.MemoryModel,
+       // A trace shows each join in its place, and has the same path.
+       .Joins = Samples || Into ? RunMode::JoinRule::InPlace
+                                : RunMode::JoinRule::Deferred,
        .Races = RunMode::RaceCheck::ByClocks,
        .Loops = std::array{WaitOrBound, WaitOnly, WaitOrCut, GoOn}[raw(For)],
        .LoopBound = How.LoopBound,
@@ -130,13 +134,10 @@ StepResult Builder::file(ThreadIndex T) {
   case OpKind::AtomicBegin:
     Ready.Readers.insert(T);
     break;
-  case OpKind::Join: {
-    ThreadIndex Other = X.indexOf(Op.A);
-    bool Finished = Other != ThreadIndex::None &&
-                    X.G[X.G.tip(Other)].Kind == EventKind::Finish;
-    (Finished ? Ready.Eager : Ready.Joining).insert(T);
+  case OpKind::Join:
+    (X.joinableBy(T) != ThreadIndex::None ? Ready.Eager : Ready.Joining)
+        .insert(T);
     break;
-  }
   case OpKind::Pause:
     (X.IsSample ? Ready.Eager : Ready.Parked).insert(T);
     break;
@@ -182,8 +183,9 @@ void Builder::wakeReaders(const Cell &Written) {
 }
 
 void Builder::wakeJoiners(ThreadIndex Finished) {
+  X.Ready.Finished |= joinBit(X.thread(Finished).Id);
   for (ThreadIndex Joiner : X.Ready.Joining) {
-    if (X.next(Joiner).A == raw(X.thread(Finished).Id)) {
+    if (X.joinableBy(Joiner) != ThreadIndex::None) {
       X.Ready.Joining.erase(Joiner);
       X.Ready.Eager.insert(Joiner);
     }
@@ -217,14 +219,17 @@ Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
   // Op is now the thread's next request. A round is undone only if the request
   // that it started from stands for all its accesses; any other must stay, so
   // that it can race.
-  bool Waited = Op.Kind == OpKind::Wait && E.Reads && !Step.Exposed &&
+  // A read that an assumption rejects at once is such a round: the others can
+  // do all the same while the thread has yet to read.
+  bool IsRejected = Op.Kind == OpKind::Dropped && Op.B && !E.Writes;
+  int32_t RoundStart = IsRejected ? E.Position - 1 : static_cast<int32_t>(Op.A);
+  bool Waited = (Op.Kind == OpKind::Wait || IsRejected) && E.Reads &&
+                !Step.Exposed &&
                 (!E.Writes || (Flags & Operation::AlwaysWrites)) &&
-                static_cast<int32_t>(Op.A) < E.Position &&
-                Step.Reply.Change == Answer::None;
+                RoundStart < E.Position && Step.Reply.Change == Answer::None;
   if (A.Variant == 0 && !(Flags & Operation::Conditional) &&
       Step.Reply.Change != Answer::Restore)
-    Waits.noteStep(Id, Step.Reply.Old,
-                   Waited ? static_cast<int32_t>(Op.A) : KnownWaits::GoesOn,
+    Waits.noteStep(Id, Step.Reply.Old, Waited ? RoundStart : KnownWaits::GoesOn,
                    Step.UsedMemory);
   return Waited ? StepResult::Waited : StepResult::Made;
 }
@@ -316,6 +321,11 @@ StepResult Builder::take(ThreadIndex T, const Alternative &A) {
   case OpKind::Finish:
     wakeJoiners(T);
     return StepResult::Made;
+  case OpKind::Join:
+    Ready.Joined |= joinBit(X.thread(static_cast<ThreadIndex>(E.Val)).Id);
+    if (Op.B & ~Ready.Joined)
+      return file(T);
+    break;
   case OpKind::Exit:
     Ready.Exited = true;
     return StepResult::Made;

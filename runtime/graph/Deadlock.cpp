@@ -50,7 +50,8 @@ StepResult DeadlockCheck::staysStuck(ThreadIndex T) {
     X.Ready.Postponed.erase(T);
     if (StepResult Result = B.take(T, A); Result != StepResult::Waited)
       return Result;
-    if (!readsNewestValues(T, static_cast<int32_t>(X.next(T).A)))
+    if (X.Ready.Dropped ||
+        !readsNewestValues(T, static_cast<int32_t>(X.next(T).A)))
       return StepResult::Made;
   }
 
@@ -91,13 +92,18 @@ std::optional<Fact> DeadlockCheck::brokenAssumption() const {
   return std::nullopt;
 }
 
+bool DeadlockCheck::breaksAssumption() {
+  std::optional<Fact> New = brokenAssumption();
+  if (New)
+    X.restartWith(*New);
+  return New.has_value();
+}
+
 Leaf DeadlockCheck::judge() {
   if (SelfChecking) [[unlikely]]
     audit(X);
-  if (std::optional<Fact> New = brokenAssumption()) {
-    X.restartWith(*New);
+  if (breaksAssumption())
     return Leaf::Stopped;
-  }
   if (X.Ready.Dropped)
     return Leaf::DeadEnd;
   if (X.Ready.Cut)
@@ -111,6 +117,8 @@ Leaf DeadlockCheck::judge() {
   for (ThreadIndex T : Waiting) {
     StepResult Result = staysStuck(T);
     if (X.Why.End != Ending::Done)
+      return Leaf::Stopped;
+    if (X.Ready.Dropped && breaksAssumption())
       return Leaf::Stopped;
     if (Result != StepResult::Waited)
       return Leaf::DeadEnd;

@@ -33,6 +33,8 @@ public:
 private:
   /// Checks the assumptions that only a whole execution can break.
   std::optional<Fact> brokenAssumption() const;
+  /// If so, the search is to start again.
+  bool breaksAssumption();
   bool readsNewestValues(ThreadIndex, int32_t From) const;
   bool mightBeStuck(ThreadIndex);
   StepResult staysStuck(ThreadIndex);

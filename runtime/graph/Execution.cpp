@@ -51,6 +51,19 @@ ThreadIndex Execution::indexOf(Value Id) const {
                                                            : ThreadIndex::None;
 }
 
+ThreadIndex Execution::joinableBy(ThreadIndex T) const {
+  const Operation &Op = next(T);
+  if (Op.B) {
+    Value Due = Op.B & Ready.Finished & ~Ready.Joined;
+    return Due ? Indices[static_cast<ThreadId>(std::countr_zero(Due))]
+               : ThreadIndex::None;
+  }
+  ThreadIndex Other = indexOf(Op.A);
+  return Other != ThreadIndex::None && G[G.tip(Other)].Kind == EventKind::Finish
+             ? Other
+             : ThreadIndex::None;
+}
+
 Value Execution::joinedValue(const Alternative &A) const {
   ValueBytes Bytes{};
   size_t Size = 0;
@@ -114,7 +127,7 @@ Event &Execution::draft(ThreadIndex T, const Alternative &A) {
     break;
   case OpKind::Join:
     E.Kind = EventKind::Join;
-    E.Val = raw(indexOf(Op.A));
+    E.Val = raw(joinableBy(T));
     break;
   case OpKind::Finish:
     E.Kind = EventKind::Finish;

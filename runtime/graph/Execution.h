@@ -56,6 +56,8 @@ public:
   const Operation &next(ThreadIndex T) const { return Threads[T]->Next; }
   /// None if this execution has not created the thread with that ThreadId.
   ThreadIndex indexOf(Value Id) const;
+  /// A thread that has finished and that T's Join is yet to join, or None.
+  ThreadIndex joinableBy(ThreadIndex T) const;
   Location locationOf(ThreadIndex T) const {
     return Subject.locationOf(thread(T));
   }

@@ -19,7 +19,9 @@ struct Schedule {
   IndexSet Joining;
   /// They have paused, or a round of a wait is in the graph and stays there.
   IndexSet Parked;
-  IndexSet Following;  ///< They wait for a symmetric thread to move first.
+  IndexSet Following; ///< They wait for a symmetric thread to move first.
+  /// By joinBit: the threads that have finished, and those that are joined.
+  Value Finished = 0, Joined = 0;
   ThreadIndex Last{0}; ///< The one that made the latest access.
   ThreadIndex InBlock = ThreadIndex::None; ///< Of fencepost_atomic_begin.
   bool Exited = false;

@@ -51,11 +51,24 @@ bool Symmetry::doesAsItsMatch(EventId Id) const {
          E.Block == EventId::None && Variants[Id] == Variants[Other];
 }
 
+bool Symmetry::hasWholeGroups(Value JoinSet) const {
+  auto Has = [&](ThreadIndex T) -> bool {
+    return JoinSet & joinBit(X.thread(T).Id);
+  };
+  for (unsigned I = 0; I < G.threads(); ++I)
+    if (auto Each = static_cast<ThreadIndex>(I);
+        Members[Each].Previous != ThreadIndex::None &&
+        Has(Each) != Has(Members[Each].Previous))
+      return false;
+  return true;
+}
+
 /// A group must be joined by one thread, which does nothing else meanwhile.
 bool Symmetry::joinsWholeGroup(ThreadIndex T, const Event &E) {
   Member &Own = Members[T];
   auto Joined = static_cast<ThreadIndex>(E.Val);
-  if (E.Kind != EventKind::Join || !isSymmetric(Joined))
+  if (E.Kind != EventKind::Join || !isSymmetric(Joined) || X.next(T).B ||
+      !WatchesJoins)
     return !Own.JoinsLeft;
   ThreadIndex First = Members[Joined].Previous == ThreadIndex::None
                           ? Joined
@@ -85,6 +98,9 @@ bool Symmetry::survivesStep(ThreadIndex T) {
   if (Members[T].JoinsLeft &&
       (X.Subject.Step.MetOthers || X.next(T).Kind != OpKind::Join))
     return false;
+  if (const Operation &Op = X.next(T);
+      Op.Kind == OpKind::Join && Op.B && !hasWholeGroups(Op.B))
+    return false;
   Distinctions &Told = X.Subject.Symmetry;
   if (!std::exchange(Told.Changed, false))
     return true;
@@ -100,7 +116,8 @@ bool Symmetry::survivesStep(ThreadIndex T) {
 bool Symmetry::survivesLeaf() const {
   for (ThreadIndex Joiner : X.Ready.Joining) {
     ThreadIndex Awaited = X.indexOf(X.next(Joiner).A);
-    if (Awaited != ThreadIndex::None && isSymmetric(Awaited))
+    if (Awaited != ThreadIndex::None && isSymmetric(Awaited) &&
+        !X.next(Joiner).B && WatchesJoins)
       return false;
   }
   return true;

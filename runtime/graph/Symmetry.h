@@ -19,7 +19,11 @@ class Symmetry {
 public:
   explicit Symmetry(Execution &X) : X(X), G(X.G) {}
 
-  void reset(bool Wanted) { IsOn = Wanted; }
+  /// A search has already watched the joins of the path that a replay follows.
+  void reset(bool Wanted, bool Replays) {
+    IsOn = Wanted;
+    WatchesJoins = !Replays;
+  }
   bool isOn() const { return IsOn; }
   /// Whether the execution has symmetric threads. If not, none of the functions
   /// below need be called but the first two.
@@ -66,13 +70,14 @@ private:
   }
   bool doesAsItsMatch(EventId) const;
   bool joinsWholeGroup(ThreadIndex, const Event &);
+  bool hasWholeGroups(Value JoinSet) const;
 
   Execution &X;
   Graph &G;
   PerIndex<Member> Members;
   PerEvent<uint32_t> Variants;
   uint64_t AnySymmetric = 0; ///< On the trail.
-  bool IsOn = false;
+  bool IsOn = false, WatchesJoins = true;
 };
 
 } // namespace fencepost::graph

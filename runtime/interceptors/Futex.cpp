@@ -82,8 +82,8 @@ int wait(Value *Queue, uint32_t *Word, uint32_t Expected, Patience Wait,
                          .Cell = addressOf(Word)},
                         Call)
                     .Old == Expected;
-  perform(quiet(updateOf(Queue, Order::Release, unlockQueue, ownerCode(),
-                         Sleeps ? Bitset : 0)),
+  perform(unlocking(updateOf(Queue, Order::Release, unlockQueue, ownerCode(),
+                             Sleeps ? Bitset : 0)),
           Call);
   if (!Sleeps)
     return failWith(EAGAIN);

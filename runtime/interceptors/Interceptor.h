@@ -104,6 +104,16 @@ inline Operation quiet(const Operation &Op) {
 inline Operation unfenced(const Operation &Op) {
   return flagged(Operation::Unfenced, Op);
 }
+/// An Update that takes a lock in the name of its thread, which is Op.A.
+inline Operation locking(Operation Op) {
+  Op.Purpose = Operation::Locks;
+  return quiet(Op);
+}
+/// An Update that returns a lock which one thread holds at a time.
+inline Operation unlocking(Operation Op) {
+  Op.Purpose = Operation::Unlocks;
+  return quiet(Op);
+}
 /// Makes an Update acquire also when it only reads.
 inline Operation acquiring(Operation Op) {
   Op.FailureOrdering = Order::Acquire;

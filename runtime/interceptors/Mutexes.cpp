@@ -52,7 +52,7 @@ bool reportsErrors(int Type) {
 
 Answer tryUnlock(pthread_mutex_t *Mutex, const char *Call) {
   Answer Got = perform(
-      quiet(updateOf(wordOf(Mutex), Order::Release, giveBack, ownerCode())),
+      unlocking(updateOf(wordOf(Mutex), Order::Release, giveBack, ownerCode())),
       Call);
   if (Got.Wrote)
     release(addressOf(Mutex));
@@ -87,7 +87,7 @@ Value checkSpinLock(Value Word, const char *Call) {
 
 int lockSpinLock(int *Lock, Value Mode, const char *Call) {
   Answer Got = perform(
-      quiet(updateOf(Lock, Order::Acquire, takeSpinLock, spinOwner(), Mode)),
+      locking(updateOf(Lock, Order::Acquire, takeSpinLock, spinOwner(), Mode)),
       Call);
   checkSpinLock(Got.Old, Call);
   if (!Got.Wrote)
@@ -123,7 +123,7 @@ int lockMutex(pthread_mutex_t *Mutex, Patience Wait, const char *Call) {
     Mode |= GivesUp;
   noteAttempt(addressOf(Mutex), Wait);
   Answer Got = perform(
-      quiet(updateOf(wordOf(Mutex), Order::Acquire, take, ownerCode(), Mode)),
+      locking(updateOf(wordOf(Mutex), Order::Acquire, take, ownerCode(), Mode)),
       Call);
   if (Got.Wrote) {
     hold(addressOf(Mutex));

@@ -88,7 +88,7 @@ int lock(pthread_rwlock_t *Lock, Rule Take, Patience Wait, const char *Call) {
             Call);
   }
   Answer Got = perform(
-      quiet(updateOf(wordOf(Lock), Order::Acquire, Take, ownerCode(), Mode)),
+      locking(updateOf(wordOf(Lock), Order::Acquire, Take, ownerCode(), Mode)),
       Call);
   if (Got.Wrote) {
     hold(addressOf(Lock));

@@ -90,7 +90,7 @@ int join(pthread_t Handle, const char *Call, void **Result = nullptr) {
   if (Thread == currentThread())
     return EDEADLK;
   claim(Thread, ThreadDescriptor::Joined, Call);
-  joinThread(Thread);
+  joinThread(Thread, Result);
   catchUpWith(load(&descriptorOf(Thread).Finished));
   if (Result) {
     noteAsymmetry(Thread);
@@ -113,8 +113,10 @@ void endThread(void *Result) {
   destroyThreadLocals();
   makeFuturesReady();
   destroySpecifics();
-  if (Nanoseconds Now = timeToPassOn())
+  if (Nanoseconds Now = timeToPassOn()) {
+    noteLegacy();
     store(&Own.Finished, Now);
+  }
   endThreadMemory();
   noteDeparture(currentThread(), false);
   finishThread();

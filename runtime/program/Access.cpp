@@ -88,8 +88,12 @@ inline uint64_t termOf(Address Word, Value Content) {
   uint64_t Change = termOf(Word, New) - termOf(Word, Old);
   notePlainWrite(Word, Change);
   noteCounter(A);
-  if (Running.Mode.SumsChanges && !arena::isLocal(A) && !arena::isRecord(A))
+  if (!Running.Mode.SumsChanges || arena::isLocal(A))
+    return;
+  if (!arena::isRecord(A))
     TheTurn.Changes += Change;
+  else if (arena::ownerOf(A) != arena::Process)
+    noteAsymmetry(arena::ownerOf(A));
 }
 
 // A piece lies within one word.

@@ -54,6 +54,9 @@ bool chooseSpurious(const char *Call);
 /// Ends a spurious return from a wait that reads nothing but its own mutex, and
 /// that a notification only ever ends.
 void endSpuriousReturn();
+/// The rest of the running call depends on its arguments and on its next
+/// operation, but on no answer so far.
+void forgetAnswers();
 /// False under --shortcuts=off.
 bool takesShortcuts();
 
@@ -97,6 +100,8 @@ void noteLibraryAccess(const char *Name, bool Writes);
 /// The symbol that the program has called to get here. Null for a call through
 /// a pointer.
 const char *calledSymbol();
+/// Whether the program has called this symbol, and ignores what it returns.
+bool discardsResultOf(std::string_view Symbol);
 
 /// The running thread's errno, as instrumented code is to see it.
 int *errnoLocation();
@@ -165,8 +170,11 @@ ThreadId nextChild();
 /// ends in finishThread.
 void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
                   void *Argument, ThreadId Home);
-/// Sleeps until Thread has finished.
-void joinThread(ThreadId Thread);
+/// Sleeps until Thread has finished. Unless the caller NeedsResult, that may
+/// happen only in its next call of this; see Joins.cpp.
+void joinThread(ThreadId Thread, bool NeedsResult);
+/// The running thread leaves something that every join of it must read.
+void noteLegacy();
 /// Ends the running thread's locals and thread-locals.
 void endThreadMemory();
 /// Follows endThreadMemory.
@@ -177,6 +185,11 @@ ThreadId currentThread();
 /// The program has learnt something that tells Thread from others with the same
 /// routine and argument, such as its identity or its result.
 void noteAsymmetry(ThreadId Thread);
+/// The running thread's place, from zero, among all that ever ask this of one
+/// object. Nothing if they are more than Size, or short cuts are off.
+std::optional<unsigned> rankInTeam(const void *Object, unsigned Size);
+/// Whether any thread ever asks that of the object.
+bool hasTeam(const void *Object);
 
 // Identities. A thread's pthread_t, thread-locals and errno go by its *home*:
 // the thread itself, or one that has gone and whose place it has taken.

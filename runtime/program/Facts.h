@@ -45,9 +45,11 @@ struct Fact {
     Tally, ///< Bytes Detail of word Subject seem to decide nothing.
     /// They may after all. A Subject of zero stands for all memory.
     TallyIsRead,
-    Shortened, ///< The counters of the loop at site Subject seem to be
-               ///< needless.
-    KeepsCount ///< They are not.
+    Shortened,    ///< The counters of the loop at site Subject seem to be
+                  ///< needless.
+    KeepsCount,   ///< They are not.
+    JoinsInPlace, ///< What main does between its joins may matter.
+    Member        ///< Thread Detail waits at the barrier at Subject.
   };
 
   Topic About;

@@ -3,6 +3,7 @@
 #include "program/Foreign.h"
 
 #include "program/Hooks.h"
+#include "program/Joins.h"
 #include "program/Life.h"
 #include "program/Locals.h"
 #include "program/Races.h"
@@ -253,6 +254,12 @@ const char *calledSymbol() {
   return __fencepost_frame ? __fencepost_frame->At->Name : nullptr;
 }
 
+bool discardsResultOf(std::string_view Symbol) {
+  const char *Called = calledSymbol();
+  return Called && Called == Symbol &&
+         (__fencepost_frame->At->Flags & Site::Discarded);
+}
+
 bool isIdleParameter(const void *Function, uint64_t Number) {
   Address A = addressOf(Function);
   return isInstrumented(A) &&
@@ -271,6 +278,8 @@ void beginCall(Frame *F, const Site *S, const void *Target) {
   arriveAt(F, S);
   ++TheTurn.Effort;
   Self.History = 0;
+  if (Self.Deferred) [[unlikely]]
+    watchCallAhead();
   if (Running.Tracing) [[unlikely]]
     endTracing();
   const Callee &Called = calleeAt(Target, *S);

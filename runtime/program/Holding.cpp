@@ -94,7 +94,8 @@ void notePolled(Address Cell) {
 void hold(Address Cell) {
   Thread &Self = *Running.Self;
   WaitDetector &Waits = Self.Waits;
-  ++Waits.Locks.Held;
+  if (++Waits.Locks.Held >= MostLocksCounted && Running.Mode.Identifies)
+    noteAsymmetry(Self.Id);
   if (isPolled(Cell))
     Waits.Sums.addVisibleWrite(Self.LocalsTop);
   else
@@ -106,7 +107,7 @@ void hold(Address Cell) {
 void release(Address Cell) {
   Thread &Self = *Running.Self;
   WaitDetector &Waits = Self.Waits;
-  // The count is no part of a thread's identity, so merging may spoil it.
+  // Merging threads may spoil a count beyond MostLocksCounted.
   FENCEPOST_INVARIANT(Waits.Locks.Held || Running.Mode.Identifies);
   --Waits.Locks.Held;
   if (isPolled(Cell))

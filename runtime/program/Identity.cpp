@@ -34,11 +34,13 @@ uint32_t identityOfFrames() {
   return Identities.intern(Words);
 }
 
-void identify(const Thread &T, std::vector<uint64_t> &Words) {
+static void describe(const Thread &T, bool Named,
+                     std::vector<uint64_t> &Words) {
   const Operation &Op = T.Next;
-  Words.push_back(raw(T.Id) | raw(Op.Kind) << 8 | raw(Op.Ordering) << 16 |
-                  uint64_t{Op.Size} << 24 | uint64_t{Op.Flags} << 32 |
-                  uint64_t{raw(T.Stage)} << 40 | uint64_t{T.AtomicDepth} << 48 |
+  Words.push_back((Named ? raw(T.Id) : 0) | raw(Op.Kind) << 8 |
+                  raw(Op.Ordering) << 16 | uint64_t{Op.Size} << 24 |
+                  uint64_t{Op.Flags} << 32 | uint64_t{raw(T.Stage)} << 40 |
+                  uint64_t{T.AtomicDepth} << 48 |
                   uint64_t{Op.Kind == OpKind::Pause ? T.Pauses : 0U} << 56);
   if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit)
     return;
@@ -48,11 +50,14 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
     return Words.push_back(raw(addressOf(T.Top->At)));
   Words.insert(
       Words.end(),
-      {raw(Op.Cell), Op.A, Op.B, reinterpret_cast<uintptr_t>(Op.Apply),
-       raw(T.LocalsTop), T.HeapTop - arena::heap(T.Id),
-       uint64_t{T.History} << 32 | T.Children,
+      {raw(Op.Cell), Named || Op.Purpose != Operation::Locks ? Op.A : 0, Op.B,
+       reinterpret_cast<uintptr_t>(Op.Apply), T.LocalsTop - arena::locals(T.Id),
+       T.HeapTop - arena::heap(T.Id), uint64_t{T.History} << 32 | T.Children,
        uint64_t{T.Joins} << 48 | uint64_t{T.IsAlone && T.HasLink} << 40 |
-           uint64_t{raw(T.Home)} << 32 | static_cast<uint32_t>(T.Errno)});
+           uint64_t{Named ? raw(T.Home) : 0U} << 32 |
+           static_cast<uint32_t>(T.Errno),
+       std::min<uint64_t>(T.Waits.Locks.Held, MostLocksCounted) << 8 |
+           T.Sections});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());
@@ -70,6 +75,21 @@ void identify(const Thread &T, std::vector<uint64_t> &Words) {
     if (Inner && callsForeignCode(*F))
       addRange(Words, T.Context, F);
   }
+}
+
+void identify(const Thread &T, std::vector<uint64_t> &Words) {
+  describe(T, /*Named=*/true, Words);
+}
+
+// A lock's word names its holder, a section its occupant, and a queue those who
+// are in the middle of a library call.
+bool identifyAnonymously(const Thread &T, std::vector<uint64_t> &Words) {
+  if (T.Waits.Locks.Held || T.Sections || T.History ||
+      T.Next.Kind == OpKind::Finish || T.Next.Kind == OpKind::Exit ||
+      T.Next.Kind >= OpKind::Wait)
+    return false;
+  describe(T, /*Named=*/false, Words);
+  return true;
 }
 
 } // namespace fencepost

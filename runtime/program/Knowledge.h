@@ -6,6 +6,7 @@
 #include "program/Facts.h"
 
 #include <ranges>
+#include <utility>
 
 namespace fencepost {
 
@@ -15,12 +16,21 @@ public:
 
   void assume(const Facts &New) {
     Known = New;
+    Learnt.clear();
     Topics = 0;
     for (const Fact &Each : Known)
       Topics |= 1U << Each.About;
   }
   /// Adds a fact for the next search to assume. This one must stop.
-  void learn(const Fact &New) { Known.insert(New); }
+  void learn(const Fact &New) {
+    if (Known.insert(New).second)
+      Learnt.push_back(New);
+  }
+  /// Goes back to the facts that were assumed.
+  void forgetLearnt() {
+    for (const Fact &Each : std::exchange(Learnt, {}))
+      Known.erase(Each);
+  }
   const Facts &all() const { return Known; }
 
   /// Whether any fact on a topic was assumed.
@@ -33,6 +43,7 @@ public:
 
 private:
   Facts Known;
+  std::vector<Fact> Learnt;
   unsigned Topics = 0;
 };
 

@@ -37,23 +37,22 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
     storePlain(&layerRecord().Homes[Child], sizeof Home, raw(Home));
   if (Running.Recording && Home != Child)
     recordCircumstance(Circumstance::Identity, Address::Null, 0);
+  noteAsymmetry(Self.Id);
+  // Threads that differ only in an argument that they ignore are symmetric.
+  const auto *Code = reinterpret_cast<const void *>(Routine);
+  if (takesLaterShortcuts() && isIdleParameter(Code, 0))
+    Argument = nullptr;
+  Operation Create{.Kind = OpKind::Create,
+                   .Cell = addressOf(Code),
+                   .A = raw(Child),
+                   .B = raw(addressOf(Argument))};
+  Self.HasTwins |= Self.Next.Kind == OpKind::Create &&
+                   Self.Next.Cell == Create.Cell && Self.Next.B == Create.B;
   Self.Entry = Entry;
-  Self.Next = {.Kind = OpKind::Create,
-               .Cell = Address{reinterpret_cast<uintptr_t>(Routine)},
-               .A = raw(Child),
-               .B = raw(addressOf(Argument))};
+  Self.Next = Create;
   yield();
   ++Self.Children;
   reconsiderDirectness();
-  noteEffect();
-}
-
-void joinThread(ThreadId Other) {
-  request(OpKind::Join, raw(Other));
-  ++Running.Self->Joins;
-  reconsiderDirectness();
-  if (hasSeveralCreators())
-    noteSuccession();
   noteEffect();
 }
 
@@ -81,6 +80,8 @@ void exitProcess(int Given) {
 }
 
 void noteAsymmetry(ThreadId Which) {
+  if (Running.Mode.Identifies)
+    TheTurn.Distinct.set(raw(Which));
   if (!Running.Mode.WatchesSymmetry || TheDistinctions.IsDistinct[Which])
     return;
   TheMemory.Undo.set(TheDistinctions.IsDistinct[Which], uint64_t{1});
@@ -88,9 +89,27 @@ void noteAsymmetry(ThreadId Which) {
 }
 
 void drop(Drop Why) {
-  request(OpKind::Dropped, raw(Why));
+  request(OpKind::Dropped, raw(Why),
+          Why == Drop::Assumption && takesLaterShortcuts());
   internalError("a thread was resumed in a dropped execution");
 }
+
+std::optional<unsigned> rankInTeam(const void *Object, unsigned Size) {
+  uint64_t Subject = subjectOf(addressOf(Object));
+  Knowledge::Range Team = TheKnowledge.on(Fact::Member, Subject);
+  if (!takesLaterShortcuts() || std::ranges::distance(Team) > Size)
+    return std::nullopt;
+  Fact Own{Fact::Member, Subject, raw(Running.Self->Id)};
+  requireFact(Own);
+  return std::ranges::count_if(Team,
+                               [&Own](const Fact &Each) { return Each < Own; });
+}
+
+bool hasTeam(const void *Object) {
+  return !TheKnowledge.on(Fact::Member, subjectOf(addressOf(Object))).empty();
+}
+
+void forgetAnswers() { Running.Self->History = 0; }
 
 unsigned choose(unsigned Count, const char *Call) {
   if (Count == 0)

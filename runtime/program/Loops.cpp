@@ -52,7 +52,7 @@ void beginRound(LoopState &Loop, Thread &Self) {
                                         bool Same) {
   Running.NextCheck += RoundsPerCheck;
   Thread &Self = *Running.Self;
-  if (Running.RunningOn) {
+  if (Running.RunningOn || Self.Deferred) {
     request(OpKind::Pause);
     return;
   }

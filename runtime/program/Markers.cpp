@@ -86,6 +86,8 @@ FENCEPOST_EXPORT void __fencepost_enter(const void *Lock) {
     halt();
   }
   writeSection(Cell, (Old | ownMark()) + OneEntry);
+  if (++Running.Self->Sections == UINT8_MAX)
+    noteAsymmetry(currentThread());
   TheTurn.Entered = true;
   setPhase(Phase::Critical);
 }
@@ -100,6 +102,7 @@ FENCEPOST_EXPORT void __fencepost_leave(const void *Lock) {
   if (Running.Recording)
     recordMarker(StepKind::Leave, Cell);
   writeSection(Cell, Old < 2 * OneEntry ? 0 : Old - OneEntry);
+  --Running.Self->Sections;
   setPhase(Phase::Idle);
 }
 

@@ -65,6 +65,11 @@ public:
     fencepost::identify(fiberOf(T), Words);
   }
 
+  bool identifyAnonymously(const SuspendedThread &T,
+                           std::vector<uint64_t> &Words) override {
+    return fencepost::identifyAnonymously(fiberOf(T), Words);
+  }
+
   Address outputCell() override { return fencepost::outputCell(); }
   std::string outputText(Value V) const override {
     return fencepost::outputText(V);

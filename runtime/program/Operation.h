@@ -13,7 +13,8 @@ enum class OpKind : uint8_t {
   Update, ///< An atomic read, and perhaps a write, as Apply decides.
   Fence,
   Create, ///< Of thread A.
-  Join,   ///< Of thread A.
+  /// Of thread A. If B is not zero, of all the threads whose joinBit it has.
+  Join,
   Finish,
   Exit, ///< The process ends; the thread never finishes.
   /// A value below A. If B is set, all but zero are spurious, and B counts the
@@ -28,11 +29,18 @@ enum class OpKind : uint8_t {
   AtomicBegin,
   AtomicEnd,
   // A thread that asks for one of the rest is never resumed by a search.
-  Wait,    ///< A loop has gone round without changing anything.
-  Dropped, ///< For the Drop A.
-  Cut,     ///< A loop reached the bound.
-  Halt     ///< A failure, a refusal or a limit ended the execution.
+  Wait, ///< A loop has gone round without changing anything.
+  /// For the Drop A. If B is set, it is as good as a Wait after the last read.
+  Dropped,
+  Cut, ///< A loop reached the bound.
+  Halt ///< A failure, a refusal or a limit ended the execution.
 };
+
+/// Only threads below this number can be joined together.
+inline constexpr unsigned JoinSetBits = 64;
+constexpr Value joinBit(ThreadId T) {
+  return raw(T) < JoinSetBits ? Value{1} << raw(T) : 0;
+}
 
 struct Operation;
 
@@ -84,6 +92,12 @@ struct Operation {
   uint8_t Size = 0;
   uint8_t Flags = 0;
   UpdateKind Arithmetic = UpdateKind::Exchange;
+  /// Of an Update of a library's lock.
+  enum Role : uint8_t {
+    Other,
+    Locks,  ///< A is its thread's name, and nothing else of it is.
+    Unlocks ///< No other thread can write the cell until this has.
+  } Purpose = Other;
   Address Cell = Address::Null;
   Value A = 0;
   Value B = 0;

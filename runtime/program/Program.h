@@ -10,6 +10,7 @@
 #include "program/Trail.h"
 #include "trace/Result.h"
 
+#include <bitset>
 #include <span>
 
 namespace fencepost {
@@ -55,7 +56,15 @@ struct RunMode {
     GoOn
   };
 
+  /// Whether main may ask for several joins at once; see Joins.cpp.
+  enum class JoinRule : uint8_t {
+    InPlace,
+    Deferred,
+    DeferredIfTwins ///< If some of its children may be symmetric.
+  };
+
   Model MemoryModel = Model::SC;
+  JoinRule Joins = JoinRule::InPlace;
   RaceCheck Races = RaceCheck::ByClocks;
   LoopRule Loops = LoopRule::WaitOrBound;
   uint32_t LoopBound = 0;
@@ -90,6 +99,8 @@ struct Touch {
   bool IsGone = false;
 };
 
+using ThreadMask = std::bitset<MaxThreads>;
+
 /// What a search tells a thread for one step, and what the step did. A step
 /// runs from the answer to one operation until the request for the next.
 struct Turn {
@@ -112,6 +123,9 @@ struct Turn {
   bool Entered = false;   ///< It entered a critical section.
   uint64_t Changes = 0;   ///< Zero if no global and no heap object has changed.
   std::span<const Touch> Footprint; ///< For RaceCheck::ByFootprints.
+  /// With RunMode::Identifies: the threads that something has told from all
+  /// others, in any step since the search began.
+  ThreadMask Distinct;
 
   /// Counts the accesses and the rounds of loops since the search began.
   uint64_t Effort = 0;
@@ -195,6 +209,13 @@ public:
 
   // The defaults below suit a program with nothing but atomic globals.
 
+  /// As identify, but the words are equal also for two threads that could swap
+  /// their futures, unless one is Distinct. False if memory may name the
+  /// thread.
+  virtual bool identifyAnonymously(const SuspendedThread &,
+                                   std::vector<uint64_t> & /*Words*/) {
+    return false;
+  }
   /// An address as the subject of a Fact.
   virtual uint64_t subjectOf(Address A) const { return raw(A); }
   /// A fingerprint of the thread's plain writes so far.

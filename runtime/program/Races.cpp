@@ -5,6 +5,7 @@
 #include "program/Races.h"
 
 #include "program/Assumptions.h"
+#include "program/Joins.h"
 #include "program/Recording.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
@@ -30,6 +31,8 @@ ReservedStack<Touch> Footprint;
                                         ByteMask Bytes, AccessKind Kind,
                                         bool Atomic) {
   ThreadId Self = Running.Self->Id;
+  if (Old.By == ThreadId::Main && mainIsAhead())
+    stopDeferringJoins();
   // Symmetric threads start from one clock, which hides what their parent did
   // between creating them.
   if (TheDistinctions.HasSymmetricChildren[Self] ||

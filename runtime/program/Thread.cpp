@@ -6,6 +6,7 @@
 #include "program/Audit.h"
 #include "program/Direct.h"
 #include "program/Foreign.h"
+#include "program/Joins.h"
 #include "program/Locals.h"
 #include "program/Races.h"
 #include "program/Recording.h"
@@ -182,6 +183,8 @@ static inline void afterResume(Thread &T) {
     abandonRetry();
     T.Next = {.Kind = OpKind::Halt};
   }
+  if (T.Deferred || T.Next.Kind == OpKind::Halt) [[unlikely]]
+    checkDeferredJoins(T);
   if (listsFootprints())
     endFootprint();
   Running.Self = nullptr;

@@ -14,10 +14,16 @@ namespace fencepost {
 struct Thread : SuspendedThread {
   /// The thread whose identity it has: its own, or that of one that has gone.
   ThreadId Home;
-  bool HasLink;   ///< Between a load-linked and its store-conditional.
-  uint8_t Pauses; ///< Since its last other operation.
-  uint8_t Frees;  ///< Its steps that have freed a block.
+  bool HasLink;     ///< Between a load-linked and its store-conditional.
+  uint8_t Pauses;   ///< Since its last other operation.
+  uint8_t Frees;    ///< Its steps that have freed a block.
+  uint8_t Sections; ///< How often it has entered one and not yet left.
+  bool HasTwins; ///< It has created two threads in a row with one routine and
+                 ///< argument.
+  bool IsCallingAhead; ///< It has called a library since it last deferred a
+                       ///< join.
   platform::Context Context;
+  uint64_t Deferred; ///< The joins that it has gone past; see Joins.cpp.
   Frame *Top;
   Address LocalsTop;
   Address HeapTop;
@@ -57,6 +63,7 @@ void resumeForRounds(Thread &, uint64_t Rounds);
 std::span<char> snapshotOf(const Thread &);
 Thread &restoreThread(ThreadId, std::span<const char> Snapshot);
 void identify(const Thread &, std::vector<uint64_t> &Words);
+bool identifyAnonymously(const Thread &, std::vector<uint64_t> &Words);
 
 } // namespace fencepost
 

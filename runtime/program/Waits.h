@@ -101,6 +101,9 @@ struct SpuriousReturns {
   uint32_t Count;
 };
 
+/// A thread's identity tells apart only so many held locks.
+inline constexpr uint16_t MostLocksCounted = 8;
+
 /// A thread's place in its log of the locks that it takes and returns; see
 /// Holding.cpp.
 struct LockLog {

@@ -22,8 +22,6 @@ bool isSeqCstFence(const Operation &Op) {
          Op.Kind == OpKind::AtomicBegin || Op.Kind == OpKind::AtomicEnd;
 }
 
-bool differ(uint8_t A, uint8_t B) { return A && B && (A != B || A == 0xff); }
-
 } // namespace
 
 Foresight::StateNotes &Foresight::notesOf(LocalStateId Id) {
@@ -55,8 +53,7 @@ CellId Foresight::meetAccess(LocalStateId Id) {
   Cell.IsShared |= Cell.User != ThreadId::None && Cell.User != L.Thread;
   Cell.User = L.Thread;
   Cell.HasStore |= Op.Kind == OpKind::Store;
-  Cell.HasUnorderedWrite |=
-      Op.Kind != OpKind::Load && Op.Ordering != Order::SeqCst;
+  Cell.HasWeakWrite |= Op.Kind != OpKind::Load && Op.Ordering != Order::SeqCst;
   return notesOf(Id).Cell = Next->second;
 }
 
@@ -67,6 +64,8 @@ std::span<const CellId> Foresight::cellsOfWord(Address Word) const {
 
 void Foresight::noteStep(LocalStateId From, LocalStateId To, bool Wrote) {
   constexpr size_t Few = 8;
+  if (ForSummaries)
+    return;
   std::vector<uint32_t> &Next = notesOf(From).Next;
   uint32_t Step = 2 * raw(To) + Wrote;
   for (size_t I = 0; I < std::min(Next.size(), Few); ++I)
@@ -85,45 +84,71 @@ void Foresight::noteWrite(CellId Id, Value Old) {
 
 void Foresight::noteRead(CellId Id, Order Ordering) {
   CellNotes &Cell = Cells[raw(Id)];
-  Cell.HasUnorderedReader |= Ordering != Order::SeqCst;
+  Cell.HasWeakReader |= Ordering != Order::SeqCst;
   Cell.HasOtherThanAcquire |= !acquires(Ordering) || Ordering == Order::SeqCst;
 }
 
-void Foresight::noteSeqCst(LocalStateId Id, bool Wrote, bool WasUnordered,
+void Foresight::noteSeqCst(LocalStateId Id, bool Wrote, bool WasLate,
                            bool WasInDebt) {
   HasSeqCst = true;
   StateNotes &Notes = notesOf(Id);
-  Notes.MayBeUnordered |= WasUnordered || WasInDebt;
+  Notes.MayBeLate |= WasLate || WasInDebt;
   CellNotes &Cell = Cells[raw(Notes.Cell)];
   if (Notes.Cell == CellId::None)
     return;
   Cell.HasOtherThanAcquire = true;
-  Cell.HasUnorderedWrite |= WasUnordered && Wrote;
-  Cell.HasUnorderedReader |= Notes.MayBeUnordered;
+  Cell.HasWeakWrite |= WasLate && Wrote;
 }
 
-void Foresight::noteMark(unsigned Slot, const Mark &New) {
+void Foresight::noteMark(ThreadId By, const Mark &New) {
   WordNotes &Its = Words[New.Word];
-  auto Add = [Slot](uint8_t &Who, ByteMask Bytes) {
+  auto Add = [Code = raw(By) + 1](WordNotes::Use &Of, ByteMask Bytes) {
     if (Bytes)
-      Who = Who && Who != Slot ? WordNotes::Several : Slot;
+      Of.Who = Of.Who && Of.Who != Code ? WordNotes::Several : Code;
+    Of.Bytes |= Bytes;
   };
   Add(Its.Read, New.Read);
   Add(Its.Written, New.Written);
   Add(Its.AtomicRead, New.AtomicRead);
   Add(Its.AtomicWritten, New.AtomicWritten);
-  if ((differ(Its.Written, Its.Written) || differ(Its.Written, Its.Read) ||
-       differ(Its.Written, Its.AtomicRead) ||
-       differ(Its.Written, Its.AtomicWritten) ||
-       differ(Its.Read, Its.AtomicWritten)) &&
-      !Contended.contains(New.Word))
-    NewlyContended.push_back(New.Word);
+}
+
+bool Foresight::narrow(Mark &Each) const {
+  auto Found = Contended.find(Each.Word);
+  if (Found == Contended.end())
+    return false;
+  for (ByteMask *Bytes :
+       {&Each.Read, &Each.Written, &Each.AtomicRead, &Each.AtomicWritten})
+    *Bytes &= Found->second;
+  return Each != Mark{Each.Word};
+}
+
+bool Foresight::findContention(const ThreadMask &Matched) {
+  auto Shared = [&Matched](WordNotes::Use A, WordNotes::Use B) {
+    ByteMask Both = A.Bytes & B.Bytes;
+    return Both && (A.Who != B.Who || A.Who == WordNotes::Several ||
+                    Matched[A.Who - 1])
+               ? Both
+               : 0;
+  };
+  bool Changed = false;
+  for (const auto &[Word, Its] : Words)
+    if (ByteMask Bytes = Shared(Its.Written, Its.Written) |
+                         Shared(Its.Written, Its.Read) |
+                         Shared(Its.Written, Its.AtomicRead) |
+                         Shared(Its.Written, Its.AtomicWritten) |
+                         Shared(Its.Read, Its.AtomicWritten))
+      Changed |= std::exchange(Contended[Word], Bytes) != Bytes;
+  for (CellNotes &Cell : Cells)
+    Cell.IsShared |= Cell.User != ThreadId::None && Matched[raw(Cell.User)];
+  return Changed;
 }
 
 /// Whether an operation can do anything with a write that is not the newest. If
 /// updates alone write a cell, each old write has its successor already.
 bool Foresight::mayGoStale(const Operation &Op, const CellNotes &Cell) const {
-  if (!Cell.IsShared || Cell.Overwritten.empty())
+  if (!Cell.IsShared || Cell.Overwritten.empty() ||
+      Op.Purpose == Operation::Unlocks)
     return false;
   if (Op.Kind != OpKind::Update || Cell.HasStore ||
       (Op.Flags & Operation::Conditional))
@@ -140,7 +165,7 @@ bool Foresight::mayGoStale(const Operation &Op, const CellNotes &Cell) const {
          });
 }
 
-// A seq_cst read of a write that is not ordered may itself not be.
+// A seq_cst read of a weaker or a late write may itself be late.
 Foresight::Use Foresight::useAt(LocalStateId Id) const {
   const StateNotes &Notes = States[raw(Id)];
   const Operation &Op = Threads[Id].Next;
@@ -148,9 +173,9 @@ Foresight::Use Foresight::useAt(LocalStateId Id) const {
   if (Notes.Cell == CellId::None || !mayGoStale(Op, Cell))
     return Use::Newest;
   bool IsBound = Op.Ordering == Order::SeqCst &&
-                 orderOfRead(Op) == Order::SeqCst && !Notes.MayBeUnordered &&
+                 orderOfRead(Op) == Order::SeqCst && !Notes.MayBeLate &&
                  !(Op.Flags & Operation::Linked) &&
-                 (Op.Kind == OpKind::Store || !Cell.HasUnorderedWrite);
+                 (Op.Kind == OpKind::Store || !Cell.HasWeakWrite);
   return IsBound ? Use::Guarded : Use::Raw;
 }
 
@@ -168,15 +193,14 @@ bool Foresight::planCells() {
     CellNotes &Cell = Cells[raw(States[Id].Cell)];
     if (Cell.Plan.History != NoHistory)
       continue;
-    // If all writes are ordered, the newest is the one that binds.
+    // If all writes are seq_cst and on time, the newest is the one that binds.
     Use Needed = useAt(LocalStateId{Id});
-    if (Needed == Use::Newest ||
-        (Needed == Use::Guarded && !Cell.HasUnorderedWrite))
+    if (Needed == Use::Newest || (Needed == Use::Guarded && !Cell.HasWeakWrite))
       continue;
     Changed = true;
     Overflows |= Histories == MostHistories;
     if (!Overflows)
-      Cell.Plan.History = Histories++;
+      Cell.Plan.History = ForSummaries ? 0 : Histories++;
   }
   return Changed;
 }
@@ -212,7 +236,7 @@ std::vector<Needs> Foresight::inferNeeds() const {
       // After a write, the thread's position is that write, whatever it was.
       HistorySet Kept = Step % 2 ? ~HistoryAt(Id) : UINT64_MAX;
       bool Guards = isSeqCstFence(Threads[LocalStateId{Id}].Next) &&
-                    !States[Id].MayBeUnordered;
+                    !States[Id].MayBeLate;
       Needs New = Found[Id];
       HistorySet Unbound = Later.Raw & Kept;
       bool PassesGate = Step % 2 && isGate(LocalStateId{Id});
@@ -235,13 +259,15 @@ std::vector<Needs> Foresight::inferNeeds() const {
   return Found;
 }
 
-bool Foresight::revise() {
+bool Foresight::revise(const ThreadMask &Matched) {
   States.resize(Threads.size());
-  bool Changed = planCells() || !NewlyContended.empty();
-  Contended.insert(NewlyContended.begin(), NewlyContended.end());
-  NewlyContended.clear();
+  bool Changed = findContention(Matched);
+  Changed |= planCells();
+  if (ForSummaries)
+    return std::exchange(JoinsMatter, HasStepAfterJoin) != HasStepAfterJoin ||
+           Changed;
   for (CellNotes &Cell : Cells) {
-    CellPlan New{Cell.Plan.History, Cell.HasUnorderedReader,
+    CellPlan New{Cell.Plan.History, Cell.HasWeakReader,
                  Cell.HasOtherThanAcquire};
     // These two bear only on debts.
     Changed |= std::exchange(Cell.Plan, New) != New && HasSeqCst;

@@ -27,12 +27,15 @@ public:
   /// What a pass assumes of a cell.
   struct CellPlan {
     uint8_t History = NoHistory;
-    bool HasUnorderedReader = false, HasOtherThanAcquire = false;
+    bool HasWeakReader = false, HasOtherThanAcquire = false;
 
     bool operator==(const CellPlan &) const = default;
   };
 
-  explicit Foresight(const LocalStates &Threads) : Threads(Threads) {}
+  /// For summaries it says only which cells have a history, and which words are
+  /// contended.
+  Foresight(const LocalStates &Threads, bool ForSummaries)
+      : Threads(Threads), ForSummaries(ForSummaries) {}
 
   /// Of a thread's next operation, which is an access. None if it overlaps
   /// another cell in part, or there are too many.
@@ -51,8 +54,12 @@ public:
     return raw(Id) < States.size() ? States[raw(Id)].Wants : 0;
   }
   const std::vector<Needs> &allNeeds() const { return AllNeeds; }
-  /// Whether threads' accesses to a word conflict, so that it needs marks.
-  bool isContended(Address Word) const { return Contended.contains(Word); }
+  /// Keeps of a mark the bytes on which threads' accesses conflict. False if
+  /// that leaves nothing.
+  bool narrow(Mark &) const;
+  /// Whether a thread does anything after a join, other than to join again or
+  /// to go on alone. If not, what finished threads know makes no difference.
+  bool joinsMatter() const { return JoinsMatter; }
   /// More cells need a history than a view has room for.
   bool overflows() const { return Overflows; }
 
@@ -61,11 +68,13 @@ public:
   void noteStep(LocalStateId From, LocalStateId To, bool Wrote);
   void noteRead(CellId, Order);
   void noteWrite(CellId, Value Old);
-  void noteSeqCst(LocalStateId, bool Wrote, bool WasUnordered, bool WasInDebt);
-  void noteMark(unsigned Slot, const Mark &);
+  void noteSeqCst(LocalStateId, bool Wrote, bool WasLate, bool WasInDebt);
+  void noteStepAfterJoin() { HasStepAfterJoin = true; }
+  void noteMark(ThreadId, const Mark &);
 
   /// Makes the assumptions fit what was shown. Returns whether they changed.
-  bool revise();
+  /// What a Matched thread has done, another could have.
+  bool revise(const ThreadMask &Matched);
 
 private:
   struct CellNotes {
@@ -74,21 +83,25 @@ private:
     CellPlan Plan;
     ThreadId User = ThreadId::None;
     bool IsShared = false;
-    bool HasStore = false, HasUnorderedWrite = false;
-    bool HasUnorderedReader = false, HasOtherThanAcquire = false;
+    bool HasStore = false, HasWeakWrite = false;
+    bool HasWeakReader = false, HasOtherThanAcquire = false;
     std::unordered_set<Value> Overwritten;
   };
   struct StateNotes {
     CellId Cell = CellId::None;
     uint32_t Wants = 0;
-    bool MayBeUnordered = false;
+    bool MayBeLate = false;
     /// Each state that a step leads to, times two, plus one if the step wrote.
     std::vector<uint32_t> Next;
   };
-  /// The slot that has made each kind of access to a word, or Several.
+  /// For each kind of access to a word: the thread, plus one, that has made it,
+  /// or Several; and the bytes.
   struct WordNotes {
     static constexpr uint8_t Several = 0xff;
-    uint8_t Read = 0, Written = 0, AtomicRead = 0, AtomicWritten = 0;
+    struct Use {
+      uint8_t Who = 0;
+      ByteMask Bytes = 0;
+    } Read, Written, AtomicRead, AtomicWritten;
   };
   enum class Use : uint8_t { Newest, Guarded, Raw };
 
@@ -97,22 +110,24 @@ private:
   bool mayGoStale(const Operation &, const CellNotes &) const;
   Use useAt(LocalStateId) const;
   bool isGate(LocalStateId) const;
+  bool findContention(const ThreadMask &Matched);
   bool planCells();
   std::vector<Needs> inferNeeds() const;
 
   const LocalStates &Threads;
+  bool ForSummaries;
   std::vector<CellNotes> Cells{1};
   std::map<Address, CellId> CellsByAddress;
   std::unordered_map<Address, std::vector<CellId>> CellsByWord;
   std::vector<StateNotes> States;
   std::unordered_set<uint64_t> ManySteps; ///< Of states with many successors.
   std::unordered_map<Address, WordNotes> Words;
-  std::unordered_set<Address> Contended;
-  std::vector<Address> NewlyContended;
+  std::unordered_map<Address, ByteMask> Contended;
   std::vector<Needs> AllNeeds{Needs{}};
   std::map<Needs, uint32_t> NeedsNumbers{{Needs{}, 0}};
   unsigned Histories = 0;
   bool HasSeqCst = false;
+  bool HasStepAfterJoin = false, JoinsMatter = false;
   bool Overflows = false;
 };
 

@@ -308,46 +308,66 @@ void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
   }
 }
 
+/// While it exists, fair runs among the live states may make Stale moves.
+std::optional<FairStaleness> admitStaleness(Space &In, bool WithStale) {
+  if (!WithStale)
+    return std::nullopt;
+  std::vector<bool> Live(In.expanded());
+  for (uint32_t Id = 0; Id < In.expanded(); ++Id)
+    Live[Id] = isLive(In, StateId{Id});
+  return std::optional<FairStaleness>(std::in_place, In, Live, Enters | Rests);
+}
+
+/// Calls Visit(component, members) for each in which a weakly fair run can stay
+/// without progress.
+template <typename F>
+void forEachStandstill(Space &In, bool Livelock, F Visit) {
+  Components Parts(In);
+  Parts.forEach([&](StateId Id) { return isLive(In, Id); },
+                [](const Edge &E) { return !(E.Flags & NoStandstill); },
+                [&](std::span<const StateId> Members) {
+                  // The search itself finds the deadlocks of one state, and a
+                  // cycle of one state changes no value.
+                  if (Members.size() == 1)
+                    return;
+                  Component T(In, Parts, Members, NoStandstill, Spurious);
+                  if (T.isFair() &&
+                      (T.changesValue() ? Livelock : !T.hasExit()))
+                    Visit(T, Members);
+                });
+}
+
 } // namespace
 
 std::optional<Counterexample> findRunWithoutProgress(Space &In, bool Livelock,
                                                      bool WithStale) {
-  std::optional<FairStaleness> Admitted;
-  if (WithStale) {
-    std::vector<bool> Live(In.expanded());
-    for (uint32_t Id = 0; Id < In.expanded(); ++Id)
-      Live[Id] = isLive(In, StateId{Id});
-    Admitted.emplace(In, Live, Enters | Rests);
-  }
+  std::optional<FairStaleness> Admitted = admitStaleness(In, WithStale);
   Best Worst;
   // The components that a fair run may stay in, but can also leave.
   std::vector<bool> Doubtful;
-  {
-    Components Parts(In);
-    Parts.forEach([&](StateId Id) { return isLive(In, Id); },
-                  [](const Edge &E) { return !(E.Flags & NoStandstill); },
-                  [&](std::span<const StateId> Members) {
-                    // The search itself finds the deadlocks of one state, and a
-                    // cycle of one state changes no value.
-                    if (Members.size() == 1)
-                      return;
-                    Component T(In, Parts, Members, NoStandstill, Spurious);
-                    if (!T.isFair() || (T.changesValue() && !Livelock))
-                      return;
-                    if (!T.hasExit()) {
-                      Worst.offer(T.changesValue() ? Counterexample::Livelock
-                                                   : Counterexample::Deadlock,
-                                  T, ChangesValue);
-                    } else if (T.changesValue()) {
-                      Doubtful.resize(In.expanded());
-                      for (StateId Id : Members)
-                        Doubtful[raw(Id)] = true;
-                    }
-                  });
-  }
+  forEachStandstill(
+      In, Livelock, [&](Component &T, std::span<const StateId> Members) {
+        if (!T.hasExit())
+          return Worst.offer(T.changesValue() ? Counterexample::Livelock
+                                              : Counterexample::Deadlock,
+                             T, ChangesValue);
+        Doubtful.resize(In.expanded());
+        for (StateId Id : Members)
+          Doubtful[raw(Id)] = true;
+      });
   if (!Doubtful.empty())
     findStronglyFairLivelock(In, std::move(Doubtful), Worst);
   return Worst.take(In);
+}
+
+bool hasWeaklyFairStandstill(Space &In, bool Livelock, bool WithStale) {
+  bool Found = false;
+  auto Note = [&Found](Component &, std::span<const StateId>) { Found = true; };
+  forEachStandstill(In, Livelock, Note);
+  if (std::optional<FairStaleness> Admitted =
+          admitStaleness(In, WithStale && !Found))
+    forEachStandstill(In, Livelock, Note);
+  return Found;
 }
 
 bool hasFairRun(Space &In) {

@@ -22,6 +22,8 @@ struct Counterexample {
 /// A deadlock in which threads spin, or else a livelock if that is wanted.
 std::optional<Counterexample> findRunWithoutProgress(Space &, bool Livelock,
                                                      bool WithStale = false);
+/// Whether findRunWithoutProgress would find one if weak fairness were all.
+bool hasWeaklyFairStandstill(Space &, bool Livelock, bool WithStale);
 std::optional<Counterexample> findStarvation(Space &, bool WithStale = false);
 /// Whether any fair run without a Stale move, finite or endless, is not
 /// dropped.

@@ -6,9 +6,10 @@
 
 namespace fencepost::states {
 
-LocalStates::LocalStates(Program &Subject, Memories &Memory, bool KeepsInFlight)
+LocalStates::LocalStates(Program &Subject, Memories &Memory, bool KeepsInFlight,
+                         bool FindsLikeness)
     : Subject(Subject), Memory(Memory), All(3), Memos(1024),
-      KeepsInFlight(KeepsInFlight) {
+      KeepsInFlight(KeepsInFlight), FindsLikeness(FindsLikeness) {
   // Identities and LocalStateIds are numbered alike.
   for (uint64_t Special : {1, 2})
     Identities.intern(std::array<uint64_t, 2>{UINT64_MAX, Special});
@@ -42,6 +43,14 @@ LocalStateId LocalStates::intern(SuspendedThread &T, FootprintId InFlight) {
     if ((raw(Op.Cell) & 7) + Op.Size <= 8)
       New.Word = Memory.wordAt(wordOf(Op.Cell));
   }
+  Scratch.resize(1);
+  if (FindsLikeness && !Distinct[raw(T.Id)] &&
+      Subject.identifyAnonymously(T, Scratch))
+    New.Likeness = Likenesses.intern(Scratch);
+  if (Op.Kind == OpKind::Join)
+    if (ThreadMask Set = ThreadMask(Op.B).set(Op.A);
+        std::ranges::count(JoinSets, Set) == 0)
+      JoinSets.push_back(Set);
   Snapshots.insert(Snapshots.end(), Bytes.begin(), Bytes.end());
   All.push_back(New);
   return LocalStateId{Id};
@@ -106,6 +115,7 @@ Segment LocalStates::run(LocalStateId From, const Answer &Reply,
   Subject.Step.Reply = Reply;
   ++NativeSteps;
   Subject.resume(T);
+  Distinct |= Subject.Step.Distinct;
   Segment Run{.Memory = Memory.absorbTrail(),
               .UsesMemory = Subject.Step.UsedMemory,
               .Halted = T.Next.Kind == OpKind::Halt,
@@ -152,7 +162,8 @@ void LocalStates::failOnDeadCell(LocalStateId Id, MemoryId Before) {
 
 size_t LocalStates::bytes() const {
   return All.size() * sizeof(LocalState) + Identities.bytes() +
-         Footprints.bytes() + Snapshots.size() + Memos.size() * sizeof(Memo);
+         Likenesses.bytes() + Footprints.bytes() + Snapshots.size() +
+         Memos.size() * sizeof(Memo);
 }
 
 } // namespace fencepost::states

@@ -27,6 +27,8 @@ struct LocalState {
   /// The plain accesses since its last operation. Until the next one, nothing
   /// orders them before another thread's.
   FootprintId InFlight = FootprintId::Empty;
+  /// Equal for states of threads that could swap their futures, or else zero.
+  uint32_t Likeness = 0;
   size_t Snapshot = 0, SnapshotSize = 0;
 };
 
@@ -43,7 +45,7 @@ struct Segment {
 
 class LocalStates {
 public:
-  LocalStates(Program &, Memories &, bool KeepsInFlight);
+  LocalStates(Program &, Memories &, bool KeepsInFlight, bool FindsLikeness);
 
   const LocalState &operator[](LocalStateId Id) const { return All[raw(Id)]; }
   bool hasMet(Phase Stage) const {
@@ -85,6 +87,11 @@ public:
   }
   /// Empty masks if the footprint lacks the word.
   Touch touchOf(FootprintId, Address Word) const;
+
+  /// The threads that something has told from all others.
+  const ThreadMask &distinct() const { return Distinct; }
+  /// Each set of threads that a Join is of.
+  const std::vector<ThreadMask> &joinSets() const { return JoinSets; }
 
   size_t size() const { return All.size(); }
   /// How many steps have been run natively.
@@ -131,7 +138,9 @@ private:
   Program &Subject;
   Memories &Memory;
   std::vector<LocalState> All;
-  Interner Identities, Footprints;
+  Interner Identities, Likenesses, Footprints;
+  ThreadMask Distinct;
+  std::vector<ThreadMask> JoinSets;
   std::vector<char> Snapshots;
   std::vector<Memo> Memos;
   size_t MemoCount = 0;
@@ -139,7 +148,7 @@ private:
   std::unordered_map<LocalStateId, LocalStateId> Children;
   std::vector<uint64_t> Scratch;
   std::vector<Touch> Touches;
-  bool KeepsInFlight;
+  bool KeepsInFlight, FindsLikeness;
   bool Forgetful = false;
 };
 

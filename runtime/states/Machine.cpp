@@ -10,6 +10,8 @@ namespace fencepost::states {
 
 void Machine::enter(const Facts &Known) const {
   Subject.begin({.MemoryModel = How.MemoryModel,
+                 .Joins = How.Symmetry ? RunMode::JoinRule::DeferredIfTwins
+                                       : RunMode::JoinRule::InPlace,
                  .Races = RunMode::RaceCheck::ByFootprints,
                  .Loops = RunMode::LoopRule::GoOn,
                  .PausesIfSame = RunMode::PausesWhileMerging,
@@ -83,9 +85,15 @@ MemoryId Machine::write(MemoryId From, Address Cell, unsigned Size, Value V,
   return From;
 }
 
-bool Machine::hasFinished(const State &S, Value Thread) const {
-  unsigned Slot = SlotOfThread[static_cast<ThreadId>(Thread)];
-  return Slot && processor(S, Slot).At == LocalStateId::Finished;
+bool Machine::canJoin(const State &S, const Operation &Op) const {
+  auto HasFinished = [&](Value Thread) {
+    unsigned Slot = SlotOfThread[static_cast<ThreadId>(Thread)];
+    return Slot && processor(S, Slot).At == LocalStateId::Finished;
+  };
+  for (Value Rest = Op.B; Rest; Rest &= Rest - 1)
+    if (!HasFinished(std::countr_zero(Rest)))
+      return false;
+  return HasFinished(Op.A);
 }
 
 bool Machine::isAlive(MemoryId From, const Operation &Op) {
@@ -117,7 +125,7 @@ void Machine::listWithoutCell(const State &S, unsigned Slot,
                      .Reply = {.Old = Choice},
                      .Does = {.Spurious = Choice && Op.B}});
   } else if (Op.Kind < OpKind::Wait &&
-             (Op.Kind != OpKind::Join || hasFinished(S, Op.A))) {
+             (Op.Kind != OpKind::Join || canJoin(S, Op))) {
     Out.push_back({.Slot = Slot});
   }
 }

@@ -22,6 +22,9 @@ struct Settings {
   bool PartialOrder = true;
   uint32_t BufferBound = 32;
   bool Livelock = true; ///< Whether to look for one.
+  /// Reductions that can only prove: with them, the paths are not those of the
+  /// plain machine. See Symmetry.h and Summary.h.
+  bool Symmetry = false, Merges = false;
 };
 
 /// A thread with its store buffer and its reservation.
@@ -30,6 +33,10 @@ struct Processor {
   BufferId Stores = BufferId::Empty;
   Address Link = Address::Null;
   Value Linked = 0; ///< What the load-linked read, if the machine needs that.
+
+  bool holdsLink(Address Cell, Value Old) const {
+    return Link == Cell && Linked == Old;
+  }
 };
 
 /// A number for the memory, then a Processor's number for each slot. Threads
@@ -37,6 +44,9 @@ struct Processor {
 /// yet.
 struct State {
   std::array<uint32_t, MaxThreads + 1> Parts{};
+  /// No part of its identity: what a machine that merges knows of the paths to
+  /// it.
+  uint32_t Note = 0;
 
   /// Outside a machine, use its memoryOf.
   MemoryId memory() const { return MemoryId{Parts[0]}; }
@@ -52,7 +62,7 @@ struct Move {
   Effect Does;
   bool CellIsDead = false;
   /// Of an access: how many writes to its cell are newer than the one that it
-  /// reads or follows.
+  /// reads or follows. A machine that merges numbers the old ones its own way.
   uint16_t Age = 0;
 };
 
@@ -81,6 +91,8 @@ enum MoveFlag : uint8_t {
   Stale = 128
 };
 
+class Space;
+
 class Machine {
 public:
   Machine(const Machine &) = delete;
@@ -96,6 +108,8 @@ public:
   virtual bool start(State &) = 0;
   virtual bool apply(State &, const Move &, uint8_t &MoveFlags) = 0;
   const Halt &stop() const { return Why; }
+  /// Whether that is a limit of the machine, which no option raises.
+  bool cannotDecide() const { return IsBeyondIt; }
 
   /// In an order that depends on the state alone. Returns StateFlags.
   virtual uint8_t listMoves(const State &, std::vector<Move> &) = 0;
@@ -105,7 +119,23 @@ public:
   virtual bool isExact() const = 0;
   /// A machine may leave out what the moves so far have shown no need for. This
   /// makes it catch up, and says whether it had to. All states are then void.
-  virtual bool revise() { return false; }
+  virtual bool revise(Space &) { return false; }
+  /// Whether the model keeps the same for two running threads, apart from their
+  /// Processors.
+  virtual bool areAlike(const State &, unsigned /*Slot*/, unsigned /*Other*/) {
+    return true;
+  }
+  /// Whether states have a Note. One that stands for more paths has more moves.
+  virtual bool merges() const { return false; }
+  /// Makes its Notes say more, if they can. All states are then void.
+  virtual bool refine() { return false; }
+  /// The Note for the paths of both.
+  virtual uint32_t meet(uint32_t One, uint32_t /*Other*/) { return One; }
+  /// The Note for its paths, and for those with two threads swapped.
+  virtual uint32_t meetSwapped(uint32_t Note, uint8_t /*Slot*/,
+                               uint8_t /*Other*/) {
+    return Note;
+  }
   virtual MemoryId memoryOf(const State &S) const { return S.memory(); }
 
   /// How many parts of a State are in use.
@@ -130,6 +160,8 @@ public:
   Value read(MemoryId, Address Cell, unsigned Size);
 
   bool hasMet(Phase Stage) const { return Threads.hasMet(Stage); }
+  const LocalStates &threads() const { return Threads; }
+  const std::vector<unsigned> &slotsByThread() const { return SlotsByThread; }
   const Memories &memories() const { return Memory; }
   Program &program() const { return Subject; }
   Location locationOf(const State &S, unsigned Slot) const {
@@ -147,7 +179,8 @@ protected:
 
   /// With InFlight, a thread's state includes its latest plain accesses.
   Machine(Program &Subject, const Settings &How, bool InFlight)
-      : Subject(Subject), How(How), Threads(Subject, Memory, InFlight) {}
+      : Subject(Subject), How(How),
+        Threads(Subject, Memory, InFlight, How.Symmetry) {}
 
   uint32_t number(const Processor &P) {
     if (P.Stores == BufferId::Empty && P.Link == Address::Null &&
@@ -167,7 +200,7 @@ protected:
   /// The word is the cell's, or None if that is not known.
   MemoryId write(MemoryId, Address Cell, unsigned Size, Value, WordId);
   bool isAlive(MemoryId, const Operation &);
-  bool hasFinished(const State &, Value Thread) const;
+  bool canJoin(const State &, const Operation &) const;
   /// The StateFlags that one thread gives its state.
   uint8_t flagsOf(const State &S, unsigned Slot) const {
     return processor(S, Slot).At == LocalStateId::Exited ? Exited
@@ -186,6 +219,7 @@ protected:
   Buffers Stores;
   std::vector<unsigned> SlotsByThread; ///< In the order of the threads' names.
   Halt Why;
+  bool IsBeyondIt = false;
 
 private:
   uint32_t numberAnew(const Processor &);

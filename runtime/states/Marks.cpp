@@ -7,14 +7,6 @@
 namespace fencepost::states {
 namespace {
 
-bool conflicts(const Mark &Old, const Mark &New) {
-  auto Against = [](const Mark &A, const Mark &B) {
-    return (A.Written & (B.Read | B.Written | B.AtomicRead | B.AtomicWritten)) |
-           (A.Read & B.AtomicWritten);
-  };
-  return Against(Old, New) | Against(New, Old);
-}
-
 /// New happens after Old. Removes from Old what New stands for: whatever races
 /// with that part races with New too. Returns whether anything is left.
 bool supersede(Mark &Old, const Mark &New) {
@@ -28,6 +20,14 @@ bool supersede(Mark &Old, const Mark &New) {
 }
 
 } // namespace
+
+bool conflicts(const Mark &Old, const Mark &New) {
+  auto Against = [](const Mark &A, const Mark &B) {
+    return (A.Written & (B.Read | B.Written | B.AtomicRead | B.AtomicWritten)) |
+           (A.Read & B.AtomicWritten);
+  };
+  return Against(Old, New) | Against(New, Old);
+}
 
 uint32_t MarkTable::intern(std::span<const Mark> Marks) {
   Handled += Marks.size();

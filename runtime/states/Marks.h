@@ -18,7 +18,12 @@ struct Mark {
   ByteMask Read = 0, Written = 0, AtomicRead = 0, AtomicWritten = 0;
   /// Of a new access: the word dies, so any later access fails by itself.
   bool IsGone = false;
+
+  bool operator==(const Mark &) const = default;
 };
+
+/// Of two marks on one word.
+bool conflicts(const Mark &, const Mark &);
 
 /// Numbers lists of marks. Zero is the empty one.
 class MarkTable {

@@ -1,6 +1,7 @@
 // Gives each memory model its machine.
 
 #include "states/BufferMachine.h"
+#include "states/SummaryMachine.h"
 #include "states/ViewMachine.h"
 
 namespace fencepost::states {
@@ -32,6 +33,8 @@ bool hasExactMachine(Model M) { return bufferingOf(M).has_value(); }
 std::unique_ptr<Machine> makeMachine(Program &Subject, const Settings &How) {
   if (hasExactMachine(How.MemoryModel))
     return std::make_unique<BufferMachine>(Subject, How);
+  if (How.Merges)
+    return std::make_unique<SummaryMachine>(Subject, How);
   return std::make_unique<ViewMachine>(Subject, How);
 }
 

@@ -4,7 +4,10 @@
 
 #include "states/Dive.h"
 #include "states/Endings.h"
+#include "states/Staleness.h"
 #include "support/Interrupt.h"
+
+#include <utility>
 
 namespace fencepost::states {
 namespace {
@@ -18,10 +21,16 @@ constexpr size_t SuspectVariety = 12;
 } // namespace
 
 Search::Search(Program &Subject, const Settings &How, Limits Most, Facts Known)
-    : Subject(Subject), How(How), Most(Most), Known(std::move(Known)),
-      Rules(makeMachine(Subject, How)),
+    : Subject(Subject), How(How), Most(Most), Given(Known),
+      Known(std::move(Known)), Rules(makeMachine(Subject, How)),
       Explored(std::make_unique<Space>(*Rules)),
-      Found{.MemoryModel = How.MemoryModel, .Search = Engine::States} {}
+      Found{.MemoryModel = How.MemoryModel, .Search = Engine::States} {
+  NextRevision = firstRevision();
+}
+
+// A first pass costs little, and the more it shows the fewer others are needed.
+// But it finds few failures, and only a machine that merges need find none.
+size_t Search::firstRevision() const { return Rules->merges() ? 200000 : 256; }
 
 void Search::count(Result &R) const {
   R.States = Explored->States.size();
@@ -32,7 +41,7 @@ void Search::count(Result &R) const {
 void Search::fail(const Counterexample &Run) {
   Found.Answer = Verdict::Violation;
   Failing = encode(Run);
-  if (!Rules->isExact())
+  if (!Rules->isExact() && !Rules->merges())
     Way = guideTo(*Rules, Run);
   Over = true;
 }
@@ -44,34 +53,67 @@ void Search::clear() {
   NoProofSince.reset();
   Seen.Dropped = {};
   Current = {};
-  HasCycles = HasStaleMoves = false;
+  HasCycles = HasStaleMoves = IsCatchingUp = false;
   Depth = EndOfLevel = NextLookAhead = 0;
 }
 
-bool Search::revise() {
-  NextRevision = std::max(NextRevision, 8 * Explored->States.size());
-  if (!Rules->revise())
+void Search::restartWith(const Facts &New) {
+  Known = New;
+  Spent += Subject.Step.work() + Rules->work();
+  Rules->leave();
+  Rules = makeMachine(Subject, How);
+  Rules->enter(Known);
+  Seen = {};
+  NextRevision = firstRevision();
+  clear();
+}
+
+bool Search::usesSymmetry() const {
+  return How.Symmetry && Explored->Twins.wasUsed();
+}
+
+bool Search::isReduced() const { return Rules->merges() || usesSymmetry(); }
+
+void Search::turnOff(bool Settings::*Reduction) {
+  Found = {.MemoryModel = How.MemoryModel, .Search = Engine::States};
+  Over = Hopeless = OutOfMemory = Undecided = false;
+  Covers = true;
+  if (Reduction == &Settings::Merges && Rules->refine())
+    return clear();
+  How.*Reduction = false;
+  restartWith(Given);
+}
+
+bool Search::dropReduction() {
+  if (!isReduced())
     return false;
+  turnOff(Rules->merges() ? &Settings::Merges : &Settings::Symmetry);
+  return true;
+}
+
+bool Search::revise() {
+  if (Explored->Twins.isBroken()) {
+    turnOff(&Settings::Symmetry);
+    return true;
+  }
+  if (!Rules->revise(*Explored))
+    return false;
+  NextRevision = std::max(NextRevision, 8 * Explored->States.size());
   clear();
   return true;
 }
 
 void Search::onStop(Path WayIn) {
   Halt Why = Rules->stop();
-  if (Why.Why == Halt::Learnt) {
-    Known = Subject.Known.all();
-    Spent += Subject.Step.work() + Rules->work();
-    Rules->leave();
-    Rules = makeMachine(Subject, How);
-    Rules->enter(Known);
-    Seen = {};
-    NextRevision = 256;
-    return clear();
-  }
+  if (Why.Why == Halt::Learnt)
+    return restartWith(Subject.Known.all());
+  if ((Why.Why != Halt::Limit || !interrupted()) && dropReduction())
+    return;
   count(Found);
   if (Why.Why == Halt::Failure)
     return fail({.WayIn = std::move(WayIn)});
   Found.Where = Why.Where;
+  Undecided = Rules->cannotDecide();
   if (Why.Why == Halt::Limit)
     return finish(Why.Message);
   if (!Rules->isExact())
@@ -88,8 +130,7 @@ bool Search::begin() {
     onStop({});
     return false;
   }
-  StateSet &States = Explored->States;
-  States.insert(First, Rules->width(), States.prefetch(First, Rules->width()));
+  Explored->add(First, Explored->States.prefetch(First, Rules->width()));
   return true;
 }
 
@@ -116,13 +157,20 @@ void Search::countDrop(const State &S) {
 
 bool Search::expand(StateId Id) {
   Space &In = *Explored;
-  if (raw(Id) == EndOfLevel) {
+  bool IsNew = !In.isExpanded(Id);
+  if (IsNew && raw(Id) == EndOfLevel) {
     ++Depth;
     EndOfLevel = In.States.size();
   }
   State &S = Current;
-  In.States.get(Id, S, Rules->width());
+  In.load(Id, S);
   uint8_t Flags = Rules->listMoves(S, Moves);
+  const Leaders &Leader = In.Twins.leadersOf(S, Flags);
+  if (In.Twins.makeSymmetric(S)) {
+    In.addNote(Id, S.Note);
+    Rules->listMoves(S, Moves);
+  }
+  Spent += Moves.size() + 1;
   if (Targets.size() < Moves.size())
     Targets.resize(Moves.size());
 
@@ -132,8 +180,12 @@ bool Search::expand(StateId Id) {
   for (size_t I = 0; I < Moves.size(); ++I) {
     Target &To = Targets[I];
     std::copy_n(S.Parts.begin(), Width, To.Is.Parts.begin());
-    if (!Rules->apply(To.Is, Moves[I], To.Flags)) {
-      Path WayIn = Rules->stop().Why <= Halt::Refusal ? In.pathTo(Id) : Path{};
+    To.Is.Note = S.Note;
+    To.Flags = Spurious;
+    if (!Leader[Moves[I].Slot] && !Rules->apply(To.Is, Moves[I], To.Flags)) {
+      Path WayIn = Rules->stop().Why <= Halt::Refusal && !isReduced()
+                       ? In.pathTo(Id)
+                       : Path{};
       WayIn.push_back(I);
       onStop(std::move(WayIn));
       return false;
@@ -146,11 +198,12 @@ bool Search::expand(StateId Id) {
   }
 
   bool GoesOn = false;
-  Edge *Out = In.Edges.grow(Moves.size());
+  std::span<Edge> Out = In.makeEdges(Id, Moves.size(), Flags);
   for (size_t I = 0; I < Moves.size(); ++I) {
     const Target &To = Targets[I];
-    StateId Next =
-        To.Stays ? Id : In.States.insert(To.Is, Rules->width(), To.Hash);
+    StateId Next = To.Stays ? Id : In.add(To.Is, To.Hash);
+    if (To.Stays && To.Is.Note != S.Note)
+      In.addNote(Id, To.Is.Note);
     FENCEPOST_INVARIANT(std::equal(To.Is.Parts.begin(),
                                    To.Is.Parts.begin() + Rules->width(),
                                    In.stateOf(Next).Parts.begin()));
@@ -162,8 +215,6 @@ bool Search::expand(StateId Id) {
     GoesOn |= Next != Id || Progresses;
     HasCycles |= Next < Id && !Progresses;
   }
-  In.FirstEdge.push(In.Edges.size());
-  In.Flags.push(Flags);
 
   if (!GoesOn)
     judgeState(Id, S);
@@ -171,9 +222,9 @@ bool Search::expand(StateId Id) {
     for (unsigned Slot = 1; Slot < Rules->width(); ++Slot)
       if (Rules->buffer(S, Slot).size() >= How.BufferBound)
         FullBuffer = Rules->locationOf(S, Slot);
-  if (Flags & Dropped)
+  if ((Flags & Dropped) && IsNew)
     countDrop(S);
-  return true;
+  return !(Deadlocked && dropReduction());
 }
 
 std::string Search::describeGrowth() const {
@@ -221,6 +272,8 @@ bool Search::seesNoEnd() {
 bool Search::isWithinLimits() {
   size_t States = Explored->States.size();
   watchMemory();
+  if (Explored->Twins.isBroken())
+    return !revise();
   // After a deadlock or a full buffer, only a worse failure is looked for.
   if (!NoProofSince && (Deadlocked || FullBuffer))
     NoProofSince = States;
@@ -266,18 +319,36 @@ void Search::checkLiveness() {
     leaveUndecided("a run whose reads always lag behind may make no progress");
 }
 
+bool Search::mayStandStill() {
+  return (HasCycles || HasStaleMoves) &&
+         hasWeaklyFairStandstill(*Explored, How.Livelock, HasStaleMoves);
+}
+
 void Search::leaveUndecided(const std::string &Reason) {
   if (Found.Answer != Verdict::Verified)
     return;
   Found.Answer = Verdict::Inconclusive;
   Found.Message = CannotDecide + Reason;
+  Undecided = true;
 }
 
 void Search::findOutcomes() {
   Found.Outcomes.emplace();
-  for (const auto &[Text, States] : collectOutcomes(*Explored)) {
+  Outcomes All = collectOutcomes(*Explored);
+  std::vector<bool> Real = reachedWithoutStaleness(*Explored);
+  if (Rules->merges() && Found.Answer == Verdict::Verified)
+    OutcomeBound.emplace();
+  for (const auto &[Text, States] : All) {
+    if (Rules->merges() && OutcomeBound)
+      OutcomeBound->insert(Text);
+    bool IsReal = std::ranges::any_of(
+        States, [&Real](StateId Id) { return Real[raw(Id)]; });
+    if (!IsReal && Rules->merges()) {
+      leaveUndecided("an outcome may be false");
+      continue;
+    }
     Found.Outcomes->insert(Text);
-    for (size_t I = 0; HasStaleMoves && I < States.size(); ++I)
+    for (size_t I = 0; !IsReal && I < States.size(); ++I)
       WaysToOutcomes[Text].push_back(
           guideTo(*Rules, {.WayIn = Explored->pathTo(States[I])}));
   }
@@ -295,6 +366,11 @@ void Search::findOvertaking(bool IsWhole) {
 
 /// A failure in the part that was explored is real, whatever the limit.
 void Search::finish(std::string Limit) {
+  // The edges of an outdated state are not its moves.
+  HasStaleMoves &= Limit.empty() || !Rules->merges();
+  bool NeedsGuides = How.Outcomes && HasStaleMoves && !Rules->merges();
+  if (usesSymmetry() && !interrupted() && (NeedsGuides || mayStandStill()))
+    return turnOff(&Settings::Symmetry);
   count(Found);
   Over = true;
   Explored->States.dropIndex();
@@ -303,9 +379,11 @@ void Search::finish(std::string Limit) {
             " stores (--buffer-bound)";
     Found.Where = *FullBuffer;
   }
+  if (Limit.empty() && interrupted())
+    Limit = interruptMessage();
   Found.Answer = Limit.empty() ? Verdict::Verified : Verdict::Inconclusive;
   Found.Message = Limit;
-  if (Deadlocked || !interrupted())
+  if (!usesSymmetry() && (Deadlocked || !interrupted()))
     checkLiveness();
   if (How.Outcomes && !interrupted())
     findOutcomes();
@@ -323,6 +401,8 @@ void Search::finish(std::string Limit) {
         "fencepost_doorway(), so none could starve or be overtaken");
   if (How.Overtaking && !interrupted())
     findOvertaking(Limit.empty());
+  if (Rules->merges() && (Undecided || Found.Answer == Verdict::Violation))
+    turnOff(&Settings::Merges);
 }
 
 bool Search::advance(uint64_t Work) {
@@ -333,19 +413,24 @@ bool Search::advance(uint64_t Work) {
   for (uint64_t Done = 0; !Over && Done < Deadline;
        Done = work() + Subject.Step.work()) {
     size_t States = Explored->States.size();
+    bool IsOpen = Explored->expanded() < States;
     if (States == 0) {
       begin();
-    } else if (Explored->expanded() == States) {
-      if (!revise())
-        finish("");
-    } else if (States >= NextRevision) {
-      revise();
-    } else if (Done >= NextCheck || (Most.States && States >= Most.States)) {
+    } else if ((IsOpen || Explored->hasOutdated()) &&
+               (Done >= NextCheck || (Most.States && States >= Most.States))) {
       NextCheck = Done + WorkPerWatch;
       isWithinLimits();
-    } else {
+    } else if (IsOpen && States < NextRevision) {
       expand(static_cast<StateId>(Explored->expanded()));
-      Spent += Moves.size() + 1;
+    } else if (!IsCatchingUp && revise()) {
+      continue;
+    } else if (std::optional<StateId> Outdated = Explored->takeOutdated()) {
+      IsCatchingUp = true;
+      expand(*Outdated);
+    } else if (!std::exchange(IsCatchingUp, false)) {
+      NextRevision = std::max(NextRevision, 8 * States);
+      if (!IsOpen)
+        finish("");
     }
   }
   Spent += Subject.Step.work();

@@ -34,6 +34,8 @@ public:
   void limitBytes(uint64_t Bytes) { Most.Bytes = Bytes; }
   /// Whether it ended because no limit would have been high enough.
   bool isHopeless() const { return Hopeless; }
+  /// Whether it ended because its machine cannot tell.
+  bool isUndecided() const { return Undecided; }
   bool isOutOfMemory() const { return OutOfMemory; }
 
   /// Once it is over. A Violation has no trace yet: see failing.
@@ -45,6 +47,10 @@ public:
   const Guide &guide() const { return Way; }
   const std::map<std::string, std::vector<Guide>> &outcomeGuides() const {
     return WaysToOutcomes;
+  }
+  /// All the outcomes that summaries allow, if they were searched to the end.
+  const std::optional<std::set<std::string>> &outcomeBound() const {
+    return OutcomeBound;
   }
   const Facts &facts() const { return Known; }
   const Remarks &remarks() const { return Seen; }
@@ -73,10 +79,19 @@ private:
   void judgeState(StateId, const State &);
   void countDrop(const State &);
   void clear();
+  size_t firstRevision() const;
+  void restartWith(const Facts &);
+  bool usesSymmetry() const;
+  /// Whether a reduction that can only prove has made any difference.
+  bool isReduced() const;
+  /// Both start again. The second says whether there was such a reduction.
+  void turnOff(bool Settings::*Reduction);
+  bool dropReduction();
   /// Starts again if the machine has had to catch up, and says so.
   bool revise();
   void onStop(Path Moves);
   void finish(std::string Limit);
+  bool mayStandStill();
   void checkLiveness();
   void findOutcomes();
   void findOvertaking(bool IsWhole);
@@ -87,7 +102,7 @@ private:
   Program &Subject;
   Settings How;
   Limits Most;
-  Facts Known;
+  Facts Given, Known;
   std::unique_ptr<Machine> Rules;
   std::unique_ptr<Space> Explored;
   std::vector<Move> Moves;
@@ -99,11 +114,13 @@ private:
   Remarks Seen;
   bool Covers = true;
   bool HasCycles = false, HasStaleMoves = false;
+  bool IsCatchingUp = false; ///< With the outdated states.
+  std::optional<std::set<std::string>> OutcomeBound;
   uint64_t Spent = 0;
   size_t Depth = 0, EndOfLevel = 0; ///< Of the states that are being expanded.
   size_t NextLookAhead = 0;
-  size_t NextRevision = 256;
-  bool Hopeless = false, OutOfMemory = false;
+  size_t NextRevision = 0;
+  bool Hopeless = false, OutOfMemory = false, Undecided = false;
   bool Over = false;
   Result Found;
   Path Failing;

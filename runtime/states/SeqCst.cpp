@@ -9,26 +9,43 @@ DebtSet uncoveredDebts(const ThreadViews &T, CellId Cell) {
   return T.Current.Owes & ~(T.Current.Covers & ~(IsNear ? T.NearCovers : 0));
 }
 
-bool isOrdered(const Views &All, const ThreadViews &T, const Write &Source,
-               bool IsNewest, bool Reads, bool Writes) {
+DebtSet uncoveredDebts(const Views &All, const ThreadViews &T,
+                       const Write &Source, bool IsNewest, bool Reads,
+                       bool Writes) {
+  if (All.Debts.empty())
+    return 0;
   ThreadViews After = T;
   After.Current.Owes |= Reads ? Source.Released.Owes : 0;
   DebtSet Left = uncoveredDebts(After, Source.Cell);
-  if (Writes || Source.IsOrdered)
+  if (Writes || Source.IsSeqCst)
     Left &= ~Source.Precedes;
   for (size_t I = 0; Writes && IsNewest && I < All.Debts.size(); ++I)
     if (All.Debts[I] == Source.Cell)
       Left &= ~(1U << I);
-  return !Left;
+  return Left;
 }
 
-void makeOrdered(const Views &All, ThreadViews &T, CellId Cell) {
-  T.Current.Owes = 0;
-  T.Current.Covers = (1U << All.Debts.size()) - 1;
+static void cancelDebts(Views &All) {
+  All.Debts.clear();
+  All.forEachView([](View &V) { V.Owes = V.Covers = V.IsFresh = 0; });
+  for (Write &W : All.Writes)
+    W.Precedes = 0;
+  for (ThreadViews &T : All.Threads) {
+    T.NearCovers = 0;
+    T.IsSeqCstNear = false;
+    T.FreshAt = CellId::None;
+  }
+}
+
+void makeSeqCst(Views &All, ThreadViews &T, CellId Cell, DebtSet Uncovered) {
+  if (!Uncovered)
+    cancelDebts(All);
+  DebtSet Covered = T.Current.Owes & ~Uncovered;
+  T.Current.Covers |= Covered;
+  T.NearCovers &= ~Covered;
   T.Current.IsFresh = true;
   T.Released.IsFresh = false;
   T.FreshAt = Cell;
-  T.NearCovers = 0;
   T.IsSeqCstNear = Cell != CellId::None;
 }
 

@@ -4,10 +4,12 @@
 #define FENCEPOST_STATES_SPACE_H
 
 #include "states/StateSet.h"
+#include "states/Symmetry.h"
 
 namespace fencepost::states {
 
-/// A state's edges are its moves, in the machine's order.
+/// A state's edges are its moves, in the machine's order. A move that
+/// symmetry leaves out is a Spurious one that stays in its state.
 struct [[gnu::packed]] Edge {
   StateId To;
   uint8_t Slot;
@@ -19,51 +21,67 @@ class Space {
 public:
   static constexpr size_t MostEdges = 0xf0000000;
 
-  explicit Space(Machine &Rules) : Rules(Rules) { FirstEdge.push(0); }
+  explicit Space(Machine &Rules) : Rules(Rules), Merges(Rules.merges()) {
+    FirstEdge.push(0);
+  }
 
   /// How many states have all their edges.
   size_t expanded() const { return Flags.size(); }
   bool isExpanded(StateId Id) const { return raw(Id) < expanded(); }
   std::span<const Edge> edgesOf(StateId Id) const {
-    return {&Edges[FirstEdge[raw(Id)]], &Edges[FirstEdge[raw(Id) + 1]]};
+    return const_cast<Space *>(this)->edgesOf(Id);
   }
   std::span<Edge> edgesOf(StateId Id) {
-    return {&Edges[FirstEdge[raw(Id)]], &Edges[FirstEdge[raw(Id) + 1]]};
+    return {&Edges[FirstEdge[raw(Id)]],
+            &Edges[Merges ? EndOfEdges[raw(Id)] : FirstEdge[raw(Id) + 1]]};
   }
   uint8_t flagsOf(StateId Id) const { return Flags[raw(Id)]; }
   State stateOf(StateId Id) const {
     State S;
-    States.get(Id, S, Rules.width());
+    load(Id, S);
     return S;
   }
-  size_t bytes() const {
-    return States.bytes() + Edges.size() * sizeof(Edge) + 5 * expanded();
+  void load(StateId Id, State &S) const {
+    States.get(Id, S, Rules.width());
+    S.Note = Merges ? Notes[raw(Id)] : 0;
   }
+  size_t bytes() const {
+    return States.bytes() + Edges.size() * sizeof(Edge) + 5 * expanded() +
+           8 * Notes.size();
+  }
+
+  /// Finds or adds a state, and merges its Note into the one that is kept.
+  StateId add(const State &S, uint64_t Hash) {
+    StateId Id = States.insert(S, Rules.width(), Hash);
+    if (Merges)
+      addNote(Id, S.Note);
+    return Id;
+  }
+  void addNote(StateId, uint32_t Note);
+  /// Makes room for all the edges of the next state to expand, or of one that
+  /// was outdated.
+  std::span<Edge> makeEdges(StateId, size_t Count, uint8_t StateFlags);
+  /// Takes an expanded state whose Note has grown since. They come in rounds,
+  /// each in the order of their numbers.
+  std::optional<StateId> takeOutdated();
+  bool hasOutdated() const { return Outdated; }
 
   /// The moves of a shortest way from the start.
-  Path pathTo(StateId Goal) const {
-    std::vector<uint32_t> Parent(size_t{raw(Goal)} + 1, UINT32_MAX);
-    for (uint32_t From = 0; From < raw(Goal); ++From)
-      for (const Edge &E : edgesOf(StateId{From}))
-        if (E.To <= Goal && Parent[raw(E.To)] == UINT32_MAX)
-          Parent[raw(E.To)] = From;
-    Path Moves;
-    for (StateId At = Goal; At != StateId::Start;
-         At = StateId{Parent[raw(At)]}) {
-      std::span<const Edge> Out = edgesOf(StateId{Parent[raw(At)]});
-      Moves.push_back(std::ranges::find_if(
-                          Out, [At](const Edge &E) { return E.To == At; }) -
-                      Out.begin());
-    }
-    std::ranges::reverse(Moves);
-    return Moves;
-  }
+  Path pathTo(StateId Goal) const;
 
   Machine &Rules;
+  Symmetry Twins{Rules};
   StateSet States;
   Column<Edge> Edges;
+
+private:
+  bool Merges;
   Column<uint32_t> FirstEdge;
   Column<uint8_t> Flags; ///< StateFlags.
+  // Only if the machine merges.
+  Column<uint32_t> EndOfEdges, Notes;
+  std::vector<bool> IsOutdated;
+  size_t Outdated = 0, NextOutdated = 0;
 };
 
 } // namespace fencepost::states

@@ -5,7 +5,6 @@
 
 #include "states/SeqCst.h"
 
-#include <bit>
 #include <utility>
 
 namespace fencepost::states {
@@ -24,21 +23,23 @@ const Views &ViewSteps::peek(ViewsId Id) {
   return Seen;
 }
 
-Write ViewSteps::makeWrite(const ViewStep &Step, const Write &Source,
-                           bool IsOrdered) {
+Write ViewSteps::makeWrite(const ViewStep &Step, const Write &Source) {
+  bool IsSeqCst = Step.Ordering == Order::SeqCst;
   ThreadViews &T = Work.Threads[Step.Slot - 1];
   bool Releases = releases(Step.Ordering) && !Step.ReleasesNothing;
   // Without a debt, each reader must be sure to cover the fresh event.
   bool PassesFresh =
-      !IsOrdered && Releases && !Step.HasOtherThanAcquire && !T.IsSeqCstNear;
-  if (IsOrdered ? Step.HasUnorderedReader : !PassesFresh)
+      !IsSeqCst && Releases && !Step.HasOtherThanAcquire && !T.IsSeqCstNear;
+  if (IsSeqCst ? Step.HasWeakReader : !PassesFresh)
     publishDebt(Work, T);
 
   Write New{.Val = Step.New,
             .Cell = Step.Cell,
             .History = Step.History,
-            .IsOrdered = IsOrdered,
-            .Precedes = IsOrdered ? T.Current.Covers : Source.Precedes};
+            .IsSeqCst = IsSeqCst,
+            .Precedes = IsSeqCst ? static_cast<DebtSet>(T.Current.Covers &
+                                                        ~T.NearCovers)
+                                 : Source.Precedes};
   if (!Step.ReleasesNothing)
     New.Released = Releases ? T.Current : T.Released;
   New.Released.Owes = T.Current.Owes;
@@ -55,13 +56,13 @@ void ViewSteps::access(const ViewStep &Step, ViewOutcome &Out) {
   std::span<Write> All = Work.ensureWritesTo(Step.Cell, Step.History);
   const Write &Source = All[All.size() - 1 - Step.Age];
   moveTo(T, Step.Cell);
-  bool IsOrdered = false;
-  if (Step.Ordering == Order::SeqCst) {
-    IsOrdered = isOrdered(Work, T, Source, !Step.Age, Step.Reads, Step.Writes);
-    Out.WasUnordered = !IsOrdered;
+  bool IsSeqCst = Step.Ordering == Order::SeqCst;
+  DebtSet Uncovered = 0;
+  if (IsSeqCst) {
+    Uncovered =
+        uncoveredDebts(Work, T, Source, !Step.Age, Step.Reads, Step.Writes);
+    Out.WasLate = Uncovered;
     Out.WasInDebt = uncoveredDebts(T, Step.Cell);
-    if (!IsOrdered && Source.IsMerged)
-      Out.Ends = ViewOutcome::Undecided;
   }
   if (Step.Reads) {
     T.Current.Owes |= Source.Released.Owes;
@@ -70,25 +71,25 @@ void ViewSteps::access(const ViewStep &Step, ViewOutcome &Out) {
     else
       T.Acquirable.join(Source.Released);
   }
-  if (IsOrdered)
-    makeOrdered(Work, T, Step.Cell);
+  if (IsSeqCst)
+    makeSeqCst(Work, T, Step.Cell, Uncovered);
 
   uint8_t Block = Source.Block;
   if (All.back().Block > MostBlocks)
     Out.Ends = ViewOutcome::Undecided;
   if (Step.Writes)
-    Block = Work.insertAfter(Source, makeWrite(Step, Source, IsOrdered),
-                             Step.Reads, Step.Old);
+    Block =
+        Work.insertAfter(Source, makeWrite(Step, Source), Step.Reads, Step.Old);
   if (Step.History == NoHistory)
     return;
   uint8_t &Own = T.Current.Blocks[Step.History];
   Own = std::max(Own, Block);
-  if (uint8_t &Last = Work.OfOrderedWrites.Blocks[Step.History];
-      IsOrdered && Step.Writes)
+  if (uint8_t &Last = Work.OfSeqCstWrites.Blocks[Step.History];
+      IsSeqCst && Step.Writes)
     Last = std::max(Last, Block);
 }
 
-// A fence makes later events see what earlier ordered ones had. That is
+// A fence makes later events see what earlier seq_cst ones had. That is
 // coherence, and no synchronisation, so it brings no marks.
 void ViewSteps::fence(const ViewStep &Step, ViewOutcome &Out) {
   ThreadViews &T = Work.Threads[Step.Slot - 1];
@@ -96,13 +97,14 @@ void ViewSteps::fence(const ViewStep &Step, ViewOutcome &Out) {
   if (acquires(Step.Ordering))
     acquire(T, std::exchange(T.Acquirable, {}), CellId::None);
   if (Step.Ordering == Order::SeqCst) {
-    Out.WasUnordered = Out.WasInDebt = uncoveredDebts(T, CellId::None);
-    if (!Out.WasUnordered) {
+    DebtSet Uncovered = uncoveredDebts(T, CellId::None);
+    Out.WasLate = Out.WasInDebt = Uncovered;
+    if (!Uncovered) {
       T.Current.joinBlocks(Work.OfFences);
-      T.Current.joinBlocks(Work.OfOrderedWrites);
-      Work.OfFences.Blocks = T.Current.Blocks;
-      makeOrdered(Work, T, CellId::None);
+      T.Current.joinBlocks(Work.OfSeqCstWrites);
     }
+    Work.OfFences.joinBlocks(T.Current);
+    makeSeqCst(Work, T, CellId::None, Uncovered);
   }
   if (releases(Step.Ordering))
     T.Released = T.Current;
@@ -176,19 +178,11 @@ ViewOutcome ViewSteps::compute(const ViewStep &Step) {
 }
 
 ViewOutcome ViewSteps::after(ViewsId From, const ViewStep &Step) {
-  uint64_t Key = uint64_t{raw(From)} << 32 |
-                 Steps.intern(std::bit_cast<std::array<uint64_t, 5>>(Step));
-  auto Entry = [&]() -> Cached & {
-    return Cache[(Key * 0x9e3779b97f4a7c15 >> 32) & (Cache.size() - 1)];
-  };
-  if (Entry().Key == Key)
-    return Entry().Outcome;
-  constexpr size_t MostCached = size_t{1} << 21;
-  if (++Misses > Cache.size() && Cache.size() < MostCached)
-    Cache.assign(4 * Cache.size(), {});
-  Work = peek(From);
-  Spent += 8 + 2 * (Work.Writes.size() + Work.Threads.size());
-  return (Entry() = {Key, compute(Step)}).Outcome;
+  return Cache.lookUp(From, Step, [&] {
+    Work = peek(From);
+    Spent += 32 + 6 * (Work.Writes.size() + Work.Threads.size());
+    return compute(Step);
+  });
 }
 
 } // namespace fencepost::states

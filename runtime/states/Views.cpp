@@ -74,7 +74,7 @@ void Views::dropUnreadable(uint8_t History, std::span<Write> All) {
     if (T.Wants.Raw >> History & 1)
       Floor = std::min(Floor, Own);
     if (T.Wants.Guarded >> History & 1)
-      Floor = std::min(Floor, std::max(Own, OfOrderedWrites.Blocks[History]));
+      Floor = std::min(Floor, std::max(Own, OfSeqCstWrites.Blocks[History]));
     if (T.Wants.Gated >> History & 1) {
       auto Newest = std::ranges::find(std::views::reverse(Writes), T.Wants.Gate,
                                       &Write::Cell);
@@ -104,7 +104,7 @@ void Views::mergeRepeats(uint8_t History, std::span<Write> All) {
   for (const ThreadViews &T : Threads)
     for (const View *V : {&T.Current, &T.Acquirable, &T.Released})
       Starts.set(V->Blocks[History]);
-  Starts.set(OfFences.Blocks[History]).set(OfOrderedWrites.Blocks[History]);
+  Starts.set(OfFences.Blocks[History]).set(OfSeqCstWrites.Blocks[History]);
   for (size_t I = 0; I < Writes.size(); ++I)
     if (Writes[I].Cell != CellId::None &&
         (I + 1 == Writes.size() || Writes[I + 1].History != Writes[I].History ||
@@ -124,7 +124,7 @@ void Views::mergeRepeats(uint8_t History, std::span<Write> All) {
         JoinsPrevious.set(Block + 1);
       Older[I].Released.meet(Older[K].Released);
       Older[I].IsOpen |= Older[K].IsOpen;
-      Older[I].IsOrdered &= Older[K].IsOrdered;
+      Older[I].IsSeqCst &= Older[K].IsSeqCst;
       Older[I].Precedes &= Older[K].Precedes;
       Older[K].Cell = CellId::None;
     }
@@ -171,7 +171,7 @@ View ViewTable::viewOf(uint32_t Number) const {
 }
 
 ViewsId ViewTable::intern(const Views &All) {
-  Words = {0, numberOf(All.OfFences) << 32 | numberOf(All.OfOrderedWrites)};
+  Words = {0, numberOf(All.OfFences) << 32 | numberOf(All.OfSeqCstWrites)};
   for (const ThreadViews &T : All.Threads) {
     const Needs &N = T.Wants;
     uint64_t Wish = Wishes.intern(std::array<uint64_t, 4>{
@@ -196,7 +196,7 @@ ViewsId ViewTable::intern(const Views &All) {
         Wishes.intern(std::array<uint64_t, 2>{
             W.Val, uint64_t{raw(W.Cell)} << 48 | uint64_t{W.Precedes} << 32 |
                        W.History << 16 | W.Block << 8 | W.IsOpen << 2 |
-                       W.IsMerged << 1 | (W.IsOrdered && W.Precedes)}));
+                       W.IsMerged << 1 | (W.IsSeqCst && W.Precedes)}));
   }
   Words.insert(Words.end(), All.Groups.begin(), All.Groups.end());
   for (CellId Each : All.Debts)
@@ -214,7 +214,7 @@ void ViewTable::get(ViewsId Id, Views &All) const {
   All.Groups.resize(static_cast<uint16_t>(From[0] >> 32));
   All.Writes.resize(static_cast<uint32_t>(From[0]));
   All.OfFences = viewOf(From[1] >> 32);
-  All.OfOrderedWrites = viewOf(From[1]);
+  All.OfSeqCstWrites = viewOf(From[1]);
   size_t At = 2;
   for (ThreadViews &T : All.Threads) {
     Interner::Words Wish = Wishes[static_cast<uint32_t>(From[At])];
@@ -241,7 +241,7 @@ void ViewTable::get(ViewsId Id, Views &All) const {
          .Block = static_cast<uint8_t>(Rest[1] >> 8),
          .IsOpen = (Rest[1] & 4) != 0,
          .IsMerged = (Rest[1] & 2) != 0,
-         .IsOrdered = (Rest[1] & 1) != 0,
+         .IsSeqCst = (Rest[1] & 1) != 0,
          .Precedes = static_cast<DebtSet>(Rest[1] >> 32)};
   }
   for (uint32_t &Group : All.Groups)

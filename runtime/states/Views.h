@@ -70,15 +70,15 @@ struct Write {
   uint8_t Block = 0;
   bool IsOpen = true; ///< No update has claimed the place right after it.
   bool IsMerged = false;
-  bool IsOrdered = false; ///< It is an ordered seq_cst event.
-  /// The debts that come before the last ordered write up to here, or are it.
+  bool IsSeqCst = false;
+  /// The debts that come before the last seq_cst write up to here, or are it.
   DebtSet Precedes = 0;
 };
 
 /// The histories in which a thread's position may yet matter; see Foresight.h.
 struct Needs {
   HistorySet Raw = 0;
-  /// Those that it will use only where the newest ordered write binds it
+  /// Those that it will use only where the newest seq_cst write binds it
   /// anyway.
   HistorySet Guarded = 0;
   /// Those that it will use only after it has acquired the newest write of
@@ -99,19 +99,21 @@ struct ThreadViews {
   Needs Wants;
   bool IsRunning = false;
   /// Its latest accesses were all to NearCell. They brought it NearCovers, and
-  /// IsSeqCstNear if one was ordered.
+  /// IsSeqCstNear if one was seq_cst.
   CellId NearCell = CellId::None;
   DebtSet NearCovers = 0;
   bool IsSeqCstNear = false;
   CellId FreshAt =
       CellId::None; ///< The cell of its fresh event, if it has one.
+
+  bool operator==(const ThreadViews &) const = default;
 };
 
 struct Views {
   /// By cell, block and value. A cell with only an initial value is left out.
   std::vector<Write> Writes;
   std::vector<ThreadViews> Threads; ///< By slot, less one.
-  View OfFences, OfOrderedWrites;   ///< What later ordered events must see.
+  View OfFences, OfSeqCstWrites;    ///< What events that are on time must see.
   std::vector<uint32_t> Groups; ///< Of marks, by their numbers in a MarkTable.
   std::vector<CellId> Debts;    ///< The cell of each one's event, if any.
 
@@ -138,7 +140,7 @@ struct Views {
     for (Write &W : Writes)
       Visit(W.Released);
     Visit(OfFences);
-    Visit(OfOrderedWrites);
+    Visit(OfSeqCstWrites);
   }
 
 private:

@@ -24,13 +24,17 @@ public:
       return 0;
     if (2 * size() >= Slots.size())
       grow();
-    uint32_t &Slot = find(Key);
-    if (!Slot) {
-      Slot = size();
-      Storage.insert(Storage.end(), Key.begin(), Key.end());
-      Ends.push_back(Storage.size());
-    }
-    return Slot;
+    auto Hash =
+        static_cast<uint32_t>(XXH3_64bits(Key.data(), Key.size_bytes()));
+    size_t Mask = Slots.size() - 1, I = Hash & Mask;
+    for (; Slots[I].Id; I = (I + 1) & Mask)
+      if (Slots[I].Hash == Hash &&
+          std::ranges::equal((*this)[Slots[I].Id], Key))
+        return Slots[I].Id;
+    Slots[I] = {size(), Hash};
+    Storage.insert(Storage.end(), Key.begin(), Key.end());
+    Ends.push_back(Storage.size());
+    return Slots[I].Id;
   }
 
   /// Valid until the next new sequence.
@@ -43,27 +47,30 @@ public:
 
   uint32_t size() const { return Ends.size() + 1; }
   size_t bytes() const {
-    return 8 * (Storage.size() + Ends.size()) + 4 * Slots.size();
+    return 8 * (Storage.size() + Ends.size() + Slots.size());
   }
 
 private:
-  uint32_t &find(Words Key) {
-    size_t Mask = Slots.size() - 1;
-    size_t I = XXH3_64bits(Key.data(), Key.size_bytes()) & Mask;
-    while (Slots[I] && !std::ranges::equal((*this)[Slots[I]], Key))
-      I = (I + 1) & Mask;
-    return Slots[I];
-  }
+  struct Slot {
+    uint32_t Id, Hash;
+  };
 
   void grow() {
-    Slots.assign(std::max<size_t>(64, 2 * Slots.size()), 0);
-    for (uint32_t Id = 1; Id < size(); ++Id)
-      find((*this)[Id]) = Id;
+    std::vector<Slot> Old(std::max<size_t>(64, 2 * Slots.size()));
+    Old.swap(Slots);
+    size_t Mask = Slots.size() - 1;
+    for (const Slot &Each : Old) {
+      size_t I = Each.Hash & Mask;
+      while (Each.Id && Slots[I].Id)
+        I = (I + 1) & Mask;
+      if (Each.Id)
+        Slots[I] = Each;
+    }
   }
 
   std::vector<uint64_t> Storage;
   std::vector<size_t> Ends;
-  std::vector<uint32_t> Slots;
+  std::vector<Slot> Slots;
 };
 
 } // namespace fencepost

@@ -66,7 +66,7 @@ TEST(Options, EveryOptionSurvivesFormatting) {
          --timeout=0.1 --max-states=7 --max-memory=1K --loop-bound=2
          --buffer-bound=4 --diagnose=off --order=1:seq_cst:relaxed --sites=s
          --reached=r --exit-status=0 --shortcuts=off --self-check
-         --liveness=off --effort=3)");
+         --liveness=off --effort=3 --summaries=off)");
   EXPECT_EQ(Given.JsonFile, "a b.json");
   EXPECT_EQ(Given.HtmlFile, "it's.html");
   EXPECT_EQ(Given.SarifFile, "$x");

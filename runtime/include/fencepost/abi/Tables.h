@@ -75,7 +75,7 @@ struct Site {
     Assembly = 4,   ///< Lowered from inline assembly.
     Probe = 8,      ///< A place for a fence; Size is the probe's number.
     Variadic = 16,  ///< In a function that has variable arguments.
-    Discarded = 32, ///< An update whose result is not used.
+    Discarded = 32, ///< An update or a call whose result is not used.
     /// What it reads is sure to decide a branch or an address.
     Decides = 64,
     /// What it reads goes elsewhere than back into memory, as a neighbour of a
