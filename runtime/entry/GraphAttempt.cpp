@@ -47,8 +47,13 @@ void GraphAttempt::restart() {
 
 void GraphAttempt::judgeProspects() {
   NextJudgement = 4 * Spent;
-  double Whole = Search->estimate();
-  Spent += TurnWork;
+  constexpr unsigned MostTries = 6;
+  double Whole = 0;
+  for (unsigned Try = 0; Whole == 0 && Try < MostTries && !interrupted();
+       ++Try) {
+    Whole = Search->estimate();
+    Spent += TurnWork;
+  }
   Expected = Whole > 0 ? Whole / static_cast<double>(Totals.Executions + 1) *
                              static_cast<double>(Totals.Steps)
                        : HUGE_VAL;

@@ -22,6 +22,9 @@ namespace {
 
 /// The search that is most likely to settle the most gets the greatest weight.
 constexpr double Favoured = 16, RunnerUp = 3, Minor = 1;
+/// A graph search that is expected to end within so much work gets so many
+/// times its weight.
+constexpr double ShortSearch = 200.0 * TurnWork, Sprint = 4;
 /// Until a model has had this much work, its two searches get equal shares.
 constexpr uint64_t EvenStart = 5 * TurnWork;
 constexpr uint64_t LongestTurn = 10 * TurnWork;
@@ -174,8 +177,13 @@ std::vector<Tournament::Player> Tournament::players() {
     Rank += Hopes;
     double Lesser = Of.Work < EvenStart ? Share : Share * Minor / Favoured;
     bool StatesFirst = States && (!Graphs || favoursStates(Of));
+    bool EndsSoon = Graphs && Of.Graphs->isHopeful() &&
+                    Of.Graphs->expectedWork() < ShortSearch;
     if (Graphs)
-      All.push_back({&Of, &*Of.Graphs, StatesFirst ? Lesser : Share});
+      All.push_back({&Of, &*Of.Graphs,
+                     StatesFirst ? Lesser
+                     : EndsSoon  ? Sprint * Share
+                                 : Share});
     if (States)
       All.push_back({&Of, &*Of.States, StatesFirst ? Share : Lesser});
   }

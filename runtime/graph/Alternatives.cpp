@@ -34,15 +34,18 @@ inline bool Alternatives::listAccess(ThreadIndex T,
   X.Rules->beginOperation();
   for (EventId Id = C.Newest;; Id = G[Id].Before) {
     ++X.G.Effort;
-    Alternative A{.Source = Id, .Does = {.More = Id >= Floor}};
-    for (; A.Does.More; ++A.Variant) {
+    bool More = Id >= Floor;
+    for (uint32_t Variant = 0; More; ++Variant) {
+      // It is built in its place, as a copy would wait for the stores to it.
+      Alternative &A = *Out.end() = {Id, Variant};
       A.Does = X.effectOf(T, A);
+      More = A.Does.More;
       if (A.Does.Does == Effect::Sleep ||
           (A.Does.Does == Effect::Write && G.isTaken(G[Id])))
         continue;
       if ((Id == C.Newest || allowsOlder(T, A)) &&
           (!G.blocks() || passesTrial(T, A, &Consistency::keepsNewestWhole)))
-        Out.push(A);
+        Out.grow();
     }
     if (Id == Oldest)
       break;

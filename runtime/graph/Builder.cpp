@@ -49,9 +49,11 @@ void Builder::addThread(ThreadIndex T, SuspendedThread &New) {
   SavedAt[T] = Marks;
 }
 
-Builder::Checkpoint Builder::checkpoint() {
+void Builder::save(Checkpoint &Here) {
   ++Marks;
-  return {X.Ready, X.Subject.mark(), X.G.end()};
+  Here.Memory = X.Subject.mark();
+  Here.Events = X.G.end();
+  Here.Ready = X.Ready;
 }
 
 void Builder::restore(const Checkpoint &To) {

@@ -32,7 +32,12 @@ public:
   StepResult begin(const Settings &, const Facts &, Purpose, Recorder *);
   void end() { restore(Root); }
 
-  Checkpoint checkpoint();
+  void save(Checkpoint &);
+  Checkpoint checkpoint() {
+    Checkpoint Here;
+    save(Here);
+    return Here;
+  }
   void restore(const Checkpoint &);
 
   /// The thread to move next, in the one order that graphs are built in.

@@ -64,10 +64,12 @@ private:
     int32_t RoundStart;
   };
 
-  static constexpr unsigned Bits = 12;
+  static constexpr unsigned Bits = 9;
 
+  /// Of a pointer only the offset in its page is the same in every run.
   static size_t indexOf(HistoryId From, Value Answered) {
-    return (raw(From) * 0x9e3779b97f4a7c15 + Answered * 0xd1342543de82ef95) >>
+    return (raw(From) * 0x9e3779b97f4a7c15 +
+            Answered % 4096 * 0xd1342543de82ef95) >>
            (64 - Bits);
   }
   HistoryId fresh() { return HistoryId{++Last}; }

@@ -47,12 +47,12 @@ Path Search::path(size_t Length) const {
 
 inline StepResult Search::open(ThreadIndex T, uint32_t First) {
   Node &N = *Nodes.grow();
-  N = {B.checkpoint(),
-       First,
-       static_cast<uint32_t>(Choices.size() - First),
-       0,
-       T,
-       B.canPostpone(T)};
+  B.save(N.At);
+  N.First = First;
+  N.Count = Choices.size() - First;
+  N.Taken = 0;
+  N.Thread = T;
+  N.CanPostpone = B.canPostpone(T);
   if (Followed < Prefix->size()) {
     N.Taken = (*Prefix)[Followed++];
     if (N.Taken != Postpone && (N.Taken & NeedsPostponing)) {
@@ -89,11 +89,15 @@ StepResult Search::descend() {
       break;
     }
     auto First = static_cast<uint32_t>(Choices.size());
-    if (!B.Options.list(T, Choices))
+    OpKind Kind = B.X.next(T).Kind;
+    bool IsPlain = Kind >= OpKind::Fence && Kind <= OpKind::Exit;
+    if (!IsPlain && !B.Options.list(T, Choices))
       return StepResult::Stopped;
     size_t Count = Choices.size() - First;
     StepResult Result = StepResult::Made;
-    if (Count == 0)
+    if (IsPlain)
+      Result = B.take(T, {});
+    else if (Count == 0)
       Result = B.wait(T);
     else if (Count == 1 && !B.canPostpone(T))
       Result = B.take(T, Choices.pop());

@@ -80,7 +80,9 @@ ThreadId startThread(pthread_t *Handle, Entry Run, ThreadRoutine Routine,
   store(Handle, raw(handleOf(Home)));
   if (Nanoseconds Now = timeToPassOn())
     store(&descriptorOf(Child).Started, Now);
-  createThread(Run, Routine, Argument, Home);
+  createThread(Run, Routine,
+               Run == runStdThread ? Argument : argumentFor(Routine, Argument),
+               Home);
   return Child;
 }
 

@@ -166,6 +166,9 @@ void noteSampledValue();
 using ThreadRoutine = void *(*)(void *);
 /// The name that the running thread's next child will have.
 ThreadId nextChild();
+/// Null if the routine's argument decides nothing, so that threads which differ
+/// only in that are symmetric. The routine must be instrumented.
+void *argumentFor(ThreadRoutine Routine, void *Given);
 /// Starts nextChild(), with the identity of Home. Entry runs on its fiber and
 /// ends in finishThread.
 void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,

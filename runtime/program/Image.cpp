@@ -36,22 +36,30 @@ uintptr_t valueOf(const ElfW(Dyn) * Dynamic, int Tag) {
   return 0;
 }
 
+// The loader has already relocated the addresses that these two read.
+
+std::span<const ElfW(Rela)> callRelocationsOf(const ElfW(Dyn) * Dynamic) {
+  return {pointerTo<const ElfW(Rela)>(Address{valueOf(Dynamic, DT_JMPREL)}),
+          valueOf(Dynamic, DT_PLTRELSZ) / sizeof(ElfW(Rela))};
+}
+
+Region linkageOf(const ElfW(Dyn) * Dynamic) {
+  constexpr size_t ReservedEntries = 3;
+  return {Address{valueOf(Dynamic, DT_PLTGOT)},
+          (ReservedEntries + callRelocationsOf(Dynamic).size()) *
+              sizeof(void *)};
+}
+
 Library inspectLibrary(const ElfW(Dyn) * Dynamic, Region Whole, Region Data,
                        bool HasThreadLocals) {
-  // The loader has already relocated these two addresses.
-  std::span Relocations(
-      pointerTo<const ElfW(Rela)>(Address{valueOf(Dynamic, DT_JMPREL)}),
-      valueOf(Dynamic, DT_PLTRELSZ) / sizeof(ElfW(Rela)));
-  constexpr size_t ReservedEntries = 3;
-  Region Linkage{Address{valueOf(Dynamic, DT_PLTGOT)},
-                 (ReservedEntries + Relocations.size()) * sizeof(void *)};
   // Either way its code finds a thread-local without calling __tls_get_addr.
-  bool Fixed =
-      (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
-      std::ranges::any_of(Relocations, [](const ElfW(Rela) & Each) {
-        return ELF64_R_TYPE(Each.r_info) == platform::ThreadLocalDescriptor;
-      });
-  return {Whole, Data, Linkage, HasThreadLocals && Fixed};
+  bool Fixed = (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
+               std::ranges::any_of(callRelocationsOf(Dynamic),
+                                   [](const ElfW(Rela) & Each) {
+                                     return ELF64_R_TYPE(Each.r_info) ==
+                                            platform::ThreadLocalDescriptor;
+                                   });
+  return {Whole, Data, linkageOf(Dynamic), HasThreadLocals && Fixed};
 }
 
 int inspectObject(dl_phdr_info *Object, size_t, void *Argument) {
@@ -100,9 +108,15 @@ int inspectObject(dl_phdr_info *Object, size_t, void *Argument) {
                  Address{reinterpret_cast<uintptr_t>(inspectObject)})) {
     Found.Runtime = Whole;
   } else if (!isSystemLibrary(Object->dlpi_name)) {
-    if (Data.Size)
-      Found.LibraryData.push_back(Data);
     bool Swapped = isRuntimeLibrary(Object->dlpi_name);
+    // The runtime's own calls bind its symbols too, so those stay bound.
+    Region Linkage = linkageOf(Dynamic);
+    if (Swapped && Data.contains(Linkage.Start + (Linkage.Size - 1)))
+      Found.LibraryData.insert(Found.LibraryData.end(),
+                               {between(raw(Data.Start), raw(Linkage.Start)),
+                                between(raw(Linkage.end()), raw(Data.end()))});
+    else if (Data.Size)
+      Found.LibraryData.push_back(Data);
     if (!Swapped) {
       Found.Libraries.push_back(
           inspectLibrary(Dynamic, Whole, Data, ThreadLocals.Size));

@@ -27,6 +27,13 @@ ThreadId nextChild() {
              MaxThreads);
 }
 
+void *argumentFor(ThreadRoutine Routine, void *Given) {
+  return takesLaterShortcuts() &&
+                 isIdleParameter(reinterpret_cast<const void *>(Routine), 0)
+             ? nullptr
+             : Given;
+}
+
 void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
                   void *Argument, ThreadId Home) {
   Thread &Self = *Running.Self;
@@ -38,12 +45,8 @@ void createThread(void (*Entry)(ThreadRoutine, void *), ThreadRoutine Routine,
   if (Running.Recording && Home != Child)
     recordCircumstance(Circumstance::Identity, Address::Null, 0);
   noteAsymmetry(Self.Id);
-  // Threads that differ only in an argument that they ignore are symmetric.
-  const auto *Code = reinterpret_cast<const void *>(Routine);
-  if (takesLaterShortcuts() && isIdleParameter(Code, 0))
-    Argument = nullptr;
   Operation Create{.Kind = OpKind::Create,
-                   .Cell = addressOf(Code),
+                   .Cell = Address{reinterpret_cast<uintptr_t>(Routine)},
                    .A = raw(Child),
                    .B = raw(addressOf(Argument))};
   Self.HasTwins |= Self.Next.Kind == OpKind::Create &&

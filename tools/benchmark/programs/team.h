@@ -1,5 +1,6 @@
-/* Starts and joins THREADS threads. Each has its number as its argument, so no
- * checker can reduce them by symmetry. */
+/* Starts and joins THREADS threads. Each has its number as its argument. Under
+ * -DDISTINCT it returns that too, so that no checker can reduce them by
+ * symmetry even where the lock ignores it. */
 #include <pthread.h>
 #include <stdint.h>
 
@@ -7,7 +8,11 @@ static void work(int self);
 
 static void *begin(void *number) {
   work((int)(intptr_t)number);
+#ifdef DISTINCT
+  return number;
+#else
   return 0;
+#endif
 }
 
 static void start_team(pthread_t *team) {
