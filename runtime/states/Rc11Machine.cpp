@@ -280,9 +280,7 @@ bool Rc11Machine::apply(State &S, const Move &M, uint8_t &Flags) {
     return false;
   }
   const Operation Op = Threads[P.At].Next;
-  Flags = (M.Does.Spurious ? Spurious
-           : M.Age         ? Spurious | Stale
-                           : 0) |
+  Flags = (M.Does.Spurious ? Spurious : 0) | (M.Age ? Spurious | Stale : 0) |
           (M.Does.GivesUp ? GivesUp : 0) |
           (Op.Kind == OpKind::Noncritical ? Rests : 0);
   ViewStep Step{.Slot = static_cast<uint8_t>(M.Slot)};

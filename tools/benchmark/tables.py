@@ -1,7 +1,7 @@
 """Runs workloads side by side, and prints each comparison as a Markdown table."""
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
 
 from checkers import Checker, Result, Verdict, check
@@ -96,11 +96,36 @@ class Benchmark:
                          any(ratio.lower_bound for _, ratio in counted))
             print(f"\nGeometric mean of {', '.join(name for name, _ in counted)}: {mean}")
 
-    def weigh(self, workloads: list[Workload], search: Checker) -> None:
+    def weigh(self, title: str, workloads: list[Workload], search: Checker) -> None:
         if workloads:
-            print_heading("The graph search alone, under rc11", "time", "memory", "explored",
-                          "known count")
+            print_heading(title, "time", "memory", "explored")
         for workload in workloads:
             result = self.run("Fencepost", search, workload, needed=True)
-            print_row(workload.label, time_cell(result), *size_cells(result),
-                      BLANK if workload.executions is None else f"{workload.executions:,}")
+            print_row(workload.label, time_cell(result), *size_cells(result))
+            if result.unit == "executions" and workload.executions not in (None, result.count):
+                self.faults.append(f"{workload.label}: not the {workload.executions} executions "
+                                   "that are known")
+
+    def most_threads(self, checker: Checker, workload: Workload, seconds: float,
+                     limit: int) -> str:
+        """Doubles the threads until there is no proof in time, and then bisects."""
+        def proves(count: int) -> bool:
+            sized = replace(workload, cflags=(*workload.cflags, f"-DTHREADS={count}"))
+            return check(checker, sized, seconds, 1).verdict is Verdict.VERIFIED
+
+        proved, failed = 1, limit + 1
+        while failed - proved > 1:
+            # Without symmetry each thread multiplies the time, so small counts go up by one.
+            count = (proved + failed) // 2 if failed <= limit else \
+                min(proved + 1 if proved < 8 else 2 * proved, limit)
+            proved, failed = (count, failed) if proves(count) else (proved, count)
+        return BLANK if proved == 1 else f"{'≥ ' if proved == limit else ''}{proved}"
+
+    def scale(self, workloads: list[Workload], checkers: dict[str, Checker], seconds: float,
+              limit: int) -> None:
+        if workloads:
+            print_heading(f"The most threads that are proved in {seconds:g} s, under rc11",
+                          *checkers)
+        for workload in workloads:
+            print_row(workload.label, *(self.most_threads(checker, workload, seconds, limit)
+                                        for checker in checkers.values()))

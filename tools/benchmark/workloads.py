@@ -39,6 +39,12 @@ class Suite:
     parallel: list[Workload]
     growing: list[Workload]
     """The second has at least ten times the executions of the first."""
+    libraries: list[Workload]
+    """They use futexes or the C++ library, which the peers lack."""
+    growing_states: list[Workload]
+    """The second has at least ten times the states of the first."""
+    examples: list[Workload]
+    """They take any number of threads."""
 
 
 def read_table(table: Path, nidhugg_defaults: dict[str, tuple[str, ...]]) -> list[Workload]:
@@ -82,6 +88,12 @@ def load_suite(table: Path | None, small: bool) -> Suite:
         finite,
         endless=[program("filter", "-DENDLESS", threads(4, 3)),
                  program("tas_bounded", "-DENDLESS", threads(5, 3))],
-        parallel=[program("cas", threads(10, 8)),
+        parallel=[program("cas", threads(10, 8), "-DDISTINCT"),
                   program("bakery", "-DTHREADS=2", f"-DROUNDS={3 if small else 5}")],
-        growing=[program("cas", threads(9, 4)), program("cas", threads(10, 6))])
+        growing=[program("cas", threads(9, 4)), program("cas", threads(10, 6))],
+        libraries=[Workload(HERE / "programs/pool.cpp", (threads(2, 1), f"-DJOBS={1 if small else 3}")),
+                   program("futex", threads(5, 2))],
+        growing_states=[program("tas_bounded", "-DENDLESS", threads(count, count - 3))
+                        for count in (6, 8)],
+        examples=[Workload(HERE.parents[1] / "examples" / f"{name}.c", ())
+                  for name in ("tas", "tas_bounded", "bakery")])

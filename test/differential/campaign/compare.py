@@ -130,6 +130,11 @@ def partial_order(subject):
                  subject.ask("states", "--partial-order=off"))
 
 
+def summaries(subject):
+    return agree(subject, subject.ask("states"),
+                 subject.ask("states", "--summaries=off"))
+
+
 def optimisation(subject):
     yield from agree(subject, graph(subject), graph(subject, level="-O2"),
                      counts=True)
@@ -229,7 +234,7 @@ def native(subject):
 
 COMPARISONS = {each.__name__: each for each in [
     graph_and_axioms, states_and_axioms, engines, symmetry, partial_order,
-    optimisation, jobs, defaults, probes, inclusion, shortcuts, native]}
+    summaries, optimisation, jobs, defaults, probes, inclusion, shortcuts, native]}
 
 
 def disagreement(subject, names=COMPARISONS):

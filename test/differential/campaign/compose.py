@@ -502,8 +502,9 @@ class Composer:
 
     def barrier(self):
         def side():
+            result = f"{self.local()} = !!" if self.chance(0.7) else ""
             return self.maybe(0.6, self.store) + [
-                f"{self.local()} = !!pthread_barrier_wait(&barrier);"] + \
+                f"{result}pthread_barrier_wait(&barrier);"] + \
                 self.maybe(0.6, self.load)
 
         self.wanted.append(side)
