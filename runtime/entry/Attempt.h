@@ -17,7 +17,8 @@ class Attempt {
 public:
   virtual ~Attempt() = default;
 
-  /// Does about so much work, and returns how much it was.
+  /// Does about so much work, and returns how much it was. With none it only
+  /// looks after its workers.
   virtual uint64_t advance(uint64_t Work) = 0;
   virtual bool isOver() const = 0;
   /// Whether it may yet give a proof.

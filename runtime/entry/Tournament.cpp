@@ -64,7 +64,9 @@ private:
   bool mayProbe() const;
   double weightOfProbes() const;
   std::vector<Player> players();
+  Inquiry *workingBeside(const Player &);
   uint64_t turnOf(const Player &);
+  void take(const Player &, uint64_t Turn);
 
   uint64_t play(Inquiry &, Attempt &, uint64_t Turn);
   uint64_t probe(uint64_t Turn);
@@ -192,8 +194,21 @@ std::vector<Tournament::Player> Tournament::players() {
   return All;
 }
 
+/// The inquiry whose graph search has workers to run during another's turn.
+Inquiry *Tournament::workingBeside(const Player &P) {
+  if (!Coordinator::isExclusive(Opts))
+    return nullptr;
+  for (Inquiry &Each : Inquiries)
+    if (mayRunGraphs(Each) && Each.Graphs->hasStarted() &&
+        P.Search != &*Each.Graphs)
+      return &Each;
+  return nullptr;
+}
+
 /// Turns grow, since each begins by getting back to where the last one ended.
 uint64_t Tournament::turnOf(const Player &P) {
+  if (workingBeside(P))
+    return TurnWork;
   return std::clamp(Accounts[P.Search].Work / 4,
                     P.Search ? TurnWork : TurnWork / 8, LongestTurn);
 }
@@ -328,6 +343,14 @@ uint64_t Tournament::probe(uint64_t Turn) {
   return Probes->work() - Before;
 }
 
+void Tournament::take(const Player &P, uint64_t Turn) {
+  uint64_t Done = 1 + (P.Search ? play(*P.Of, *P.Search, Turn) : probe(Turn));
+  Account &Its = Accounts[P.Search];
+  Its.Work += Done;
+  Its.Pass += static_cast<double>(Done) / P.Weight;
+  Work += Done;
+}
+
 void Tournament::tell(const Listener &OnNews) {
   size_t Open = std::ranges::count_if(Inquiries, &Inquiry::isOpen);
   if (Inquiries.size() - Open == Told)
@@ -406,12 +429,11 @@ std::vector<Result> Tournament::run(uint64_t MostWork, const Listener &OnNews) {
     Account &Its = Accounts[Next.Search];
     Its.Pass = std::max(Its.Pass, Clock - LongestTurn / Next.Weight);
     Clock = std::max(Clock, Its.Pass);
-    uint64_t Turn = turnOf(Next);
-    uint64_t Done =
-        1 + (Next.Search ? play(*Next.Of, *Next.Search, Turn) : probe(Turn));
-    Its.Work += Done;
-    Its.Pass += static_cast<double>(Done) / Next.Weight;
-    Work += Done;
+    take(Next, turnOf(Next));
+    if (Inquiry *Other = workingBeside(Next))
+      for (const Player &P : All)
+        if (P.Search == &*Other->Graphs)
+          take(P, 0);
   }
 
   ProgressLine::clear();

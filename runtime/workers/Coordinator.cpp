@@ -20,6 +20,8 @@ constexpr uint64_t WorthSharing = 300'000;
 /// Between two looks at the progress line and the checkpoint.
 constexpr uint64_t BudgetAlone = 2'000'000;
 constexpr uint64_t LeastSharedBudget = 100'000;
+/// So that a worker is seldom idle while this process is busy.
+constexpr uint64_t LeastUntendedBudget = 1'000'000;
 constexpr uint64_t MostSharedBudget = 10'000'000;
 /// A checkpoint is due after so many steps for each worker, or so much time.
 constexpr uint64_t StepsPerSave = 20'000'000;
@@ -72,6 +74,8 @@ Coordinator::~Coordinator() {
 }
 
 const UnitReport &Coordinator::advance(uint64_t Steps) {
+  if (!Steps && Team && !interrupted())
+    tendCrew();
   Granted += std::min(Steps, UINT64_MAX - Granted);
   while (!finished() && (Spent < Granted || interrupted())) {
     if (interrupted()) {
@@ -103,17 +107,18 @@ void Coordinator::workAlone(uint64_t Budget) {
     accept(*Next, Searcher.explore(Search, Totals.Known, *Next, Budget));
 }
 
-void Coordinator::workWithCrew() {
-  if (!Team)
-    Team.emplace(Jobs, Shared, Searcher);
-  // A unit is split only when its budget runs out, so at the end of a search
-  // the others may idle for one budget. That is kept to a small part of the
-  // whole, and less still while there are too few units to go round.
-  uint64_t Budget = Work.waiting() < Team->size()
-                        ? LeastSharedBudget
-                        : std::clamp((Spent - SpentAtStart) / 8 / Team->size(),
-                                     LeastSharedBudget, MostSharedBudget);
-  for (unsigned Worker = 0; Worker < Team->size(); ++Worker) {
+// A unit is split only when its budget runs out, so at the end of a search the
+// others may idle for one budget. That is kept to a small part of the whole,
+// and less still while there are too few units to go round.
+uint64_t Coordinator::sharedBudget() const {
+  return Work.waiting() < Team->size()
+             ? LeastSharedBudget
+             : std::clamp((Spent - SpentAtStart) / 8 / Team->size(),
+                          LeastSharedBudget, MostSharedBudget);
+}
+
+void Coordinator::assignUnits(unsigned Workers, uint64_t Budget) {
+  for (unsigned Worker = 0; Worker < Workers; ++Worker) {
     if (!Team->isIdle(Worker))
       continue;
     std::optional<Unit> Next = take(Worker);
@@ -121,12 +126,35 @@ void Coordinator::workWithCrew() {
       break;
     Team->assign(Worker, {Search, Totals.Known, *Next, Budget});
   }
+}
 
-  std::optional<workers::Crew::Delivery> Result = Team->await();
-  if (Result && Result->Report)
-    accept(Result->Unit, std::move(*Result->Report));
-  else if (Result)
-    redo(*Result);
+void Coordinator::receive(workers::Crew::Delivery Result) {
+  if (Result.Report)
+    accept(Result.Unit, std::move(*Result.Report));
+  else
+    redo(Result);
+}
+
+void Coordinator::workWithCrew() {
+  if (!Team)
+    Team.emplace(Jobs, Shared, Searcher);
+  assignUnits(Team->size(), sharedBudget());
+  if (std::optional<workers::Crew::Delivery> Result = Team->await())
+    receive(std::move(*Result));
+}
+
+void Coordinator::tendCrew() {
+  uint64_t Before = Spent;
+  while (Team) {
+    std::optional<workers::Crew::Delivery> Result = Team->collect();
+    if (!Result)
+      break;
+    receive(std::move(*Result));
+  }
+  Granted += Spent - Before;
+  if (Team)
+    assignUnits(Team->size() - 1,
+                std::max(sharedBudget(), LeastUntendedBudget));
 }
 
 void Coordinator::redo(const workers::Crew::Delivery &Lost) {

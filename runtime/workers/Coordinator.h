@@ -30,6 +30,9 @@ public:
   /// Done until a unit ends otherwise, and is never Learnt: the search then
   /// starts again by itself, with new facts and counts. An interrupt that
   /// leaves work undone is a Limit, with interruptMessage().
+  ///
+  /// With no Steps it does not wait, but keeps all the workers but one busy
+  /// while this process does other work.
   const graph::UnitReport &advance(uint64_t Steps);
 
   /// The work done in this process and for it, that of void searches too.
@@ -57,6 +60,11 @@ private:
 
   void workAlone(uint64_t Budget);
   void workWithCrew();
+  void tendCrew();
+  uint64_t sharedBudget() const;
+  /// To each of the first so many workers that is idle.
+  void assignUnits(unsigned Workers, uint64_t Budget);
+  void receive(workers::Crew::Delivery);
   std::optional<Unit> take(workers::Frontier::WorkerNumber);
   void redo(const workers::Crew::Delivery &);
   void accept(const Unit &, graph::UnitReport);

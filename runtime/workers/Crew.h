@@ -31,6 +31,8 @@ public:
   void assign(unsigned Worker, const Assignment &);
   /// Gives nothing after a signal or a fraction of a second.
   std::optional<Delivery> await();
+  /// As await, but at once.
+  std::optional<Delivery> collect();
 
 private:
   struct Member {
@@ -43,7 +45,6 @@ private:
 
   void startLocal(Member &);
   void retire(Member &, const std::string &Why);
-  std::optional<Delivery> collect();
   std::optional<Delivery> open(Member &, const Letter &);
   static Delivery conclude(Member &, Delivery = {});
 

@@ -62,6 +62,7 @@ std::string optionsThatMatter(Options Given) {
   Given.SelfCheck = Default.SelfCheck;
   Given.Effort = Default.Effort;
   Given.Liveness = Default.Liveness;
+  Given.Summaries = Default.Summaries;
   Given.Timeout = Default.Timeout;
   Given.MaxStates = Default.MaxStates;
   Given.MaxMemory = Default.MaxMemory;
