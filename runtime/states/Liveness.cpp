@@ -275,9 +275,32 @@ void markImpatience(Space &In, unsigned Slot) {
                 });
 }
 
-/// Looks among the states that are Kept. A state where a neglected thread could
+/// Calls Visit for each component among the states that are Kept which Accepts
+/// and in which no thread is neglected. A state where a neglected thread could
 /// run lies on no such cycle, so it goes, and what is left is split again
 /// (Emerson and Lei, Science of Computer Programming, 1987).
+template <typename A, typename V>
+void forEachStronglyFair(Space &In, std::vector<bool> Kept, uint8_t Excluded,
+                         A Accepts, V Visit) {
+  for (bool Again = true; std::exchange(Again, false);) {
+    Components Parts(In);
+    Parts.forEach(
+        [&](StateId Id) -> bool { return Kept[raw(Id)]; },
+        [=](const Edge &E) { return !(E.Flags & Excluded); },
+        [&](std::span<const StateId> Members) {
+          Component T(In, Parts, Members, Excluded, Spurious);
+          auto Neglects = [&T](StateId Id) { return T.neglectsThreadAt(Id); };
+          bool IsAccepted = Accepts(T, Members);
+          bool Splits = IsAccepted && std::ranges::any_of(Members, Neglects);
+          if (IsAccepted && !Splits)
+            Visit(T);
+          for (StateId Id : Members)
+            Kept[raw(Id)] = Splits && !Neglects(Id);
+          Again |= Splits;
+        });
+  }
+}
+
 void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
   SlotSet Impatients;
   for (uint32_t Id = 0; Id < In.expanded(); ++Id)
@@ -288,24 +311,14 @@ void findStronglyFairLivelock(Space &In, std::vector<bool> Kept, Best &Worst) {
     if (Impatients[Slot])
       markImpatience(In, Slot);
 
-  constexpr uint8_t Excluded = NoStandstill | Impatient;
-  for (bool Again = true; std::exchange(Again, false);) {
-    Components Parts(In);
-    Parts.forEach(
-        [&](StateId Id) -> bool { return Kept[raw(Id)]; },
-        [](const Edge &E) { return !(E.Flags & Excluded); },
-        [&](std::span<const StateId> Members) {
-          Component T(In, Parts, Members, Excluded, Spurious);
-          auto Neglects = [&T](StateId Id) { return T.neglectsThreadAt(Id); };
-          bool Changes = Members.size() > 1 && T.isFair() && T.changesValue();
-          bool Splits = Changes && std::ranges::any_of(Members, Neglects);
-          if (Changes && !Splits)
-            Worst.offer(Counterexample::Livelock, T, ChangesValue);
-          for (StateId Id : Members)
-            Kept[raw(Id)] = Splits && !Neglects(Id);
-          Again |= Splits;
-        });
-  }
+  forEachStronglyFair(
+      In, std::move(Kept), NoStandstill | Impatient,
+      [](Component &T, std::span<const StateId> Members) {
+        return Members.size() > 1 && T.isFair() && T.changesValue();
+      },
+      [&](Component &T) {
+        Worst.offer(Counterexample::Livelock, T, ChangesValue);
+      });
 }
 
 /// While it exists, fair runs among the live states may make Stale moves.
@@ -371,16 +384,16 @@ bool hasWeaklyFairStandstill(Space &In, bool Livelock, bool WithStale) {
 }
 
 bool hasFairRun(Space &In) {
-  std::vector<bool> Real = reachedWithoutStaleness(In);
+  std::vector<bool> Kept = reachedWithoutStaleness(In);
+  for (uint32_t Id = 0; Id < In.expanded(); ++Id)
+    Kept[Id] = Kept[Id] && !(In.flagsOf(StateId{Id}) & Dropped);
   bool Found = false;
-  Components Parts(In);
-  Parts.forEach(
-      [&](StateId Id) { return Real[raw(Id)] && !(In.flagsOf(Id) & Dropped); },
-      [](const Edge &E) { return !(E.Flags & Spurious); },
-      [&](std::span<const StateId> Members) {
-        Found =
-            Found || Component(In, Parts, Members, Spurious, Spurious).isFair();
-      });
+  forEachStronglyFair(
+      In, std::move(Kept), Spurious,
+      [&Found](Component &T, std::span<const StateId>) {
+        return !Found && T.isFair();
+      },
+      [&Found](Component &) { Found = true; });
   return Found;
 }
 

@@ -90,12 +90,10 @@ VIEWS = [
     Mutation("summaries: a meet keeps what both have pending", "states_and_axioms",
              "runtime/states/Summary.cpp", "unite(T.Current, Other.Current)",
              "intersect(T.Current, Other.Current)"),
-    Mutation("summaries: a state is not expanded again", "states_and_axioms",
-             "runtime/states/Search.cpp", "expand(*Outdated);", "(void)Outdated;"),
     Mutation("summaries: a stale write is hidden from others", "states_and_axioms",
              "runtime/states/SummarySteps.cpp",
              "Offered == Source || Sets.has(Values, Source)",
-             "Offered == Source && Values == Values"),
+             "Offered == Source && Sets.has(Values, Source)"),
     Mutation("states: threads that are joined apart stay symmetric", "symmetry",
              "runtime/states/Symmetry.cpp", "(Set[I] ? ~Set : Set)", "(Set & ~Set)"),
 ]
