@@ -47,6 +47,7 @@ set(emitting
   instrument/Loops.cpp
   instrument/Overruns.cpp
   instrument/Rounds.cpp
+  instrument/Scratch.cpp
   instrument/Tallies.cpp
   tables/SiteTable.cpp
   tables/VariableTable.cpp)

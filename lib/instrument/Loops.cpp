@@ -60,6 +60,7 @@ private:
   PHINode *carry(llvm::Type *Shape);
   void watchUse(Instruction *At, CountUse How, Value *Target, Value *Detail);
   void watchOutlets();
+  void watchScratch(Value *State, const ScratchStore &);
   void emitCounting(Value *State, const SiteInfo &Info);
 
   Body &Code;
@@ -181,6 +182,25 @@ void LoopHooks::watchOutlets() {
     watchUse(Print, CountUse::Print, nullptr, B.getInt64(0));
 }
 
+void LoopHooks::watchScratch(Value *State, const ScratchStore &Store) {
+  IRBuilder<> There(Header, Header->getFirstInsertionPt());
+  Value *Cell = Store.emitAddress(There),
+        *Size = B.getInt64(Store.Written.Size);
+  There.CreateCall(Hooks::hook_scratch_reserve(Code.M), {LoopSite, Cell, Size});
+  for (const Span &Read : Store.EarlierReads) {
+    There.SetInsertPoint(Read.Access);
+    There.CreateCall(Hooks::hook_scratch_check(Code.M),
+                     {LoopSite, Cell, Size,
+                      Read.Access->getOperand(Read.Operand),
+                      B.getInt64(Read.Size)});
+  }
+  There.SetInsertPoint(Store.Written.Access);
+  There.CreateCall(Hooks::hook_scratch_begin(Code.M),
+                   {LoopSite, State, Cell, Size});
+  There.SetInsertPoint(Store.Written.Access->getNextNode());
+  There.CreateCall(Hooks::hook_scratch_end(Code.M), State);
+}
+
 void LoopHooks::emitCounting(Value *State, const SiteInfo &Info) {
   Value *Plain = std::exchange(Flags, B.getInt64(0));
   Instruction *Before = Latch->getTerminator()->getPrevNode();
@@ -292,6 +312,9 @@ void LoopHooks::emit() {
     emitCounting(State, Info);
   else
     Code.callHook(B, Hooks::hook_loop_repeat(Code.M), Info, {State, Flags});
+  LoopSite = Code.Table.address(Code.Sites.back().Index);
+  for (const ScratchStore &Store : Plan.Scratch)
+    watchScratch(State, Store);
 }
 
 void instrumentLoops(Body &Code, ArrayRef<RoundPlan> Plans) {

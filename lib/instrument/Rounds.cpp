@@ -215,6 +215,11 @@ void RoundPlanner::findCounters() {
       findSpinCounter(Carried);
     }
   }
+  // No round of a loop that counts its rounds in earnest is a wait.
+  if (none_of(L.getHeader()->phis(), [this](PHINode &Carried) {
+        return !isCounter(&Carried) && risesFrom(nextOf(Carried), Carried);
+      }))
+    Plan.Scratch = findScratchStores(L, Nest, Dominators);
 }
 
 bool RoundPlanner::isFixedThreshold(Value *V) const {
@@ -332,17 +337,25 @@ Instruction *RoundPlanner::lastAccessIn(BasicBlock *Block) const {
 /// If Carried starts from an atomic load that nothing follows, and each round
 /// ends in a compare-exchange of that cell: the value that this finds.
 Value *RoundPlanner::reloadOf(PHINode &Carried) const {
-  auto *Load = dyn_cast<LoadInst>(
-      Carried.getIncomingValueForBlock(Plan.Shape.Preheader));
+  // Clang loads and exchanges a pointer as an integer.
+  Value *First = Carried.getIncomingValueForBlock(Plan.Shape.Preheader);
+  if (auto *Cast = dyn_cast<CastInst>(First);
+      Cast && Cast->hasOneUse() && Cast->isNoopCast(Cast->getDataLayout()))
+    First = Cast->getOperand(0);
+  auto *Load = dyn_cast<LoadInst>(First);
   if (!Load || !Load->isAtomic() || !Load->hasOneUse() ||
       lastAccessIn(Plan.Shape.Preheader) != Load)
     return nullptr;
   auto *Exchange =
       dyn_cast_or_null<AtomicCmpXchgInst>(lastAccessIn(Plan.Shape.Latch));
-  if (!Exchange || Exchange->getPointerOperand() != Load->getPointerOperand() ||
+  if (!Exchange ||
+      !isSameAddress(Exchange->getPointerOperand(),
+                     Load->getPointerOperand()) ||
       Exchange->getCompareOperand()->getType() != Load->getType())
     return nullptr;
-  return IRBuilder<>(Exchange->getNextNode()).CreateExtractValue(Exchange, 0);
+  IRBuilder<> B(Exchange->getNextNode());
+  return B.CreateBitOrPointerCast(B.CreateExtractValue(Exchange, 0),
+                                  Carried.getType());
 }
 
 RoundPlan RoundPlanner::finish() {

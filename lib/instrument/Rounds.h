@@ -4,6 +4,7 @@
 #define FENCEPOST_LIB_INSTRUMENT_ROUNDS_H
 
 #include "instrument/Influence.h"
+#include "instrument/Scratch.h"
 #include "normalise/Cycles.h"
 
 #include "llvm/IR/ValueHandle.h"
@@ -50,6 +51,7 @@ struct RoundPlan {
   /// For RoundFlag::OnlyReloaded: an index in Others, and what the
   /// compare-exchange has found.
   std::optional<std::pair<size_t, llvm::WeakTrackingVH>> Reloaded;
+  llvm::SmallVector<ScratchStore, 1> Scratch;
 
   bool hasCounters() const { return Spin || !Idle.empty(); }
 };

@@ -214,7 +214,7 @@ Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
 
   StepResult Result = run(T);
   const Turn &Step = X.Subject.Step;
-  E.BeforePlain = Step.Exposed;
+  E.BeforePlain = Step.Exposed || Step.WroteScratch;
   if (Result != StepResult::Made || E.Block != EventId::None || X.IsSample)
     return Result;
 

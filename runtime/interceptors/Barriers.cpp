@@ -1,7 +1,9 @@
 // POSIX barriers.
 //
-// The object holds only the count. The threads that have arrived are kept in a
-// side cell, so the first to leave may destroy the barrier.
+// The object holds only the count, and the threads that have arrived are kept
+// in a side cell. In the C library a thread touches the object as it leaves,
+// and only pthread_barrier_destroy waits for that. So leaving reads the object,
+// unless it is one that the program destroys.
 //
 // If no more threads ever wait at a barrier than it counts, each round needs
 // all of them, and none does anything between its arrival and the last one. So
@@ -43,6 +45,20 @@ Effect awaitOthers(const Operation &Op, Value Old, unsigned) {
   return ThreadSet(Old).contains(ownerOf(Op.A)) ? sleeps() : reads();
 }
 
+/// Returns whether the thread is the serial one.
+bool waitInCrowd(pthread_barrier_t *Barrier, unsigned Count, const char *Call) {
+  Value *Arrivals = arrivalsAt(Barrier);
+  Answer Got = perform(
+      updateOf(Arrivals, Order::AcqRel, arrive, ownerCode(), Count), Call);
+  if (ThreadSet(Got.Old).size() + 1 == Count)
+    return true;
+  forgetAnswers();
+  perform(
+      acquiring(updateOf(Arrivals, Order::Acquire, awaitOthers, ownerCode())),
+      Call);
+  return false;
+}
+
 /// The bits of a team's cell above its count of arrivals.
 enum TeamBit : Value {
   Sense = Value{1} << 32, ///< It flips with each round.
@@ -77,7 +93,7 @@ Effect awaitFlip(const Operation &Op, Value Old, unsigned) {
   return Old == Op.A ? sleeps() : reads();
 }
 
-/// Returns whether the thread is the serial one. The members wait on a cell of
+/// As waitInCrowd. The members wait on a cell of
 /// their own, so that each has one write to read.
 bool waitInTeam(pthread_barrier_t *Barrier, unsigned Rank, unsigned Count,
                 const char *Call) {
@@ -109,6 +125,7 @@ FENCEPOST_INTERPOSE(int, pthread_barrier_init,
 FENCEPOST_INTERPOSE(int, pthread_barrier_destroy, (pthread_barrier_t * Barrier),
                     (Barrier)) {
   const char *Call = "pthread_barrier_destroy";
+  noteDestroyed(Barrier);
   countOf(Barrier, Call);
   if (loadAtomic(arrivalsAt(Barrier), Order::Relaxed, Call) ||
       (hasTeam(Barrier) && static_cast<uint32_t>(loadAtomic(
@@ -122,20 +139,12 @@ FENCEPOST_INTERPOSE(int, pthread_barrier_wait, (pthread_barrier_t * Barrier),
                     (Barrier)) {
   const char *Call = "pthread_barrier_wait";
   unsigned Count = countOf(Barrier, Call);
-  if (std::optional<unsigned> Rank = rankInTeam(Barrier, Count))
-    return waitInTeam(Barrier, *Rank, Count, Call)
-               ? PTHREAD_BARRIER_SERIAL_THREAD
-               : 0;
-  Value *Arrivals = arrivalsAt(Barrier);
-  Answer Got = perform(
-      updateOf(Arrivals, Order::AcqRel, arrive, ownerCode(), Count), Call);
-  if (ThreadSet(Got.Old).size() + 1 == Count)
-    return PTHREAD_BARRIER_SERIAL_THREAD;
-  forgetAnswers();
-  perform(
-      acquiring(updateOf(Arrivals, Order::Acquire, awaitOthers, ownerCode())),
-      Call);
-  return 0;
+  std::optional<unsigned> Rank = rankInTeam(Barrier, Count);
+  bool IsSerial = Rank ? waitInTeam(Barrier, *Rank, Count, Call)
+                       : waitInCrowd(Barrier, Count, Call);
+  if (!mayBeDestroyed(Barrier))
+    load(countField(Barrier));
+  return IsSerial ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
 }
 
 } // namespace fencepost

@@ -7,6 +7,7 @@
 //   EndOfUserSpace       no valid pointer lies here or above
 //   ArenaStart           of 17 GB that the kernel and the loader leave free
 //   FreeSpinLock         the C library's pthread_spinlock_t when it is free
+//   CallSlot             the relocation of a call that is bound when first made
 //   ThreadLocalDescriptor  the relocation by which code finds a thread-local
 //                        without calling __tls_get_addr
 //   trapToDebugger()

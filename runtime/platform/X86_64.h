@@ -16,6 +16,7 @@ inline constexpr unsigned AddressBits = 48;
 inline constexpr Address EndOfUserSpace{uintptr_t{1} << 56};
 inline constexpr Address ArenaStart{0x100000000000};
 inline constexpr Value FreeSpinLock = 1;
+inline constexpr unsigned CallSlot = R_X86_64_JUMP_SLOT;
 inline constexpr unsigned ThreadLocalDescriptor = R_X86_64_TLSDESC;
 
 [[gnu::always_inline]] inline void trapToDebugger() {

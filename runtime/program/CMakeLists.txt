@@ -3,6 +3,6 @@ fencepost_add_hot_runtime_part(program
   Errno.cpp Foreign.cpp Halt.cpp Holding.cpp
   Hooks.cpp Identity.cpp Image.cpp Joins.cpp Life.cpp Lifecycle.cpp Locals.cpp Loops.cpp Markers.cpp
   Memory.cpp Names.cpp Native.cpp Races.cpp Recording.cpp Reuse.cpp Rules.cpp RunOn.cpp
-  SideCells.cpp
+  Scratch.cpp SideCells.cpp
   Spurious.cpp Tables.cpp Tallies.cpp Thread.cpp Tracing.cpp Uninitialised.cpp WriteOrder.cpp
   Pages.cpp Usages.cpp)

@@ -193,6 +193,10 @@ void noteAsymmetry(ThreadId Thread);
 std::optional<unsigned> rankInTeam(const void *Object, unsigned Size);
 /// Whether any thread ever asks that of the object.
 bool hasTeam(const void *Object);
+/// Once an object has been destroyed while other threads exist, the second
+/// holds for it in every execution from its start.
+void noteDestroyed(const void *Object);
+bool mayBeDestroyed(const void *Object);
 
 // Identities. A thread's pthread_t, thread-locals and errno go by its *home*:
 // the thread itself, or one that has gone and whose place it has taken.

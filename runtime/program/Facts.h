@@ -49,7 +49,9 @@ struct Fact {
                   ///< needless.
     KeepsCount,   ///< They are not.
     JoinsInPlace, ///< What main does between its joins may matter.
-    Member        ///< Thread Detail waits at the barrier at Subject.
+    Member,       ///< Thread Detail waits at the barrier at Subject.
+    Destroyed,    ///< That barrier is destroyed while other threads exist.
+    ReadsScratch  ///< What a round of the loop at site Subject stores is read.
   };
 
   Topic About;

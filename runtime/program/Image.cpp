@@ -5,6 +5,7 @@
 #include "platform/Platform.h"
 #include <algorithm>
 #include <cstring>
+#include <dlfcn.h>
 #include <link.h>
 #include <malloc.h>
 #include <string_view>
@@ -36,30 +37,48 @@ uintptr_t valueOf(const ElfW(Dyn) * Dynamic, int Tag) {
   return 0;
 }
 
-// The loader has already relocated the addresses that these two read.
-
+// The loader has already relocated the addresses in a dynamic section.
 std::span<const ElfW(Rela)> callRelocationsOf(const ElfW(Dyn) * Dynamic) {
   return {pointerTo<const ElfW(Rela)>(Address{valueOf(Dynamic, DT_JMPREL)}),
           valueOf(Dynamic, DT_PLTRELSZ) / sizeof(ElfW(Rela))};
 }
 
-Region linkageOf(const ElfW(Dyn) * Dynamic) {
-  constexpr size_t ReservedEntries = 3;
-  return {Address{valueOf(Dynamic, DT_PLTGOT)},
-          (ReservedEntries + callRelocationsOf(Dynamic).size()) *
-              sizeof(void *)};
+/// Binding a call when it is first made changes the library's data and leaves
+/// other bytes on the stack, so that step would not repeat exactly.
+void bindCallsOfCxxLibrary() {
+  void *Handle = dlopen("libstdc++.so.6", RTLD_LAZY | RTLD_NOLOAD);
+  link_map *Loaded = nullptr;
+  if (!Handle ||
+      dlinfo(Handle, RTLD_DI_LINKMAP, static_cast<void *>(&Loaded)) != 0)
+    return;
+  const ElfW(Dyn) *Dynamic = Loaded->l_ld;
+  const auto *Symbols =
+      pointerTo<const ElfW(Sym)>(Address{valueOf(Dynamic, DT_SYMTAB)});
+  const auto *Names =
+      pointerTo<const char>(Address{valueOf(Dynamic, DT_STRTAB)});
+  if ((valueOf(Dynamic, DT_FLAGS) & DF_BIND_NOW) ||
+      (valueOf(Dynamic, DT_FLAGS_1) & DF_1_NOW))
+    return;
+  for (const ElfW(Rela) & Each : callRelocationsOf(Dynamic))
+    if (ELF64_R_TYPE(Each.r_info) == platform::CallSlot)
+      if (void *Target = dlsym(
+              RTLD_DEFAULT, Names + Symbols[ELF64_R_SYM(Each.r_info)].st_name))
+        *pointerTo<void *>(Address{Loaded->l_addr + Each.r_offset}) = Target;
 }
 
 Library inspectLibrary(const ElfW(Dyn) * Dynamic, Region Whole, Region Data,
                        bool HasThreadLocals) {
+  std::span Relocations = callRelocationsOf(Dynamic);
+  constexpr size_t ReservedEntries = 3;
+  Region Linkage{Address{valueOf(Dynamic, DT_PLTGOT)},
+                 (ReservedEntries + Relocations.size()) * sizeof(void *)};
   // Either way its code finds a thread-local without calling __tls_get_addr.
-  bool Fixed = (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
-               std::ranges::any_of(callRelocationsOf(Dynamic),
-                                   [](const ElfW(Rela) & Each) {
-                                     return ELF64_R_TYPE(Each.r_info) ==
-                                            platform::ThreadLocalDescriptor;
-                                   });
-  return {Whole, Data, linkageOf(Dynamic), HasThreadLocals && Fixed};
+  bool Fixed =
+      (valueOf(Dynamic, DT_FLAGS) & DF_STATIC_TLS) ||
+      std::ranges::any_of(Relocations, [](const ElfW(Rela) & Each) {
+        return ELF64_R_TYPE(Each.r_info) == platform::ThreadLocalDescriptor;
+      });
+  return {Whole, Data, Linkage, HasThreadLocals && Fixed};
 }
 
 int inspectObject(dl_phdr_info *Object, size_t, void *Argument) {
@@ -108,15 +127,9 @@ int inspectObject(dl_phdr_info *Object, size_t, void *Argument) {
                  Address{reinterpret_cast<uintptr_t>(inspectObject)})) {
     Found.Runtime = Whole;
   } else if (!isSystemLibrary(Object->dlpi_name)) {
-    bool Swapped = isRuntimeLibrary(Object->dlpi_name);
-    // The runtime's own calls bind its symbols too, so those stay bound.
-    Region Linkage = linkageOf(Dynamic);
-    if (Swapped && Data.contains(Linkage.Start + (Linkage.Size - 1)))
-      Found.LibraryData.insert(Found.LibraryData.end(),
-                               {between(raw(Data.Start), raw(Linkage.Start)),
-                                between(raw(Linkage.end()), raw(Data.end()))});
-    else if (Data.Size)
+    if (Data.Size)
       Found.LibraryData.push_back(Data);
+    bool Swapped = isRuntimeLibrary(Object->dlpi_name);
     if (!Swapped) {
       Found.Libraries.push_back(
           inspectLibrary(Dynamic, Whole, Data, ThreadLocals.Size));
@@ -137,6 +150,7 @@ bool isRuntimeLibrary(std::string_view Path) {
 }
 
 Image inspectImage(char **Arguments) {
+  bindCallsOfCxxLibrary();
   Image Found;
   auto Break = reinterpret_cast<uintptr_t>(sbrk(0));
   Region Heap = between(Break - mallinfo2().arena, Break);

@@ -112,6 +112,16 @@ bool hasTeam(const void *Object) {
   return !TheKnowledge.on(Fact::Member, subjectOf(addressOf(Object))).empty();
 }
 
+void noteDestroyed(const void *Object) {
+  if (!Running.Self->IsAlone)
+    requireFact({Fact::Destroyed, subjectOf(addressOf(Object)), 0});
+}
+
+bool mayBeDestroyed(const void *Object) {
+  return Running.Config.FirstEdition ||
+         knows({Fact::Destroyed, subjectOf(addressOf(Object)), 0});
+}
+
 void forgetAnswers() { Running.Self->History = 0; }
 
 unsigned choose(unsigned Count, const char *Call) {

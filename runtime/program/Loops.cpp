@@ -22,6 +22,7 @@
 #include "support/Interrupt.h"
 
 #include <unordered_map>
+#include <utility>
 
 namespace fencepost {
 namespace {
@@ -233,6 +234,9 @@ void noteEffect() {
 void accountFor(const Operation &Op, const Answer &Reply) {
   if (Running.Self->Waits.Spurious.State && Reply.Wrote) [[unlikely]]
     noteWriteSinceSpuriousReturn(Op, Reply);
+  if (Reply.Wrote && std::exchange(Running.Self->Waits.HasScratch, false))
+      [[unlikely]]
+    noteEffect();
   if (Op.Kind == OpKind::Load || (Op.Flags & Operation::Quiet))
     return;
   if (Op.Arithmetic == UpdateKind::Add && Op.A)

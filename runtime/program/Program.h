@@ -118,10 +118,11 @@ struct Turn {
   bool UsedMemory = false; ///< The step depends on memory or changed it.
   /// It accessed memory that another thread might, by other than its operation.
   bool Exposed = false;
-  bool MetOthers = false; ///< An access conflicts with another thread's.
-  bool Overwrote = false; ///< One that does is a plain write.
-  bool Entered = false;   ///< It entered a critical section.
-  uint64_t Changes = 0;   ///< Zero if no global and no heap object has changed.
+  bool WroteScratch = false; ///< Such a store does not count as Exposed.
+  bool MetOthers = false;    ///< An access conflicts with another thread's.
+  bool Overwrote = false;    ///< One that does is a plain write.
+  bool Entered = false;      ///< It entered a critical section.
+  uint64_t Changes = 0; ///< Zero if no global and no heap object has changed.
   std::span<const Touch> Footprint; ///< For RaceCheck::ByFootprints.
   /// With RunMode::Identifies: the threads that something has told from all
   /// others, in any step since the search began.

@@ -8,8 +8,11 @@
 #include "program/Joins.h"
 #include "program/Recording.h"
 #include "program/Running.h"
+#include "program/Scratch.h"
 #include "program/SideCells.h"
 #include "program/Tracing.h"
+
+#include <utility>
 
 namespace fencepost {
 namespace {
@@ -22,15 +25,20 @@ struct Record {
   ThreadId By;
   ByteMask Bytes;
   AccessKind Kind;
+  bool IsReserved; ///< At is then the loop that reserves the bytes.
 };
 
 ReservedStack<Record> Records;
 ReservedStack<Touch> Footprint;
+const Site *Reserving = nullptr;
 
 [[noreturn, gnu::noinline]] void onRace(const Record &Old, Address Word,
                                         ByteMask Bytes, AccessKind Kind,
                                         bool Atomic) {
   ThreadId Self = Running.Self->Id;
+  if (Reserving || Old.IsReserved)
+    learnAndRestart(
+        rereadsAt(Reserving ? std::exchange(Reserving, nullptr) : Old.At));
   if (Old.By == ThreadId::Main && mainIsAhead())
     stopDeferringJoins();
   // Symmetric threads start from one clock, which hides what their parent did
@@ -85,8 +93,11 @@ inline void check(const Record &Old, Address Word, ByteMask Bytes,
 inline uint32_t push(uint32_t Next, ByteMask Bytes, AccessKind Kind,
                      int32_t Epoch) {
   const Frame *Top = __fencepost_frame;
-  Records.push({Top ? Top->At : nullptr, Next, Epoch, TheTurn.Index,
-                Running.Self->Id, Bytes, Kind});
+  Records.push({Reserving ? Reserving
+                : Top     ? Top->At
+                          : nullptr,
+                Next, Epoch, TheTurn.Index, Running.Self->Id, Bytes, Kind,
+                Reserving != nullptr});
   return Records.size() - 1;
 }
 
@@ -141,8 +152,9 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
   for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next) {
     const Record &Old = Records[I];
     check(Old, Word, Bytes, Kind, false);
-    Known |= Old.Index == TheTurn.Index && Old.Epoch == TheTurn.Epoch &&
-             Old.Kind >= Kind && !(Bytes & ~Old.Bytes);
+    Known |= !Old.IsReserved && Old.Index == TheTurn.Index &&
+             Old.Epoch == TheTurn.Epoch && Old.Kind >= Kind &&
+             !(Bytes & ~Old.Bytes);
   }
   if (Known)
     return;
@@ -161,6 +173,12 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
     New.Atomic = without(New.Atomic, Covered);
   New.Plain = push(without(New.Plain, Covered), Bytes, Kind, TheTurn.Epoch);
   TheMemory.Undo.set(S.Accesses, New);
+}
+
+void watchReserved(Shadow &S, Address Word, ByteMask Bytes, const Site &Loop) {
+  Reserving = &Loop;
+  watchPlain(S, Word, Bytes, AccessKind::Write);
+  Reserving = nullptr;
 }
 
 void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
@@ -185,8 +203,9 @@ uint64_t plainWriteStamp(Address Cell, size_t Size) {
     if (!S || listsFootprints())
       return;
     for (uint32_t I = S->Accesses.Plain; I; I = Records[I].Next)
-      if (const Record &Old = Records[I];
-          Old.Kind != AccessKind::Read && (Old.Bytes & maskOf(A, Piece)))
+      if (const Record &Old = Records[I]; Old.Kind != AccessKind::Read &&
+                                          !Old.IsReserved &&
+                                          (Old.Bytes & maskOf(A, Piece)))
         Stamp += fingerprint(Address{Old.Index}, Old.Epoch);
   });
   return Stamp;

@@ -4,6 +4,7 @@
 #ifndef FENCEPOST_PROGRAM_RACES_H
 #define FENCEPOST_PROGRAM_RACES_H
 
+#include "fencepost/abi/Tables.h"
 #include "program/Memory.h"
 
 namespace fencepost {
@@ -20,6 +21,8 @@ void dropRaceRecords(size_t Count);
 /// remembers it. A race ends the execution.
 void watchPlain(Shadow &, Address Word, ByteMask, AccessKind);
 void watchAtomic(Shadow &, Address Word, ByteMask, AccessKind, int32_t Epoch);
+/// As a plain write, but a race only shows that the loop has no scratch.
+void watchReserved(Shadow &, Address Word, ByteMask, const Site &Loop);
 
 /// A number that changes with each plain write to a cell, even of the same
 /// value, that follows a scheduled access to it. Zero with footprints.

@@ -151,13 +151,13 @@ Thread &prepareChild(const Thread &Parent) {
 
 static inline void beforeResume(Thread &T) {
   TheTurn.UsedMemory = TheTurn.Exposed = TheTurn.MetOthers = false;
-  TheTurn.Overwrote = TheTurn.Entered = false;
+  TheTurn.Overwrote = TheTurn.Entered = TheTurn.WroteScratch = false;
   TheTurn.Changes = 0;
   Running.Self = &T;
   Running.FreshLocals = T.LocalsTop;
   Running.LocalRounds = 0;
   Running.Direct = (T.IsAlone || Running.RunningOn) && runsDirectly(T);
-  Running.FreedInStep = false;
+  Running.FreedInStep = Running.InScratch = false;
   __fencepost_frame = T.Top;
   if (listsFootprints())
     beginFootprint();

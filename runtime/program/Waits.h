@@ -149,6 +149,7 @@ struct WaitDetector {
   /// cell last changed, and the thread's operations until then.
   Address Counter;
   uint32_t CounterChangedAt;
+  bool HasScratch; ///< It has made a scratch store since its last other write.
   bool ErrnoIsNew; ///< errno was set since a loop last began a round.
   /// The last cell that was updated and may become a tally, and the part of the
   /// total of Sums that comes from all such updates.

@@ -198,6 +198,10 @@ bool Rc11Machine::runSegment(State &S, Shared &Common, Processor P,
   // wait. An execution is as good without it, and then has the lower views.
   if (MayStutter && Run.To == From && KeepsMemory && !Step.RunMarks &&
       Step.Kind == ViewStep::Access) {
+    // It may yet be the only step to show that the access can be late.
+    if (Shared Unused = Common;
+        Step.Ordering == Order::SeqCst && !takeInViews(Unused, Step, From))
+      return false;
     if (!Step.OwnMark)
       return true;
     Step = {.OwnMark = Step.OwnMark, .Slot = Step.Slot};

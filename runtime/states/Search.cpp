@@ -366,10 +366,12 @@ void Search::findOvertaking(bool IsWhole) {
 
 /// A failure in the part that was explored is real, whatever the limit.
 void Search::finish(std::string Limit) {
+  // A proof gets all its checks, even if the time runs out meanwhile.
+  const bool IsInterrupted = interrupted();
   // The edges of an outdated state are not its moves.
   HasStaleMoves &= Limit.empty() || !Rules->merges();
   bool NeedsGuides = How.Outcomes && HasStaleMoves && !Rules->merges();
-  if (usesSymmetry() && !interrupted() && (NeedsGuides || mayStandStill()))
+  if (usesSymmetry() && !IsInterrupted && (NeedsGuides || mayStandStill()))
     return turnOff(&Settings::Symmetry);
   count(Found);
   Over = true;
@@ -379,13 +381,13 @@ void Search::finish(std::string Limit) {
             " stores (--buffer-bound)";
     Found.Where = *FullBuffer;
   }
-  if (Limit.empty() && interrupted())
+  if (Limit.empty() && IsInterrupted)
     Limit = interruptMessage();
   Found.Answer = Limit.empty() ? Verdict::Verified : Verdict::Inconclusive;
   Found.Message = Limit;
-  if (!usesSymmetry() && (Deadlocked || !interrupted()))
+  if (!usesSymmetry() && (Deadlocked || !IsInterrupted))
     checkLiveness();
-  if (How.Outcomes && !interrupted())
+  if (How.Outcomes && !IsInterrupted)
     findOutcomes();
   if (Found.Answer == Verdict::Verified) {
     Seen.StuckAt = findThreadLeftStuck(*Explored);
@@ -399,7 +401,7 @@ void Search::finish(std::string Limit) {
     Found.Notes.emplace_back(
         "no thread waited after fencepost_noncritical() or "
         "fencepost_doorway(), so none could starve or be overtaken");
-  if (How.Overtaking && !interrupted())
+  if (How.Overtaking && !IsInterrupted)
     findOvertaking(Limit.empty());
   if (Rules->merges() && (Undecided || Found.Answer == Verdict::Violation))
     turnOff(&Settings::Merges);

@@ -261,11 +261,12 @@ class Generator:
         load = self.load()
         var, old = load[0]["var"], load[0]["reg"]
         cas = self.cas(var, old, ["+", old, 1])
+        note = self.store(None, self.pick(["plain", "relaxed"]), old) if self.chance(0.4) else []
         if self.chance(0.5):
-            return [op("loop", body=load + cas, cond=cas[0]["ok"])]
+            return [op("loop", body=load + note + cas, cond=cas[0]["ok"])]
         self.readable.remove(cas[0]["reg"])
         cas[0]["reg"] = old
-        return load + [op("loop", body=cas, cond=cas[0]["ok"], keep=[old])]
+        return load + [op("loop", body=note + cas, cond=cas[0]["ok"], keep=[old])]
 
     def linked(self, var=None):
         var = var or self.pick([v for v in self.variables

@@ -56,8 +56,10 @@ ScriptedProgram::ScriptedProgram(std::vector<Script> Routines, unsigned Copies)
   Script Main;
   for (OpKind Kind : {OpKind::Create, OpKind::Join})
     for (Value I = 0; I < Scripts.size() * Copies; ++I)
-      Main.push_back(
-          {Instruction::Perform, {.Kind = Kind, .A = I + 1, .B = I / Copies}});
+      Main.push_back({Instruction::Perform,
+                      {.Kind = Kind,
+                       .A = I + 1,
+                       .B = Kind == OpKind::Create ? I / Copies : 0}});
   for (const Script &Each : Scripts)
     Digits += std::ranges::count(Each, Instruction::Keep, &Instruction::Does);
   Scripts.push_back(Main);
