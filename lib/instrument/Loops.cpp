@@ -195,8 +195,7 @@ void LoopHooks::watchScratch(Value *State, const ScratchStore &Store) {
                       B.getInt64(Read.Size)});
   }
   There.SetInsertPoint(Store.Written.Access);
-  There.CreateCall(Hooks::hook_scratch_begin(Code.M),
-                   {LoopSite, State, Cell, Size});
+  There.CreateCall(Hooks::hook_scratch_begin(Code.M), {LoopSite, Cell, Size});
   There.SetInsertPoint(Store.Written.Access->getNextNode());
   There.CreateCall(Hooks::hook_scratch_end(Code.M), State);
 }

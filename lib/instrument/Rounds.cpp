@@ -351,7 +351,9 @@ Value *RoundPlanner::reloadOf(PHINode &Carried) const {
   if (!Exchange ||
       !isSameAddress(Exchange->getPointerOperand(),
                      Load->getPointerOperand()) ||
-      Exchange->getCompareOperand()->getType() != Load->getType())
+      !CastInst::isBitOrNoopPointerCastable(
+          Exchange->getCompareOperand()->getType(), Load->getType(),
+          Load->getDataLayout()))
     return nullptr;
   IRBuilder<> B(Exchange->getNextNode());
   return B.CreateBitOrPointerCast(B.CreateExtractValue(Exchange, 0),

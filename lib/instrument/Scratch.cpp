@@ -29,7 +29,8 @@ static std::optional<Span> rangeOf(MemIntrinsic &Call, unsigned Operand) {
 
 static std::optional<Span> writtenBy(Instruction &I) {
   if (auto *Store = dyn_cast<StoreInst>(&I);
-      Store && !hasMark(I, Mark::Volatile))
+      Store && !isStrongerThanMonotonic(Store->getOrdering()) &&
+      !hasMark(I, Mark::Volatile))
     return Span{&I, StoreInst::getPointerOperandIndex(),
                 bytesOf(I, Store->getValueOperand())};
   auto *Call = dyn_cast<MemIntrinsic>(&I);

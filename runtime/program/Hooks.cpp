@@ -104,7 +104,7 @@ inline void beginRange(Frame *F, const Site *S) {
 inline void storeAt(const Site &S, void *Cell, Value V) {
   Order Ordering = orderAt(S);
   if (Ordering == Order::Plain ||
-      (Running.InScratch && Ordering == Order::Relaxed &&
+      (Running.Scratching && Ordering == Order::Relaxed &&
        raw(addressOf(Cell)) % S.Size == 0))
     storePlain(Cell, S.Size, V);
   else

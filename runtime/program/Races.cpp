@@ -25,20 +25,22 @@ struct Record {
   ThreadId By;
   ByteMask Bytes;
   AccessKind Kind;
-  bool IsReserved; ///< At is then the loop that reserves the bytes.
+  /// Unless it is Ordinary, At is its loop.
+  enum Role : uint8_t { Ordinary, Reserved, Scratch } Is;
 };
 
 ReservedStack<Record> Records;
 ReservedStack<Touch> Footprint;
-const Site *Reserving = nullptr;
+bool IsReserving = false;
 
 [[noreturn, gnu::noinline]] void onRace(const Record &Old, Address Word,
                                         ByteMask Bytes, AccessKind Kind,
                                         bool Atomic) {
   ThreadId Self = Running.Self->Id;
-  if (Reserving || Old.IsReserved)
+  IsReserving = false;
+  if (Running.Scratching || Old.Is != Record::Ordinary)
     learnAndRestart(
-        rereadsAt(Reserving ? std::exchange(Reserving, nullptr) : Old.At));
+        rereadsAt(Running.Scratching ? Running.Scratching : Old.At));
   if (Old.By == ThreadId::Main && mainIsAhead())
     stopDeferringJoins();
   // Symmetric threads start from one clock, which hides what their parent did
@@ -93,11 +95,13 @@ inline void check(const Record &Old, Address Word, ByteMask Bytes,
 inline uint32_t push(uint32_t Next, ByteMask Bytes, AccessKind Kind,
                      int32_t Epoch) {
   const Frame *Top = __fencepost_frame;
-  Records.push({Reserving ? Reserving
-                : Top     ? Top->At
-                          : nullptr,
-                Next, Epoch, TheTurn.Index, Running.Self->Id, Bytes, Kind,
-                Reserving != nullptr});
+  Record &New =
+      *Records.grow() = {Top ? Top->At : nullptr, Next,  Epoch, TheTurn.Index,
+                         Running.Self->Id,        Bytes, Kind};
+  if (Running.Scratching && Kind == AccessKind::Write) [[unlikely]] {
+    New.At = Running.Scratching;
+    New.Is = IsReserving ? Record::Reserved : Record::Scratch;
+  }
   return Records.size() - 1;
 }
 
@@ -152,7 +156,7 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
   for (uint32_t I = S.Accesses.Plain; I; I = Records[I].Next) {
     const Record &Old = Records[I];
     check(Old, Word, Bytes, Kind, false);
-    Known |= !Old.IsReserved && Old.Index == TheTurn.Index &&
+    Known |= Old.Is == Record::Ordinary && Old.Index == TheTurn.Index &&
              Old.Epoch == TheTurn.Epoch && Old.Kind >= Kind &&
              !(Bytes & ~Old.Bytes);
   }
@@ -176,9 +180,11 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
 }
 
 void watchReserved(Shadow &S, Address Word, ByteMask Bytes, const Site &Loop) {
-  Reserving = &Loop;
+  Running.Scratching = &Loop;
+  IsReserving = true;
   watchPlain(S, Word, Bytes, AccessKind::Write);
-  Reserving = nullptr;
+  IsReserving = false;
+  Running.Scratching = nullptr;
 }
 
 void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
@@ -204,7 +210,7 @@ uint64_t plainWriteStamp(Address Cell, size_t Size) {
       return;
     for (uint32_t I = S->Accesses.Plain; I; I = Records[I].Next)
       if (const Record &Old = Records[I]; Old.Kind != AccessKind::Read &&
-                                          !Old.IsReserved &&
+                                          Old.Is != Record::Reserved &&
                                           (Old.Bytes & maskOf(A, Piece)))
         Stamp += fingerprint(Address{Old.Index}, Old.Epoch);
   });

@@ -23,7 +23,8 @@ struct RunState {
   bool CalledForeign = false; ///< Since memory was last compared.
   bool Tracing = false;       ///< See Tracing.h.
   bool FreedInStep = false;
-  bool InScratch = false; ///< Since this step began; see Scratch.cpp.
+  /// The loop whose scratch store is being made; see Scratch.cpp.
+  const Site *Scratching = nullptr;
   /// These three are explained in Direct.cpp and RunOn.cpp.
   bool Direct = false;
   bool Retrying = false;

@@ -24,6 +24,12 @@
 namespace fencepost {
 namespace {
 
+/// Of the store that is being made.
+struct {
+  uint64_t Effects;
+  bool Exposed;
+} Before;
+
 bool hasScratch(const Site *Loop) {
   return takesLaterShortcuts() && stopsAtWaits() && !Running.RunningOn &&
          !(knowsAbout(Fact::ReadsScratch) && knows(rereadsAt(Loop)));
@@ -50,30 +56,25 @@ void __fencepost_scratch_reserve(const Site *Loop, void *Cell, uint64_t Size) {
                });
 }
 
-void __fencepost_scratch_begin(const Site *At, LoopState *Loop, void *Cell,
-                               uint64_t Size) {
-  bool IsScratch = hasScratch(At);
+void __fencepost_scratch_begin(const Site *Loop, void *Cell, uint64_t Size) {
+  bool IsScratch = hasScratch(Loop);
   forEachPiece(addressOf(Cell), IsScratch ? Size : 0,
                [&](Address A, size_t Piece) {
                  const Shadow *S = TheMemory.shadowOf(A);
                  IsScratch &= S && !(S->Racy & maskOf(A, Piece));
                });
-  Running.InScratch = Loop->InScratch = IsScratch;
-  Loop->WasExposed = TheTurn.Exposed;
-  if (IsScratch)
-    Loop->Effects -= Running.Self->Waits.Sums.total();
+  Running.Scratching = IsScratch ? Loop : nullptr;
+  Before = {Running.Self->Waits.Sums.total(), TheTurn.Exposed};
 }
 
+// A store that was scheduled after all has begun a new step, and is no scratch.
 void __fencepost_scratch_end(LoopState *Loop) {
-  WaitDetector &Waits = Running.Self->Waits;
-  if (!Loop->InScratch)
+  if (!std::exchange(Running.Scratching, nullptr))
     return;
-  Loop->Effects += Waits.Sums.total();
-  Waits.HasScratch = true;
-  if (std::exchange(Running.InScratch, false)) {
-    TheTurn.WroteScratch = true;
-    TheTurn.Exposed = Loop->WasExposed;
-  }
+  WaitDetector &Waits = Running.Self->Waits;
+  Loop->Effects += Waits.Sums.total() - Before.Effects;
+  Waits.HasScratch = TheTurn.WroteScratch = true;
+  TheTurn.Exposed = Before.Exposed;
 }
 
 } // namespace fencepost

@@ -157,7 +157,8 @@ static inline void beforeResume(Thread &T) {
   Running.FreshLocals = T.LocalsTop;
   Running.LocalRounds = 0;
   Running.Direct = (T.IsAlone || Running.RunningOn) && runsDirectly(T);
-  Running.FreedInStep = Running.InScratch = false;
+  Running.FreedInStep = false;
+  Running.Scratching = nullptr;
   __fencepost_frame = T.Top;
   if (listsFootprints())
     beginFootprint();

@@ -182,7 +182,6 @@ struct LoopState {
   uint32_t LockSteps;
   uint32_t Laps;
   bool HasGoneRound;
-  bool InScratch, WasExposed;
   Order OrderOnEntry;
 };
 
