@@ -158,12 +158,14 @@ void waitAfterRound(const LoopState &Loop) {
 inline void countRound(const Site &S, LoopState &Loop, bool Same) {
   using enum RunMode::LoopRule;
   const RunMode &Mode = Running.Mode;
-  if (Mode.Loops == GoOn && !Same)
-    noteBusyLoop(S);
   OpKind Last = Running.Self->Next.Kind;
-  if (Mode.Loops == GoOn || Mode.Loops == WaitOnly || Last == OpKind::Create ||
-      Last == OpKind::Join)
+  if (Mode.Loops == WaitOnly || Last == OpKind::Create || Last == OpKind::Join)
     return;
+  if (Mode.Loops == GoOn) {
+    if (!Same)
+      noteBusyLoop(S);
+    return;
+  }
   ++Loop.Rounds;
   Loop.Repeats += Same;
   if (Mode.LoopBound || Mode.Loops == WaitOrCut ||

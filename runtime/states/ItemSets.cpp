@@ -29,7 +29,7 @@ SetId ItemSets::compute(Operator Op, SetId A, SetId B) {
   SetId Result{Table.intern(Scratch)};
   constexpr size_t MostEntries = size_t{1} << 20;
   if (size_t{16} * Table.size() > Cache.size() && Cache.size() < MostEntries)
-    Cache.assign(4 * Cache.size(), {});
+    Cache.assign(2 * Cache.size(), {});
   entryOf(Op, A, B) = {A, B, Result, Op};
   return Result;
 }

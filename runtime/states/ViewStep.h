@@ -89,8 +89,10 @@ private:
   template <typename F> ViewOutcome find(uint64_t Key, F Compute) {
     if (entryOf(Key).Key == Key)
       return entryOf(Key).Outcome;
-    if (++Misses > Entries.size() && Entries.size() < MostEntries)
-      Entries.assign(4 * Entries.size(), {});
+    if (size_t Size = Entries.size(); ++Misses > Size && Size < MostEntries) {
+      Entries = std::vector<Entry>();
+      Entries.resize(2 * Size);
+    }
     return (entryOf(Key) = {Key, Compute()}).Outcome;
   }
 
