@@ -91,7 +91,8 @@ def load_suite(table: Path | None, small: bool) -> Suite:
         parallel=[program("cas", threads(10, 8), "-DDISTINCT"),
                   program("bakery", "-DTHREADS=2", f"-DROUNDS={3 if small else 5}")],
         growing=[program("cas", threads(9, 4)), program("cas", threads(10, 6))],
-        libraries=[Workload(HERE / "programs/pool.cpp", (threads(2, 1), f"-DJOBS={1 if small else 3}")),
+        libraries=[Workload(HERE / "programs/pool.cpp",
+                            (threads(2, 1), f"-DJOBS={1 if small else 3}")),
                    program("futex", threads(5, 2))],
         growing_states=[program("tas_bounded", "-DENDLESS", threads(count, count - 3))
                         for count in (6, 8)],

@@ -1,4 +1,4 @@
-// A pool of THREADS workers runs JOBS tasks, whose results come back as futures.
+// A pool of THREADS workers runs JOBS tasks, whose results are futures.
 #include <cassert>
 #include <condition_variable>
 #include <future>
