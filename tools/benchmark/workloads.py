@@ -93,7 +93,7 @@ def load_suite(table: Path | None, small: bool) -> Suite:
         growing=[program("cas", threads(9, 4)), program("cas", threads(10, 6))],
         libraries=[Workload(HERE / "programs/pool.cpp",
                             (threads(2, 1), f"-DJOBS={1 if small else 3}")),
-                   program("futex", threads(5, 2))],
+                   program("futex", threads(4, 2))],
         growing_states=[program("tas_bounded", "-DENDLESS", threads(count, count - 3))
                         for count in (6, 8)],
         examples=[Workload(HERE.parents[1] / "examples" / f"{name}.c", ())
