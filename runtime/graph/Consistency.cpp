@@ -17,6 +17,8 @@ std::unique_ptr<Consistency> consistencyOf(Model M, Graph &G) {
     return std::make_unique<HardwareRules>(G, Preserved::LoadsAndReleases);
   case Model::RC11:
     return std::make_unique<Rc11Rules>(G);
+  default:
+    break;
   }
   internalError("the graph search has no rules for this model");
 }

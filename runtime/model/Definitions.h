@@ -7,7 +7,7 @@
 
 namespace fencepost::model {
 
-extern const ModelDefinition Sc, Tso, Pso, Rc11;
+extern const ModelDefinition Sc, Tso, Pso, Rc11, Arm, Riscv;
 
 } // namespace fencepost::model
 

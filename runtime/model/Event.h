@@ -8,7 +8,8 @@
 namespace fencepost::model {
 
 /// Events name each other by their index in the list. Each stands after its
-/// thread's earlier events, its Source and its After.
+/// thread's earlier events and its After. It stands after its Source too,
+/// unless the model runsOutOfOrder.
 struct Event : Action {
   static constexpr int None = -1;
 
@@ -26,6 +27,7 @@ struct Event : Action {
   /// Marks the two events of a race: the list claims that neither is ordered
   /// before the other.
   bool Unordered = false;
+  std::vector<Dependency> Needs;
 
   bool reads() const { return Kind == Load || Kind == Update; }
   bool writes() const { return Kind == Store || Kind == Update; }

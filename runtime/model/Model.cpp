@@ -10,7 +10,8 @@ namespace fencepost {
 namespace {
 
 /// Indexed by Model.
-constexpr std::array Table{&model::Sc, &model::Tso, &model::Pso, &model::Rc11};
+constexpr std::array Table{&model::Sc,   &model::Tso, &model::Pso,
+                           &model::Rc11, &model::Arm, &model::Riscv};
 static_assert(Table.size() == raw(LastModel) + 1);
 
 template <typename Predicate> std::optional<Model> findModel(Predicate Holds) {
@@ -33,6 +34,12 @@ std::vector<Model> allModels() {
                M);
   }
   return All;
+}
+
+std::vector<Model> defaultModels() {
+  std::vector<Model> Models = allModels();
+  std::erase_if(Models, runsOutOfOrder);
+  return Models;
 }
 
 std::optional<Model> modelNamed(std::string_view Name) {
@@ -67,5 +74,7 @@ std::vector<Model> weakestOf(std::span<const Model> Models) {
 Model strongestModel() { return Model::SC; }
 
 Model languageModel() { return Model::RC11; }
+
+Model loadBufferingModel() { return Model::Arm; }
 
 } // namespace fencepost

@@ -1,12 +1,13 @@
 // The memory models, and what the rest of Fencepost may ask of one.
 //
-// Each model has a file here. The two searches do not use these files to decide
+// Each model has a file here. The two searches do not use its axioms to decide
 // what is consistent: each has rules of its own, so that they test each other.
 
 #ifndef FENCEPOST_MODEL_MODEL_H
 #define FENCEPOST_MODEL_MODEL_H
 
 #include "fencepost/abi/Tables.h"
+#include "model/Instruction.h"
 #include "support/Ids.h"
 
 #include <optional>
@@ -22,8 +23,8 @@ struct Event;
 } // namespace model
 
 /// Tokens and checkpoints hold these numbers, so a new model goes last.
-enum class Model : uint8_t { SC, TSO, PSO, RC11 };
-inline constexpr Model LastModel = Model::RC11;
+enum class Model : uint8_t { SC, TSO, PSO, RC11, Arm, Riscv };
+inline constexpr Model LastModel = Model::Riscv;
 
 /// A step of a thread, as far as a model tells one from another.
 struct Action {
@@ -34,6 +35,9 @@ struct Action {
   /// On a machine with store buffers, the step waits until its thread's buffer
   /// is empty.
   bool Drains = false;
+  Variety Computes = Variety::Simple;
+  /// Of a compare-exchange: the order of the outcome that it did not have.
+  Order OtherOrdering = Order::Plain;
 };
 
 /// A seq_cst store or fence is compiled to an instruction that empties the
@@ -72,12 +76,17 @@ struct ModelDefinition {
   /// must see its own stores: no memory order changes that, so it is not
   /// checked.
   bool (*Allows)(const std::vector<model::Event> &);
+  /// Null unless the machine runs a thread's steps out of order, as far as
+  /// their instructions and dependencies let it. It then has load buffering.
+  Instruction (*InstructionOf)(Action);
 };
 
 const ModelDefinition &definitionOf(Model);
 
 /// Every model, each after all the models that it includes.
 std::vector<Model> allModels();
+/// Those that are checked if none is asked for, in the same order.
+std::vector<Model> defaultModels();
 std::optional<Model> modelNamed(std::string_view);
 inline const char *nameOf(Model M) { return definitionOf(M).Name; }
 /// As --model takes them: "sc,tso".
@@ -96,6 +105,9 @@ inline bool reorders(Model M) { return M != strongestModel(); }
 inline bool racesAreErrors(Model M) { return !definitionOf(M).IsMachine; }
 /// The model to check data races under.
 Model languageModel();
+inline bool runsOutOfOrder(Model M) { return definitionOf(M).InstructionOf; }
+/// The model to suggest where load buffering matters.
+Model loadBufferingModel();
 
 } // namespace fencepost
 

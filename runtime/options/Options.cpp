@@ -177,11 +177,13 @@ struct ModelList {
   static Expectation parse(string_view Word, std::vector<Model> &Into) {
     std::vector<string_view> Names = split(Word, ',');
     for (string_view Name : Names)
-      if (!modelNamed(Name))
-        return alternatives() + ", or several with commas between";
+      if (!modelNamed(Name) && Name != "all")
+        return alternatives() + ", several with commas between, or all";
     Into = allModels();
     std::erase_if(Into, [&](Model M) {
-      return std::find(Names.begin(), Names.end(), nameOf(M)) == Names.end();
+      return std::ranges::none_of(Names, [M](string_view Name) {
+        return Name == nameOf(M) || Name == "all";
+      });
     });
     return std::nullopt;
   }

@@ -17,6 +17,8 @@ std::optional<Buffering> bufferingOf(Model M) {
   case Model::PSO:
     return Buffering::ByCell;
   case Model::RC11:
+  case Model::Arm:
+  case Model::Riscv:
     break;
   }
   return std::nullopt;

@@ -80,6 +80,8 @@ struct Step {
   std::string Written; ///< What a Store or Update wrote.
   std::string Initial; ///< What the cell held before the trace's first access.
   Order Ordering = Order::Plain;
+  Variety Computes = Variety::Simple;
+  Order OtherOrdering = Order::Plain; ///< As in Action.
   bool Volatile = false;
   bool FailedExchange = false;
   bool Spurious = false;
@@ -94,6 +96,8 @@ struct Step {
   int Source = None;
   /// The earlier writes that it also read, if Source did not write every byte.
   std::vector<int> OtherSources;
+  /// Under a model that runsOutOfOrder: the scheduled reads that it depends on.
+  std::vector<Dependency> Needs;
   /// Orders the writes to each byte as they reach memory.
   unsigned Coherence = 0;
   unsigned OtherThread = 0; ///< Of a Create or Join.
@@ -103,9 +107,11 @@ struct Step {
   int Probe = None; ///< The number of the probe that a Fence comes from.
 };
 
-/// A failing execution. Each step follows its thread's earlier steps and its
-/// Source. Only the state search gives Flush steps and an order that a machine
-/// could have run. A fence of Relaxed order is a site that was switched off.
+/// A failing execution. Each step follows its thread's earlier steps, and its
+/// Source unless there is load buffering. Steps of other threads may then
+/// follow the failure. Only the state search gives Flush steps and an order
+/// that a machine could have run. A fence of Relaxed order is a site that was
+/// switched off.
 struct Trace {
   std::vector<Step> Steps;
   /// The steps that make the failure: both accesses of a race, both entries
@@ -121,7 +127,7 @@ inline Action actionOf(const Step &S) {
   static_assert(raw(StepKind::Fence) == Action::Fence);
   return {S.Kind <= StepKind::Fence ? static_cast<Action::Form>(S.Kind)
                                     : Action::Other,
-          S.Ordering, S.Drains};
+          S.Ordering, S.Drains, S.Computes, S.OtherOrdering};
 }
 
 /// Has a model say what orders each step.

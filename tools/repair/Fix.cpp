@@ -52,7 +52,7 @@ void adviseOnRaces(Subject &Program, const Binary &Probed, Overrides Orders,
   }
   say("If it is data rather than part of a protocol, guard it with a lock "
       "instead. Then run fix again.");
-  std::vector<Model> Machines = allModels();
+  std::vector<Model> Machines = defaultModels();
   std::erase_if(Machines, racesAreErrors);
   say("For the fences that the hardware alone needs, use --model=" +
       namesOf(Machines) +
