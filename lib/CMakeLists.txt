@@ -39,10 +39,13 @@ set(emitting
   Libraries.cpp
   instrument/Accesses.cpp
   instrument/BitFields.cpp
+  instrument/Branches.cpp
   instrument/Comparisons.cpp
+  instrument/Dependencies.cpp
   instrument/Frames.cpp
   instrument/Influence.cpp
   instrument/Instrument.cpp
+  instrument/Labels.cpp
   instrument/Locals.cpp
   instrument/Loops.cpp
   instrument/Overruns.cpp

@@ -115,6 +115,9 @@ void instrumentAccesses(Body &Code, llvm::ArrayRef<llvm::WeakVH> Original);
 /// Links the function's Frame into the thread's chain of frames, and gives a
 /// slot in it to each value that is live at a site.
 void addFrame(Body &Code);
+/// Tells the runtime which reads each address, stored value and branch depends
+/// on. It comes last, so that labels are no part of a thread's state.
+void followDependencies(Body &Code);
 
 } // namespace fencepost
 

@@ -143,6 +143,7 @@ static void instrumentFunction(Body &Code) {
   watchPassedReads(Code);
   instrumentAccesses(Code, Original);
   addFrame(Code);
+  followDependencies(Code);
   setInstrumented(Code.F);
 }
 

@@ -47,6 +47,10 @@ public:
                 const llvm::Function &F);
   llvm::Constant *address(SiteIndex Index) const;
   void setLiveSlots(SiteIndex Index, llvm::ArrayRef<uint16_t> Slots);
+  /// Its Size and Flags may still be changed.
+  SiteInfo &infoOf(SiteIndex Index) {
+    return Rows[static_cast<uint32_t>(Index)].Info;
+  }
   uint32_t size() const { return Rows.size(); }
 
   /// Emits the array, or returns null if it is empty. Call this last.

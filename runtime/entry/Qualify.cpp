@@ -38,8 +38,10 @@ std::optional<Fact> uninitialisedRead(const Facts &Known) {
   return Found;
 }
 
-std::string placeOf(const Fact &Read) {
-  Frame At{nullptr, &siteAt(Read.Subject)};
+std::string placeOf(uint64_t SiteIndex) {
+  if (SiteIndex >= siteCount())
+    return "a library call";
+  Frame At{nullptr, &siteAt(SiteIndex)};
   Location Where = userLocation(&At);
   return Where.File + ":" + std::to_string(Where.Line);
 }
@@ -63,10 +65,12 @@ std::string reasonAgainstProof(const Coverage &Covered) {
   if (!Read || !Read->Detail)
     return "";
   if (asksForAnyValue(*Read))
-    return "the program asks for an arbitrary value at " + placeOf(*Read) +
+    return "the program asks for an arbitrary value at " +
+           placeOf(Read->Subject) +
            "; nothing fails with the few that were tried, but it could be "
            "anything";
-  return "an uninitialised value decides what happens at " + placeOf(*Read) +
+  return "an uninitialised value decides what happens at " +
+         placeOf(Read->Subject) +
          "; nothing fails if it is zero or a pattern, but it could be anything";
 }
 
@@ -88,6 +92,14 @@ void addNotes(Result &Found, const Remarks &Seen, const Options &Opts) {
 
 } // namespace
 
+std::optional<std::string> describePassedLoad(const Facts &Known) {
+  auto Pair = std::ranges::find(Known, Fact::Passed, &Fact::About);
+  if (Pair == Known.end())
+    return std::nullopt;
+  return "the store at " + placeOf(Pair->Detail) + " may pass the load at " +
+         placeOf(Pair->Subject);
+}
+
 void qualify(Result &Found, const Coverage &Covered, const Options &Opts) {
   for (size_t I = 0; I < Covered.Seen.Dropped.size(); ++I)
     if (uint64_t Count = Covered.Seen.Dropped[I])
@@ -97,7 +109,7 @@ void qualify(Result &Found, const Coverage &Covered, const Options &Opts) {
       (Found.Answer == Verdict::Inconclusive ||
        (Found.Answer == Verdict::Verified && !Read->Detail)))
     Found.Notes.push_back("an uninitialised value is read at " +
-                          placeOf(*Read) +
+                          placeOf(Read->Subject) +
                           "; only zero and a pattern were tried for it");
   std::ranges::move(notesOnUsages(Covered.Known),
                     std::back_inserter(Found.Notes));

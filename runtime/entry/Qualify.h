@@ -20,6 +20,10 @@ struct Coverage {
 /// what a proof leaves open.
 void qualify(Result &, const Coverage &, const Options &);
 
+/// "the store at FILE:LINE may pass the load at FILE:LINE", if the facts have
+/// such a pair.
+std::optional<std::string> describePassedLoad(const Facts &);
+
 } // namespace fencepost
 
 #endif

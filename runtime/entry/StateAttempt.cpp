@@ -57,11 +57,10 @@ uint64_t StateAttempt::advance(uint64_t Work) {
   return Done;
 }
 
-Result StateAttempt::undecided(Result Found) {
+Result StateAttempt::undecided(Result Found, const std::string &Why) {
   Undecided = true;
   Found.Answer = Verdict::Inconclusive;
-  Found.Message = states::CannotDecide +
-                  std::string("it has found a path that may be no execution");
+  Found.Message = states::CannotDecide + Why;
   Found.Where = {};
   Found.Notes.clear();
   Found.Outcomes.reset();
@@ -102,8 +101,15 @@ Result StateAttempt::conclude() {
   qualify(Plain, {Search->remarks(), Known, Search->coversAnExecution()}, Opts);
   bool IsExact = states::hasExactMachine(How.MemoryModel);
   Plain.IsExhaustive &= IsExact;
+  const std::string Unconfirmed =
+      "it has found a path that may be no execution";
+  if (std::optional<std::string> Pair = describePassedLoad(Known);
+      Pair && Plain.Answer == Verdict::Verified)
+    return undecided(Plain, std::string("its proof under ") +
+                                nameOf(languageModel()) +
+                                " does not carry over, since " + *Pair);
   if (!confirmOutcomes(Plain))
-    return undecided(Plain);
+    return undecided(Plain, Unconfirmed);
   if (Plain.Answer != Verdict::Violation &&
       (IsExact || Plain.Answer != Verdict::Refused))
     return Plain;
@@ -114,7 +120,7 @@ Result StateAttempt::conclude() {
   } else {
     graph::Confirmation Real = follow(Search->guide());
     if (!Real.IsFound || Real.Why.End == graph::Ending::Limit)
-      return undecided(Plain);
+      return undecided(Plain, Unconfirmed);
     if (Real.Why.End == graph::Ending::Refused)
       return {.MemoryModel = How.MemoryModel,
               .Answer = Verdict::Refused,

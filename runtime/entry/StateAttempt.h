@@ -36,7 +36,7 @@ public:
 
 private:
   Result conclude();
-  Result undecided(Result);
+  Result undecided(Result, const std::string &Why);
   graph::Confirmation follow(const Guide &) const;
   /// Removes those that are not confirmed. False if that spoils a proof.
   bool confirmOutcomes(Result &) const;

@@ -20,8 +20,8 @@ inline bool Alternatives::allowsOlder(ThreadIndex T, const Alternative &A) {
              : Answer == Consistency::Outlook::Allowed;
 }
 
-inline bool Alternatives::listAccess(ThreadIndex T,
-                                     ReservedStack<Alternative> &Out) {
+inline bool Alternatives::listWhole(ThreadIndex T,
+                                    ReservedStack<Alternative> &Out) {
   const Operation &Op = X.next(T);
   Cells::Entry &C = X.Places.find(Op.Cell, Op.Size);
   if (!Sizes.prepare(T, C))
@@ -62,14 +62,24 @@ inline bool Alternatives::isNewest(const Alternative &A) const {
          std::ranges::all_of(X.SourceLists[A.Sources], IsLast);
 }
 
+bool Alternatives::listAccess(ThreadIndex T, ReservedStack<Alternative> &Out) {
+  return Sizes.isSplit(X.next(T)) ? Sizes.list(T, Out) : listWhole(T, Out);
+}
+
 bool Alternatives::list(ThreadIndex T, ReservedStack<Alternative> &Out) {
   const Operation &Op = X.next(T);
+  if (EventId Due = Early.dueFrom(T); Due != EventId::None) [[unlikely]] {
+    bool GoesOn = Early.listKeeping(Due, Reads.floorOf(T), Out);
+    Reads.isNeeded(G.end()) = true;
+    return GoesOn;
+  }
   if (Op.Kind <= OpKind::Update) {
     size_t First = Out.size();
-    if (!(Sizes.isSplit(Op) ? Sizes.list(T, Out) : listAccess(T, Out)))
+    if (!listAccess(T, Out))
       return false;
     // Only the search below the newest write is sure to mark the read.
-    Reads.isNeeded(G.end()) = Out.size() == First || !isNewest(Out[First]);
+    Reads.isNeeded(G.end()) = Out.size() == First || !isNewest(Out[First]) ||
+                              (Early.arePossible() && Early.concern(T));
     return true;
   }
   if (Op.Kind == OpKind::AtomicBegin) {

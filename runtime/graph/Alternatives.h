@@ -4,17 +4,21 @@
 #define FENCEPOST_GRAPH_ALTERNATIVES_H
 
 #include "graph/MixedSizes.h"
+#include "graph/Promises.h"
 
 namespace fencepost::graph {
 
 class Alternatives {
 public:
-  Alternatives(Execution &X, Postponement &Reads, MixedSizes &Sizes)
-      : X(X), G(X.G), Reads(Reads), Sizes(Sizes) {}
+  Alternatives(Execution &X, Postponement &Reads, MixedSizes &Sizes,
+               Promises &Early)
+      : X(X), G(X.G), Reads(Reads), Sizes(Sizes), Early(Early) {}
 
   /// Appends them, the newest write first, and marks the earlier reads that the
   /// operation shows to be worth postponing. False if the search must stop.
   bool list(ThreadIndex, ReservedStack<Alternative> &);
+  /// As list, for an access, whatever its thread has promised.
+  bool listAccess(ThreadIndex, ReservedStack<Alternative> &);
   /// As list, for a caller that never comes back for another alternative. They
   /// are valid until the next call.
   std::optional<std::span<const Alternative>> listOnce(ThreadIndex);
@@ -23,7 +27,7 @@ public:
   Alternative onNewest(ThreadIndex);
 
 private:
-  bool listAccess(ThreadIndex, ReservedStack<Alternative> &);
+  bool listWhole(ThreadIndex, ReservedStack<Alternative> &);
   bool allowsOlder(ThreadIndex, const Alternative &);
   /// Adds the alternative's event just for as long as it takes to ask the
   /// rules.
@@ -35,6 +39,7 @@ private:
   Graph &G;
   Postponement &Reads;
   MixedSizes &Sizes;
+  Promises &Early;
   ReservedStack<Alternative> Listed;
 };
 

@@ -99,7 +99,7 @@ void audit(const Execution &X) {
     return;
   for (EventId Id{1}; Id < G.end(); Id = EventId{raw(Id) + 1}) {
     const Event &E = G[Id];
-    if (E.Kind != EventKind::Initial)
+    if (E.Kind != EventKind::Initial && E.Kind != EventKind::Kept)
       auditClocks(G, Id);
     if (E.Where && E.Where->Latest == Id)
       auditCell(G, *E.Where);

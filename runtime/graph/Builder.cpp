@@ -35,6 +35,11 @@ StepResult Builder::begin(const Settings &How, const Facts &Known, Purpose For,
   X.reset(How.MemoryModel, Samples);
   Sizes.reset(How.MemoryModel);
   Waits.reset();
+  Early.reset();
+  Races.reset();
+  Reads.AllowsCycles = Early.arePossible();
+  LooksForRaces = X.InstructionOf && For <= Purpose::Sample;
+  X.Subject.Step.Orders = this;
   CutLoop.reset();
   Root = checkpoint();
   addThread(ThreadIndex{0}, X.Subject.prepareMain());
@@ -111,7 +116,47 @@ StepResult Builder::cutOrHalt(ThreadIndex T) {
       CutLoop = X.locationOf(T);
     return StepResult::Made;
   }
-  return stopAtHalt();
+  return X.G.openPromises() ? haltInDoubt(T) : stopAtHalt();
+}
+
+StepResult Builder::haltInDoubt(ThreadIndex T) {
+  stopAtHalt();
+  if (X.Why.End != Ending::Violation && X.Why.End != Ending::Refused)
+    return StepResult::Stopped;
+  Stop Why = std::exchange(X.Why, {});
+  if (!Early.hasOpen(T)) {
+    Doubts.resize(DoubtCount);
+    Doubts.push_back(std::move(Why));
+    X.Subject.Undo.set(DoubtCount, DoubtCount + 1);
+    return StepResult::Made;
+  }
+  // The thread will not keep its promise. But the free may have been in time,
+  // if the promised write depends on this access.
+  if (X.Subject.lastHalt().IsUseAfterFree)
+    return X.stop(
+        Ending::Limit,
+        "load buffering cannot be followed past a free of memory that "
+        "is accessed between the load and the store",
+        T);
+  return StepResult::Dead;
+}
+
+bool Builder::precedesNextWrite(uint8_t Index, int32_t Position) {
+  const Graph &G = X.G;
+  auto Other = static_cast<ThreadIndex>(Index);
+  auto Self = static_cast<ThreadIndex>(X.Subject.Step.Index);
+  if (Position > G.length(Other) || !G[G.at(Other, Position)].Where)
+    return false;
+  EventId Access = G.at(Other, Position);
+  AfterAccess.compute(
+      Access, G[Access].Writes ? OrderedAfter::Write : OrderedAfter::Read,
+      OrderedAfter::Edges::All);
+  // The write is to that cell, so it follows the thread's own accesses there.
+  for (EventId Id = G[Access].Where->Latest; Id != EventId::None;
+       Id = G[Id].Earlier)
+    if (G[Id].Thread == Self && AfterAccess.contains(Id, OrderedAfter::Both))
+      return true;
+  return AfterAccess.containsNextWrite(Self, X.thread(Self).Needs.Control);
 }
 
 StepResult Builder::stopAtHalt() {
@@ -159,6 +204,10 @@ StepResult Builder::file(ThreadIndex T) {
 }
 
 StepResult Builder::wait(ThreadIndex T) {
+  if (EventId Due = Early.dueFrom(T);
+      Due != EventId::None &&
+      (X.next(T).Kind != OpKind::Update || !Early.fits(Due))) [[unlikely]]
+    return StepResult::Dead;
   // A block that has read old values may find no consistent way to go on.
   if (X.Ready.InBlock == T && Options.onNewest(T).Does.Does != Effect::Sleep)
     return StepResult::Dead;
@@ -194,13 +243,9 @@ void Builder::wakeJoiners(ThreadIndex Finished) {
   }
 }
 
-[[gnu::always_inline]] inline StepResult
-Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
-  Graph &G = X.G;
-  Event &E = G[Id];
-  const Operation &Op = X.next(T);
-  uint8_t Flags = Op.Flags;
-  for (uint32_t I = raw(Id); E.Writes && I < raw(G.end()); ++I) {
+[[gnu::always_inline]] inline StepResult Builder::publish(EventId Write) {
+  const Graph &G = X.G;
+  for (uint32_t I = raw(Write); I < raw(G.end()); ++I) {
     const Event &Part = G[EventId{I}];
     if (Part.After == EventId::None)
       X.Subject.Undo.setCell(Part.Where->At, Part.Where->Size, Part.Val);
@@ -209,6 +254,38 @@ Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
       if (std::optional<Fact> New = contestBy(X, Part, Sizes.splitsAny()))
         return X.restartWith(*New);
   }
+  return StepResult::Made;
+}
+
+StepResult Builder::promise(const Alternative &A) {
+  return publish(Early.make(A));
+}
+
+/// Follows a write, which may be a promise that has just been kept.
+StepResult Builder::watchBuffering(EventId Write) {
+  const Graph &G = X.G;
+  if (G.openPromises())
+    return StepResult::Made;
+  if (DoubtCount) {
+    X.Why = Doubts[DoubtCount - 1];
+    return StepResult::Stopped;
+  }
+  bool IsKept = G[EventId{raw(G.end()) - 1}].Kind == EventKind::Kept;
+  for (uint32_t I = raw(IsKept ? Early.first() : Write); I < raw(G.end()); ++I)
+    if (const Event &E = G[EventId{I}];
+        E.Kind == EventKind::Access && E.Writes && !E.Part)
+      Races.check(EventId{I});
+  return StepResult::Made;
+}
+
+[[gnu::always_inline]] inline StepResult
+Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
+  Event &E = X.G[Id];
+  const Operation &Op = X.next(T);
+  uint8_t Flags = Op.Flags;
+  if (E.Writes && LooksForRaces && watchBuffering(Id) != StepResult::Made)
+      [[unlikely]]
+    return StepResult::Stopped;
   if (Flags & (Operation::Linked | Operation::Conditional)) [[unlikely]]
     X.setLink(T, A);
 
@@ -297,13 +374,14 @@ StepResult Builder::take(ThreadIndex T, const Alternative &A) {
   FENCEPOST_INVARIANT(Op.Kind < OpKind::Wait && A.Source < Id);
   FENCEPOST_INVARIANT(Ready.InBlock == ThreadIndex::None || Ready.InBlock == T);
   Reads.noteNextEvent(T);
-  Waits.noteNextEvent();
-  if (A.Sources) [[unlikely]] {
-    Sizes.addParts(T, X.SourceLists[A.Sources], A.Does);
-  } else {
-    X.draft(T, A);
-    X.addDraft();
-  }
+  EventId Due = Early.dueFrom(T);
+  if (Due == EventId::None) [[likely]]
+    Sizes.add(T, A);
+  else if (Early.fits(Due))
+    Early.keep(Id = Due, A);
+  else
+    return StepResult::Dead;
+  Waits.noteEvent(Id);
   const Event &E = X.G[Id];
   Ready.Eager.erase(T);
   Ready.Readers.erase(T);
@@ -315,6 +393,8 @@ StepResult Builder::take(ThreadIndex T, const Alternative &A) {
   if (Groups.applies() && !trackSymmetry(Id, A)) [[unlikely]]
     return X.restartWith({Fact::Asymmetric, 0, 0});
 
+  if (E.Writes && Due == EventId::None && publish(Id) != StepResult::Made)
+    return StepResult::Stopped;
   if (E.Kind == EventKind::Access)
     return takeAccess(T, Id, A);
   switch (Op.Kind) {

@@ -17,7 +17,7 @@ enum class Purpose : uint8_t {
   Follow  ///< Loops and spurious returns go on as they do in the state search.
 };
 
-class Builder {
+class Builder final : OrderQuery {
 public:
   struct Checkpoint {
     Schedule Ready;
@@ -47,6 +47,8 @@ public:
   }
 
   StepResult take(ThreadIndex, const Alternative &);
+  /// Takes one of the alternatives that Promises::list has given.
+  StepResult promise(const Alternative &);
   /// For a thread that has no alternative.
   StepResult wait(ThreadIndex);
   /// Lets a thread that is parked or cut go round again.
@@ -65,7 +67,9 @@ public:
   Postponement Reads{X, Groups};
   Recording Records{X};
   MixedSizes Sizes{X, Reads, Records};
-  Alternatives Options{X, Reads, Sizes};
+  Promises Early{X, Options, Sizes, Records};
+  Alternatives Options{X, Reads, Sizes, Early};
+  BufferingRaces Races{X};
   KnownWaits Waits{X};
 
 private:
@@ -78,6 +82,11 @@ private:
   [[gnu::cold]] StepResult stopAtLimit(ThreadIndex);
   void answer(EventId, const Alternative &);
   [[gnu::noinline]] bool trackSymmetry(EventId, const Alternative &);
+  /// Lets memory and the waiting readers know of a write.
+  StepResult publish(EventId);
+  [[gnu::noinline]] StepResult watchBuffering(EventId Write);
+  [[gnu::cold]] StepResult haltInDoubt(ThreadIndex);
+  bool precedesNextWrite(uint8_t Index, int32_t Position) override;
   StepResult takeAccess(ThreadIndex, EventId, const Alternative &);
   [[gnu::noinline]] StepResult takeCreate(ThreadIndex, EventId);
   void wakeReaders(const Cell &);
@@ -89,6 +98,12 @@ private:
   uint64_t Marks = 0;
   PerIndex<uint64_t> SavedAt{};
   std::optional<Location> CutLoop;
+  bool LooksForRaces = false; ///< Those of load buffering.
+  /// The failures that count once the open promises are kept, and on the trail
+  /// how many of them this execution has.
+  std::vector<Stop> Doubts;
+  uint64_t DoubtCount = 0;
+  OrderedAfter AfterAccess{X.G};
 };
 
 } // namespace fencepost::graph

@@ -3,6 +3,7 @@
 #include "graph/Consistency.h"
 
 #include "graph/Hardware.h"
+#include "graph/OutOfOrder.h"
 #include "graph/Rc11.h"
 
 namespace fencepost::graph {
@@ -17,8 +18,9 @@ std::unique_ptr<Consistency> consistencyOf(Model M, Graph &G) {
     return std::make_unique<HardwareRules>(G, Preserved::LoadsAndReleases);
   case Model::RC11:
     return std::make_unique<Rc11Rules>(G);
-  default:
-    break;
+  case Model::Arm:
+  case Model::Riscv:
+    return std::make_unique<OutOfOrderRules>(G);
   }
   internalError("the graph search has no rules for this model");
 }

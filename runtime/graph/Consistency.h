@@ -42,7 +42,7 @@ public:
   virtual Outlook judgeOlder(const Candidate &) = 0;
   virtual bool allowsNewest() = 0;
   /// Whether the atomic block or the split access that ends with the newest
-  /// event can still take effect at one instant.
+  /// event can still take effect at one instant, or a promise can be kept.
   virtual bool keepsNewestWhole() = 0;
 
 protected:

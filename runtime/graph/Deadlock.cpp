@@ -100,6 +100,8 @@ bool DeadlockCheck::breaksAssumption() {
 }
 
 Leaf DeadlockCheck::judge() {
+  if (G.openPromises()) [[unlikely]]
+    return Leaf::DeadEnd;
   if (SelfChecking) [[unlikely]]
     audit(X);
   if (breaksAssumption())

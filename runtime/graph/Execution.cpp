@@ -32,6 +32,8 @@ void Execution::reset(Model M, bool Samples) {
     Rules = consistencyOf(M, G);
   ModelOfRules = M;
   G.reset(Rules->synchronisesAlways());
+  G.Sets = Subject.Step.Sets;
+  InstructionOf = definitionOf(M).InstructionOf;
   Ready = {};
   SourceLists = {};
   IsSample = Samples;
@@ -98,6 +100,11 @@ Event &Execution::draft(ThreadIndex T, const Alternative &A) {
   E.Ordering = orderOf(Op, A.Does);
   if (Ready.InBlock == T) [[unlikely]]
     E.Block = G[G.tip(T)].Block;
+  if (InstructionOf) [[unlikely]] {
+    const Requirements &Needs = thread(T).Needs;
+    G.constraintOf(G.end()) = {
+        InstructionOf(actionOf(Op, A.Does, Needs.Computes)), Needs};
+  }
   if (Op.Kind <= OpKind::Update) {
     E.Kind = EventKind::Access;
     E.Where = G[A.Source].Where;

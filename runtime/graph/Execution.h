@@ -93,6 +93,8 @@ public:
   /// Only this execution is wanted, so no alternative need be kept.
   bool IsSample = false;
   Stop Why;
+  /// Null unless the model runsOutOfOrder.
+  Instruction (*InstructionOf)(Action) = nullptr;
 
 private:
   [[gnu::noinline]] Value joinedValue(const Alternative &) const;

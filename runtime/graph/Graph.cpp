@@ -134,6 +134,58 @@ void Graph::shareClocks(EventId Part) {
     assignClock(clock(Each, 0), clock(firstPartOf(Part), 0), Rows * Width);
 }
 
+void Graph::makePromise(int32_t Position) {
+  EventId Id = newest();
+  ThreadIndex T = (*this)[Id].Thread;
+  int32_t Length = --Threads[raw(T)].Length;
+  for (EventId Part : partsOf(Id)) {
+    (*this)[Part].Position = Position;
+    (*this)[Part].IsOpen = true;
+    clock(Part, 0)[raw(T)] = clock(Part, PorfRow)[raw(T)] = Length;
+  }
+  ++Promises;
+  ++OpenPromises;
+}
+
+void Graph::keep(EventId Promise) {
+  EventId Mark = end();
+  Event &Made = *Events.grow();
+  ThreadEvents &Own = Threads[raw(Made.Thread)];
+  EventId Previous = Own.Events[Own.Length];
+  Own.Events[++Own.Length] = Promise;
+  constraintOf(Promise) = constraintOf(Mark);
+  assignClock(clock(Mark, 0), clock(Promise, 0), Rows * Width);
+  int32_t *Prefix = clock(Promise, PorfRow);
+  assignClock(Prefix, porfPrefix(Previous), Width);
+  for (EventId Part : partsOf(Promise)) {
+    Event &E = (*this)[Part];
+    E.Source = E.Before;
+    E.Published = (*this)[Previous].Published;
+    E.Ordering = Made.Ordering;
+    E.Buffering = Made.Buffering;
+    E.Reads = Made.Reads;
+    E.AfterPlain = Made.AfterPlain;
+    E.Flags = Made.Flags;
+    E.Adds = Made.Adds;
+    E.Overwrites = E.IsOpen = false;
+    joinClocks(Prefix, Prefix, porfPrefix(awaitedBy(E)), Width);
+  }
+  Prefix[raw(Made.Thread)] = Own.Length;
+  Made = {.Source = Promise, .Thread = Made.Thread, .Kind = EventKind::Kept};
+  --OpenPromises;
+}
+
+/// The mark has just been popped, and its clocks are those of the promise.
+void Graph::reopen(const Event &Kept) {
+  assignClock(clock(Kept.Source, 0), clock(end(), 0), Rows * Width);
+  shareClocks(Kept.Source);
+  for (EventId Part : partsOf(Kept.Source)) {
+    (*this)[Part].Reads = false;
+    (*this)[Part].IsOpen = true;
+  }
+  ++OpenPromises;
+}
+
 void Graph::truncate(EventId End) {
   while (end() > End) {
     const Event &E = Events.pop();
@@ -148,6 +200,14 @@ void Graph::truncate(EventId End) {
       }
       if (E.Kind == EventKind::Initial || E.Part)
         continue;
+      if (E.IsOpen) [[unlikely]] {
+        --Promises;
+        --OpenPromises;
+        --WeakAccesses;
+        continue;
+      }
+    } else if (E.Kind == EventKind::Kept) {
+      reopen(E);
     } else if (E.Kind == EventKind::Create) {
       --ThreadCount;
     } else if (E.Kind == EventKind::Join) {

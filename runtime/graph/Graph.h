@@ -3,16 +3,15 @@
 #ifndef FENCEPOST_GRAPH_GRAPH_H
 #define FENCEPOST_GRAPH_GRAPH_H
 
-#include "fencepost/abi/Tables.h"
-#include "support/Ids.h"
+#include "program/Program.h"
 #include "support/Reserved.h"
 
 #include <ranges>
 
 namespace fencepost::graph {
 
-/// Events are numbered as they are added, which respects program order and
-/// reads-from.
+/// Events are numbered as they are added. But for promises, that respects
+/// program order and reads-from.
 enum class EventId : uint32_t { None = 0 };
 /// A thread's place in the order of creation of one execution.
 enum class ThreadIndex : uint8_t { None = 255 };
@@ -33,6 +32,10 @@ enum class EventKind : uint8_t {
   Create,
   Join,
   Finish,
+  /// Marks the point at which its thread came to the promise that is its
+  /// Source.
+  /// It is in no thread.
+  Kept,
   Other
 };
 
@@ -81,6 +84,14 @@ struct Event {
   bool BeforePlain : 1 = false; ///< A plain access follows it in its thread.
   /// A symmetric thread has done the same up to here, or yet may.
   bool Symmetric : 1 = false;
+  /// A promise: a write that its thread has not yet come to; see Promises.h.
+  bool IsOpen : 1 = false;
+};
+
+/// What orders an event in its thread, under a model that runsOutOfOrder.
+struct Constraint {
+  Instruction Code;
+  Requirements Needs;
 };
 
 class Graph {
@@ -175,6 +186,25 @@ public:
   void addInitial(Cell &, Value);
   void truncate(EventId End);
 
+  /// Takes the newest access, a store, out of its thread again. It is to be the
+  /// thread's event at a later position.
+  void makePromise(int32_t Position);
+  /// Makes a promise the next event of its thread, as the draft describes that.
+  void keep(EventId Promise);
+  /// The first part of the event that was last added or kept.
+  EventId newest() const {
+    const Event &Last = Events[Events.size() - 1];
+    return Last.Kind == EventKind::Kept ? Last.Source
+                                        : firstPartOf(EventId{raw(end()) - 1});
+  }
+  /// How many promises have been made, and how many of them are yet to be kept.
+  unsigned promises() const { return Promises; }
+  unsigned openPromises() const { return OpenPromises; }
+
+  /// Of an event's first part, or of the draft.
+  Constraint &constraintOf(EventId Id) const { return Constraints[raw(Id)]; }
+  const Labels *Sets = nullptr; ///< For the labels in those.
+
   /// How many events have been looked at. Whoever walks the graph adds to it.
   mutable uint64_t Effort = 0;
 
@@ -198,6 +228,7 @@ private:
   void count(const Event &, int Change);
   void openThread(EventId Create);
   void widenClocks();
+  [[gnu::cold]] void reopen(const Event &Kept);
 
   ReservedStack<Event> Events{Capacity};
   std::array<ThreadEvents, MaxThreads> Threads;
@@ -208,7 +239,9 @@ private:
   unsigned Rows = 0;
   unsigned PorfRow = 0;
 
+  ReservedArray<Constraint> Constraints{Capacity};
   unsigned ScFences = 0, WeakAccesses = 0, Blocks = 0;
+  unsigned Promises = 0, OpenPromises = 0;
 };
 
 /// Something that a search notes beside each event. It outlasts the event.

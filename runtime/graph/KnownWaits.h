@@ -21,8 +21,8 @@ public:
     Last = 0;
   }
   void addThread(ThreadIndex T) { AtStart[T] = fresh(); }
-  /// Precedes each event.
-  void noteNextEvent() { After[X.G.end()] = fresh(); }
+  /// Follows each event.
+  void noteEvent(EventId Id) { After[Id] = fresh(); }
 
   /// A thread has run on from an access that gave it a value, in variant zero.
   /// RoundStart is its length when the round began that it has now found to be

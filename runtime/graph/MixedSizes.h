@@ -31,6 +31,14 @@ public:
   /// the latter is not ordered before the thread, so that the search must stop.
   bool prepare(ThreadIndex, Cells::Entry &);
 
+  /// Adds the events of an alternative, split or not, and returns the first.
+  EventId add(ThreadIndex T, const Alternative &A) {
+    if (A.Sources) [[unlikely]]
+      return addParts(T, X.SourceLists[A.Sources], A.Does);
+    X.draft(T, A);
+    return X.addDraft();
+  }
+
   // For a thread whose next operation isSplit.
 
   /// As Alternatives::list.

@@ -33,6 +33,10 @@ bool Postponement::blockReadsNewWrite(const Event &End) const {
   return Floor == EventId::None;
 }
 
+inline const int32_t *Postponement::prefixOf(ThreadIndex T) const {
+  return AllowsCycles ? G.happensBefore(G.tip(T)) : G.porfPrefix(G.tip(T));
+}
+
 /// Whether the thread's update could write in the graph as it was before Read.
 inline bool Postponement::couldWriteBefore(EventId Read, ThreadIndex T,
                                            const Cell &C, EventId Floor,
@@ -58,7 +62,7 @@ void Postponement::markReadsOf(ThreadIndex T, const Cell &C, EventId Oldest) {
   bool IsPart = Oldest == EventId::None;
   EventId Floor = IsPart ? EventId::None : floorOf(T);
   bool Writes = IsPart || X.next(T).Kind == OpKind::Store;
-  const int32_t *Prefix = G.porfPrefix(G.tip(T));
+  const int32_t *Prefix = prefixOf(T);
   for (EventId Id = C.Latest; Id > Floor; Id = G[Id].Earlier) {
     const Event &E = G[Id];
     EventId Whole = G.firstPartOf(Id);
@@ -77,7 +81,7 @@ void Postponement::markReadsOf(ThreadIndex T, const Cell &C, EventId Oldest) {
 }
 
 void Postponement::markAllReads(ThreadIndex T) {
-  const int32_t *Prefix = G.porfPrefix(G.tip(T));
+  const int32_t *Prefix = prefixOf(T);
   for (EventId Id{1}; Id < G.end(); Id = EventId{raw(Id) + 1})
     if (G[Id].Symmetric || !Graph::holds(Prefix, G[Id]))
       Notes[Id].IsNeeded = true;

@@ -19,6 +19,10 @@ public:
   Postponement(Execution &X, const Symmetry &Groups)
       : X(X), G(X.G), Groups(Groups) {}
 
+  /// With load buffering a read may take a write that has it in its porf
+  /// prefix, as long as it does not happen before that.
+  bool AllowsCycles = false;
+
   void addThread(ThreadIndex T) { Floors[T] = 0; }
   /// The thread's next operation passes over every write so far.
   void postpone(ThreadIndex);
@@ -45,6 +49,8 @@ private:
     bool IsNeeded;
   };
 
+  /// What a write by the thread now could not be read by.
+  const int32_t *prefixOf(ThreadIndex) const;
   bool couldWriteBefore(EventId Read, ThreadIndex, const Cell &, EventId Floor,
                         EventId Oldest);
 

@@ -16,7 +16,7 @@ void Recording::noteInitial(const Cell &C) {
   InitialOrigins[G.end()] = Records->lastWrites(C.At, C.Size);
 }
 
-void Recording::noteEvent(EventId Id, const Effect &Does) {
+Origins Recording::originsOf(EventId Id) {
   Origins From{};
   size_t Byte = 0;
   for (EventId Part : G.partsOf(Id)) {
@@ -26,10 +26,21 @@ void Recording::noteEvent(EventId Id, const Effect &Does) {
                          ? InitialOrigins[E.Source][I]
                          : Steps[G.firstPartOf(E.Source)];
   }
-  int Made = Records->addOperation(X.thread(G[Id].Thread), X.Subject.Step.Reply,
-                                   Does, From);
-  Steps[Id] = Made;
-  if (G[Id].Writes)
+  return From;
+}
+
+void Recording::notePromise(EventId Id, unsigned Size) {
+  Steps[Id] = Records->addPromise(G[Id].Where->At, Size, originsOf(Id));
+}
+
+void Recording::noteEvent(EventId Id, const Effect &Does) {
+  const SuspendedThread &Its = X.thread(G[Id].Thread);
+  Origins From = originsOf(Id);
+  int Made = Records->addOperation(Its, X.Subject.Step.Reply, Does, From);
+  Records->addEvent(Its, Made);
+  if (auto [Promise, IsNew] = Steps.try_emplace(Id, Made); !IsNew)
+    Records->keepPromise(Promise->second, Made);
+  else if (G[Id].Writes)
     Records->placeWrite(Made, From);
 }
 

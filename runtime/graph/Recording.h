@@ -18,6 +18,7 @@ public:
 
   /// Precedes an Initial event of a cell.
   [[gnu::cold]] void noteInitial(const Cell &);
+  [[gnu::cold]] void notePromise(EventId, unsigned Size);
   /// Follows an event, once the thread's answer is in the Turn.
   [[gnu::cold]] void noteEvent(EventId, const Effect &);
 
@@ -27,6 +28,8 @@ public:
   Result finish(bool IsDeadlock, bool HasStopped);
 
 private:
+  Origins originsOf(EventId);
+
   Execution &X;
   const Graph &G;
   Recorder *Records = nullptr;

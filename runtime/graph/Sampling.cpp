@@ -16,7 +16,8 @@ constexpr uint64_t LongestSample = 50000;
 
 class Sampler {
 public:
-  Sampler(Builder &B, uint64_t Seed) : B(B), X(B.X), Random(Seed) {
+  Sampler(Builder &B, ReservedStack<Alternative> &Offers, uint64_t Seed)
+      : B(B), X(B.X), Random(Seed), Offers(Offers) {
     // Each execution has its own odds, so that no one setting has to suit.
     SwitchOdds = uint64_t{1} << Random() % 9;
     StaleOdds = uint64_t{2} << Random() % 5;
@@ -41,6 +42,7 @@ private:
   int64_t Lowest = 0;
   /// Threads that have gone round a wait since anything was last written.
   IndexSet Idle;
+  ReservedStack<Alternative> &Offers;
 };
 
 ThreadIndex Sampler::highest(IndexSet Among) const {
@@ -55,6 +57,16 @@ ThreadIndex Sampler::highest(IndexSet Among) const {
 StepResult Sampler::step(ThreadIndex T) {
   if (X.Ready.Parked.contains(T))
     return B.unpark(T);
+  if (B.Early.arePossible() && B.Early.dueFrom(T) == EventId::None) {
+    Offers.truncate(0);
+    if (!B.Early.list(T, Offers, /*OnlyIfAwaited=*/false))
+      return StepResult::Stopped;
+    if (!Offers.empty() && oneIn(3)) {
+      B.Reads.postpone(T);
+      Idle = {};
+      return B.promise(Offers[Random() % Offers.size()]);
+    }
+  }
 
   auto Choices = B.Options.listOnce(T);
   if (!Choices)
@@ -72,7 +84,7 @@ StepResult Sampler::step(ThreadIndex T) {
 }
 
 std::optional<Leaf> Sampler::judge() {
-  if (X.Ready.Parked.empty())
+  if (X.Ready.Parked.empty() || X.G.openPromises())
     return DeadlockCheck(B).judge();
   // The trial rounds stay in the execution, which is the same in a replay.
   Leaf Found = DeadlockCheck(B).judge();
@@ -113,13 +125,14 @@ Leaf Sampler::run(const Settings &How, const Facts &Known, Recorder *Records) {
 UnitReport sample(Program &Subject, const Settings &How, const Facts &Known,
                   uint64_t Seed, uint64_t Count) {
   Builder B(Subject);
+  ReservedStack<Alternative> Offers(Graph::Capacity);
   const Execution &X = B.X;
   UnitReport Report{.Known = Known};
   std::mt19937_64 Seeds(Seed);
   while (Report.Executions < Count && Report.End == Ending::Done &&
          !interrupted()) {
     uint64_t Own = Seeds();
-    Leaf Found = Sampler(B, Own).run(How, Report.Known, nullptr);
+    Leaf Found = Sampler(B, Offers, Own).run(How, Report.Known, nullptr);
     Report.Known = Subject.Known.all();
     bool Stopped = Found == Leaf::Stopped;
     if (!Stopped || X.Why.End != Ending::Learnt) {
@@ -132,6 +145,8 @@ UnitReport sample(Program &Subject, const Settings &How, const Facts &Known,
       Report.Failing = {static_cast<uint32_t>(Own),
                         static_cast<uint32_t>(Own >> 32)};
     }
+    if (Report.End == Ending::Done)
+      Report.Known.insert(B.Races.found().begin(), B.Races.found().end());
     if (Found == Leaf::Complete && How.Outcomes)
       Report.Outcomes.insert(
           Subject.outputText(loadBytes(Subject.outputCell(), 8)));
@@ -143,8 +158,9 @@ UnitReport sample(Program &Subject, const Settings &How, const Facts &Known,
 Result replaySample(Program &Subject, Recorder &Records, const Settings &How,
                     const Facts &Known, const Path &Seed) {
   Builder B(Subject);
+  ReservedStack<Alternative> Offers(Graph::Capacity);
   uint64_t Own = Seed.size() == 2 ? Seed[0] | uint64_t{Seed[1]} << 32 : 0;
-  Leaf Reached = Sampler(B, Own).run(How, Known, &Records);
+  Leaf Reached = Sampler(B, Offers, Own).run(How, Known, &Records);
   Result Found =
       B.Records.finish(Reached == Leaf::Deadlock, Reached == Leaf::Stopped);
   B.end();

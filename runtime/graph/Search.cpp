@@ -39,6 +39,12 @@ Path Search::path(size_t Length) const {
     B.Reads.postpone(N.Thread);
     return StepResult::Made;
   }
+  if (N.Thread == ThreadIndex::None) [[unlikely]] {
+    if (N.Taken)
+      return B.promise(Choices[N.First + N.Taken]);
+    B.Early.decline();
+    return StepResult::Made;
+  }
   StepResult Result = B.take(N.Thread, Choices[N.First + N.Taken]);
   if (Result == StepResult::Waited && N.Taken == 0)
     B.Reads.isNeeded(N.At.Events) = true;
@@ -52,7 +58,7 @@ inline StepResult Search::open(ThreadIndex T, uint32_t First) {
   N.Count = Choices.size() - First;
   N.Taken = 0;
   N.Thread = T;
-  N.CanPostpone = B.canPostpone(T);
+  N.CanPostpone = T != ThreadIndex::None && B.canPostpone(T);
   if (Followed < Prefix->size()) {
     N.Taken = (*Prefix)[Followed++];
     if (N.Taken != Postpone && (N.Taken & NeedsPostponing)) {
@@ -82,7 +88,7 @@ bool Search::mustPause() {
                            work() - Budget > LongExecution + 2 * WorkToCatchUp);
 }
 
-StepResult Search::descend() {
+inline StepResult Search::moveThreads() {
   for (ThreadIndex T; (T = B.pick()) != ThreadIndex::None;) {
     if (++Report.Steps % 64 == 0 && mustPause()) [[unlikely]] {
       Unfinished = true;
@@ -107,6 +113,24 @@ StepResult Search::descend() {
       return Result;
   }
   return StepResult::Made;
+}
+
+// At a standstill the first alternative is to promise nothing.
+StepResult Search::descend() {
+  while (true) {
+    StepResult Result = moveThreads();
+    if (Result != StepResult::Made || Unfinished || !B.Early.arePossible())
+        [[likely]]
+      return Result;
+    auto First = static_cast<uint32_t>(Choices.size());
+    Choices.push({});
+    if (!B.Early.listAtStandstill(Choices))
+      return StepResult::Stopped;
+    if (Choices.size() == First + 1)
+      return Result;
+    if (Result = open(ThreadIndex::None, First); Result != StepResult::Made)
+      return Result;
+  }
 }
 
 bool Search::mayGoStale() const {
@@ -246,6 +270,12 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
   } else {
     leaveWork(AtLeaf);
     Report.Where = B.cutLoop().value_or(Location{});
+    // A deadlock is real whatever else load buffering may add.
+    if (!Report.Deadlock && !B.Races.found().empty()) {
+      Report.End = Ending::Learnt;
+      for (const Fact &New : B.Races.found())
+        B.X.Subject.Known.learn(New);
+    }
   }
   Report.Steps = work();
   Report.Cut = B.cutLoop().has_value();

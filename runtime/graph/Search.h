@@ -1,11 +1,12 @@
 // The depth-first search that builds each consistent graph once.
 //
-// Program order and reads-from have no cycle in any model here, so a graph can
-// be built event by event, each read after its write. A fixed rule picks the
-// thread to move. A store takes each possible place in coherence order. A read
-// takes each write that it can, or is postponed: it passes over them all and
-// waits for a new one. Two alternatives of a step never lead to the same graph,
-// and every graph agrees with one of them.
+// A graph without a cycle in program order and reads-from can be built event by
+// event, each read after its write. A fixed rule picks the thread to move. A
+// store takes each possible place in coherence order. A read takes each write
+// that it can, or is postponed: it passes over them all and waits for a new
+// one. Two alternatives of a step never lead to the same graph, and every graph
+// agrees with one of them. A graph with such a cycle needs Promises, and may be
+// built once for each way of breaking it.
 
 #ifndef FENCEPOST_GRAPH_SEARCH_H
 #define FENCEPOST_GRAPH_SEARCH_H
@@ -43,14 +44,16 @@ private:
     Builder::Checkpoint At;
     uint32_t First; ///< In Choices.
     uint32_t Count;
-    uint32_t Taken; ///< Or Postpone.
-    ThreadIndex Thread;
+    uint32_t Taken;     ///< Or Postpone.
+    ThreadIndex Thread; ///< None for the choice of a promise.
     bool CanPostpone;
   };
 
   StepResult begin(const Settings &, const Facts &, const Path &, Recorder *);
   /// Made at a leaf, or before one if it sets Unfinished.
   StepResult descend();
+  /// As descend, but only until no thread can move.
+  StepResult moveThreads();
   [[gnu::noinline]] bool mustPause();
   StepResult open(ThreadIndex, uint32_t First);
   StepResult attempt(Node &);

@@ -9,7 +9,7 @@ namespace {
 
 Instruction instructionOnArm(Action A) {
   if (A.Kind == Action::Other)
-    return {.Before = FullBarrier};
+    return {.Before = A.Drains ? FullBarrier : NoBarrier};
   // dmb ishld, or dmb ish.
   if (A.Kind == Action::Fence)
     return {.Before = releases(A.Ordering)   ? FullBarrier

@@ -24,7 +24,7 @@ constexpr Barrier fenceOnRiscv(Order O) {
 
 Instruction instructionOnRiscv(Action A) {
   if (A.Kind == Action::Other)
-    return {.Before = FullBarrier};
+    return {.Before = A.Drains ? FullBarrier : NoBarrier};
   if (A.Kind == Action::Fence)
     return {.Before = fenceOnRiscv(A.Ordering)};
   if (A.Computes >= Variety::Exclusive)

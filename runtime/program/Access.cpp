@@ -2,6 +2,8 @@
 
 #include "program/Access.h"
 
+#include "program/CarryOver.h"
+#include "program/Dependencies.h"
 #include "program/Errno.h"
 #include "program/Life.h"
 #include "program/Races.h"
@@ -167,6 +169,8 @@ void watchCell(const Operation &Op, bool Write, int32_t Epoch) {
 void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   TheMemory.save(S, wordOf(A));
   S.markSet(maskOf(A, Size));
+  if (Running.FollowsLabels) [[unlikely]]
+    noteOverwritten(A, Size);
   writeWord(A, Size, V);
 }
 
@@ -201,6 +205,8 @@ void checkCell(const Operation &Op) {
   checkAddress(Op);
   if (listsFootprints())
     return;
+  if (Running.FollowsLabels) [[unlikely]]
+    describeNeeds();
   // The access is checked before it is scheduled: one that waits, or is
   // postponed, could have taken place by now.
   if (Running.Recording) [[unlikely]]
@@ -213,9 +219,15 @@ void checkCell(const Operation &Op) {
   if (listsFootprints()) {
     if (TheTurn.CellIsDead)
       failInvalidAccess(Op.Cell, Op.Size, Writes);
+    if (Running.Mode.StandsFor) [[unlikely]]
+      watchCarryOver(actionOf(
+          Op, {.Does = TheTurn.Reply.Wrote ? Effect::Write : Effect::Read},
+          varietyOfNext()));
   } else if (TheTurn.Reply.Wrote && !Writes) {
     watchCell(Op, true, TheTurn.Epoch - 1);
   }
+  if (Running.FollowsLabels) [[unlikely]]
+    labelAnswer();
   if (arena::contains(Op.Cell))
     checkScheduledAccess(Op, TheTurn.Reply);
   accountFor(Op, TheTurn.Reply);

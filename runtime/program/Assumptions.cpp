@@ -16,14 +16,7 @@ unsigned Grandchildren = 0;
 ptrdiff_t Tallies = 0;
 
 Shadow *shadowOfSubject(uint64_t Subject) {
-  if (!(Subject & InData))
-    return TheMemory.shadowOf(Address{Subject});
-  const Image &Loaded = TheMemory.Loaded;
-  size_t Number = (Subject & ~InData) >> LibraryShift;
-  if (Number > Loaded.Libraries.size())
-    return nullptr;
-  const Region &Data = Number ? Loaded.Libraries[Number - 1].Data : Loaded.Data;
-  return TheMemory.shadowOf(Data.Start + Subject % (1UL << LibraryShift));
+  return TheMemory.shadowOf(addressOfSubject(Subject));
 }
 
 uint64_t childSubject(ThreadId Parent, uint32_t Index) {
@@ -79,6 +72,17 @@ uint64_t subjectOf(Address A) {
     if (const Region &Data = Loaded.Libraries[I].Data; Data.contains(A))
       return (A - Data.Start) | (I + 1) << LibraryShift | InData;
   return raw(A);
+}
+
+Address addressOfSubject(uint64_t Subject) {
+  if (!(Subject & InData))
+    return Address{Subject};
+  const Image &Loaded = TheMemory.Loaded;
+  size_t Number = (Subject & ~InData) >> LibraryShift;
+  if (Number > Loaded.Libraries.size())
+    return Address::Null;
+  const Region &Data = Number ? Loaded.Libraries[Number - 1].Data : Loaded.Data;
+  return Data.Start + Subject % (1UL << LibraryShift);
 }
 
 // The main thread's children are numbered upwards and need no fact. All other

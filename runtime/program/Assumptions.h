@@ -23,6 +23,7 @@ ptrdiff_t tallyCount();
 
 /// An address as a fact's subject, which does not depend on the load address.
 uint64_t subjectOf(Address);
+Address addressOfSubject(uint64_t Subject);
 
 /// The name of a thread's child, if it has one yet.
 std::optional<ThreadId> nameOfChild(ThreadId Parent, uint32_t Index);

@@ -51,7 +51,12 @@ struct Fact {
     JoinsInPlace, ///< What main does between its joins may matter.
     Member,       ///< Thread Detail waits at the barrier at Subject.
     Destroyed,    ///< That barrier is destroyed while other threads exist.
-    ReadsScratch  ///< What a round of the loop at site Subject stores is read.
+    ReadsScratch, ///< What a round of the loop at site Subject stores is read.
+    Passed,       ///< A write at site Detail may pass a read at site Subject.
+    /// These two say which write may take effect early, and with what value;
+    /// see graph/EarlyWrites.cpp.
+    EarlyWrite,
+    EarlyValue
   };
 
   Topic About;

@@ -2,6 +2,7 @@
 
 #include "program/Foreign.h"
 
+#include "program/Dependencies.h"
 #include "program/Hooks.h"
 #include "program/Joins.h"
 #include "program/Life.h"
@@ -180,6 +181,8 @@ void checkDifference(Address Word, uint64_t Old, uint64_t New) {
   for (unsigned I = 0; I < 8; ++I)
     Bytes |= ((Old ^ New) >> (8 * I) & 0xff) ? 1U << I : 0;
   bool Instrumented = S->SavedAt == TheMemory.Step;
+  if (Running.FollowsLabels && !Instrumented)
+    forgetLabels(Word, 8);
   if (S->unset())
     noteForeignWrite(*S, Word);
   if (Mirror.Synchronised)
@@ -309,6 +312,8 @@ void beginCall(Frame *F, const Site *S, const void *Target) {
 
 void __fencepost_call(Frame *F, const Site *S, void *Target) {
   beginCall(F, S, Target);
+  if (Running.FollowsLabels && !isInstrumented(addressOf(Target))) [[unlikely]]
+    beginUnlabelledCall(*F);
 }
 
 } // namespace fencepost

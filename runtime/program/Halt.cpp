@@ -73,24 +73,32 @@ void prepareHalt(Halt::Reason Why, FailureKind Kind, std::string Message) {
 }
 
 // Each leaves the program for good, so it needs no RuntimeScope.
-#define FENCEPOST_HALT_WITH(Why, Kind, Suffix)                                 \
+#define FENCEPOST_PREPARE_HALT(Why, Kind, Suffix)                              \
   Running.InProgram = false;                                                   \
   va_list Arguments;                                                           \
   va_start(Arguments, Format);                                                 \
   prepareHalt(Why, Kind, format(Format, Arguments) + (Suffix));                \
-  va_end(Arguments);                                                           \
-  halt()
+  va_end(Arguments)
 
 void fail(FailureKind Kind, const char *Format, ...) {
-  FENCEPOST_HALT_WITH(Halt::Failure, Kind, "");
+  FENCEPOST_PREPARE_HALT(Halt::Failure, Kind, "");
+  halt();
+}
+
+void failAfterFree(const char *Format, ...) {
+  FENCEPOST_PREPARE_HALT(Halt::Failure, FailureKind::MemoryError, "");
+  Last.IsUseAfterFree = true;
+  halt();
 }
 
 void refuse(const char *Format, ...) {
-  FENCEPOST_HALT_WITH(Halt::Refusal, {}, " is not modelled");
+  FENCEPOST_PREPARE_HALT(Halt::Refusal, {}, " is not modelled");
+  halt();
 }
 
 void reachLimit(const char *Format, ...) {
-  FENCEPOST_HALT_WITH(Halt::Limit, {}, "");
+  FENCEPOST_PREPARE_HALT(Halt::Limit, {}, "");
+  halt();
 }
 
 void learnAndRestart(const Fact &New) {

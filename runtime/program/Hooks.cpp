@@ -3,6 +3,8 @@
 #include "program/Hooks.h"
 
 #include "program/Access.h"
+#include "program/CarryOver.h"
+#include "program/Dependencies.h"
 #include "program/Recording.h"
 #include "program/Reuse.h"
 #include "program/Running.h"
@@ -92,13 +94,28 @@ exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
                 S.Flags & Site::Weak ? applyWeakExchange : applyStrongExchange);
 }
 
+[[gnu::noinline]] void watchAccess(Frame &F, void *Cell, void *From,
+                                   size_t Size) {
+  const Site &S = *F.At;
+  if (Running.Reached)
+    Running.Reached[indexOfSite(&S)] = true;
+  Model Machine = Running.Mode.StandsFor.value_or(Running.Mode.MemoryModel);
+  if ((S.Flags & Site::Assembly) && runsOutOfOrder(Machine))
+    refuse("x86 assembly under %s", nameOf(Machine));
+  if (S.Kind != SiteKind::Fence && Running.FollowsLabels)
+    beginLabelledAccess(F, addressOf(Cell), addressOf(From), Size);
+  else if (S.Kind == SiteKind::Fence && Running.Mode.StandsFor)
+    watchCarryOver({Action::Fence, S.Ordering});
+}
+
 /// The pieces of a range are told apart by the answers so far.
-inline void beginRange(Frame *F, const Site *S) {
+inline void beginRange(Frame *F, const Site *S, void *Cell, size_t Size,
+                       void *From = nullptr) {
   arriveAt(F, S);
   ++TheTurn.Effort;
   Running.Self->History = 0;
-  if (Running.Reached) [[unlikely]]
-    Running.Reached[indexOfSite(S)] = true;
+  if (Running.WatchesAccesses) [[unlikely]]
+    watchAccess(*F, Cell, From, Size);
 }
 
 inline void storeAt(const Site &S, void *Cell, Value V) {
@@ -156,7 +173,7 @@ inline Value updateAt(const Site &S, void *Cell, Value Operand) {
 } // namespace
 
 uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
-  beginRange(F, S);
+  beginRange(F, S, Cell, S->Size);
   Order Ordering = orderAt(*S);
   if (Ordering == Order::Plain)
     return loadPlain(Cell, S->Size);
@@ -164,7 +181,7 @@ uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
 }
 
 void __fencepost_store(Frame *F, const Site *S, void *Cell, uint64_t V) {
-  beginRange(F, S);
+  beginRange(F, S, Cell, S->Size);
   if (S->Flags & Site::Counts)
     countAt(*S, Cell, V);
   else
@@ -173,7 +190,7 @@ void __fencepost_store(Frame *F, const Site *S, void *Cell, uint64_t V) {
 
 uint64_t __fencepost_update(Frame *F, const Site *S, void *Cell,
                             uint64_t Operand) {
-  beginRange(F, S);
+  beginRange(F, S, Cell, S->Size);
   return S->Flags & Site::Counts ? countAt(*S, Cell, Operand)
                                  : updateAt(*S, Cell, Operand);
 }
@@ -182,14 +199,14 @@ CompareExchangeResult __fencepost_compare_exchange(Frame *F, const Site *S,
                                                    void *Cell,
                                                    uint64_t Expected,
                                                    uint64_t Desired) {
-  beginRange(F, S);
+  beginRange(F, S, Cell, S->Size);
   const Answer &Reply = exchange(*S, Cell, Expected, Desired);
   noteComparison(Expected, Reply.Old);
   return {Reply.Old, Reply.Wrote};
 }
 
 uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
-  beginRange(F, S);
+  beginRange(F, S, Cell, S->Size);
   auto *Words = static_cast<uint64_t *>(Operands);
   if (S->Kind == SiteKind::Update && S->Update >= UpdateKind::FAdd)
     refuse("16-byte floating-point atomic arithmetic");
@@ -217,7 +234,7 @@ uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
 }
 
 void __fencepost_fence(Frame *F, const Site *S) {
-  beginRange(F, S);
+  beginRange(F, S, nullptr, 0);
   if (!Running.Heeds[raw(S->Ordering)]) {
     if (Running.Recording)
       recordMarker(StepKind::Fence, Address::Null);
@@ -228,13 +245,13 @@ void __fencepost_fence(Frame *F, const Site *S) {
 
 void __fencepost_copy(Frame *F, const Site *S, void *To, void *From,
                       uint64_t Size) {
-  beginRange(F, S);
+  beginRange(F, S, To, Size, From);
   copyPlain(To, From, Size);
 }
 
 void __fencepost_fill(Frame *F, const Site *S, void *To, uint64_t Byte,
                       uint64_t Size) {
-  beginRange(F, S);
+  beginRange(F, S, To, Size);
   fillPlain(To, Byte, Size);
 }
 

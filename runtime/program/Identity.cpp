@@ -59,6 +59,8 @@ static void describe(const Thread &T, bool Named,
        std::min<uint64_t>(T.Waits.Locks.Held, MostLocksCounted) << 8 |
            T.Sections});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
+  if (Running.Mode.StandsFor)
+    Words.push_back(T.LooseRead != nullptr);
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());
 

@@ -19,7 +19,7 @@ public:
     Learnt.clear();
     Topics = 0;
     for (const Fact &Each : Known)
-      Topics |= 1U << Each.About;
+      Topics |= uint64_t{1} << Each.About;
   }
   /// Adds a fact for the next search to assume. This one must stop.
   void learn(const Fact &New) {
@@ -36,6 +36,10 @@ public:
   /// Whether any fact on a topic was assumed.
   bool hasAny(Fact::Topic About) const { return Topics >> About & 1; }
   bool has(const Fact &F) const { return hasAny(F.About) && Known.contains(F); }
+  Range on(Fact::Topic About) const {
+    return {Known.lower_bound({About, 0, 0}),
+            Known.upper_bound({About, UINT64_MAX, UINT64_MAX})};
+  }
   Range on(Fact::Topic About, uint64_t Subject) const {
     return {Known.lower_bound({About, Subject, 0}),
             Known.upper_bound({About, Subject, UINT64_MAX})};
@@ -44,7 +48,7 @@ public:
 private:
   Facts Known;
   std::vector<Fact> Learnt;
-  unsigned Topics = 0;
+  uint64_t Topics = 0;
 };
 
 } // namespace fencepost

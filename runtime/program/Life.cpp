@@ -3,6 +3,7 @@
 
 #include "program/Life.h"
 
+#include "program/Dependencies.h"
 #include "program/Races.h"
 #include "program/Recording.h"
 #include "program/Running.h"
@@ -61,6 +62,8 @@ Extent &extentOf(ThreadId T) { return Extents[T]; }
 void beginLife(Address Start, size_t Size, bool Initialised) {
   TheTurn.Effort += 2 + Size / 2;
   TheTurn.UsedMemory = true;
+  if (Running.FollowsLabels) [[unlikely]]
+    forgetLabels(Start, Size);
   forEachPiece(Start, Size, [Initialised](Address A, size_t Piece) {
     Shadow &S = *TheMemory.shadowOf(A);
     TheMemory.save(S, wordOf(A));
@@ -101,12 +104,12 @@ void failInvalidAccess(Address A, size_t Size, bool Write) {
     recordDeadAccess(A);
   const char *Name = keepString(nameOfCell(A, Size).Name);
   if (arena::isLocal(A))
-    fail(Invalid, "use after %s: %s of %s, which is not a live local",
-         Freed ? "scope" : "return", Verb, Name);
+    failAfterFree("use after %s: %s of %s, which is not a live local",
+                  Freed ? "scope" : "return", Verb, Name);
   if (!arena::isHeap(A))
     fail(Invalid, "%s of %s, which is not a live thread-local", Verb, Name);
   if (Freed)
-    fail(Invalid, "use after free: %s of %s", Verb, Name);
+    failAfterFree("use after free: %s of %s", Verb, Name);
   fail(Invalid, "%s outside any heap block, at %s", Verb, Name);
 }
 

@@ -4,6 +4,7 @@
 
 #include "program/Assumptions.h"
 #include "program/Audit.h"
+#include "program/Dependencies.h"
 #include "program/Races.h"
 #include "program/RunOn.h"
 #include "program/Running.h"
@@ -34,7 +35,11 @@ public:
     for (size_t I = 0; I < Running.Heeds.size(); ++I)
       Running.Heeds[I] =
           definitionOf(Mode.MemoryModel).Heeds(static_cast<Order>(I));
-    TheTurn = {};
+    Running.FollowsLabels = runsOutOfOrder(Mode.MemoryModel);
+    Running.WatchesAccesses =
+        Running.FollowsLabels || Mode.StandsFor || Running.Reached;
+    resetLabels();
+    TheTurn = {.Sets = &TheLabels};
     TheRemarks = {};
     assumeFacts(Assumed);
   }
@@ -83,6 +88,13 @@ public:
 
   uint64_t subjectOf(Address A) const override {
     return fencepost::subjectOf(A);
+  }
+  Address addressOfSubject(uint64_t Subject) const override {
+    return fencepost::addressOfSubject(Subject);
+  }
+  std::span<const char> image() const override {
+    const Region &Whole = TheMemory.Loaded.Executable;
+    return {pointerTo<char>(Whole.Start), Whole.Size};
   }
   uint64_t plainWritesOf(const SuspendedThread &T) const override {
     return fiberOf(T).Waits.Sums.plainWrites();

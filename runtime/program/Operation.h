@@ -124,6 +124,28 @@ constexpr bool drains(const Operation &Op, const Effect &Does) {
   }
 }
 
+/// An operation with this effect, as a machine is to run it.
+constexpr Action actionOf(const Operation &Op, const Effect &Does,
+                          Variety Computes) {
+  static_assert(raw(OpKind::Fence) == Action::Fence);
+  if (Op.Kind > OpKind::Fence)
+    return {.Drains = drains(Op, Does)};
+  Action Made{static_cast<Action::Form>(Op.Kind), Op.Ordering, drains(Op, Does),
+              Op.Kind == OpKind::Fence ? Variety::Simple : Computes};
+  if (Op.Kind != OpKind::Update)
+    return Made;
+  bool Fails = Does.Does != Effect::Write;
+  if (Fails) {
+    Made.Kind = Action::Load;
+    Made.Ordering = Op.FailureOrdering;
+  } else if (!Made.Drains && !(Op.Flags & Operation::Announces)) {
+    Made.Ordering = acquires(Op.Ordering) ? Order::Acquire : Order::Relaxed;
+  }
+  if (Computes == Variety::CompareExchange)
+    Made.OtherOrdering = Fails ? Op.Ordering : Op.FailureOrdering;
+  return Made;
+}
+
 struct Answer {
   /// What a write means to a waiting loop.
   enum Significance : uint8_t {

@@ -5,6 +5,7 @@
 #define FENCEPOST_PROGRAM_PROGRAM_H
 
 #include "program/Knowledge.h"
+#include "program/Labels.h"
 #include "program/Operation.h"
 #include "program/Remarks.h"
 #include "program/Trail.h"
@@ -18,6 +19,14 @@ namespace fencepost {
 /// Where a thread stands with respect to its critical section.
 enum class Phase : uint8_t { Idle, Trying, PastDoorway, Critical };
 
+/// What an operation depends on, under a model that runsOutOfOrder. The labels
+/// are for the uses that Dependency names. All but Control are of an access.
+struct Requirements {
+  Label Place, Data, Control, Forwarded;
+  int SiteIndex;
+  Variety Computes;
+};
+
 /// What a search may read of a thread that has asked for an operation.
 struct SuspendedThread {
   Operation Next;
@@ -29,6 +38,7 @@ struct SuspendedThread {
   uint8_t AtomicDepth; ///< How many atomic blocks it is in.
   /// Every other thread has been joined, or is yet to be created.
   bool IsAlone;
+  Requirements Needs;
 };
 
 /// What a search needs of the program while it runs.
@@ -64,6 +74,8 @@ struct RunMode {
   };
 
   Model MemoryModel = Model::SC;
+  /// The machine that a proof under that model is for; see CarryOver.h.
+  std::optional<Model> StandsFor;
   JoinRule Joins = JoinRule::InPlace;
   RaceCheck Races = RaceCheck::ByClocks;
   LoopRule Loops = LoopRule::WaitOrBound;
@@ -101,6 +113,17 @@ struct Touch {
 
 using ThreadMask = std::bitset<MaxThreads>;
 
+/// What the race check asks of a search, where its clocks do not tell.
+class OrderQuery {
+public:
+  /// Whether an event of the thread with that index is ordered before a write
+  /// that the running thread would make now.
+  virtual bool precedesNextWrite(uint8_t Index, int32_t Position) = 0;
+
+protected:
+  ~OrderQuery() = default;
+};
+
 /// What a search tells a thread for one step, and what the step did. A step
 /// runs from the answer to one operation until the request for the next.
 struct Turn {
@@ -114,6 +137,8 @@ struct Turn {
   const int32_t *HappensBefore = nullptr;
   /// The events before it by program order and reads-from.
   const int32_t *PorfPrefix = nullptr;
+  OrderQuery *Orders = nullptr; ///< Under a model that runsOutOfOrder.
+  const Labels *Sets = nullptr; ///< Set by the program.
 
   bool UsedMemory = false; ///< The step depends on memory or changed it.
   /// It accessed memory that another thread might, by other than its operation.
@@ -151,6 +176,7 @@ struct Halt {
   FailureKind Kind = FailureKind::Assertion;
   std::string Message;
   Location Where;
+  bool IsUseAfterFree = false; ///< The memory was dead when it was accessed.
 };
 
 /// What bears on treating threads as symmetric. The flags are on the trail.
@@ -219,6 +245,11 @@ public:
   }
   /// An address as the subject of a Fact.
   virtual uint64_t subjectOf(Address A) const { return raw(A); }
+  virtual Address addressOfSubject(uint64_t Subject) const {
+    return Address{Subject};
+  }
+  /// The addresses of the executable, which differ from run to run.
+  virtual std::span<const char> image() const { return {}; }
   /// A fingerprint of the thread's plain writes so far.
   virtual uint64_t plainWritesOf(const SuspendedThread &) const { return 0; }
   /// The word whose low byte says which bytes of an address's word may be

@@ -27,6 +27,7 @@ struct Record {
   AccessKind Kind;
   /// Unless it is Ordinary, At is its loop.
   enum Role : uint8_t { Ordinary, Reserved, Scratch } Is;
+  bool IsScheduled;
 };
 
 ReservedStack<Record> Records;
@@ -59,7 +60,8 @@ bool IsReserving = false;
   bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;
   if (isSectionCell(Word))
     What = FailureKind::MutualExclusion;
-  else if (Frees && Old.Epoch > TheTurn.PorfPrefix[Old.Index])
+  else if (Frees && (Old.Epoch > TheTurn.PorfPrefix[Old.Index] ||
+                     (Running.FollowsLabels && Old.IsScheduled)))
     What = FailureKind::MemoryError;
   else if (!Running.RacesAreErrors)
     learnAndRestart({Fact::Racy, subjectOf(Word),
@@ -75,6 +77,17 @@ bool IsReserving = false;
   halt();
 }
 
+/// For an access and a free that the clocks do not order. With store buffers,
+/// it is enough that the first has been performed at all. Out of order, a free
+/// is a write, and only a scheduled access can be shown to precede that.
+[[gnu::noinline]] bool isInTime(const Record &Old, AccessKind Kind) {
+  if (!Running.FollowsLabels || Kind != AccessKind::Free)
+    return Old.Epoch <= TheTurn.PorfPrefix[Old.Index];
+  RuntimeScope Scope;
+  return Old.IsScheduled &&
+         TheTurn.Orders->precedesNextWrite(Old.Index, Old.Epoch);
+}
+
 inline void check(const Record &Old, Address Word, ByteMask Bytes,
                   AccessKind Kind, bool Atomic) {
   if (!(Old.Bytes & Bytes) || Old.Index == TheTurn.Index ||
@@ -84,10 +97,8 @@ inline void check(const Record &Old, Address Word, ByteMask Bytes,
   TheTurn.Overwrote |= !Atomic && Kind != AccessKind::Read;
   if (Old.Epoch <= TheTurn.HappensBefore[Old.Index]) [[likely]]
     return;
-  // On hardware a free is in time if the access has been performed at all.
   bool Frees = Kind == AccessKind::Free || Old.Kind == AccessKind::Free;
-  if (Frees && !Running.RacesAreErrors &&
-      Old.Epoch <= TheTurn.PorfPrefix[Old.Index])
+  if (Frees && !Running.RacesAreErrors && isInTime(Old, Kind))
     return;
   onRace(Old, Word, Bytes, Kind, Atomic);
 }
@@ -200,6 +211,7 @@ void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
       Last.Index == TheTurn.Index && Last.Bytes == Bytes && Last.Kind <= Kind)
     Rest = Last.Next;
   S.Accesses.Atomic = push(Rest, Bytes, Kind, Epoch);
+  Records.back().IsScheduled = true;
 }
 
 uint64_t plainWriteStamp(Address Cell, size_t Size) {

@@ -51,6 +51,13 @@ public:
   /// that leaves no step.
   virtual int addOperation(const SuspendedThread &, const Answer &,
                            const Effect &, const Origins &) = 0;
+  /// Follows addOperation, with its result, if the operation is an event of a
+  /// graph. The step gets its dependencies.
+  virtual void addEvent(const SuspendedThread &, int Made) = 0;
+  /// A write takes effect before its thread has come to it. Returns a number
+  /// that stands for its step, in Origins, until keepPromise names that.
+  virtual int addPromise(Address Cell, size_t Size, const Origins &After) = 0;
+  virtual void keepPromise(int Promise, int Write) = 0;
   virtual void addFlush(int Store) = 0;
   /// The thread is stuck at its Next.
   virtual void addBlocked(const SuspendedThread &) = 0;

@@ -2,6 +2,7 @@
 
 #include "program/Recording.h"
 
+#include "program/Dependencies.h"
 #include "program/Running.h"
 #include "program/Tables.h"
 
@@ -9,12 +10,15 @@
 #include <bit>
 #include <map>
 #include <ranges>
+#include <utility>
 
 namespace fencepost {
 namespace {
 
 /// Past this many steps, plain accesses that repeat are left out.
 constexpr size_t LongTrace = 20000;
+/// The number that stands for the first promise: more than any step has.
+constexpr int FirstPromise = 1 << 30;
 
 struct Request {
   Step Asked;
@@ -34,6 +38,12 @@ struct Recording {
   std::map<std::pair<ThreadId, const Site *>, int> LatePlain;
   std::map<Circumstance, std::string> Circumstances;
   std::pair<int, Value> LastPlainStore{Step::None, 0};
+  std::vector<int> Promises;          ///< The step that has kept each.
+  PerThread<std::vector<int>> Events; ///< The step of each, by its position.
+  PerThread<std::vector<Dependency>> Branches; ///< For each one's next step.
+  /// Those of a failure that load buffering has left in doubt. Another failure
+  /// takes its place.
+  size_t OldCulprits = 0;
 };
 
 class NativeRecorder final : public Recorder {
@@ -42,6 +52,9 @@ public:
   Result finishWithFailure(FailureKind, std::string Message) override;
   int addOperation(const SuspendedThread &, const Answer &, const Effect &,
                    const Origins &) override;
+  void addEvent(const SuspendedThread &, int Made) override;
+  int addPromise(Address Cell, size_t Size, const Origins &After) override;
+  void keepPromise(int Promise, int Write) override;
   void addFlush(int Store) override;
   void addBlocked(const SuspendedThread &) override;
   std::string addConflict(const Conflict &) override;
@@ -144,6 +157,28 @@ void setSources(Step &Read, const Origins &From) {
   Sources.erase(Read.Source);
   Sources.erase(Step::None);
   Read.OtherSources.assign(Sources.begin(), Sources.end());
+}
+
+void setNeeds(Step &S, const SuspendedThread &T) {
+  auto Add = [&](Label Reads, Dependency::Use For) {
+    TheLabels.any(Reads, 1, [&](Labels::Read Each) {
+      int On = state().Events[T.Id][Each.Position - 1];
+      // An address gives a control dependency too, which goes without saying.
+      if (For != Dependency::Control ||
+          std::ranges::none_of(S.Needs, [On](const Dependency &Old) {
+            return Old.On == On && Old.For == Dependency::Address;
+          }))
+        S.Needs.push_back({On, For, Each.Picks});
+      return false;
+    });
+  };
+  if (S.Kind <= StepKind::Update)
+    Add(T.Needs.Place, Dependency::Address);
+  if (writes(S))
+    Add(T.Needs.Data, Dependency::Data);
+  if (S.Kind == StepKind::Load || S.Kind == StepKind::Update)
+    Add(T.Needs.Forwarded, Dependency::Forwarded);
+  Add(T.Needs.Control, Dependency::Control);
 }
 
 std::optional<StepKind> stepKindOf(OpKind Kind) {
@@ -259,10 +294,17 @@ void NativeRecorder::start() {
 
 static Trace finishRecording() {
   Recording &R = state();
+  auto Resolve = [&R](int &Write) {
+    if (Write >= FirstPromise)
+      Write = R.Promises[Write - FirstPromise];
+  };
   unsigned Rank = 0;
   for (int Write : R.Writes.merged())
-    steps()[Write].Coherence = ++Rank;
+    if (Resolve(Write); Write != Step::None)
+      steps()[Write].Coherence = ++Rank;
   for (Step &S : steps()) {
+    Resolve(S.Source);
+    std::ranges::for_each(S.OtherSources, Resolve);
     // Stores that are still buffered will reach memory last.
     if (writes(S) && !S.Coherence)
       S.Coherence = ++Rank;
@@ -346,6 +388,8 @@ void recordRequest(const Thread &T, const char *Call) {
   R.Asked.Call = Call ? Call : "";
   if (Op.Size)
     setCell(R, Op.Cell, Op.Size, Call);
+  if (Op.Size && Running.FollowsLabels)
+    R.Asked.Computes = varietyOfNext();
   if (Op.Kind == OpKind::Create || Op.Kind == OpKind::Join)
     R.Asked.OtherThread = Op.A;
   state().Requests[T.Id] = std::move(R);
@@ -373,7 +417,33 @@ int NativeRecorder::addOperation(const SuspendedThread &T, const Answer &Reply,
     S.FailedExchange = true;
     S.Ordering = Op.FailureOrdering;
   }
+  S.OtherOrdering = actionOf(Op, Does, S.Computes).OtherOrdering;
   return add(std::move(R));
+}
+
+int NativeRecorder::addPromise(Address Cell, size_t Size,
+                               const Origins &After) {
+  int Promise = FirstPromise + static_cast<int>(state().Promises.size());
+  state().Promises.push_back(Step::None);
+  state().Writes.place(Promise, Cell, Size, After);
+  return Promise;
+}
+
+void NativeRecorder::keepPromise(int Promise, int Write) {
+  state().Promises[Promise - FirstPromise] = Write;
+}
+
+void NativeRecorder::addEvent(const SuspendedThread &T, int Made) {
+  if (!Running.FollowsLabels)
+    return;
+  state().Events[T.Id].push_back(Made);
+  // An operation without a step hands its control dependencies on.
+  std::vector<Dependency> &Pending = state().Branches[T.Id];
+  Step Silent{.Kind = StepKind::Choose};
+  Step &S = Made == Step::None ? Silent : steps()[Made];
+  S.Needs = std::exchange(Pending, {});
+  setNeeds(S, T);
+  Pending = Silent.Needs;
 }
 
 void NativeRecorder::addFlush(int Store) {
@@ -523,10 +593,13 @@ void recordDeadAccess(Address A) {
 
 void recordFailure() {
   std::vector<int> &Culprits = state().Made.Culprits;
+  Culprits.erase(Culprits.begin(), Culprits.begin() + static_cast<ptrdiff_t>(
+                                                          state().OldCulprits));
   if (Running.RunningOn)
     recordRunOn(currentThread());
   if (Culprits.size() < 2)
     Culprits.push_back(add(here(StepKind::Failure)));
+  state().OldCulprits = Culprits.size();
 }
 
 std::string NativeRecorder::addConflict(const Conflict &C) {
@@ -542,6 +615,7 @@ std::string NativeRecorder::addConflict(const Conflict &C) {
            nameOfCell(C.Word + std::countr_zero(C.Bytes), 1).Name;
 
   state().Made.Culprits = {First, Second};
+  state().OldCulprits = 0;
   const Step &One = steps()[First], &Two = steps()[Second];
   if (C.Kind == FailureKind::MutualExclusion)
     return describeSection(One, Two);

@@ -35,6 +35,9 @@ struct RunState {
   /// heeds, by their order.
   bool RacesAreErrors = false;
   std::array<bool, raw(Order::SeqCst) + 1> Heeds{};
+  bool FollowsLabels = false; ///< The model runsOutOfOrder.
+  /// It does, or stands for one that does, or sites are watched.
+  bool WatchesAccesses = false;
   Configuration Config;
   /// Locals from here up were pushed in this step, so nobody else knows them.
   Address FreshLocals = Address::Null;
@@ -93,7 +96,7 @@ void watchSpins(const Operation &, const Answer &);
   Running.Search = platform::switchTo(Running.Search);
   ++Running.Self->Operations;
   if (Running.Mode.Identifies || Running.Self->Waits.Locks.IsKept ||
-      Running.TrapOnResume) [[unlikely]]
+      Running.TrapOnResume || Running.FollowsLabels) [[unlikely]]
     noteAnswer();
   if (Running.Self->Waits.Spins.Count) [[unlikely]]
     watchSpins(Running.Self->Next, TheTurn.Reply);
@@ -114,6 +117,9 @@ const char *keepString(std::string_view);
 void prepareHalt(Halt::Reason, FailureKind, std::string Message);
 void prepareHalt(Halt);
 [[noreturn]] void halt();
+/// As fail, for an access to memory that is dead.
+[[noreturn, gnu::format(printf, 1, 2)]] void failAfterFree(const char *Format,
+                                                           ...);
 const Halt &lastHalt();
 /// Records a fact, and ends the execution so that the search starts again.
 [[noreturn]] void learnAndRestart(const Fact &);

@@ -215,6 +215,12 @@ void prepareToYield(const char *Call) {
 void noteAnswer() {
   if (Running.TrapOnResume)
     halt();
+  if (Running.FollowsLabels) {
+    if (Running.Self->Next.Kind < OpKind::Wait)
+      Running.Self->Needs.Control = Label::None;
+    if (!Running.Self->Waits.Locks.IsKept)
+      return;
+  }
   RuntimeScope Scope;
   Answer Reply = TheTurn.Reply;
   // Who else stood in a queue makes no difference to the thread that joins it.

@@ -30,8 +30,12 @@ struct Thread : SuspendedThread {
   /// The outermost running call into uninstrumented code, if it still runs.
   Frame *ForeignFrame;
   const Site *ForeignSite;
-  uint64_t LinkStamp;  ///< The plainWriteStamp of its last load-linked.
-  uint64_t Sleeps;     ///< See sleepCount.
+  uint64_t LinkStamp;    ///< The plainWriteStamp of its last load-linked.
+  uint64_t Sleeps;       ///< See sleepCount.
+  const Site *LooseRead; ///< See CarryOver.cpp.
+  /// Of the running copy: its destination, and that less its source.
+  Address CopyStart;
+  uint64_t CopyDistance;
   uint32_t Operations; ///< How many have been answered.
   uint32_t History;    ///< The answers since the current library call began.
   uint32_t Children;

@@ -9,20 +9,23 @@
 namespace fencepost::states {
 
 void Machine::enter(const Facts &Known) const {
-  Subject.begin({.MemoryModel = How.MemoryModel,
-                 .Joins = How.Symmetry ? RunMode::JoinRule::DeferredIfTwins
-                                       : RunMode::JoinRule::InPlace,
-                 .Races = RunMode::RaceCheck::ByFootprints,
-                 .Loops = RunMode::LoopRule::GoOn,
-                 .PausesIfSame = RunMode::PausesWhileMerging,
-                 .PausesIfChanging = RunMode::ChangingPausesWhileMerging,
-                 .Identifies = true,
-                 .PlacesBlocks = true,
-                 .SumsChanges = true,
-                 .Outcomes = How.Outcomes,
-                 .TrackPhases = How.Starvation || How.Overtaking,
-                 .StopAtEnter = How.Overtaking},
-                Known);
+  bool CarriesOver = runsOutOfOrder(How.MemoryModel);
+  Subject.begin(
+      {.MemoryModel = CarriesOver ? languageModel() : How.MemoryModel,
+       .StandsFor = CarriesOver ? std::optional(How.MemoryModel) : std::nullopt,
+       .Joins = How.Symmetry ? RunMode::JoinRule::DeferredIfTwins
+                             : RunMode::JoinRule::InPlace,
+       .Races = RunMode::RaceCheck::ByFootprints,
+       .Loops = RunMode::LoopRule::GoOn,
+       .PausesIfSame = RunMode::PausesWhileMerging,
+       .PausesIfChanging = RunMode::ChangingPausesWhileMerging,
+       .Identifies = true,
+       .PlacesBlocks = true,
+       .SumsChanges = true,
+       .Outcomes = How.Outcomes,
+       .TrackPhases = How.Starvation || How.Overtaking,
+       .StopAtEnter = How.Overtaking},
+      Known);
 }
 
 size_t Machine::bytes() const {

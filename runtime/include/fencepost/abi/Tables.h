@@ -3,12 +3,13 @@
 #ifndef FENCEPOST_ABI_TABLES_H
 #define FENCEPOST_ABI_TABLES_H
 
+#include <array>
 #include <cstdint>
 
 namespace fencepost {
 
 /// Changes whenever a table or a hook does.
-inline constexpr uint32_t AbiVersion = 3;
+inline constexpr uint32_t AbiVersion = 4;
 
 /// The eight bytes before the entry of each instrumented function that can be
 /// called from another module or through a pointer. The eight before those have
@@ -88,7 +89,13 @@ struct Site {
     /// goes back into the cell, or goes to the callees that pass_tally names.
     Idle = 512,
     Printed = 1024, ///< As Idle, but it is printed too.
-    Counts = 2048   ///< It writes a cell from what an idle read found there.
+    Counts = 2048,  ///< It writes a cell from what an idle read found there.
+    /// The labels of its operands are in the Frame. Otherwise they have none.
+    Labelled = 4096,
+    Carries = 8192, ///< So are those of the words that it copies.
+    /// What it reads gives a control dependency before its function makes any
+    /// atomic or volatile write, calls or returns.
+    Branches = 16384
   };
 
   const SourcePosition *Where; ///< Never null.
@@ -99,7 +106,9 @@ struct Site {
   /// The slots of the Frame that the rest of the function depends on.
   const uint16_t *LiveSlots;
   uint16_t LiveCount;
-  uint16_t Size; ///< Of an access, in bytes.
+  /// Of an access, in bytes. Of a call: how many labels its arguments have, and
+  /// above CallLabelBits a bit for each that is a pointer's.
+  uint16_t Size;
   SiteKind Kind;
   Order Ordering; ///< A Relaxed fence does nothing.
   Order FailureOrdering;
@@ -158,6 +167,19 @@ struct ModuleTable {
   uint64_t Digest; ///< Of the module's code: the same for the same source.
 };
 
+/// Stands for the scheduled reads of a thread that a value depends on; see
+/// program/Labels.h. It means nothing under a model without dependencies.
+enum class Label : uint32_t { None = 0 };
+/// Set in a label, it says that those reads only pick the value among others.
+inline constexpr uint32_t PickBit = 1;
+
+/// The labels in a Frame. A call passes one for each eight bytes of its
+/// arguments there, and gets those of its result back. An access passes those
+/// of its address and its operands, and gets back those of the old value and of
+/// a compare-exchange's success. A copy passes those of its two addresses; from
+/// FirstCarried on are those of the words on the machine stack's side.
+inline constexpr unsigned FrameLabels = 10, FirstCarried = 2, CallLabelBits = 4;
+
 /// The record of a running function, on the machine stack. Eight-byte slots
 /// follow it, one or more for each value that is live across some site,
 /// written where the value is defined.
@@ -168,6 +190,7 @@ struct ModuleTable {
 struct Frame {
   Frame *Caller;
   const Site *At;
+  std::array<Label, FrameLabels> Labels;
 };
 
 /// The runtime's notes on one run of a loop, on the machine stack.

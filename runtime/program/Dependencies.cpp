@@ -1,0 +1,271 @@
+// Labels in frames and in memory.
+//
+// A byte's label is that of the thread's own last store to it, whatever others
+// have stored since: a load that reads such a later store is ordered after the
+// thread's own all the same.
+
+#include "program/Dependencies.h"
+
+#include "program/Access.h"
+#include "program/Hooks.h"
+#include "program/Tables.h"
+
+#include <unordered_map>
+
+namespace fencepost {
+
+Labels TheLabels;
+
+namespace {
+
+/// Once a library's call has begun, the Frame has here the label of its
+/// pointers, and elsewhere that of its result.
+constexpr unsigned PointersSlot = FrameLabels - 1;
+
+/// By word and thread. They change on the trail.
+struct alignas(8) WordLabels : std::array<Label, 8> {};
+std::unordered_map<uint64_t, WordLabels> Stored;
+
+Label join(Label A, Label B) {
+  if (isEmpty(A) || isEmpty(B) || A == B)
+    return isEmpty(A) ? B : A;
+  RuntimeScope Scope;
+  return TheLabels.join(A, B);
+}
+
+uint64_t keyOf(Address A) {
+  return raw(wordOf(A)) * (MaxThreads / 8) + raw(Running.Self->Id);
+}
+
+std::span<Label> storedLabels(Address A, size_t Piece) {
+  auto Found = Stored.find(keyOf(A));
+  return Found == Stored.end()
+             ? std::span<Label>()
+             : std::span(Found->second.data() + (raw(A) % 8), Piece);
+}
+
+Label labelAt(Address Start, size_t Size) {
+  Label All = Label::None;
+  if (!Stored.empty())
+    forEachPiece(Start, Size, [&All](Address A, size_t Piece) {
+      for (Label Each : storedLabels(A, Piece))
+        All = join(All, Each);
+    });
+  return All;
+}
+
+void setLabel(Address Start, size_t Size, Label New) {
+  if (isEmpty(New) && Stored.empty())
+    return;
+  forEachPiece(Start, Size, [New](Address A, size_t Piece) {
+    if (!isEmpty(New)) {
+      RuntimeScope Scope;
+      Stored.try_emplace(keyOf(A));
+    }
+    for (Label &Each : storedLabels(A, Piece)) {
+      if (Each == New)
+        continue;
+      TheMemory.Undo.save(pointerTo(wordOf(addressOf(&Each))));
+      Each = New;
+    }
+  });
+}
+
+void control(Label Decider) {
+  Label &Control = Running.Self->Needs.Control;
+  Control = join(Control, Decider);
+}
+
+Label &carriedLabel(Frame &F, size_t Offset) {
+  return F
+      .Labels[std::min<size_t>(FirstCarried + (Offset / 8), FrameLabels - 1)];
+}
+
+/// The two addresses' labels stay in the frame.
+void beginCopy(Frame &F, Address To, Address From, size_t Size) {
+  Running.Self->CopyDistance = To - From;
+  control(F.Labels[1]);
+  if (!(F.At->Flags & Site::Carries))
+    std::fill(F.Labels.begin() + FirstCarried, F.Labels.end(), Label::None);
+  if (Stored.empty() && !(F.At->Flags & Site::Labelled))
+    return;
+  bool Backwards = To - From < Size;
+  for (size_t Done = 0; Done < Size; ++Done) {
+    size_t I = Backwards ? Size - 1 - Done : Done;
+    Label Its =
+        join(F.Labels[1], isOnOwnMachineStack(From) ? carriedLabel(F, I)
+                                                    : labelAt(From + I, 1));
+    if (isOnOwnMachineStack(To))
+      carriedLabel(F, I) = join(carriedLabel(F, I), Its);
+    else
+      setLabel(To + I, 1, join(F.Labels[0], Its));
+  }
+}
+
+/// A piece of a copy has been read by a scheduled load.
+void labelCopy(Frame &F, const Operation &Op, Label Read) {
+  Address To = Op.Cell + Running.Self->CopyDistance;
+  if (!isOnOwnMachineStack(To))
+    return setLabel(To, Op.Size, join(labelAt(To, Op.Size), Read));
+  for (size_t I : {size_t{0}, size_t{Op.Size} - 1}) {
+    Label &Its = carriedLabel(F, To - Running.Self->CopyStart + I);
+    Its = join(Its, Read);
+  }
+}
+
+bool isRuntimesOwn(Address A) {
+  return arena::isRecord(A) ||
+         (arena::contains(A) && arena::ownerOf(A) == arena::Process);
+}
+
+Instruction instructionOfNext(bool Writes) {
+  const Thread &Self = *Running.Self;
+  return definitionOf(Running.Mode.MemoryModel)
+      .InstructionOf(actionOf(Self.Next,
+                              {.Does = Writes ? Effect::Write : Effect::Read},
+                              varietyOfNext()));
+}
+
+} // namespace
+
+void resetLabels() {
+  TheLabels = {};
+  Stored = {};
+}
+
+Variety varietyOfNext() {
+  const Operation &Op = Running.Self->Next;
+  if (Op.Flags & (Operation::Linked | Operation::Conditional))
+    return Variety::Exclusive;
+  if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
+    return isRuntimesOwn(Op.Cell) ? Variety::Bookkeeping : Variety::Library;
+  if (Op.Kind != OpKind::Update)
+    return Variety::Simple;
+  return Op.Apply != applyArithmetic             ? Variety::CompareExchange
+         : Op.Arithmetic == UpdateKind::Exchange ? Variety::Exchange
+                                                 : Variety::Arithmetic;
+}
+
+void beginLabelledAccess(Frame &F, Address Cell, Address From, size_t Size) {
+  const Site &S = *F.At;
+  if (!(S.Flags & Site::Labelled))
+    std::fill_n(F.Labels.begin(), 3, Label::None);
+  Requirements &Needs = Running.Self->Needs;
+  Needs.Place = F.Labels[0];
+  Needs.Data = Label::None;
+  control(Needs.Place);
+  if (From != Address::Null) {
+    Running.Self->CopyStart = Cell;
+    return beginCopy(F, Cell, From, Size);
+  }
+  if (S.Kind != SiteKind::Load)
+    Needs.Data = F.Labels[S.Kind == SiteKind::CompareExchange ? 2 : 1];
+  if (S.Kind == SiteKind::Store || S.Kind == SiteKind::Range)
+    setLabel(Cell, Size, join(Needs.Place, Needs.Data));
+  else
+    F.Labels[0] = join(Needs.Place, labelAt(Cell, Size));
+}
+
+void beginUnlabelledCall(Frame &F) {
+  Label All = Label::None, Pointers = Label::None;
+  for (unsigned I = 0; I < F.At->Size % (1U << CallLabelBits); ++I) {
+    All = join(All, F.Labels[I]);
+    if (F.At->Size >> (CallLabelBits + I) & 1)
+      Pointers = join(Pointers, F.Labels[I]);
+  }
+  control(Pointers);
+  F.Labels.fill(picking(All));
+  F.Labels[PointersSlot] = Pointers;
+}
+
+void forgetLabels(Address Start, size_t Size) {
+  setLabel(Start, Size, Label::None);
+}
+
+void noteOverwritten(Address Start, size_t Size) {
+  if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
+    forgetLabels(Start, Size);
+}
+
+void describeNeeds() {
+  const Operation &Op = Running.Self->Next;
+  Requirements &Needs = Running.Self->Needs;
+  const Frame *F = __fencepost_frame;
+  Needs.Computes = varietyOfNext();
+  Needs.SiteIndex = F ? indexOfSite(F->At) : Step::None;
+  if (Needs.Computes >= Variety::Exclusive) {
+    bool IsCall = F && F->At->Kind == SiteKind::Call;
+    Needs.Place = IsCall && Needs.Computes != Variety::Bookkeeping
+                      ? F->Labels[PointersSlot]
+                      : Label::None;
+    Needs.Data = IsCall ? F->Labels[0] : Label::None;
+  } else if (F->At->Kind == SiteKind::Range) {
+    Needs.Place = F->Labels[Op.Kind == OpKind::Load];
+    Needs.Data = labelAt(Op.Cell, Op.Size);
+  } else if (Needs.Computes == Variety::CompareExchange) {
+    Label Expected = F->Labels[1];
+    Needs.Data = join(Needs.Data, picking(Expected));
+    if (instructionOfNext(true).BranchesOnRead)
+      control(Expected);
+  }
+  // Where the bytes differ, the search follows each part of the access itself.
+  Label First = labelAt(Op.Cell, 1);
+  Needs.Forwarded =
+      Op.Kind != OpKind::Store && First == labelAt(Op.Cell + (Op.Size - 1), 1)
+          ? First
+          : Label::None;
+}
+
+void labelAnswer() {
+  const Operation &Op = Running.Self->Next;
+  const Requirements &Needs = Running.Self->Needs;
+  bool Wrote = TheTurn.Reply.Wrote;
+  if (Needs.Computes >= Variety::Library) {
+    if (Wrote)
+      setLabel(Op.Cell, Op.Size, Label::None);
+    return;
+  }
+  if (Op.Kind == OpKind::Store)
+    return;
+
+  // An acquiring read is before all that follows, but a trace is also asked
+  // what a weaker one would do.
+  Label Read = Label::None;
+  if (!acquires(Op.Ordering) || Running.Recording) {
+    RuntimeScope Scope;
+    Read = TheLabels.of(TheTurn.Epoch - 1);
+  }
+  Frame &F = *__fencepost_frame;
+  if (F.At->Kind == SiteKind::Range)
+    return labelCopy(F, Op, Read);
+  if (Op.Flags & Operation::Conditional) {
+    F.Labels[0] = Label::None;
+    return;
+  }
+  F.Labels[0] = join(F.Labels[0], Read);
+  if (Op.Kind == OpKind::Load)
+    return;
+
+  Instruction Code = instructionOfNext(Wrote);
+  if (Wrote)
+    setLabel(Op.Cell, Op.Size,
+             join(join(Needs.Place, Needs.Data),
+                  Code.Forwards >= Instruction::Read ? Read : Label::None));
+  if (Needs.Computes != Variety::CompareExchange)
+    return;
+  F.Labels[1] = picking(join(F.Labels[0], F.Labels[1]));
+  // One instruction that succeeds may leave the expected value as the old one.
+  if (Wrote && !Code.BranchesOnRead)
+    F.Labels[0] = picking(F.Labels[0]);
+}
+
+Label __fencepost_join_labels(Label A, Label B) {
+  return Running.FollowsLabels ? join(A, B) : Label::None;
+}
+
+void __fencepost_branch(Label Decider) {
+  if (Running.FollowsLabels) [[unlikely]]
+    control(Decider);
+}
+
+} // namespace fencepost

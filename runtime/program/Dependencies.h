@@ -1,0 +1,39 @@
+// Follows the running thread's dependencies, under a model that runsOutOfOrder.
+//
+// The pass carries a label beside each value in a register. This file gives a
+// label to what a scheduled read returns, keeps those of the bytes that a
+// thread stores, and tells the search those of each operation.
+
+#ifndef FENCEPOST_PROGRAM_DEPENDENCIES_H
+#define FENCEPOST_PROGRAM_DEPENDENCIES_H
+
+#include "program/Running.h"
+
+namespace fencepost {
+
+extern Labels TheLabels;
+
+/// At the start of a search.
+void resetLabels();
+
+// These are called only if Running.FollowsLabels.
+
+/// Begins the hook of an access to Cell. From is the source of a copy.
+void beginLabelledAccess(Frame &, Address Cell, Address From, size_t Size);
+/// Begins a call of code that is not instrumented.
+void beginUnlabelledCall(Frame &);
+/// What these bytes now hold depends on nothing.
+void forgetLabels(Address, size_t Size);
+/// As forgetLabels, unless an access's hook writes them, which has seen to it.
+void noteOverwritten(Address, size_t Size);
+/// The thread's Next is an access that is about to be scheduled.
+void describeNeeds();
+/// That access has had its answer.
+void labelAnswer();
+
+/// What the running thread's Next computes, if that is an access.
+Variety varietyOfNext();
+
+} // namespace fencepost
+
+#endif
