@@ -40,6 +40,30 @@ static bool callsHook(const CallBase &Call, StringRef Name) {
   return Call.getCalledOperand()->getName() == Name;
 }
 
+static Value *withoutCasts(Value *V) {
+  while (auto *Cast = dyn_cast<CastInst>(V))
+    V = Cast->getOperand(0);
+  return V;
+}
+
+/// The compare-exchange, if the phi is its `expected` afterwards: the old value
+/// if it has failed, and else as before. Compilers take the old value for both.
+static CallBase *exchangeBehind(const PHINode &Phi) {
+  for (unsigned I = 0; I < 2 && Phi.getNumIncomingValues() == 2; ++I) {
+    auto *Old =
+        dyn_cast<ExtractValueInst>(withoutCasts(Phi.getIncomingValue(I)));
+    auto *Call = Old ? dyn_cast<CallBase>(Old->getAggregateOperand()) : nullptr;
+    if (Call && callsHook(*Call, Hooks::name_compare_exchange) &&
+        Old->getIndices().front() == 0 &&
+        Phi.getIncomingBlock(1 - I) == Call->getParent() &&
+        Phi.getIncomingBlock(I)->getSinglePredecessor() == Call->getParent() &&
+        withoutCasts(Phi.getIncomingValue(1 - I)) ==
+            withoutCasts(Call->getArgOperand(3)))
+      return Call;
+  }
+  return nullptr;
+}
+
 Labels::Labels(Body &Code, const Branches &Flow)
     : Code(Code), Flow(Flow), Layout(Code.M.getDataLayout()),
       Shape(cast<IntegerType>(irType<Label>(Code.M.getContext()))) {
@@ -176,6 +200,8 @@ Sources Labels::compute(Instruction &I, Bytes Wanted) {
                  ? ofSlots(Hook, 0, 1)
                  : ofSlots(Hook, FirstCarried, Wanted);
   if (auto *Phi = dyn_cast<PHINode>(&I)) {
+    if (CallBase *Exchange = exchangeBehind(*Phi))
+      return ofSlots(Exchange, 0, 1);
     PHINode *Made = PHINode::Create(Shape, Phi->getNumIncomingValues(), "",
                                     Phi->getParent()->getFirstNonPHIIt());
     Open.push_back({Phi, Made, Wanted});

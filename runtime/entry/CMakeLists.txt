@@ -1,3 +1,3 @@
 fencepost_add_runtime_part(entry
-  Diagram.cpp Entry.cpp GraphAttempt.cpp Inquiry.cpp Qualify.cpp Replay.cpp Sampling.cpp
+  BufferingHint.cpp Diagram.cpp Entry.cpp GraphAttempt.cpp Inquiry.cpp Qualify.cpp Replay.cpp Sampling.cpp
   Sites.cpp StateAttempt.cpp Tournament.cpp Witness.cpp)

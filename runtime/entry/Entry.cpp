@@ -1,6 +1,7 @@
 // Takes over the start of an instrumented binary: reads the options, checks
 // each model, and publishes the results.
 
+#include "entry/BufferingHint.h"
 #include "entry/Diagram.h"
 #include "entry/Replay.h"
 #include "entry/Sites.h"
@@ -77,6 +78,7 @@ int explore(Workbench &Bench, const Options &Opts) {
       Bench, Opts, UINT64_MAX,
       [&](const std::vector<Result> &SoFar) { Reports.announce(SoFar); });
   diagnose(Bench, Opts, Results);
+  hintAtLoadBuffering(Bench, Opts, Results);
   addDiagram(Bench, Opts, Results);
   int Status = Reports.publish(Results);
   if (!Opts.ReachedFile.empty())

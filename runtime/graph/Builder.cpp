@@ -116,7 +116,7 @@ StepResult Builder::cutOrHalt(ThreadIndex T) {
       CutLoop = X.locationOf(T);
     return StepResult::Made;
   }
-  return X.G.openPromises() ? haltInDoubt(T) : stopAtHalt();
+  return isInDoubt() ? haltInDoubt(T) : stopAtHalt();
 }
 
 StepResult Builder::haltInDoubt(ThreadIndex T) {
@@ -266,7 +266,7 @@ StepResult Builder::watchBuffering(EventId Write) {
   const Graph &G = X.G;
   if (G.openPromises())
     return StepResult::Made;
-  if (DoubtCount) {
+  if (DoubtCount && !Suppositions) {
     X.Why = Doubts[DoubtCount - 1];
     return StepResult::Stopped;
   }
@@ -373,6 +373,13 @@ StepResult Builder::take(ThreadIndex T, const Alternative &A) {
 
   FENCEPOST_INVARIANT(Op.Kind < OpKind::Wait && A.Source < Id);
   FENCEPOST_INVARIANT(Ready.InBlock == ThreadIndex::None || Ready.InBlock == T);
+  if (A.Does.IsSupposed) [[unlikely]] {
+    // A loop that is not seen to wait would suppose for ever.
+    constexpr uint64_t MostSuppositions = 3;
+    if (!LooksForRaces || Suppositions == MostSuppositions)
+      return StepResult::Dead;
+    X.Subject.Undo.set(Suppositions, Suppositions + 1);
+  }
   Reads.noteNextEvent(T);
   EventId Due = Early.dueFrom(T);
   if (Due == EventId::None) [[likely]]

@@ -59,6 +59,8 @@ public:
   uint64_t otherWork() const { return X.G.Effort / 32 + X.Subject.Step.work(); }
   /// Makes the halt of the last thread that ran the reason to stop.
   StepResult stopAtHalt();
+  /// Whether the execution may be impossible, so that nothing in it counts yet.
+  bool isInDoubt() const { return X.G.openPromises() || Suppositions; }
   /// The first loop that was cut since begin.
   const std::optional<Location> &cutLoop() const { return CutLoop; }
 
@@ -103,6 +105,7 @@ private:
   /// how many of them this execution has.
   std::vector<Stop> Doubts;
   uint64_t DoubtCount = 0;
+  uint64_t Suppositions = 0; ///< On the trail; see Effect::IsSupposed.
   OrderedAfter AfterAccess{X.G};
 };
 

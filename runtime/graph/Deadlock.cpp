@@ -100,7 +100,7 @@ bool DeadlockCheck::breaksAssumption() {
 }
 
 Leaf DeadlockCheck::judge() {
-  if (G.openPromises()) [[unlikely]]
+  if (B.isInDoubt()) [[unlikely]]
     return Leaf::DeadEnd;
   if (SelfChecking) [[unlikely]]
     audit(X);

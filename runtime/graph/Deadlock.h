@@ -17,7 +17,7 @@ enum class Leaf : uint8_t {
   Complete,
   Bounded, ///< A loop was cut.
   /// A read was postponed for a write that never came, a waiting loop would go
-  /// on with newer values, a promise is open, or a thread dropped the
+  /// on with newer values, the execution is in doubt, or a thread dropped the
   /// execution.
   DeadEnd,
   Deadlock,

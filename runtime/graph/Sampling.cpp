@@ -84,7 +84,7 @@ StepResult Sampler::step(ThreadIndex T) {
 }
 
 std::optional<Leaf> Sampler::judge() {
-  if (X.Ready.Parked.empty() || X.G.openPromises())
+  if (X.Ready.Parked.empty() || B.isInDoubt())
     return DeadlockCheck(B).judge();
   // The trial rounds stay in the execution, which is the same in a replay.
   Leaf Found = DeadlockCheck(B).judge();

@@ -113,6 +113,15 @@ void labelCopy(Frame &F, const Operation &Op, Label Read) {
   }
 }
 
+/// What a compare-exchange writes depends on its expected value, but that it
+/// writes nothing does not. So a later write may be early only if it fails, and
+/// it may fail only if that write is early.
+Effect applyOrSupposeFailure(const Operation &Op, Value Old, unsigned Variant) {
+  Effect Does = applyWeakExchange(Op, Old, Variant);
+  Does.IsSupposed = Does.Spurious;
+  return Does;
+}
+
 bool isRuntimesOwn(Address A) {
   return arena::isRecord(A) ||
          (arena::contains(A) && arena::ownerOf(A) == arena::Process);
@@ -207,6 +216,9 @@ void describeNeeds() {
     Needs.Data = join(Needs.Data, picking(Expected));
     if (instructionOfNext(true).BranchesOnRead)
       control(Expected);
+    else if (!isEmpty(Expected) && !(F->At->Flags & Site::Branches) &&
+             Op.Apply == applyStrongExchange)
+      Running.Self->Next.Apply = applyOrSupposeFailure;
   }
   // Where the bytes differ, the search follows each part of the access itself.
   Label First = labelAt(Op.Cell, 1);
@@ -253,6 +265,10 @@ void labelAnswer() {
                   Code.Forwards >= Instruction::Read ? Read : Label::None));
   if (Needs.Computes != Variety::CompareExchange)
     return;
+  // The write of a cas that acquires and releases is before all that follows,
+  // and an exclusive pair has a branch.
+  if (Wrote && Code.Acquires && Code.Releases)
+    control(F.Labels[1]);
   F.Labels[1] = picking(join(F.Labels[0], F.Labels[1]));
   // One instruction that succeeds may leave the expected value as the old one.
   if (Wrote && !Code.BranchesOnRead)

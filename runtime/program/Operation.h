@@ -60,6 +60,9 @@ struct Effect {
   /// buffer.
   bool Unfenced = false;
   bool GivesUp = false; ///< A try or a timed wait fails instead of sleeping.
+  /// It cannot happen with this value, but may with load buffering. A search
+  /// follows it only to find the writes that may then be early.
+  bool IsSupposed = false;
   Value New = 0;
 };
 

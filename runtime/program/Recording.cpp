@@ -514,6 +514,9 @@ void recordPlain(StepKind Kind, Address Cell, size_t Size, Value V) {
     // An allocation is a source only for its first word.
     state().Writes.append(static_cast<int>(steps().size()), Cell,
                           std::min<size_t>(Size, 8));
+  } else if (Kind == StepKind::Free && Running.FollowsLabels) {
+    R.Asked.Needs = state().Branches[currentThread()];
+    setNeeds(R.Asked, *Running.Self);
   }
   add(std::move(R));
 }

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-MODELS = ["sc", "tso", "pso", "rc11"]
+MODELS = ["sc", "tso", "pso", "rc11", "arm", "riscv"]
 
 
 def read_table(examples):
@@ -42,7 +42,7 @@ def measure(fencepost, source, options, folder):
         endless = source.parent.name == "textbook"
         more = ["--volatile=relaxed"]
         cells[model] = verdict(results(
-            f"--model={model}", *more * (endless and model == "rc11"))[0])
+            f"--model={model}", *more * (endless and model in MODELS[3:]))[0])
     if endless and cells["sc"] in ("verified", "inconclusive"):
         cells["starvation"] = verdict(results("--model=sc", "--starvation")[0])
     if endless and cells["sc"] == "verified":
