@@ -261,7 +261,8 @@ StepResult Builder::promise(const Alternative &A) {
   return publish(Early.make(A));
 }
 
-/// Follows a write, which may be a promise that has just been kept.
+/// Follows a store or an update, which may be a promise that has just been
+/// kept.
 StepResult Builder::watchBuffering(EventId Write) {
   const Graph &G = X.G;
   if (G.openPromises())
@@ -273,7 +274,9 @@ StepResult Builder::watchBuffering(EventId Write) {
   bool IsKept = G[EventId{raw(G.end()) - 1}].Kind == EventKind::Kept;
   for (uint32_t I = raw(IsKept ? Early.first() : Write); I < raw(G.end()); ++I)
     if (const Event &E = G[EventId{I}];
-        E.Kind == EventKind::Access && E.Writes && !E.Part)
+        E.Kind == EventKind::Access && !E.Part &&
+        (E.Writes ||
+         G.constraintOf(EventId{I}).Needs.Computes != Variety::Simple))
       Races.check(EventId{I});
   return StepResult::Made;
 }
@@ -283,8 +286,8 @@ Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
   Event &E = X.G[Id];
   const Operation &Op = X.next(T);
   uint8_t Flags = Op.Flags;
-  if (E.Writes && LooksForRaces && watchBuffering(Id) != StepResult::Made)
-      [[unlikely]]
+  if (LooksForRaces && Op.Kind != OpKind::Load &&
+      watchBuffering(Id) != StepResult::Made) [[unlikely]]
     return StepResult::Stopped;
   if (Flags & (Operation::Linked | Operation::Conditional)) [[unlikely]]
     X.setLink(T, A);

@@ -108,7 +108,7 @@ void BufferingRaces::checkPair(EventId Read, EventId Write) {
   const Knowledge &Known = X.Subject.Known;
   auto IsNew = [&](const Fact &F) { return !Known.has(F); };
   Later.compute(Read, OrderedAfter::Read, OrderedAfter::Edges::Causal);
-  if (Later.contains(Write, OrderedAfter::Write))
+  if (Later.contains(Write, OrderedAfter::Both))
     return;
   for (EventId Exit : Exits) {
     if (Later.contains(Exit, OrderedAfter::Write))
@@ -125,12 +125,14 @@ void BufferingRaces::checkPair(EventId Read, EventId Write) {
   }
 }
 
-// A promise is read before its porf prefix is known, so the clocks then tell
+// What an update reads does not count, as it might have read another write. And
+// a promise is read before its porf prefix is known, so the clocks then tell
 // nothing of that.
 void BufferingRaces::checkThread(ThreadIndex T, EventId Write) {
   Exits.clear();
-  int32_t Seen = G.happensBefore(Write)[raw(T)];
-  for (int32_t I = G.promises() ? G.length(T) : G.porfPrefix(Write)[raw(T)];
+  EventId Before = G.previous(G[Write]);
+  int32_t Seen = G.happensBefore(Before)[raw(T)];
+  for (int32_t I = G.promises() ? G.length(T) : G.porfPrefix(Before)[raw(T)];
        I > Seen; --I) {
     EventId Id = G.at(T, I);
     const Event &E = G[Id];

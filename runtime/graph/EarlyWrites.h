@@ -32,8 +32,9 @@ public:
   explicit BufferingRaces(const Execution &X) : X(X), G(X.G) {}
 
   void reset() { Found.clear(); }
-  /// Looks for the races of a write. No promise may be open: a value from an
-  /// execution that is impossible could lead to ever more of them.
+  /// Looks for the races of a write, or of an update that might have been one.
+  /// No promise may be open: a value from an execution that is impossible could
+  /// lead to ever more of them.
   void check(EventId Write);
   /// The facts that the search did not assume. It may go on without them, but
   /// proves nothing.

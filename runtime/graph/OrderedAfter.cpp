@@ -73,7 +73,8 @@ void OrderedAfter::reachAllFrom(ThreadIndex T, int32_t Position) {
 inline void OrderedAfter::followCommunication(EventId Id, unsigned Halves) {
   const Event &E = G[Id];
   EventId Next = E.Writes ? E.After : G[E.Source].After;
-  if (Halves & Write) {
+  if ((Halves & Write) &&
+      (Followed == Edges::All || G.firstPartOf(Id) != Origin)) {
     for (EventId R = E.FirstReader; R != EventId::None; R = G[R].NextReader)
       if (G[R].Thread != E.Thread)
         reach(R, Read);
@@ -179,6 +180,7 @@ void OrderedAfter::close() {
 
 void OrderedAfter::compute(EventId Id, Half From, Edges Which) {
   begin(Which);
+  Origin = Id;
   reach(Id, From);
   close();
 }

@@ -18,7 +18,8 @@ public:
   enum Half : uint8_t { Read = 1, Write = 2, Both = Read | Write };
   enum class Edges : uint8_t {
     All,
-    /// Those that hold whatever the order of coherence is.
+    /// Those that hold whatever the order of coherence is, and whatever the
+    /// first access reads. So others do not read what that one writes.
     Causal
   };
 
@@ -66,6 +67,7 @@ private:
 
   const Graph &G;
   Edges Followed = Edges::All;
+  EventId Origin = EventId::None; ///< Of compute.
   uint32_t Round = 0;
   std::vector<uint32_t>
       Marks; ///< The Round, above the halves that are members.
