@@ -78,7 +78,7 @@ void ranges(size_t Size) {
 }
 
 // CHECK-LABEL: @constants(
-// CHECK-NOT: __fencepost
+// CHECK-NOT: @__fencepost_{{load|store|push}}
 // CHECK: ret i32
 int constants(int K) {
   volatile int Private = K;
@@ -88,7 +88,7 @@ int constants(int K) {
 // An index that may be out of bounds is checked.
 // CHECK-LABEL: @anyIndex(
 // CHECK: [[OUTSIDE:%.*]] = icmp ugt
-// CHECK: [[CELL:%.*]] = select i1 [[OUTSIDE]]
+// CHECK: [[CELL:%.*]] = select i1 [[OUTSIDE]], ptr
 // CHECK: @__fencepost_load({{.*}}, ptr [[CELL]])
 int anyIndex(int K) { return Squares[K]; }
 

@@ -55,7 +55,7 @@ def site(match):
     words = [KINDS[kind]]
     if KINDS[kind] == "update":
         words.append(UPDATES[update])
-    if size:
+    if size and KINDS[kind] != "call":
         words.append(str(size))
     if kind <= KINDS.index("range"):
         words.append(ORDERS[order])
