@@ -28,6 +28,8 @@ struct Event : Action {
   /// before the other.
   bool Unordered = false;
   std::vector<Dependency> Needs;
+  /// Of a fence, if the model runsOutOfOrder: the most that it is trusted with.
+  Barrier Trusted = FullBarrier;
 
   bool reads() const { return Kind == Load || Kind == Update; }
   bool writes() const { return Kind == Store || Kind == Update; }
@@ -40,17 +42,17 @@ inline bool sameCell(const Event &A, const Event &B) {
   return A.Cell != Address::Null && A.Cell == B.Cell;
 }
 
-/// Sets the Rank of an access whose Source is in Earlier. A write goes by
-/// Coherence, which orders the writes to its cell. A load lies between its
-/// source and the next write.
+/// Sets the Rank of an access. A write goes by Coherence, which orders the
+/// writes to its cell. A load lies between its source and the next write, so
+/// its source in Events must have been placed.
 inline void placeInCoherence(Event &Access, unsigned Coherence,
-                             const EventList &Earlier) {
+                             const EventList &Events) {
   if (Access.writes())
     Access.Rank = 2 * (uint64_t{Coherence} + 1);
   else if (Access.Source == Event::None)
     Access.Rank = 1;
   else
-    Access.Rank = Earlier[Access.Source].Rank + 1;
+    Access.Rank = Events[Access.Source].Rank + 1;
 }
 
 } // namespace fencepost::model

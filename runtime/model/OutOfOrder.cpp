@@ -2,102 +2,62 @@
 
 #include "model/OutOfOrder.h"
 
-#include "model/Relation.h"
+#include <algorithm>
+#include <map>
+#include <utility>
 
 namespace fencepost::model {
 namespace {
 
-/// Ordered-before, with two nodes for each event: its read and its write. An
-/// event that is no access has both, and they order nothing by themselves.
-class OrderedBefore {
-public:
-  OrderedBefore(const ModelDefinition &Machine, const EventList &Events)
-      : Events(Events), Edges(2 * Events.size()) {
-    for (const Event &E : Events)
-      Code.push_back(Machine.InstructionOf(E));
-    for (size_t I = 0; I < Events.size(); ++I) {
-      addCommunication(I);
-      addProgramOrder(I, false);
-      addProgramOrder(I, true);
-    }
+bool threadsSeeCoherenceOrder(const EventList &Events) {
+  std::map<std::pair<unsigned, Address>, uint64_t> Seen;
+  for (const Event &E : Events)
+    if (E.Cell != Address::Null &&
+        E.Rank < std::exchange(Seen[{E.Thread, E.Cell}], E.Rank))
+      return false;
+  return true;
+}
+
+/// Reads-from within a thread orders nothing: a load may take its value from a
+/// store that no other thread can see yet.
+void addCommunication(OrderedBefore &Graph, const EventList &Events) {
+  std::map<Address, std::multimap<uint64_t, int>> WritesTo;
+  for (int I = 0; I < std::ssize(Events); ++I)
+    if (Events[I].writes() && Events[I].Cell != Address::Null)
+      WritesTo[Events[I].Cell].emplace(Events[I].Rank, I);
+  for (int I = 0; I < std::ssize(Events); ++I) {
+    const Event &E = Events[I];
+    if (E.Cell == Address::Null)
+      continue;
+    if (E.Source != Event::None && Events[E.Source].Thread != E.Thread)
+      Graph.add(Graph.nodeOf(E.Source, true), Graph.nodeOf(I, false));
+    const std::multimap<uint64_t, int> &Writes = WritesTo[E.Cell];
+    if (auto Next = Writes.upper_bound(E.Rank); Next != Writes.end())
+      Graph.add(Graph.nodeOf(I, true), Graph.nodeOf(Next->second, true));
   }
+}
 
-  bool isAcyclic() const { return Edges.isAcyclic(); }
+bool ordersMarkedEvents(const OrderedBefore &Graph, const EventList &Events) {
+  std::vector<int> Marked;
+  for (int I = 0; I < std::ssize(Events); ++I)
+    if (Events[I].Unordered)
+      Marked.push_back(I);
+  const auto Precedes = [&](int A, int B) {
+    return Graph.leads(Graph.nodeOf(A, true), Graph.nodeOf(B, false));
+  };
+  return Marked.size() == 2 &&
+         (Precedes(Marked[0], Marked[1]) || Precedes(Marked[1], Marked[0]));
+}
 
-private:
-  /// An event that is whole has one node.
-  size_t node(size_t I, bool Write) const {
-    return (2 * I) + (Write && !Code[I].IsWhole && Events[I].writes());
-  }
-  bool has(size_t I, bool Write) const {
-    return Events[I].Kind == Action::Other ||
-           (Write ? Events[I].writes() : Events[I].reads());
-  }
-
-  void addCommunication(size_t To) {
-    const Event &B = Events[To];
-    if (B.After != Event::None)
-      Edges.add(node(B.After, true), node(To, !B.reads()));
-    if (B.Source != Event::None && Events[B.Source].Thread != B.Thread)
-      Edges.add(node(B.Source, true), node(To, false));
-    if (B.Kind == Action::Update && !Code[To].IsWhole)
-      Edges.add(node(To, false), node(To, true));
-    for (size_t From = 0; From < Events.size() && B.writes(); ++From)
-      if (sameCell(Events[From], B) && Events[From].Rank < B.Rank)
-        Edges.add(node(From, true), node(To, true));
-  }
-
-  /// Adds the edges from one half of an event to the rest of its thread.
-  void addProgramOrder(size_t From, bool Write) {
-    if (!has(From, Write))
-      return;
-    const Instruction &Own = Code[From];
-    const unsigned ToRead = Write ? WriteToRead : ReadToRead;
-    const unsigned ToWrite = Write ? WriteToWrite : ReadToWrite;
-    unsigned Kept = Own.After;
-    if (Events[From].Kind == Action::Other || (!Write && Own.Acquires))
-      Kept = FullBarrier;
-    if (Write ? Own.BranchesOnWrite : Own.BranchesOnRead)
-      Kept |= ToWrite;
-    bool IsLastStore = Events[From].writes();
-
-    for (size_t To = From + 1; To < Events.size(); ++To) {
-      const Event &B = Events[To];
-      if (B.Thread != Events[From].Thread)
-        continue;
-      const Instruction &Its = Code[To];
-      Kept |= Its.Before;
-      bool Reads = Its.ReadReleases || (Write && Own.Releases && Its.Acquires &&
-                                        !Its.PassesReleases);
-      bool Writes = Its.Releases || (!Write && Its.WaitsForReads);
-      if (IsLastStore && sameCell(Events[From], B)) {
-        Reads |= Write ? Own.Forwards == Instruction::Write
-                       : Own.Forwards == Instruction::Read ||
-                             (Own.Forwards == Instruction::ReadIfAcquired &&
-                              Its.Acquires);
-        IsLastStore = !B.writes();
-      }
-      for (const Dependency &Each : B.Needs) {
-        if (Write || Each.On != static_cast<int>(From))
-          continue;
-        Reads |= !Each.Picks && (Each.For == Dependency::Address ||
-                                 Each.For == Dependency::Forwarded);
-        Writes |= Each.For == Dependency::Data;
-        if (Each.For == Dependency::Address || Each.For == Dependency::Control)
-          Kept |= ToWrite;
-      }
-      if (has(To, false) && (Reads || (Kept & ToRead)))
-        Edges.add(node(From, Write), node(To, false));
-      if (has(To, true) && (Writes || (Kept & ToWrite)))
-        Edges.add(node(From, Write), node(To, true));
-      Kept |= Its.After;
-    }
-  }
-
-  const EventList &Events;
-  std::vector<Instruction> Code;
-  Relation Edges;
-};
+/// A barrier between a store and a load must wait for the store, so it costs
+/// the most.
+unsigned priceOfBarrier(Barrier Pairs) {
+  if (Pairs & WriteToRead)
+    return 10;
+  if (Pairs == AllButWriteToRead)
+    return 5;
+  return Pairs == NoBarrier ? 0 : 3;
+}
 
 } // namespace
 
@@ -115,9 +75,170 @@ Guarantees guaranteesOf(const Instruction &Code, Action::Form Kind) {
                        ReadToAny) == ReadToAny};
 }
 
+Barrier promiseOf(Order O) {
+  if (O == Order::SeqCst)
+    return FullBarrier;
+  return static_cast<Barrier>((acquires(O) ? ReadToAny : NoBarrier) |
+                              (releases(O) ? AnyToWrite : NoBarrier));
+}
+
+unsigned priceOf(const Instruction &Code) {
+  return priceOfBarrier(Code.Before) + priceOfBarrier(Code.After) +
+         (Code.Acquires ? (Code.PassesReleases ? 2 : 3) : 0) +
+         (Code.Releases ? 2 : 0) + (Code.ReadReleases ? 2 : 0);
+}
+
+/// Each member is a node, or Event::None for the empty set.
+struct OrderedBefore::Thread {
+  int Reads = Event::None;
+  int Writes = Event::None;
+  int Releases = Event::None;
+  int BeforeReads = Event::None;  ///< What every later read follows.
+  int BeforeWrites = Event::None; ///< What every later write follows.
+};
+
+OrderedBefore::OrderedBefore(const ModelDefinition &Machine,
+                             const EventList &Events)
+    : HasHalves(Events.size()), Successors(2 * Events.size()) {
+  std::vector<Instruction> Code;
+  Code.reserve(Events.size());
+  std::map<unsigned, Thread> Threads;
+  for (int I = 0; I < std::ssize(Events); ++I) {
+    const Event &E = Events[I];
+    const Instruction &Own = Code.emplace_back(Machine.InstructionOf(E));
+    HasHalves[I] = E.Kind == Action::Update && !Own.IsWhole;
+    Thread &T = Threads[E.Thread];
+    if (E.After != Event::None) {
+      T.BeforeReads = unite(T.BeforeReads, nodeOf(E.After, true));
+      T.BeforeWrites = unite(T.BeforeWrites, nodeOf(E.After, true));
+    }
+    addBarrier(T, Own.Before & E.Trusted);
+    addDependencies(T, E, I);
+    if (!E.isFence())
+      addAccess(T, E, I, Own);
+    addBarrier(T, E.Kind == Action::Other ? FullBarrier : Own.After);
+
+    if (E.Source == Event::None || E.Source >= I ||
+        Events[E.Source].Thread != E.Thread)
+      continue;
+    const Instruction::Forwarding Kept = Code[E.Source].Forwards;
+    if (Kept != Instruction::Nothing &&
+        (Kept != Instruction::ReadIfAcquired || Own.Acquires))
+      add(nodeOf(E.Source, Kept == Instruction::Write), nodeOf(I, false));
+  }
+}
+
+int OrderedBefore::unite(int A, int B) {
+  if (A == Event::None || B == Event::None || A == B)
+    return std::max(A, B);
+  const int Both = size();
+  Successors.emplace_back();
+  add(A, Both);
+  add(B, Both);
+  return Both;
+}
+
+void OrderedBefore::addBarrier(Thread &T, unsigned Pairs) {
+  if (Pairs & ReadToRead)
+    T.BeforeReads = unite(T.BeforeReads, T.Reads);
+  if (Pairs & WriteToRead)
+    T.BeforeReads = unite(T.BeforeReads, T.Writes);
+  if (Pairs & ReadToWrite)
+    T.BeforeWrites = unite(T.BeforeWrites, T.Reads);
+  if (Pairs & WriteToWrite)
+    T.BeforeWrites = unite(T.BeforeWrites, T.Writes);
+}
+
+void OrderedBefore::addDependencies(Thread &T, const Event &E, int I) {
+  for (const Dependency &Each : E.Needs) {
+    const int Read = nodeOf(Each.On, false);
+    if (Each.For == Dependency::Address || Each.For == Dependency::Control)
+      T.BeforeWrites = unite(T.BeforeWrites, Read);
+    if (Each.For == Dependency::Data && E.writes())
+      add(Read, nodeOf(I, true));
+    if ((Each.For == Dependency::Address ||
+         Each.For == Dependency::Forwarded) &&
+        !Each.Picks && E.reads())
+      add(Read, nodeOf(I, false));
+  }
+}
+
+/// A step such as the creation of a thread counts as a read and a write.
+void OrderedBefore::addAccess(Thread &T, const Event &E, int I,
+                              const Instruction &Code) {
+  const int Read = E.Kind == Action::Store ? Event::None : nodeOf(I, false);
+  const int Write = E.Kind == Action::Load ? Event::None : nodeOf(I, true);
+  if (Read != Event::None) {
+    add(T.BeforeReads, Read);
+    if (Code.ReadReleases)
+      add(unite(T.Reads, T.Writes), Read);
+    if (Code.Acquires && !Code.PassesReleases)
+      add(T.Releases, Read);
+  }
+  if (Write != Event::None) {
+    add(T.BeforeWrites, Write);
+    if (Code.Releases || Code.WaitsForReads)
+      add(T.Reads, Write);
+    if (Code.Releases)
+      add(T.Writes, Write);
+    if (HasHalves[I])
+      add(Read, Write);
+  }
+
+  T.Reads = unite(T.Reads, Read);
+  T.Writes = unite(T.Writes, Write);
+  if (Code.Releases)
+    T.Releases = unite(T.Releases, Write);
+  if (Code.Acquires)
+    T.BeforeReads = unite(T.BeforeReads, Read);
+  if (Code.Acquires || Code.BranchesOnRead)
+    T.BeforeWrites = unite(T.BeforeWrites, Read);
+  if (Code.BranchesOnWrite)
+    T.BeforeWrites = unite(T.BeforeWrites, Write);
+}
+
+void OrderedBefore::add(int From, int To) {
+  if (From != Event::None)
+    Successors[From].push_back(To);
+}
+
+bool OrderedBefore::leads(int From, int To) const {
+  std::vector<bool> Reached(size());
+  for (std::vector<int> Work{From}; !Work.empty() && !Reached[To];) {
+    const int Node = Work.back();
+    Work.pop_back();
+    for (const int Next : Successors[Node])
+      if (!Reached[Next]) {
+        Reached[Next] = true;
+        Work.push_back(Next);
+      }
+  }
+  return Reached[To];
+}
+
+std::vector<int> OrderedBefore::sorted() const {
+  std::vector<unsigned> Waiting(size());
+  for (const std::vector<int> &Each : Successors)
+    for (const int Next : Each)
+      ++Waiting[Next];
+  std::vector<int> Nodes;
+  for (int Node = 0; Node < size(); ++Node)
+    if (Waiting[Node] == 0)
+      Nodes.push_back(Node);
+  for (size_t K = 0; K < Nodes.size(); ++K)
+    for (const int Next : Successors[Nodes[K]])
+      if (--Waiting[Next] == 0)
+        Nodes.push_back(Next);
+  return Nodes;
+}
+
 bool allowedOutOfOrder(const ModelDefinition &Machine,
                        const EventList &Events) {
-  return OrderedBefore(Machine, Events).isAcyclic();
+  if (!threadsSeeCoherenceOrder(Events))
+    return false;
+  OrderedBefore Graph(Machine, Events);
+  addCommunication(Graph, Events);
+  return Graph.isAcyclic() && !ordersMarkedEvents(Graph, Events);
 }
 
 } // namespace fencepost::model

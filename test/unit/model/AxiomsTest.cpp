@@ -42,13 +42,15 @@ public:
 
   bool allowedBy(Model M) const { return definitionOf(M).Allows(Events); }
 
-  /// The models that allow the events. Checks that they respect `includes`.
+  /// The default models that allow the events. Checks that all models respect
+  /// `includes`.
   std::string models() const {
     std::vector<Model> Allowing = allModels();
     std::erase_if(Allowing, [&](Model M) { return !allowedBy(M); });
     for (Model Strong : Allowing)
       for (Model Weak : allModels())
         EXPECT_TRUE(!includes(Weak, Strong) || allowedBy(Weak));
+    std::erase_if(Allowing, runsOutOfOrder);
     return namesOf(Allowing);
   }
 
@@ -68,7 +70,7 @@ private:
 TEST(Axioms, EveryModelAllowsAnInterleaving) {
   Litmus Run;
   Run.store(1, X, SeqCst).load(2, X, SeqCst, 0).store(2, Y).load(1, Y);
-  EXPECT_EQ(Run.models(), namesOf(allModels()));
+  EXPECT_EQ(Run.models(), namesOf(defaultModels()));
 }
 
 TEST(Axioms, StoreBufferingNeedsSeqCstOnBothSides) {

@@ -1,3 +1,3 @@
 fencepost_add_unit_test(model-test
-  SOURCES AxiomsTest.cpp ModelTest.cpp RelationTest.cpp
+  SOURCES AxiomsTest.cpp ModelTest.cpp OutOfOrderTest.cpp RelationTest.cpp
   LIBRARIES fencepost_model)
