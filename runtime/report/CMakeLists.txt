@@ -8,10 +8,11 @@ file(READ page/Viewer.html page_viewer)
 configure_file(PageAssets.h.in generated/report/PageAssets.h @ONLY)
 
 fencepost_add_runtime_part(report
-  Condense.cpp Diagnosis.cpp Dot.cpp Escape.cpp FailureGraph.cpp Graphviz.cpp
-  Grid.cpp Html.cpp Json.cpp Judge.cpp Paths.cpp Publish.cpp Relevance.cpp
-  Report.cpp Sarif.cpp Scenario.cpp ScenarioTable.cpp Schedule.cpp Sources.cpp
-  Text.cpp Wording.cpp)
+  Condense.cpp Diagnosis.cpp Dot.cpp Escape.cpp Events.cpp FailureGraph.cpp
+  Graphviz.cpp Grid.cpp Html.cpp Json.cpp Judge.cpp MemoryOrder.cpp
+  OrderJudge.cpp Passing.cpp Paths.cpp Publish.cpp Relevance.cpp Report.cpp
+  Sarif.cpp Scenario.cpp ScenarioTable.cpp Schedule.cpp Sources.cpp Text.cpp
+  Wording.cpp)
 target_include_directories(fencepost_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(fencepost_report PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(Sarif.cpp PROPERTIES

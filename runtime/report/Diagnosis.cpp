@@ -9,8 +9,10 @@
 
 #include "report/Diagnosis.h"
 
+#include "report/Passing.h"
 #include "report/Sources.h"
 #include "report/Wording.h"
+#include "trace/Names.h"
 
 #include <algorithm>
 #include <functional>
@@ -40,6 +42,16 @@ std::vector<Segment> withoutSingles(std::vector<Segment> Path, bool Open) {
   return Kept;
 }
 
+/// Adds to a gap between two critical sections why a machine that runs steps
+/// out of order does not close it.
+void explainGap(Finding &Gap) {
+  Gap.Reason = Gap.Kind == FindingKind::Release
+                   ? "a store does not wait for the stores before it"
+                   : "a branch does not order a load";
+  Gap.SecondWrites = Gap.Kind == FindingKind::Release;
+  Gap.Text.insert(Gap.Text.size() - 1, ": " + Gap.Reason);
+}
+
 class Examiner {
 public:
   Examiner(const FailureGraph &E, const Schedule &S, bool SingleFile)
@@ -55,8 +67,9 @@ public:
     std::set<std::string> Given;
     for (Finding &F : Answer.Findings) {
       F.Repeats = !Given.insert(F.Advice).second;
-      F.Passed =
-          F.Kind != FindingKind::NotAtomic && isPassed({F.First, F.Second});
+      F.Passed = isOutOfOrder() ? takesEffectEarly(F)
+                                : F.Kind != FindingKind::NotAtomic &&
+                                      isPassed({F.First, F.Second});
     }
     return std::move(Answer);
   }
@@ -72,6 +85,8 @@ private:
   std::string owner(int I) const { return threadName(Graph[I].Thread) + "'s "; }
 
   bool hasBuffers() const { return definitionOf(MemoryModel).HasStoreBuffers; }
+
+  bool isOutOfOrder() const { return runsOutOfOrder(MemoryModel); }
 
   bool isInterleaving() const {
     return std::ranges::find(Plan.Delayed, true) == Plan.Delayed.end();
@@ -90,13 +105,20 @@ private:
 
   void examine(std::optional<bool> FailsUnderSc) {
     const bool DataRace = Graph.result().Kind == FailureKind::DataRace;
-    if (isRace()) {
+    if (const auto Pair = Graph.accessAndFree(); Pair && isOutOfOrder()) {
+      addLoosePairs(findSynchronisation(Graph, Pair->first, Pair->second),
+                    false);
+      if (!Answer.Findings.empty())
+        Answer.Reason = Cause::MissingSynchronisation;
+    } else if (isRace()) {
       const int A = Graph.culprits()[0];
       const int B = Graph.culprits()[1];
       const bool Volatile = Graph[A].Volatile || Graph[B].Volatile;
       // A use after free is wrong however well it is ordered.
       if (Graph[A].Kind != StepKind::Free)
         addGaps(withoutSingles(findSynchronisation(Graph, A, B), true));
+      if (isOutOfOrder())
+        std::ranges::for_each(Answer.Findings, explainGap);
       if (!Answer.Findings.empty()) {
         Answer.Reason = Cause::MissingSynchronisation;
         return;
@@ -148,30 +170,42 @@ private:
            hasFence(S, [](const Step &F) { return F.Ordered.Acquires; });
   }
 
+  /// A release fence before the last step of Span, or an acquire fence after
+  /// its first.
+  std::string oneWayFence(const Segment &Span, Order Wanted) const {
+    if (Wanted == Order::Release)
+      return "a release fence before " + place(Span.Last);
+    // The acquiring line may be a condition, and the fence then belongs on the
+    // branch that leads to the end of Span.
+    return "an acquire fence after " + place(Span.First) +
+           (sameLine(Graph[Span.First].Where, Graph[Span.Last].Where)
+                ? ""
+                : ", on the way to " + place(Span.Last));
+  }
+
+  /// Advises to make step I a release or an acquire.
+  std::string giveOrder(int I, Order Wanted) const {
+    const Step &S = Graph[I];
+    if (S.Kind == StepKind::Update && S.Ordering != Order::Relaxed)
+      Wanted = Order::AcqRel;
+    return "Give the " +
+           std::string(S.FailedExchange ? "failure of the exchange"
+                       : isWrite(S)     ? (isRead(S) ? "update" : "store")
+                                        : "load") +
+           " at " + place(I) + " " + spellingOf(Wanted) + " order";
+  }
+
   /// How to keep Span in order, by making its last step a release or its first
   /// an acquire, as Wanted says.
   std::string strengthen(const Segment &Span, Order Wanted) const {
     const bool Release = Wanted == Order::Release;
     const int I = Release ? Span.Last : Span.First;
     const Step &S = Graph[I];
-    // The acquiring line may be a condition, and the fence then belongs on the
-    // branch that leads to the end of Span.
-    const std::string Branch =
-        Release || sameLine(S.Where, Graph[Span.Last].Where)
-            ? ""
-            : ", on the way to " + place(Span.Last);
-    const std::string Fence =
-        Release ? "a release fence before " : "an acquire fence after ";
     if (S.Ordering == Order::Plain || S.Volatile || !S.Call.empty())
-      return "Put " + Fence + place(I) + Branch + ".";
-    std::string Name = Release ? "release" : "acquire";
-    if (S.Kind == StepKind::Update && S.Ordering != Order::Relaxed)
-      Name = "acq_rel";
-    return "Give the " +
-           std::string(S.FailedExchange ? "failure of the exchange"
-                       : isWrite(S)     ? (isRead(S) ? "update" : "store")
-                                        : "load") +
-           " at " + place(I) + " " + Name + " order, or put " + Fence + "it.";
+      return "Put " + oneWayFence(Span, Wanted) + ".";
+    return giveOrder(I, Wanted) + ", or put " +
+           (Release ? "a release fence before it."
+                    : "an acquire fence after it.");
   }
 
   void add(FindingKind Kind, const Segment &S, std::string Text,
@@ -293,12 +327,75 @@ private:
     }
   }
 
+  /// Whether the schedule has the second step of F take effect before the
+  /// first.
+  bool takesEffectEarly(const Finding &F) const {
+    const auto TimeOf = [&](int I, bool Write) {
+      return std::ranges::find_if(Plan.Moves, [&](const Move &M) {
+        return M.StepIndex == I && !(Write && M.ReadsOnly);
+      });
+    };
+    return TimeOf(F.Second, F.SecondWrites) < TimeOf(F.First, F.FirstWrites);
+  }
+
+  std::string adviceOn(const LoosePair &Pair) const {
+    const Segment &S = Pair.Span;
+    if (Pair.Fence == Order::SeqCst) {
+      std::string Advice = fullFence(S);
+      if (Pair.OnAccess == Order::SeqCst)
+        Advice.insert(Advice.size() - 1, ", or make both accesses seq_cst");
+      return Advice;
+    }
+    if (Pair.OnAccess == Pair.Fence)
+      return strengthen(S, Pair.Fence);
+    if (Pair.OnAccess != Order::Acquire && Pair.OnAccess != Order::Release)
+      return "Put " + oneWayFence(S, Pair.Fence) + ".";
+    return giveOrder(Pair.OnAccess == Order::Release ? S.Last : S.First,
+                     Pair.OnAccess) +
+           ", or put " + oneWayFence(S, Pair.Fence) + ".";
+  }
+
+  /// Blames the segments that a machine which runs steps out of order does not
+  /// keep in order, first those that the schedule has out of order.
+  void addLoosePairs(const std::vector<Segment> &Path, bool IsCycle) {
+    for (const LoosePair &Pair :
+         loosePairsOf(Graph, Path, IsCycle, [&](int I) { return place(I); })) {
+      const auto [First, Last, Exit] = Pair.Span;
+      Finding F{.Kind = FindingKind::Reordered,
+                .First = First,
+                .Second = Last,
+                .Advice = adviceOn(Pair),
+                .Reason = Pair.Reason,
+                .FirstWrites = Pair.FirstWrites,
+                .SecondWrites = Pair.LastWrites,
+                .MendsFirst = (Pair.OnAccess == Order::Plain
+                                   ? Pair.Fence
+                                   : Pair.OnAccess) == Order::Acquire};
+      F.Passed = takesEffectEarly(F);
+      const bool IsHalf =
+          Pair.FirstWrites && Graph[First].Kind == StepKind::Update;
+      F.Text =
+          capitalised(owner(Last)) + noun(Last) +
+          (F.Passed ? " took effect before " : " can take effect before ") +
+          (IsHalf ? "the write of its " : "its ") + noun(First) + ": " +
+          Pair.Reason + ".";
+      Answer.Findings.push_back(std::move(F));
+    }
+    std::ranges::sort(Answer.Findings, {}, [&](const Finding &F) {
+      return std::tuple(!F.Passed, Graph[F.First].Thread, F.First);
+    });
+  }
+
   /// Finds a cycle and blames segments of it. Returns whether there is a cycle.
   bool addReorderings() {
     Answer.Cycle = findCycle(Graph, Plan);
     if (Answer.Cycle.empty())
       return false;
     Answer.Reason = Cause::Reordering;
+    if (isOutOfOrder()) {
+      addLoosePairs(Answer.Cycle, true);
+      return true;
+    }
     std::vector<Segment> Segments = withoutSingles(Answer.Cycle, false);
     const auto IsGap = [](const Segment &S) { return !isPorf(S.Exit); };
     if (!hasBuffers() && std::ranges::count_if(Segments, IsGap) == 1) {

@@ -39,6 +39,15 @@ struct Finding {
   /// In the schedule that is shown, Second takes effect before First. If false,
   /// the model only allows that.
   bool Passed = false;
+
+  // The rest is set only under a model that runsOutOfOrder.
+
+  /// Why nothing holds Second back, as a clause. Text ends with it.
+  std::string Reason;
+  /// Of an update: its write is meant, not its read.
+  bool FirstWrites = false;
+  bool SecondWrites = false;
+  bool MendsFirst = false; ///< The advice is about First rather than Second.
 };
 
 /// Following all the advice rules out this execution, though perhaps not

@@ -3,11 +3,13 @@
 #include "report/Dot.h"
 
 #include "report/Escape.h"
+#include "report/Grid.h"
 #include "report/Report.h"
 #include "report/Wording.h"
 #include "trace/Names.h"
 
 #include <algorithm>
+#include <ranges>
 #include <utility>
 
 namespace fencepost::report {
@@ -131,7 +133,7 @@ public:
     for (const Finding &F : Story.Why.Findings)
       if (F.Kind == FindingKind::Reordered)
         Links[{Story.RowOf[F.First], Story.RowOf[F.Second]}] = {"reordered",
-                                                                true};
+                                                                true, F.Reason};
     for (const auto &[Ends, L] : Links)
       if (Ends.first != Ends.second)
         addLink(Ends.first, Ends.second, L);
@@ -142,6 +144,7 @@ private:
   struct Link {
     std::string_view Name;
     bool Blamed = false;
+    std::string Reason;
   };
 
   static std::string node(size_t Row) { return "e" + std::to_string(Row + 1); }
@@ -149,22 +152,38 @@ private:
     return Failure.Failing.Steps[Story.Rows[Row].StepIndex];
   }
 
+  /// A flush, or the second half of an update, is part of an earlier row's
+  /// node.
+  bool hasNode(size_t K) const {
+    return Story.Rows[K].Kind != StepKind::Flush &&
+           Story.Rows[K].Part != Row::Half::Write;
+  }
+
   void addThread(unsigned Thread) {
     Text += "  subgraph cluster_" + std::to_string(Thread) + " {\n    label=" +
             quoted(shorten(threadTitle(Failure.Failing, Thread), LabelWidth)) +
             "; color=gray;\n";
+    std::map<int, size_t> InProgramOrder;
+    for (size_t K = 0; K < Story.Rows.size(); ++K)
+      if (stepOf(K).Thread == Thread && hasNode(K))
+        InProgramOrder[Story.Rows[K].StepIndex] = K;
     std::string Chain;
-    for (size_t K = 0; K < Story.Rows.size(); ++K) {
+    for (const auto &[I, K] : InProgramOrder) {
       const Row &R = Story.Rows[K];
       const Step &S = stepOf(K);
-      if (S.Thread != Thread || R.Kind == StepKind::Flush)
-        continue;
       std::string Detail = placeOf(S.Where);
       if (isAccess(S) && S.Call.empty())
         extend(Detail, ", ", spellingOf(S.Ordering));
-      Text += "    " + node(K) + " [label=\"" + labelLine(R.Text) +
+      if (R.Passes != Step::None)
+        extend(Detail, ", ", "early");
+      Text += "    " + node(K) + " [label=\"" +
+              labelLine(R.Part == Row::Half::Both ? R.Text
+                                                  : phraseOf(S, Failure.Kind)) +
               labelLine(Detail) + "\"" +
-              (R.Culprit ? R"(, peripheries=2, color="#b3261e")" : "") + "];\n";
+              (Story.Rows[Story.rowOf(I, true)].Culprit
+                   ? R"(, peripheries=2, color="#b3261e")"
+                   : "") +
+              "];\n";
       extend(Chain, " -> ", node(K));
     }
     Text += "    " + Chain + " [weight=10];\n  }\n";
@@ -180,7 +199,7 @@ private:
     std::map<Address, std::vector<int>> Writes;
     const int Count = static_cast<int>(Story.Rows.size());
     for (int K = 0; K < Count; ++K) {
-      if (Story.Rows[K].Kind == StepKind::Flush)
+      if (!hasNode(K))
         continue;
       const Step &S = stepOf(K);
       if (isRead(S) && S.Source != Step::None)
@@ -200,6 +219,19 @@ private:
     for (int K = 0; K < Count; ++K)
       if (Story.Rows[K].MissedRow != Step::None)
         link(K, Story.Rows[K].MissedRow, "fr");
+    // Rows in the order of their effect miss no store that stands above them.
+    for (int K = 0; K < Count && runsOutOfOrder(Failure.MemoryModel); ++K) {
+      const Step &S = stepOf(K);
+      if (S.Kind != StepKind::Load || !S.Scheduled)
+        continue;
+      const std::vector<int> &Rows = Writes[S.Cell];
+      const auto Next = std::ranges::find_if(Rows, [&](int Write) {
+        return Story.rowOf(Story.Rows[Write].StepIndex, true) >
+               std::max(K, Story.Rows[K].SourceRow);
+      });
+      if (Next != Rows.end())
+        link(K, *Next, "fr");
+    }
     std::vector<int> Culprits;
     for (int K = 0; K < Count; ++K)
       if (Story.Rows[K].Culprit)
@@ -209,8 +241,13 @@ private:
   }
 
   void addLink(int From, int To, const Link &L) {
+    constexpr size_t ReasonWidth = 28;
+    std::string Label = escapeDot(L.Name);
+    const std::string Reason = wrap(printable(L.Reason), 0, ReasonWidth);
+    for (const auto Line : std::views::split(Reason, '\n'))
+      Label += "\\n" + escapeDot({Line.begin(), Line.end()});
     Text += "  " + node(From) + " -> " + node(To) +
-            " [constraint=false, label=" + quoted(L.Name) +
+            " [constraint=false, label=\"" + Label + "\"" +
             (L.Name == "rf" ? "" : ", style=dashed") +
             (L.Name == "race" ? ", dir=both" : "") +
             (L.Blamed ? R"(, penwidth=2, color="#b3261e", fontcolor="#b3261e")"

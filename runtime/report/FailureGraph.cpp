@@ -45,6 +45,18 @@ bool FailureGraph::bothInside() const {
          });
 }
 
+std::optional<std::pair<int, int>> FailureGraph::accessAndFree() const {
+  if (Outcome.Kind != FailureKind::MemoryError || Culprits.size() != 2)
+    return std::nullopt;
+  const bool FreeFirst = (*this)[Culprits[0]].Kind == StepKind::Free;
+  const int Access = Culprits[FreeFirst ? 1 : 0];
+  const int Free = Culprits[FreeFirst ? 0 : 1];
+  if (!isAccess((*this)[Access]) || (*this)[Free].Kind != StepKind::Free ||
+      (*this)[Access].Thread == (*this)[Free].Thread)
+    return std::nullopt;
+  return std::pair(Access, Free);
+}
+
 void FailureGraph::findOverlaps() {
   std::set<std::pair<Address, size_t>> Cells;
   for (const Step &S : trace().Steps)
@@ -126,12 +138,16 @@ void FailureGraph::findPorfEdges() {
 std::vector<bool>
 FailureGraph::porfPrefixOf(const std::vector<int> &Roots) const {
   std::vector<bool> Needed(size());
-  for (const int Root : Roots)
-    Needed[Root] = true;
-  for (int I = size(); I-- > 0;)
+  // With load buffering, a read's source may come later in the trace.
+  for (std::vector<int> Work = Roots; !Work.empty();) {
+    const int I = Work.back();
+    Work.pop_back();
     if (Needed[I])
-      for (const Edge &In : PorfEdges[I])
-        Needed[In.From] = true;
+      continue;
+    Needed[I] = true;
+    for (const Edge &In : PorfEdges[I])
+      Work.push_back(In.From);
+  }
   return Needed;
 }
 

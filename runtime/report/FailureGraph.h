@@ -63,6 +63,8 @@ public:
   const std::vector<int> &culprits() const { return Culprits; }
   bool isCulprit(int I) const;
   bool bothInside() const;
+  /// Of a memory error between two threads: the access, and then the free.
+  std::optional<std::pair<int, int>> accessAndFree() const;
   bool isEndless() const { return trace().CycleStart != Step::None; }
   bool inCycle(int I) const {
     return isEndless() && I >= trace().CycleStart &&

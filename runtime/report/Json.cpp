@@ -62,7 +62,24 @@ Json stepJson(const Step &S, StepKind Kind) {
   return Object;
 }
 
-Json executionJson(const Trace &T) {
+/// What decides how a machine that runs steps out of order may move S.
+void setInstruction(Json &Object, const Step &S) {
+  constexpr std::array Varieties{"simple",           "exchange",  "arithmetic",
+                                 "compare-exchange", "exclusive", "library",
+                                 "bookkeeping"};
+  constexpr std::array Uses{"address", "data", "control", "forwarded"};
+  if (S.Computes != Variety::Simple)
+    Object["computes"] = Varieties.at(raw(S.Computes));
+  if (S.OtherOrdering != Order::Plain)
+    Object["other_order"] = spellingOf(S.OtherOrdering);
+  for (const Dependency &Each : S.Needs) {
+    Object["needs"].push_back({{"on", Each.On}, {"for", Uses.at(Each.For)}});
+    setFlag(Object["needs"].back(), "picks", Each.Picks);
+  }
+}
+
+Json executionJson(const Result &R) {
+  const Trace &T = R.Failing;
   Json Steps = Json::array();
   for (const Step &S : T.Steps) {
     Json Object = stepJson(S, S.Kind);
@@ -77,6 +94,8 @@ Json executionJson(const Trace &T) {
     }
     if (isWrite(S))
       Object["coherence"] = S.Coherence;
+    if (runsOutOfOrder(R.MemoryModel))
+      setInstruction(Object, S);
     Steps.push_back(std::move(Object));
   }
   return {{"steps", std::move(Steps)},
@@ -99,6 +118,10 @@ Json rowJson(const Step &S, const Row &R) {
   Object["source"] = indexOrNull(R.SourceRow);
   if (R.MissedRow != Step::None)
     Object["missed"] = R.MissedRow;
+  if (R.Passes != Step::None)
+    Object["passes"] = R.Passes;
+  if (R.Part != Row::Half::Both)
+    Object["half"] = R.Part == Row::Half::Read ? "read" : "write";
   if (R.Column != Step::None)
     Object["cell"] = R.Column;
   if (R.Memory)
@@ -119,12 +142,12 @@ Json rowJson(const Step &S, const Row &R) {
 Json diagnosisJson(const Scenario &Story) {
   Json Findings = Json::array();
   for (const Finding &F : Story.Why.Findings) {
-    Findings.push_back(
-        {{"kind", spellingOf(F.Kind)},
-         {"text", toUtf8(F.Text)},
-         {"advice", toUtf8(F.Advice)},
-         {"steps", {Story.RowOf[F.First], Story.RowOf[F.Second]}},
-         {"execution_steps", {F.First, F.Second}}});
+    Findings.push_back({{"kind", spellingOf(F.Kind)},
+                        {"text", toUtf8(F.Text)},
+                        {"advice", toUtf8(F.Advice)},
+                        {"steps", Story.rowsOf(F)},
+                        {"execution_steps", {F.First, F.Second}}});
+    setText(Findings.back(), "reason", F.Reason);
     setFlag(Findings.back(), "repeats", F.Repeats);
     setFlag(Findings.back(), "overtaken", F.Passed);
   }
@@ -225,7 +248,7 @@ std::string renderJson(const Report &Run) {
   for (const Entry &E : Run.Entries) {
     Results.push_back(resultJson(E));
     if (E.Story)
-      Results.back()["execution"] = executionJson(E.Found->Failing);
+      Results.back()["execution"] = executionJson(*E.Found);
   }
   Json Refused = Json::array();
   for (const Result *R : Run.Refusals) {

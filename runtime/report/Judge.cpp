@@ -2,14 +2,17 @@
 //
 // It plays the rows from the top, and uses nothing of the code that chose and
 // ordered them. If the model has store buffers or reorders nothing, the rows
-// run on a store-buffer machine. For any other model it checks what the rows
-// claim: that a read follows its source, and that no thread goes back in
-// coherence order.
+// run on a store-buffer machine. If it runs steps out of order they run on one
+// memory, and OrderJudge.cpp takes the place of program order. For any other
+// model it checks what the rows claim: that a read follows its source, and that
+// no thread goes back in coherence order.
 //
 // A step that has no row is played as late as possible, and only for what it
 // orders: a hidden join still waits for its thread, and drains the buffer.
 
 #include "report/Judge.h"
+
+#include "report/OrderJudge.h"
 
 #include <algorithm>
 #include <map>
@@ -58,6 +61,9 @@ public:
         Latest[Next.OtherThread] = I;
       if (rowOf(I) != Step::None)
         StepsOfRow[rowOf(I)].push_back(I);
+      // A thread sees its own write from the start, however late its row is.
+      if (isOutOfOrder() && isWrite(Next) && rowOf(I) != Step::None)
+        Unwritten[Next.Thread].insert(I);
     }
     for (const SharedVariable &V : S.Variables)
       Columns.push_back(V.Initial);
@@ -71,9 +77,15 @@ public:
 
 private:
   bool hasBuffers() const { return definitionOf(MemoryModel).HasStoreBuffers; }
+  bool isOutOfOrder() const { return runsOutOfOrder(MemoryModel); }
   /// Whether the store-buffer machine below describes the model.
-  bool runsOnMachine() const { return hasBuffers() || !reorders(MemoryModel); }
+  bool runsOnMachine() const {
+    return hasBuffers() || isOutOfOrder() || !reorders(MemoryModel);
+  }
   int rowOf(int I) const { return I == Step::None ? I : Story.RowOf[I]; }
+  int rowOfWrite(int I) const {
+    return I == Step::None ? I : Story.rowOf(I, true);
+  }
   std::string name(int I) const {
     return rowOf(I) == Step::None ? "an initial value"
                                   : "step " + std::to_string(rowOf(I) + 1);
@@ -93,8 +105,14 @@ private:
     }
     if (R.Kind == StepKind::Flush)
       flush(R.StepIndex);
+    if (R.Part == Row::Half::Write) {
+      // No other write may have come between the halves.
+      load(R.StepIndex, Story.Rows[rowOf(R.StepIndex)]);
+      commit(R.StepIndex);
+    }
     for (const int I : StepsOfRow[CurrentRow]) {
-      playPredecessors(I);
+      if (!isOutOfOrder())
+        playPredecessors(I);
       checkAtomicBlock(Steps[I]);
       order(I);
       if (isAccess(Steps[I]) && runsOnMachine())
@@ -159,7 +177,7 @@ private:
     const Step &S = Steps[I];
     if (isRead(S))
       load(I, R);
-    if (S.Kind == StepKind::Update) {
+    if (S.Kind == StepKind::Update && R.Part == Row::Half::Both) {
       commit(I);
     } else if (S.Kind == StepKind::Store) {
       Buffers[S.Thread].push_back(I);
@@ -191,6 +209,11 @@ private:
 
   void commit(int Write) {
     const Step &S = Steps[Write];
+    std::set<int> &Own = Unwritten[S.Thread];
+    Own.erase(Write);
+    for (auto Late = Own.begin(); Late != Own.end() && *Late < Write; ++Late)
+      if (overlap(Steps[*Late], S))
+        object("reaches memory before the store of " + name(*Late));
     for (size_t Byte = 0; Byte < bytesOf(S); ++Byte)
       Memory[S.Cell + Byte] = Write;
     const int Column = Story.Rows[CurrentRow].Column;
@@ -198,12 +221,16 @@ private:
       object("does not show its value in memory");
   }
 
-  /// The write from which Thread would now read one byte.
-  int writerOf(Address Byte, unsigned Thread) {
+  /// The write from which step Reader would now read one byte.
+  int writerOf(Address Byte, int Reader) {
     int Writer = Memory.try_emplace(Byte, Step::None).first->second;
-    for (const int Store : Buffers[Thread])
+    const auto Consider = [&](int Store) {
       if (Byte - Steps[Store].Cell < bytesOf(Steps[Store]))
         Writer = Store;
+    };
+    std::ranges::for_each(Buffers[Steps[Reader].Thread], Consider);
+    const std::set<int> &Own = Unwritten[Steps[Reader].Thread];
+    std::for_each(Own.begin(), Own.lower_bound(Reader), Consider);
     return Writer;
   }
 
@@ -211,15 +238,15 @@ private:
     const Step &S = Steps[I];
     std::set<int> Writers;
     for (size_t Byte = 0; Byte < S.Size; ++Byte)
-      Writers.insert(writerOf(S.Cell + Byte, S.Thread));
+      Writers.insert(writerOf(S.Cell + Byte, I));
     if (Writers.empty())
       return;
     const int Writer = *Writers.rbegin();
     // The row of a library call names no source.
-    const int Claimed = S.Call.empty() ? R.SourceRow : rowOf(S.Source);
+    const int Claimed = S.Call.empty() ? R.SourceRow : rowOfWrite(S.Source);
     if ((S.Call.empty() || Claimed != Step::None) &&
         std::ranges::none_of(Writers,
-                             [&](int W) { return rowOf(W) == Claimed; }))
+                             [&](int W) { return rowOfWrite(W) == Claimed; }))
       object("would read from " + name(Writer) + ", which is not its source");
     if (Writers.size() == 1)
       checkValue(S, Writer, R);
@@ -297,6 +324,8 @@ private:
 
   std::map<unsigned, std::vector<int>> Buffers; ///< The oldest store first.
   std::map<unsigned, std::set<int>> ReleaseFences;
+  /// Out of order: each thread's writes whose rows are still to come.
+  std::map<unsigned, std::set<int>> Unwritten;
   std::map<Address, int> Memory;    ///< The write that each byte holds.
   std::vector<std::string> Columns; ///< What the table says that memory holds.
 
@@ -309,6 +338,9 @@ private:
 
 std::optional<std::string> objectionTo(const Scenario &Story,
                                        const Result &Violation) {
+  if (runsOutOfOrder(Violation.MemoryModel))
+    if (auto Objection = objectionToOrder(Story, Violation))
+      return Objection;
   return Judge(Story, Violation).run();
 }
 

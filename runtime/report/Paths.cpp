@@ -96,18 +96,23 @@ Address subjectOf(const FailureGraph &E) {
 
 } // namespace
 
-// Every cycle passes through a write that the schedule delays, so the search
-// starts from those writes only.
+// Every cycle passes through an access that the schedule delays, so the search
+// starts from those only.
 std::vector<Segment> findCycle(const FailureGraph &E, const Schedule &Order) {
   constexpr int MostStarts = 64;
   int Starts = 0;
   const Address Subject = subjectOf(E);
   // An execution may also have reorderings that do no harm. Those that delay
   // the failure's own variable are the likeliest to matter.
+  const auto IsOnSubject = [&](const Edge &Link) {
+    return Link.Kind != Relation::ProgramOrder && E.cellOf(Link.To) == Subject;
+  };
   const auto Rank = [&](const Route &R) {
-    const bool Aside = R.Edges.empty() ||
-                       R.Edges.back().Kind != Relation::FromRead ||
-                       E.cellOf(R.Edges.back().To) != Subject;
+    const bool Aside = runsOutOfOrder(E.result().MemoryModel)
+                           ? std::ranges::none_of(R.Edges, IsOnSubject)
+                           : R.Edges.empty() ||
+                                 R.Edges.back().Kind != Relation::FromRead ||
+                                 !IsOnSubject(R.Edges.back());
     return std::tuple(R.Length / Change, Aside, R.Length);
   };
   Route Best;

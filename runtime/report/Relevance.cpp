@@ -169,14 +169,16 @@ private:
   /// such as a final unlock, which is kept only because the thread is joined.
   void hideAftermath() {
     std::vector<bool> Used(Graph.size());
-    for (const int I : Graph.steps() | std::views::reverse) {
-      Used[I] = Graph.isCulprit(I) ||
-                (isAccess(Graph[I]) && usageOf(I).Blamed) ||
-                std::ranges::any_of(Graph.edgesFrom(I), [&](const Edge &Out) {
-                  return Used[Out.To] && (Out.Kind == Relation::ProgramOrder ||
-                                          Out.Kind == Relation::ReadsFrom);
-                });
-    }
+    const auto LeadsToUsed = [&](const Edge &Out) {
+      return Used[Out.To] && (Out.Kind == Relation::ProgramOrder ||
+                              Out.Kind == Relation::ReadsFrom);
+    };
+    // With load buffering, reads-from may lead back in the trace.
+    for (std::vector<bool> Before; std::exchange(Before, Used) != Used;)
+      for (const int I : Graph.steps() | std::views::reverse)
+        Used[I] = Graph.isCulprit(I) ||
+                  (isAccess(Graph[I]) && usageOf(I).Blamed) ||
+                  std::ranges::any_of(Graph.edgesFrom(I), LeadsToUsed);
     // A thread that has no step which the failure draws on may matter through
     // its result.
     for (const std::vector<int> &Thread : Graph.threads())

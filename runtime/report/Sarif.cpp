@@ -111,7 +111,8 @@ private:
     for (const Finding &F : Story.Why.Findings) {
       if (F.Repeats)
         continue;
-      const int ToChange = F.Kind == FindingKind::Acquire ? F.First : F.Second;
+      const int ToChange =
+          F.Kind == FindingKind::Acquire || F.MendsFirst ? F.First : F.Second;
       Json Object = location(T.Steps[ToChange].Where, F.Advice);
       Object["id"] = Related.size();
       Related.push_back(std::move(Object));

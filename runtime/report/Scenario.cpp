@@ -15,8 +15,6 @@
 namespace fencepost::report {
 namespace {
 
-std::string stepName(int Row) { return "step " + std::to_string(Row + 1); }
-
 bool showsValues(const Step &S) { return isAccess(S) && S.Call.empty(); }
 
 /// Whether step Later begins a new library call from the line that made step
@@ -42,11 +40,15 @@ public:
       const int Before = static_cast<int>(Story.Rows.size());
       if (M.InCycle && Story.CycleStart == Step::None)
         Story.CycleStart = Before;
-      if (M.Lands)
+      if (M.Lands && isOutOfOrder())
+        endUpdate(M.StepIndex);
+      else if (M.Lands)
         land(M.StepIndex);
       else
-        make(M.StepIndex);
+        make(M.StepIndex, M.ReadsOnly);
     }
+    if (isOutOfOrder())
+      markEarlyRows();
     if (!Graph.isStuck())
       dropLateFlushes();
   }
@@ -58,6 +60,10 @@ private:
     bool Seen = false;       ///< Some row has accessed it.
     std::string Displayed;
   };
+
+  bool isOutOfOrder() const {
+    return runsOutOfOrder(Graph.result().MemoryModel);
+  }
 
   void chooseColumns() {
     std::map<std::pair<std::string, Address>, const Step *> ByName;
@@ -80,7 +86,7 @@ private:
     while (I != Step::None && Story.RowOf[I] == Step::None &&
            Graph[I].Kind == StepKind::Update)
       I = Graph[I].Source;
-    return I == Step::None ? Step::None : Story.RowOf[I];
+    return I == Step::None ? Step::None : Story.rowOf(I, true);
   }
 
   /// Whether step I only adds to the last row.
@@ -92,7 +98,8 @@ private:
     const Row &Last = Story.Rows.back();
     const Step &Before = Graph[Last.StepIndex];
     if (Last.Kind == StepKind::Flush || Last.Buffered ||
-        Before.Thread != S.Thread || S.Kind == StepKind::Create)
+        Last.Part != Row::Half::Both || Before.Thread != S.Thread ||
+        S.Kind == StepKind::Create)
       return false;
     if (S.Kind == StepKind::Join)
       return Before.Kind == StepKind::Join && S.OtherThread != 0;
@@ -100,10 +107,15 @@ private:
            sameLine(Before.Where, S.Where) && !startsAgain(Before, S);
   }
 
-  Row &rowFor(int I) {
+  Row &rowFor(int I, bool ReadsOnly) {
     const Step &S = Graph[I];
     const std::string Text = phraseOf(S, Graph.result().Kind);
-    if (!continuesRow(I)) {
+    if (ReadsOnly) {
+      Story.Rows.push_back({.StepIndex = I,
+                            .Kind = S.Kind,
+                            .Text = phraseOfHalf(S, false),
+                            .Part = Row::Half::Read});
+    } else if (!continuesRow(I)) {
       Story.Rows.push_back({.StepIndex = I, .Kind = S.Kind, .Text = Text});
     } else if (Row &Last = Story.Rows.back(); S.Kind == StepKind::Join) {
       if (Last.Text.starts_with("join thread "))
@@ -190,14 +202,16 @@ private:
     if (Cell.Column == Step::None || std::exchange(Cell.Seen, true))
       return;
     std::string &Initial = Story.Variables[Cell.Column].Initial;
-    if (isRead(S) && !S.Read.empty())
+    // A load may read its thread's own store before that has a row.
+    if (isRead(S) && !S.Read.empty() &&
+        (S.Source == Step::None || !Shown[S.Source] || !isOutOfOrder()))
       Initial = S.Read;
     Cell.Displayed = Initial;
   }
 
-  void make(int I) {
+  void make(int I, bool ReadsOnly) {
     const Step &S = Graph[I];
-    Row *R = Shown[I] ? &rowFor(I) : nullptr;
+    Row *R = Shown[I] ? &rowFor(I, ReadsOnly) : nullptr;
     if (R != nullptr) {
       R->Culprit |= Graph.isCulprit(I);
       R->Drains |= S.Drains;
@@ -210,7 +224,7 @@ private:
       if (S.Kind == StepKind::RunOn)
         R->Note = "in turn, with nothing reordered";
     }
-    if (isWrite(S))
+    if (isWrite(S) && !ReadsOnly)
       describeWrite(I, R);
     if (S.Drains)
       DrainedAt[S.Thread] = Story.Rows.size();
@@ -238,6 +252,59 @@ private:
                             .SourceRow = StoreRow,
                             .Column = Story.Rows[StoreRow].Column});
       store(I, &Story.Rows.back());
+    }
+  }
+
+  /// The write of update I takes effect. It has a row of its own only if
+  /// another row stands between it and the read.
+  void endUpdate(int I) {
+    const Step &S = Graph[I];
+    const int ReadRow = Story.RowOf[I];
+    if (ReadRow == Step::None)
+      return describeWrite(I, nullptr);
+    if (std::cmp_equal(ReadRow + 1, Story.Rows.size())) {
+      Story.Rows.back().Part = Row::Half::Both;
+      Story.Rows.back().Text = phraseOf(S, Graph.result().Kind);
+    } else {
+      Story.RowOfWrite[I] = static_cast<int>(Story.Rows.size());
+      Story.Rows.push_back(
+          {.StepIndex = I,
+           .Kind = S.Kind,
+           .Text = phraseOfHalf(S, true),
+           .Note = "ends " + stepName(ReadRow),
+           .Part = Row::Half::Write,
+           .Column = Story.Rows[ReadRow].Column,
+           .Culprit = std::exchange(Story.Rows[ReadRow].Culprit, false)});
+    }
+    describeWrite(I, &Story.Rows.back());
+  }
+
+  /// Marks each row that stands above an earlier access of its thread, and each
+  /// load that reads such an access.
+  void markEarlyRows() {
+    for (const std::vector<int> &Thread : Graph.threads()) {
+      int Last = Step::None; // The last row of the accesses so far.
+      for (const int I : Thread) {
+        const Step &S = Graph[I];
+        if (!Shown[I])
+          continue;
+        if (showsValues(S) && isRead(S) &&
+            rowOfWrite(S.Source) > Story.RowOf[I]) {
+          Row &R = Story.Rows[Story.RowOf[I]];
+          R.SourceRow = rowOfWrite(S.Source);
+          R.Note = "from own " + stepName(R.SourceRow);
+        }
+        for (const int Own : {Story.RowOf[I], Story.rowOf(I, true)}) {
+          Row &R = Story.Rows[Own];
+          if (Own >= Last || R.Passes != Step::None)
+            continue;
+          R.Passes = Last;
+          R.Note = "early, before " + stepName(Last) +
+                   (R.Note.empty() ? "" : "; " + R.Note);
+        }
+        if (isAccess(S))
+          Last = std::max(Last, Story.rowOf(I, true));
+      }
     }
   }
 
@@ -348,8 +415,8 @@ Scenario explain(const Result &R, std::optional<bool> FailsUnderSc) {
     return withhold(R, Story, *Objection);
 
   for (const Finding &F : Story.Why.Findings)
-    for (const int I : {F.First, F.Second})
-      Story.Rows[Story.RowOf[I]].Blamed = true;
+    for (const int Named : Story.rowsOf(F))
+      Story.Rows[Named].Blamed = true;
   std::set<unsigned> Threads;
   for (const Row &Line : Story.Rows)
     Threads.insert(Graph[Line.StepIndex].Thread);

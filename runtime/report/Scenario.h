@@ -7,8 +7,11 @@
 
 namespace fencepost::report {
 
-/// A step, several steps of one library call, or the flush of a store.
+/// A step, several steps of one library call, the flush of a store, or half of
+/// an update.
 struct Row {
+  enum class Half : uint8_t { Both, Read, Write };
+
   int StepIndex = Step::None; ///< In the trace. Of a flush, that of its store.
   StepKind Kind = StepKind::Load;
   std::string Text;
@@ -17,6 +20,9 @@ struct Row {
   int SourceRow = Step::None;
   /// Of a stale read: the row of a newer write, made earlier, that it missed.
   int MissedRow = Step::None;
+  /// Of an early step: the last row among its thread's earlier accesses.
+  int Passes = Step::None;
+  Half Part = Half::Both;
   int Column = Step::None; ///< The index of the variable that it accesses.
   /// What that variable holds in memory afterwards, if that has changed.
   std::optional<std::string> Memory;
@@ -40,12 +46,22 @@ struct Scenario {
   int CycleStart = Step::None; ///< The rows from here on repeat for ever.
   /// Each step's row, by index in the trace; None if the step is hidden.
   std::vector<int> RowOf;
+  /// The second row of each update whose read and write have a row each.
+  std::map<int, int> RowOfWrite;
   bool HasBuffers = false;
   bool OneFile = true; ///< Every row's line is in the same file.
   Diagnosis Why;
   /// Why the judge rejected the rows, if it did. There are then no rows and no
   /// findings.
   std::string Withheld;
+
+  /// The row of a step's write, or of its read.
+  int rowOf(int I, bool Write) const {
+    return Write && RowOfWrite.contains(I) ? RowOfWrite.at(I) : RowOf[I];
+  }
+  std::array<int, 2> rowsOf(const Finding &F) const {
+    return {rowOf(F.First, F.FirstWrites), rowOf(F.Second, F.SecondWrites)};
+  }
 };
 
 /// Reduces, orders and diagnoses a violation's trace. FailsUnderSc may know

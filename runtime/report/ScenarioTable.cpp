@@ -253,7 +253,8 @@ private:
       Cells[2] = {S.Thread == 0 ? "main" : std::to_string(S.Thread)};
       Cells[3] = {Action, inkOf(R)};
     }
-    const bool Weak = R.Buffered || R.MissedRow != Step::None;
+    const bool Weak =
+        R.Buffered || R.MissedRow != Step::None || R.Passes != Step::None;
     Cells.push_back({R.Note, Weak ? Ink::Yellow : Ink::Dim});
     return Cells;
   }

@@ -2,13 +2,14 @@
 //
 // A write that may be delayed has two nodes: it is made, and it lands. The
 // memory model's rules are edges between nodes, and a schedule is a topological
-// order. A greedy walk finds one; each of its free choices is then tried the
-// other ways, for as long as a budget lasts.
+// order. Greedy walks find one.
 
 #include "report/Schedule.h"
 
+#include "report/MemoryOrder.h"
+#include "report/Walks.h"
+
 #include <algorithm>
-#include <compare>
 #include <deque>
 #include <utility>
 
@@ -118,22 +119,6 @@ private:
   std::vector<int> BlockStart;
 };
 
-struct Cost {
-  size_t Delays = 0;
-  size_t Switches = 0;
-  size_t Stay = 0; ///< The delayed writes, summed over the shown steps.
-
-  auto operator<=>(const Cost &) const = default;
-};
-
-struct Attempt {
-  Schedule Order;
-  Cost Price;
-  /// How many steps could be taken at each free choice.
-  std::vector<size_t> Options;
-  bool Complete = false;
-};
-
 /// One greedy pass. Writes land as soon as they can, hidden steps run as soon
 /// as they can, a thread runs for as long as it can, and a write is delayed
 /// only if no thread can go on otherwise.
@@ -204,13 +189,7 @@ private:
       const std::vector<int> Steps = candidates();
       if (Steps.empty())
         return;
-      size_t Choice = 0;
-      if (Steps.size() > 1) {
-        if (Outcome.Options.size() < Choices.size())
-          Choice = Choices[Outcome.Options.size()];
-        Outcome.Options.push_back(Steps.size());
-      }
-      take(Steps[Choice]);
+      take(Steps[Outcome.choose(Steps.size(), Choices)]);
     }
   }
 
@@ -264,28 +243,13 @@ private:
 std::optional<Schedule> search(const FailureGraph &E,
                                const std::vector<bool> &Shown, bool Buffers) {
   const Constraints Rules(E, Buffers);
-  std::vector<size_t> Choices;
-  Attempt Best = Walk(E, Rules, Shown).run(Choices);
-  if (!Best.Complete)
-    return std::nullopt;
-
-  constexpr size_t StepBudget = 200'000;
-  size_t Walks = StepBudget / (E.trace().Steps.size() + 1);
-  while (Choices.size() < Best.Options.size() && Walks > 0) {
-    const size_t Count = Best.Options[Choices.size()];
-    size_t Winner = 0;
-    Choices.push_back(0);
-    for (; Walks > 0 && ++Choices.back() < Count; --Walks) {
-      Attempt Other = Walk(E, Rules, Shown).run(Choices);
-      if (Other.Complete && Other.Price < Best.Price) {
-        Best = std::move(Other);
-        Winner = Choices.back();
-      }
-    }
-    Choices.back() = Winner;
-  }
-  Best.Order.HasBuffers = Buffers;
-  return std::move(Best.Order);
+  std::optional<Schedule> Best =
+      bestWalk(E, [&](const std::vector<size_t> &Choices) {
+        return Walk(E, Rules, Shown).run(Choices);
+      });
+  if (Best)
+    Best->HasBuffers = Buffers;
+  return Best;
 }
 
 /// The trace's own order. A store is not delayed if no other thread could tell:
@@ -325,10 +289,13 @@ Schedule bestOrder(const FailureGraph &E, const std::vector<bool> &Shown) {
   // Moving a flush across the start of a cycle could keep it from closing.
   if (E.isEndless() && HasFlushes)
     return asGiven(E, Buffers);
+  const bool OutOfOrder = runsOutOfOrder(R.MemoryModel);
   std::optional<Schedule> Order;
+  if (OutOfOrder)
+    Order = memoryOrderOf(E, Shown);
   if (Buffers)
     Order = search(E, Shown, true);
-  if (!Order)
+  if (!Order && !OutOfOrder)
     Order = search(E, Shown, false);
   return Order ? std::move(*Order) : asGiven(E, false);
 }

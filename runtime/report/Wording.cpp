@@ -37,6 +37,8 @@ std::string threadName(unsigned Thread) {
   return Thread == 0 ? "the main thread" : "thread " + std::to_string(Thread);
 }
 
+std::string stepName(int Row) { return "step " + std::to_string(Row + 1); }
+
 std::string threadTitle(const Trace &T, unsigned Thread) {
   if (Thread == 0)
     return "main";
@@ -97,6 +99,13 @@ std::string phraseOf(const Step &S, FailureKind Kind) {
     return failureOf(S, Kind);
   }
   return {};
+}
+
+std::string phraseOfHalf(const Step &S, bool Write) {
+  if (!S.Call.empty())
+    return callOf(S) + (Write ? " writes" : " reads");
+  return "update " + variableOf(S) +
+         (Write ? ": writes " + S.Written : ": reads " + S.Read);
 }
 
 std::string nounOf(const Step &S) {

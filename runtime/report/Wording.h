@@ -11,10 +11,14 @@ namespace fencepost::report {
 
 /// "the main thread" or "thread 2".
 std::string threadName(unsigned Thread);
+/// "step 1" for the first row of a scenario.
+std::string stepName(int Row);
 /// For the head of a column: "main" or "thread 2 (worker)".
 std::string threadTitle(const Trace &, unsigned Thread);
 /// A step as a line of a scenario: "store want[0] = 1".
 std::string phraseOf(const Step &, FailureKind);
+/// The read or the write of an update, if they take effect apart.
+std::string phraseOfHalf(const Step &, bool Write);
 /// A step as a noun: "store to want[0]".
 std::string nounOf(const Step &);
 /// "1 state" or "12,345 states".

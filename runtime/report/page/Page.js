@@ -53,6 +53,7 @@ function stepBox(step, index) {
   box.classList.toggle("buffered", Boolean(step.buffered));
   box.classList.toggle("flush", step.op === "flush");
   box.classList.toggle("stale", step.missed !== undefined);
+  box.classList.toggle("early", step.passes !== undefined);
   box.classList.toggle("culprit", Boolean(step.culprit));
   box.addEventListener("click", () => goTo(index + 1));
   return box;
@@ -95,13 +96,13 @@ const LEGEND = {
   race: "the accesses that race",
 };
 
-/** Each is {kind, from, to, label}, and runs down the page. */
+/** Each is {kind, from, to, label}. Only one from a thread's own late store runs up the page. */
 function listArrows() {
   const arrows = [];
   for (const { kind, steps, overtaken } of failure.diagnosis.findings) {
     const label = kind === "reordered" && !overtaken ? "unfenced" : PAIR_LABELS[kind];
     if (label && steps[0] !== steps[1])
-      arrows.push({ kind: "pair", from: steps[0], to: steps[1], label });
+      arrows.push({ kind: "pair", from: Math.min(...steps), to: Math.max(...steps), label });
   }
   const culprits = failure.trace.flatMap((step, index) => (step.culprit ? [index] : []));
   const racing = failure.kind === "data-race" && culprits.length === 2;
@@ -129,13 +130,14 @@ function gutterOf(arrow) {
 /** Gives arrows that overlap in one gutter different tracks. */
 function assignTracks(arrows) {
   const gutters = new Map();
-  for (const arrow of [...arrows].sort((a, b) => a.from - b.from)) {
+  const top = (arrow) => Math.min(arrow.from, arrow.to);
+  for (const arrow of [...arrows].sort((a, b) => top(a) - top(b))) {
     arrow.gutter = gutterOf(arrow);
     if (!gutters.has(arrow.gutter)) gutters.set(arrow.gutter, []);
     const ends = gutters.get(arrow.gutter);
-    const free = ends.findIndex((end) => end < arrow.from);
+    const free = ends.findIndex((end) => end < top(arrow));
     arrow.track = free < 0 ? ends.length : free;
-    ends[arrow.track] = arrow.to;
+    ends[arrow.track] = Math.max(arrow.from, arrow.to);
     arrow.tracks = ends;
   }
 }
@@ -166,8 +168,9 @@ function drawArrow(arrow, lanes, gutterWidth) {
   const [x1, y1, d1] = anchor(boxes[arrow.from], arrow.kind === "pair" ? 0.3 : 0.65);
   const [x2, y2, d2] = anchor(boxes[arrow.to], { pair: 0.7, misses: 0.6 }[arrow.kind] ?? 0.35);
   const r = 5;
+  const ry = y1 < y2 ? r : -r;
   const shape = arrowShape(arrow.kind,
-    `M${x1},${y1} H${x + r * d1} Q${x},${y1} ${x},${y1 + r} V${y2 - r} ` +
+    `M${x1},${y1} H${x + r * d1} Q${x},${y1} ${x},${y1 + ry} V${y2 - ry} ` +
       `Q${x},${y2} ${x + r * d2},${y2} H${arrow.kind === "misses" ? x2 - 6 * d2 : x2}`,
     tip(arrow.kind, x2, y2, d2) + (arrow.kind === "race" ? tip("race", x1, y1, d1) : ""));
   if (arrow.label) {
