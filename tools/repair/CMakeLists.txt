@@ -1,7 +1,7 @@
 # The search and the edits, which need neither a compiler nor a program to run.
 add_library(fencepost_repair STATIC
-  Callees.cpp Counterexample.cpp Diff.cpp HittingSet.cpp Search.cpp Spellings.cpp
-  Strength.cpp Text.cpp Unit.cpp)
+  Callees.cpp Counterexample.cpp Diff.cpp HittingSet.cpp Prices.cpp Search.cpp
+  Spellings.cpp Strength.cpp Text.cpp Unit.cpp)
 fencepost_configure_target(fencepost_repair)
 fencepost_unite(fencepost_repair)
 target_include_directories(fencepost_repair PUBLIC ${PROJECT_SOURCE_DIR}/tools)

@@ -24,8 +24,12 @@ public:
   static std::optional<Counterexample> from(const Result &Violation);
 
   /// Whether the model allows the execution with these orders, and it still
-  /// fails.
+  /// fails. A fence that is given an order counts only for what that order
+  /// promises on every machine.
   bool survives(const Overrides &) const;
+  /// Whether these orders remove the execution only because a fence does more
+  /// on this machine than its order promises, as a release fence does on Arm.
+  bool isRemovedByLuck(const Overrides &) const;
 
 private:
   /// Which of the overrides gives an event its order.
@@ -33,6 +37,8 @@ private:
     int SiteIndex = Step::None;
     bool FailedExchange = false;
   };
+
+  model::EventList eventsWith(const Overrides &) const;
 
   Model MemoryModel = Model::SC;
   model::EventList Events;

@@ -38,6 +38,7 @@ bool sayOrders(Subject &Program, const Binary &Probed, const SiteList &Sites) {
       Alike[{Where.File, Where.Line, Where.Column, S->Kind, S->Orders.Ordering,
              S->Orders.Failure}]
           .push_back(S);
+  const Prices Price(Program.invocation().Settings.Models);
   std::vector<const LocatedSite *> Examples;
   std::vector<Knob> Knobs;
   for (const auto &[Key, Group] : Alike) {
@@ -46,7 +47,7 @@ bool sayOrders(Subject &Program, const Binary &Probed, const SiteList &Sites) {
       Indices.push_back(S->Index);
     Examples.push_back(Group.front());
     Knobs.push_back(strengthening(std::move(Indices), Group.front()->Kind,
-                                  Group.front()->Orders, PerChange));
+                                  Group.front()->Orders, PerChange, Price));
   }
   std::optional<Found> Best = findCheapest(Knobs, [&](const Overrides &Orders) {
     return Program.tryOrders(Probed, Orders).Violation;

@@ -16,6 +16,7 @@ constexpr Cost PerhapsInTest = Cost{1} << 17;
 constexpr Cost PerFence = Cost{1} << 14;
 constexpr Cost PerLoop = 64;
 constexpr Cost Clutter = 32; // Of new braces, or a macro that is written out.
+constexpr Cost SecondChoice = 1;
 constexpr unsigned FarAway = 31;
 
 /// A change to a macro counts once for each use, and would rather be avoided if
@@ -86,19 +87,21 @@ private:
 } // namespace
 
 Knob strengthening(std::vector<unsigned> Sites, SiteKind Kind, Strength Current,
-                   Cost Change) {
+                   Cost Change, const Prices &Price) {
   Knob Made{std::move(Sites), strongerThan(Kind, Current)};
   for (Strength S : Made.Settings)
     Made.Costs.push_back(
         S == Current
             ? 0
-            : Change + ((weightOf(S) - weightOf(Current)) * PerWeight));
+            : Change + (Price.isSecondChoice(Kind) ? SecondChoice : 0) +
+                  ((Price.of(Kind, S) - Price.of(Kind, Current)) * PerWeight));
   return Made;
 }
 
 Offer::Offer(const std::vector<Place> &AllPlaces,
              const std::vector<Access> &AllAccesses,
-             const std::vector<LocatedSite> &Sites, const Roles &Guess) {
+             const std::vector<LocatedSite> &Sites, const Roles &Guess,
+             const Prices &Price) {
   std::map<unsigned, std::vector<unsigned>> SitesOf;
   std::map<unsigned, std::set<SourcePoint>> UsesOf;
   for (const LocatedSite &S : Sites)
@@ -114,7 +117,7 @@ Offer::Offer(const std::vector<Place> &AllPlaces,
                       : Guess.of(Where.Within);
     Knob &Fence = Knobs.emplace_back(strengthening(
         Own, SiteKind::Fence, {},
-        costOfChange(UsesOf[Number].size()) + costOfRole(Around)));
+        costOfChange(UsesOf[Number].size()) + costOfRole(Around), Price));
     Surroundings Near(Where, Sites);
     for (size_t S = 1; S < Fence.Settings.size(); ++S)
       Fence.Costs[S] += Near.costOf(Fence.Settings[S].Ordering);
@@ -129,7 +132,8 @@ Offer::Offer(const std::vector<Place> &AllPlaces,
                       costOfChange(A.SitesAt.size()) +
                           ((A.Spellings.size() - 1) * PerChange) +
                           (A.Spellings[0].Expanded.empty() ? 0 : Clutter) +
-                          costOfRole(Guess.at(A.where()))));
+                          costOfRole(Guess.at(A.where())),
+                      Price));
   }
 }
 

@@ -4,6 +4,7 @@
 #define FENCEPOST_REPAIR_OFFER_H
 
 #include "repair/Accesses.h"
+#include "repair/Prices.h"
 #include "repair/Roles.h"
 #include "repair/Search.h"
 
@@ -15,7 +16,7 @@ struct Offer {
   /// Sites are those of the program with a probe at each of AllPlaces.
   Offer(const std::vector<Place> &AllPlaces,
         const std::vector<Access> &AllAccesses,
-        const std::vector<LocatedSite> &Sites, const Roles &);
+        const std::vector<LocatedSite> &Sites, const Roles &, const Prices &);
 
   /// The knobs, with only setting zero left for each that has one of Sites.
   std::vector<Knob> without(const std::set<unsigned> &Sites) const;
@@ -27,9 +28,9 @@ struct Offer {
 };
 
 /// A knob that strengthens Sites from Current. Any other setting costs Change,
-/// plus a price for the weight that it adds.
+/// plus the price that it adds.
 Knob strengthening(std::vector<unsigned> Sites, SiteKind, Strength Current,
-                   Cost Change);
+                   Cost Change, const Prices &);
 
 /// What the least change of an order costs.
 inline constexpr Cost PerChange = Cost{1} << 30;

@@ -4,6 +4,7 @@
 #include "repair/Commands.h"
 #include "repair/Messages.h"
 #include "repair/Patch.h"
+#include "repair/Prices.h"
 #include "repair/Search.h"
 
 #include <algorithm>
@@ -37,13 +38,13 @@ std::string reasonToKeep(const Access &A, const std::set<unsigned> &Reached,
   return {};
 }
 
-Knob knobFor(const Access &A) {
+Knob knobFor(const Access &A, const Prices &Price) {
   Knob Made{A.sites(), weakerThan(A.Kind, A.Orders)};
   for (Strength S : Made.Settings) {
     bool IsFence = A.Kind == SiteKind::Fence && S.Ordering != Order::Relaxed;
     Made.Costs.push_back(
-        (A.Spellings.size() *
-         ((weightOf(S) * SavingPerWeight) + (IsFence ? SavingPerFence : 0))) +
+        (A.Spellings.size() * ((Price.of(A.Kind, S) * SavingPerWeight) +
+                               (IsFence ? SavingPerFence : 0))) +
         (S == A.Orders ? 0 : PerEdit));
   }
   return Made;
@@ -78,6 +79,7 @@ driver::ExitCode relax(Subject &Program) {
   }
 
   const Sources &Parsed = Program.sources();
+  const Prices Price(Program.invocation().Settings.Models);
   std::vector<Access> Accesses;
   std::vector<Knob> Knobs;
   std::set<std::tuple<const SourceFile *, unsigned, std::string>> Said;
@@ -94,7 +96,7 @@ driver::ExitCode relax(Subject &Program) {
       continue;
     }
     Accesses.push_back(A);
-    Knobs.push_back(knobFor(A));
+    Knobs.push_back(knobFor(A, Price));
   }
 
   bool AnyCut = false;
@@ -124,9 +126,13 @@ driver::ExitCode relax(Subject &Program) {
                   ? "Unchanged, the program"
                   : "With " + countOf(Weaker.size(), "change") + " the program",
               After);
-  say(AnyCut ? "No single further weakening verifies, though for some a limit "
-               "cut the search."
-             : "No single further weakening verifies.");
+  if (Best->KeepsFullFence)
+    say("A fence that keeps a store before a load stays seq_cst: a weaker "
+        "order "
+        "verifies only where it is the same instruction.");
+  say(std::string(Best->KeepsFullFence ? "No other" : "No single further") +
+      " weakening verifies" +
+      (AnyCut ? ", though for some a limit cut the search." : "."));
   sayHarness(Program.invocation());
   if (Program.invocation().has("--in-place"))
     Weaker.applyInPlace();

@@ -57,6 +57,17 @@ Location locationOf(const json &Object) {
           .Column = field(Object, "column", 0U)};
 }
 
+std::vector<Dependency> needsOf(const json &Object) {
+  std::vector<Dependency> Needs;
+  for (const json &Each : field(Object, "needs", json::array()))
+    Needs.push_back(
+        {Each.at("on"),
+         enumerator<Dependency::Use>(
+             Each.at("for"), {"address", "data", "control", "forwarded"}),
+         field(Each, "picks", false)});
+  return Needs;
+}
+
 Step stepOf(const json &Object) {
   return {.Thread = Object.at("thread"),
           .Kind = enumerator<StepKind>(
@@ -71,11 +82,17 @@ Step stepOf(const json &Object) {
           .Size = field<size_t>(Object, "size", 0),
           .Variable = text(Object, "variable"),
           .Ordering = orderOf(Object.at("order")),
+          .Computes = enumerator<Variety>(
+              field<json>(Object, "computes", "simple"),
+              {"simple", "exchange", "arithmetic", "compare-exchange",
+               "exclusive", "library", "bookkeeping"}),
+          .OtherOrdering = orderOf(field<json>(Object, "other_order", "plain")),
           .Volatile = field(Object, "volatile", false),
           .FailedExchange = field(Object, "failed", false),
           .Drains = field(Object, "drains", false),
           .Scheduled = Object.at("scheduled"),
           .Source = field(Object, "source", Step::None),
+          .Needs = needsOf(Object),
           .Coherence = field(Object, "coherence", 0U),
           .OtherThread = field(Object, "other_thread", 0U),
           .SiteIndex = field(Object, "site", Step::None)};

@@ -32,7 +32,7 @@ public:
   /// With ByAxioms, a choice is grown against the one execution that it failed
   /// in, without running the program.
   std::optional<Found> search(bool ByAxioms);
-  void weaken(Choice &Passing);
+  void weaken(Found &);
   bool fails(const Choice &C) { return objectionTo(C).has_value(); }
 
 private:
@@ -46,18 +46,20 @@ private:
   void grow(Choice &, std::span<const Raise>, const Test &StillFails) const;
   Clause clauseFrom(Choice Failing, const Test &StillFails) const;
   Clause clauseByRunning(Choice Failing, const Trace &);
+  bool needsLuck(const Choice &) const;
 
   const std::vector<Knob> &Knobs;
   const Objector &Object;
   std::vector<Raise> Raises;
   std::map<Choice, std::optional<Result>> Tried;
+  std::vector<Counterexample> Known;
 };
 
 const std::optional<Result> &Searcher::objectionTo(const Choice &C) {
-  auto Known = Tried.find(C);
-  if (Known == Tried.end())
-    Known = Tried.emplace(C, Object(overridesFor(Knobs, C))).first;
-  return Known->second;
+  auto Answer = Tried.find(C);
+  if (Answer == Tried.end())
+    Answer = Tried.emplace(C, Object(overridesFor(Knobs, C))).first;
+  return Answer->second;
 }
 
 void Searcher::grow(Choice &Failing, std::span<const Raise> Candidates,
@@ -112,7 +114,7 @@ std::optional<Found> Searcher::search(bool ByAxioms) {
   for (const Knob &K : Knobs)
     Costs.push_back(K.Costs);
   HittingSet Solver(std::move(Costs));
-  std::vector<Counterexample> Known;
+  Known.clear();
   while (std::optional<Choice> Next = Solver.solve()) {
     Overrides Orders = overridesFor(Knobs, *Next);
     auto Survivor = std::ranges::find_if(
@@ -137,7 +139,17 @@ std::optional<Found> Searcher::search(bool ByAxioms) {
   return std::nullopt;
 }
 
-void Searcher::weaken(Choice &Passing) {
+/// A weaker fence that is the same instruction saves nothing, and is wrong on
+/// the next machine.
+bool Searcher::needsLuck(const Choice &C) const {
+  const Overrides Orders = overridesFor(Knobs, C);
+  return std::ranges::any_of(Known, [&](const Counterexample &E) {
+    return E.isRemovedByLuck(Orders);
+  });
+}
+
+void Searcher::weaken(Found &Best) {
+  Choice &Passing = Best.Settings;
   for (size_t K = 0; K < Knobs.size(); ++K) {
     const std::vector<Strength> &Settings = Knobs[K].Settings;
     std::vector<Strength> TooWeak;
@@ -149,6 +161,8 @@ void Searcher::weaken(Choice &Passing) {
         continue;
       if (fails(Weaker))
         TooWeak.push_back(Wanted);
+      else if (needsLuck(Weaker))
+        Best.KeepsFullFence = true;
       else
         Passing = Weaker;
     }
@@ -181,7 +195,7 @@ std::optional<Found> findCheapest(const std::vector<Knob> &Knobs,
   if (!Best && !Search.fails(strongest(Knobs)))
     Best = Search.search(/*ByAxioms=*/false);
   if (Best)
-    Search.weaken(Best->Settings);
+    Search.weaken(*Best);
   return Best;
 }
 

@@ -34,6 +34,9 @@ struct Found {
   /// Whether no cheaper choice passes. Even if that is not known, no single
   /// knob can be weakened.
   bool Cheapest = true;
+  /// The one exception: a fence would pass with a weaker order, but only
+  /// because that is the same instruction on the machine.
+  bool KeepsFullFence = false;
 };
 
 /// Nothing if even the strongest choice does not pass.

@@ -20,10 +20,11 @@ void Trial::reprice() {
     return;
   KnownInside = Marked.inside().size();
   Guess.emplace(Program.sources(), Sites, Marked.inside());
+  const Prices Price(Program.invocation().Settings.Models);
   if (Program.invocation().has("--only-fences"))
-    Priced.emplace(Places, std::vector<Access>(), Sites, *Guess);
+    Priced.emplace(Places, std::vector<Access>(), Sites, *Guess, Price);
   else
-    Priced.emplace(Places, Accesses, Sites, *Guess);
+    Priced.emplace(Places, Accesses, Sites, *Guess, Price);
 }
 
 const Offer &Trial::offer() {

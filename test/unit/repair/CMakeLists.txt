@@ -1,5 +1,5 @@
 fencepost_add_unit_test(repair-tests
-  SOURCES CounterexampleTest.cpp SearchTest.cpp TextTest.cpp
+  SOURCES CounterexampleTest.cpp PricesTest.cpp SearchTest.cpp TextTest.cpp
   LIBRARIES fencepost_repair)
 
 if(TARGET fencepost_repair_parser)

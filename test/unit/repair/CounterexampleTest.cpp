@@ -103,6 +103,46 @@ TEST(Counterexample, OrderingALeaveBeforeAnEntryEndsTheFailure) {
   EXPECT_FALSE(survives(Found, {{2, Release}}));
 }
 
+TEST(Counterexample, FollowsLoadBufferingAndItsDependencies) {
+  using enum StepKind;
+  Result Found = violation(Model::Arm, {step(1, Load, X, 5), step(1, Fence),
+                                        step(1, Store, Y), step(2, Load, Y, 2),
+                                        step(2, Fence), step(2, Store, X)});
+  EXPECT_TRUE(survives(Found, {{1, Acquire}}));
+  EXPECT_FALSE(survives(Found, {{1, Acquire}, {5, Release}}));
+  // The branch is listed at a fence that is switched off.
+  Found.Failing.Steps[4].Needs = {{3, Dependency::Control}};
+  EXPECT_TRUE(survives(Found, {}));
+  EXPECT_FALSE(survives(Found, {{1, Acquire}}));
+}
+
+TEST(Counterexample, TrustsAFenceOnlyWithWhatItsOrderPromises) {
+  const Overrides Releases{{1, Release}, {4, SeqCst}};
+  const Counterexample OnArm =
+      Counterexample::from(storeBuffering(Model::Arm)).value();
+  EXPECT_TRUE(OnArm.survives(Releases));
+  EXPECT_TRUE(OnArm.isRemovedByLuck(Releases));
+  EXPECT_FALSE(OnArm.survives({{1, SeqCst}, {4, SeqCst}}));
+  EXPECT_FALSE(OnArm.isRemovedByLuck({{1, Acquire}, {4, SeqCst}}));
+}
+
+TEST(Counterexample, ABranchOrdersAFreeButNoEntry) {
+  using enum StepKind;
+  for (const bool Frees : {true, false}) {
+    Result Found = violation(
+        Model::Riscv,
+        {Frees ? step(1, Load, Y) : step(1, Leave), step(1, Store, X),
+         step(2, Load, X, 1), step(2, Frees ? Free : Enter)},
+        Frees ? FailureKind::MemoryError : FailureKind::MutualExclusion,
+        {0, 3});
+    Found.Failing.Steps[0].Scheduled = false;
+    Found.Failing.Steps[3].Needs = {{2, Dependency::Control}};
+    EXPECT_TRUE(survives(Found, {{2, Acquire}}));
+    EXPECT_EQ(survives(Found, {{1, Release}}), !Frees);
+    EXPECT_FALSE(survives(Found, {{1, Release}, {2, Acquire}}));
+  }
+}
+
 TEST(Counterexample, DeclinesCyclesAndMixedSizes) {
   Result Cycle = storeBuffering(Model::TSO);
   Cycle.Failing.CycleStart = 2;
