@@ -14,6 +14,8 @@ from pathlib import Path
 
 
 def with_fence(lines, advice):
+    advice = re.sub(r", or make both accesses seq_cst", "", advice)
+    advice = re.sub(r"Give .*, or put (.* line \d+\.)", r"Put \1", advice)
     advice = re.sub(r"after line \d+, on the way to", "before", advice)
     order, side, number = re.fullmatch(
         r"Put an? (\w+) fence (?:between them, just )?(before|after) line (\d+)\.",
