@@ -62,7 +62,9 @@ unsigned priceOfBarrier(Barrier Pairs) {
 } // namespace
 
 Instruction exclusivePairFor(Action A) {
-  return {.Acquires = readAcquires(A),
+  return {.Forwards = A.Kind == Action::Update ? Instruction::ReadIfAcquired
+                                               : Instruction::Nothing,
+          .Acquires = readAcquires(A),
           .Releases = writeReleases(A),
           .WaitsForReads = A.Computes == Variety::Bookkeeping,
           .BranchesOnRead = A.Computes != Variety::Exclusive};
@@ -114,18 +116,29 @@ OrderedBefore::OrderedBefore(const ModelDefinition &Machine,
     }
     addBarrier(T, Own.Before & E.Trusted);
     addDependencies(T, E, I);
-    if (!E.isFence())
+    const bool IsFullBarrier = E.Kind == Action::Other && E.Drains;
+    if (E.reads() || E.writes() || IsFullBarrier)
       addAccess(T, E, I, Own);
-    addBarrier(T, E.Kind == Action::Other ? FullBarrier : Own.After);
-
-    if (E.Source == Event::None || E.Source >= I ||
-        Events[E.Source].Thread != E.Thread)
-      continue;
-    const Instruction::Forwarding Kept = Code[E.Source].Forwards;
-    if (Kept != Instruction::Nothing &&
-        (Kept != Instruction::ReadIfAcquired || Own.Acquires))
-      add(nodeOf(E.Source, Kept == Instruction::Write), nodeOf(I, false));
+    addBarrier(T, IsFullBarrier ? FullBarrier : Own.After);
+    if (E.Source != Event::None && E.Source < I &&
+        Events[E.Source].Thread == E.Thread)
+      addForwarding(Events, Code, I);
   }
+}
+
+/// Event I reads its own thread's write. It cannot do so before that write has
+/// its address and its value.
+void OrderedBefore::addForwarding(const EventList &Events,
+                                  const std::vector<Instruction> &Code, int I) {
+  const int Write = Events[I].Source;
+  for (const Dependency &Each : Events[Write].Needs)
+    if (!Each.Picks &&
+        (Each.For == Dependency::Address || Each.For == Dependency::Data))
+      add(nodeOf(Each.On, false), nodeOf(I, false));
+  const Instruction::Forwarding Kept = Code[Write].Forwards;
+  if (Kept != Instruction::Nothing &&
+      (Kept != Instruction::ReadIfAcquired || Code[I].Acquires))
+    add(nodeOf(Write, Kept == Instruction::Write), nodeOf(I, false));
 }
 
 int OrderedBefore::unite(int A, int B) {
@@ -163,7 +176,8 @@ void OrderedBefore::addDependencies(Thread &T, const Event &E, int I) {
   }
 }
 
-/// A step such as the creation of a thread counts as a read and a write.
+/// A full barrier such as the creation of a thread counts as a read and a
+/// write.
 void OrderedBefore::addAccess(Thread &T, const Event &E, int I,
                               const Instruction &Code) {
   const int Read = E.Kind == Action::Store ? Event::None : nodeOf(I, false);

@@ -75,6 +75,8 @@ private:
   void addBarrier(Thread &, unsigned Pairs);
   void addDependencies(Thread &, const Event &, int I);
   void addAccess(Thread &, const Event &, int I, const Instruction &);
+  void addForwarding(const EventList &, const std::vector<Instruction> &,
+                     int I);
 
   std::vector<bool> HasHalves;
   std::vector<std::vector<int>> Successors;

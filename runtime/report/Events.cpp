@@ -4,6 +4,14 @@
 #include "report/Events.h"
 
 namespace fencepost::report {
+namespace {
+
+bool covers(const Step &Write, const Step &Read) {
+  return Write.Cell <= Read.Cell &&
+         Read.Cell + Read.Size <= Write.Cell + Write.Size;
+}
+
+} // namespace
 
 Action actionOnMachine(const Step &S) {
   switch (S.Kind) {
@@ -34,7 +42,9 @@ model::OrderedBefore keptOrderOf(const Result &R) {
     model::Event &E =
         Events.emplace_back(model::Event{actionOnMachine(S), S.Thread});
     E.Needs = S.Needs;
-    if (isRead(S))
+    // A thread's own store holds back only the bytes that are read from it.
+    if (isRead(S) && S.Source != Step::None && S.OtherSources.empty() &&
+        covers(R.Failing.Steps[S.Source], S))
       E.Source = S.Source;
     // If a thread starts with a join, its next step follows its creation.
     if (S.Kind == StepKind::Join && Last.contains(S.OtherThread))

@@ -100,6 +100,21 @@ TEST(OutOfOrder, Dependencies) {
   EXPECT_EQ(keptBy({loadOf(), loadOf(Relaxed, {{0, Forwarded}})}), Both);
 }
 
+TEST(OutOfOrder, ADependencyPassesThroughTheThreadsOwnStore) {
+  const auto Kept = [](Dependency Need) {
+    return keptBy({loadOf(), storeOf(Relaxed, {Need}), reading(loadOf(), 1)});
+  };
+  EXPECT_EQ(Kept({0, Dependency::Data}), Both);
+  EXPECT_EQ(Kept({0, Dependency::Data, true}), "");
+  EXPECT_EQ(Kept({0, Dependency::Control}), "");
+}
+
+TEST(OutOfOrder, OnlyAStepThatDrainsIsABarrier) {
+  EXPECT_EQ(keptBy({storeOf(), {{Action::Other, Plain, true}}, loadOf()}),
+            Both);
+  EXPECT_EQ(keptBy({storeOf(), {}, loadOf()}), "");
+}
+
 TEST(OutOfOrder, Updates) {
   EXPECT_EQ(keptBy({updateOf(SeqCst), loadOf()}), "riscv");
   EXPECT_EQ(keptBy({updateOf(SeqCst), loadOf()}, true), Both);
