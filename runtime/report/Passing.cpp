@@ -126,7 +126,8 @@ private:
       return "nothing that it stores depends on the load, and no branch on "
              "the loaded value comes before it";
     if (std::ranges::any_of(Last.Needs, [&](const Dependency &Each) {
-          return Each.On == Pair.Span.First && Each.Picks;
+          return Each.On == Pair.Span.First && Each.Picks &&
+                 Each.For != Dependency::Control;
         }))
       return "the loaded value only picks between others, as in a select, and "
              "that does not order a load";

@@ -107,13 +107,21 @@ std::vector<Segment> findCycle(const FailureGraph &E, const Schedule &Order) {
   const auto IsOnSubject = [&](const Edge &Link) {
     return Link.Kind != Relation::ProgramOrder && E.cellOf(Link.To) == Subject;
   };
+  // Out of order, a library's own accesses make many cycles that do no harm.
+  const bool OutOfOrder = runsOutOfOrder(E.result().MemoryModel);
+  const auto IsInLibrary = [&](const Edge &Link) {
+    return OutOfOrder && Link.Kind != Relation::ProgramOrder &&
+           !E[Link.To].Call.empty();
+  };
   const auto Rank = [&](const Route &R) {
-    const bool Aside = runsOutOfOrder(E.result().MemoryModel)
+    const bool Aside = OutOfOrder
                            ? std::ranges::none_of(R.Edges, IsOnSubject)
                            : R.Edges.empty() ||
                                  R.Edges.back().Kind != Relation::FromRead ||
                                  !IsOnSubject(R.Edges.back());
-    return std::tuple(R.Length / Change, Aside, R.Length);
+    return std::tuple(R.Length / Change,
+                      std::ranges::any_of(R.Edges, IsInLibrary), Aside,
+                      R.Length);
   };
   Route Best;
   for (const int I : E.steps()) {

@@ -85,6 +85,11 @@ TEST(OutOfOrder, SaysWhyALoadPassesALoad) {
             "its address does not depend on the earlier load" + Advice);
   EXPECT_EQ(Reason(Order::Relaxed, {{2, Dependency::Control}}),
             "a branch does not order a load" + Advice);
+  EXPECT_EQ(Reason(Order::Relaxed, {{2, Dependency::Control, true}}),
+            "a branch does not order a load" + Advice);
+  EXPECT_NE(
+      Reason(Order::Relaxed, {{2, Dependency::Address, true}}).find("select"),
+      std::string::npos);
   EXPECT_EQ(Reason(Order::Release, {}),
             "the release fence at line 4 does not order a load before a load" +
                 Advice);
