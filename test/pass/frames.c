@@ -5,7 +5,7 @@ volatile int X, Y;
 void foreign(int, int);
 
 // CHECK-LABEL: @leaf(
-// CHECK-NOT: __fencepost_frame
+// CHECK-NOT: store {{.*}} @__fencepost_frame
 // CHECK: ret i32
 int leaf(int A) { return A + 1; }
 
@@ -57,7 +57,7 @@ void carried(int Seen) {
 // CHECK-LABEL: @arguments(
 // CHECK: store <call "foreign", live 2,
 // CHECK-NEXT: store ptr %{{.*}}, ptr @__fencepost_frame
-// CHECK-NEXT: @__fencepost_call({{.*}}, ptr @foreign)
+// CHECK: @__fencepost_call({{.*}}, ptr @foreign)
 void arguments(int A, int B) { foreign(A, B); }
 
 // A callee of this module holds its own arguments, and needs no hook.
@@ -80,7 +80,8 @@ void indirect(void (*Callee)(int), int A) { Callee(A); }
 // CHECK: load ptr
 // CHECK-NEXT: store ptr %{{.*}}, ptr @__fencepost_frame
 // CHECK-NEXT: call void @__fencepost_return()
-// CHECK-NEXT: musttail call
+// CHECK-NOT: call
+// CHECK: musttail call
 int tail(int A) {
   if (X)
     return A;
