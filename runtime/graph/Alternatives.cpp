@@ -13,11 +13,35 @@ bool Alternatives::passesTrial(ThreadIndex T, const Alternative &A,
   return Passes;
 }
 
-inline bool Alternatives::allowsOlder(ThreadIndex T, const Alternative &A) {
+// A trial walks the graph, and a cell may have thousands of visible writes. So
+// this tries one that is half as old again, or halfway to the first that is
+// forbidden.
+bool Alternatives::allowsByLeaps(ThreadIndex T, const Alternative &A,
+                                 EventId Oldest, int Age) {
+  auto &[Allowed, Forbidden] = Judged[A.Does.Does == Effect::Write];
+  while (Allowed < Age && Age < Forbidden) {
+    Alternative Leap = A;
+    int Reached = Age, Wanted = Age + std::min(Age, Forbidden - Age) / 2;
+    for (; Reached < Wanted && Leap.Source != Oldest; ++Reached)
+      Leap.Source = G[Leap.Source].Before;
+    // No write may go between an update and its source.
+    for (; A.Does.Does == Effect::Write && G.isTaken(G[Leap.Source]); --Reached)
+      Leap.Source = G[Leap.Source].After;
+    (passesTrial(T, Leap, &Consistency::allowsNewest) ? Allowed : Forbidden) =
+        Reached;
+  }
+  return Age <= Allowed;
+}
+
+inline bool Alternatives::allowsOlder(ThreadIndex T, const Alternative &A,
+                                      EventId Oldest, int Age) {
+  using enum Consistency::Outlook;
   Consistency::Outlook Answer = X.Rules->judgeOlder(X.candidate(T, A));
-  return Answer == Consistency::Outlook::Undecided
-             ? passesTrial(T, A, &Consistency::allowsNewest)
-             : Answer == Consistency::Outlook::Allowed;
+  if (Answer <= Forbidden)
+    return Answer == Allowed;
+  return Answer == Monotonic && !A.Does.Unfenced
+             ? allowsByLeaps(T, A, Oldest, Age)
+             : passesTrial(T, A, &Consistency::allowsNewest);
 }
 
 inline bool Alternatives::listWhole(ThreadIndex T,
@@ -32,7 +56,9 @@ inline bool Alternatives::listWhole(ThreadIndex T,
 
   EventId Floor = Op.Kind == OpKind::Store ? EventId::None : Reads.floorOf(T);
   X.Rules->beginOperation();
-  for (EventId Id = C.Newest;; Id = G[Id].Before) {
+  Judged = {};
+  int Age = 0;
+  for (EventId Id = C.Newest;; Id = G[Id].Before, ++Age) {
     ++X.G.Effort;
     bool More = Id >= Floor;
     for (uint32_t Variant = 0; More; ++Variant) {
@@ -43,7 +69,7 @@ inline bool Alternatives::listWhole(ThreadIndex T,
       if (A.Does.Does == Effect::Sleep ||
           (A.Does.Does == Effect::Write && G.isTaken(G[Id])))
         continue;
-      if ((Id == C.Newest || allowsOlder(T, A)) &&
+      if ((Id == C.Newest || allowsOlder(T, A, Oldest, Age)) &&
           (!G.blocks() || passesTrial(T, A, &Consistency::keepsNewestWhole)))
         Out.grow();
     }

@@ -28,7 +28,9 @@ public:
 
 private:
   bool listWhole(ThreadIndex, ReservedStack<Alternative> &);
-  bool allowsOlder(ThreadIndex, const Alternative &);
+  bool allowsOlder(ThreadIndex, const Alternative &, EventId Oldest, int Age);
+  [[gnu::noinline]] bool allowsByLeaps(ThreadIndex, const Alternative &,
+                                       EventId Oldest, int Age);
   /// Adds the alternative's event just for as long as it takes to ask the
   /// rules.
   bool passesTrial(ThreadIndex, const Alternative &,
@@ -41,6 +43,12 @@ private:
   MixedSizes &Sizes;
   Promises &Early;
   ReservedStack<Alternative> Listed;
+  /// For the operation that is being listed, by whether it writes: up to what
+  /// age in coherence order its sources are allowed, and from what age not.
+  struct Ages {
+    int Allowed = 0, Forbidden = INT32_MAX;
+  };
+  std::array<Ages, 2> Judged;
 };
 
 } // namespace fencepost::graph

@@ -25,7 +25,14 @@ struct Candidate {
 
 class Consistency {
 public:
-  enum class Outlook : uint8_t { Allowed, Forbidden, Undecided };
+  enum class Outlook : uint8_t {
+    Allowed,
+    Forbidden,
+    Undecided,
+    /// As Undecided. And if it is allowed, so is the same effect on each newer
+    /// write.
+    Monotonic
+  };
 
   virtual ~Consistency() = default;
 

@@ -14,6 +14,9 @@ namespace {
 constexpr unsigned PositionBits = 24, AddressBits = 48;
 static_assert(Graph::Capacity < size_t{1} << PositionBits);
 
+/// Any more are found when the search has started again.
+constexpr size_t MostFound = 1000;
+
 uint64_t keyAfter(const Fact &Before) {
   std::array Words{Before.Subject, Before.Detail};
   return XXH3_64bits(Words.data(), sizeof Words) << 1;
@@ -104,16 +107,16 @@ EarlyWrite BufferingRaces::describe(EventId Read, EventId Write) const {
           E.Where->At,           valueOfBytes(Bytes, Size)};
 }
 
-void BufferingRaces::checkPair(EventId Read, EventId Write) {
+bool BufferingRaces::checkPair(EventId Read, EventId Write) {
   const Knowledge &Known = X.Subject.Known;
   auto IsNew = [&](const Fact &F) { return !Known.has(F); };
   Later.compute(Read, OrderedAfter::Read, OrderedAfter::Edges::Causal);
   if (Later.contains(Write, OrderedAfter::Both))
-    return;
+    return false;
   for (EventId Exit : Exits) {
-    if (Later.contains(Exit, OrderedAfter::Write))
+    if (Later.contains(Exit, OrderedAfter::Write) || Found.size() > MostFound)
       continue;
-    G.Effort += 32;
+    G.Effort += 128;
     std::vector<Fact> All = factsOf(X.Subject, describe(Read, Exit));
     All.push_back(
         {Fact::Passed,
@@ -123,6 +126,7 @@ void BufferingRaces::checkPair(EventId Read, EventId Write) {
     All.push_back({Fact::Asymmetric, 0, 0});
     std::ranges::copy_if(All, std::inserter(Found, Found.end()), IsNew);
   }
+  return true;
 }
 
 // What an update reads does not count, as it might have read another write. And
@@ -133,16 +137,17 @@ void BufferingRaces::checkThread(ThreadIndex T, EventId Write) {
   EventId Before = G.previous(G[Write]);
   int32_t Seen = G.happensBefore(Before)[raw(T)];
   for (int32_t I = G.promises() ? G.length(T) : G.porfPrefix(Before)[raw(T)];
-       I > Seen; --I) {
+       I > Seen && Found.size() <= MostFound; --I) {
     EventId Id = G.at(T, I);
     const Event &E = G[Id];
     const Instruction &Code = G.constraintOf(Id).Code;
     ++G.Effort;
     if (Code.After & ReadToWrite)
       Exits.clear();
+    // If a read cannot take the write, by coherence no earlier one can.
     if (E.Reads && !Exits.empty() && !Code.Acquires && !Code.BranchesOnRead &&
-        overlap(Id, Write))
-      checkPair(Id, Write);
+        overlap(Id, Write) && !checkPair(Id, Write) && !G[Write].Split)
+      return;
     if (E.Writes && !Code.Releases && !Code.WaitsForReads && isReadByOthers(Id))
       Exits.push_back(Id);
     if (Code.Before & ReadToWrite)

@@ -42,7 +42,8 @@ public:
 
 private:
   void checkThread(ThreadIndex, EventId Write);
-  void checkPair(EventId Read, EventId Write);
+  /// False if the read is ordered before the write.
+  bool checkPair(EventId Read, EventId Write);
   bool isReadByOthers(EventId Write) const;
   bool overlap(EventId, EventId) const;
   EarlyWrite describe(EventId Read, EventId Write) const;

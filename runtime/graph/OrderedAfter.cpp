@@ -149,7 +149,7 @@ OrderedAfter::Sweep OrderedAfter::sweep(ThreadIndex T) {
   for (int32_t I = So.From; I < std::min(AllFrom[T], G.length(T) + 1); ++I) {
     EventId Id = G.at(T, I);
     const auto &[Code, Needs] = G.constraintOf(Id);
-    ++G.Effort;
+    G.Effort += 6;
     So.pass(Code.Before);
     So.AllWrites =
         So.AllWrites || dependsOnMember(T, Needs.Control, So, /*OrPicks=*/true);
@@ -173,7 +173,7 @@ void OrderedAfter::close() {
     }
     auto [Id, Halves] = Work.back();
     Work.pop_back();
-    G.Effort += 2;
+    G.Effort += 6;
     followCommunication(Id, Halves);
   }
 }

@@ -98,7 +98,7 @@ Consistency::Outlook OutOfOrderRules::judgeOlder(const Candidate &Access) {
   // With nothing but seq_cst accesses, they allow no more.
   return Access.Ordering == Order::SeqCst && !G.weakAccesses()
              ? Outlook::Forbidden
-             : Outlook::Undecided;
+             : Outlook::Monotonic;
 }
 
 } // namespace fencepost::graph
