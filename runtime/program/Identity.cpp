@@ -60,7 +60,7 @@ static void describe(const Thread &T, bool Named,
            T.Sections});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
   if (Running.Mode.StandsFor)
-    Words.push_back(T.LooseRead != nullptr);
+    Words.push_back(T.LooseRead ? raw(T.LooseCell) + 1 : 0);
   std::span<const char> Whole = snapshotOf(T);
   addRange(Words, &T + 1, Whole.data() + Whole.size());
 

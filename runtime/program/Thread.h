@@ -30,9 +30,11 @@ struct Thread : SuspendedThread {
   /// The outermost running call into uninstrumented code, if it still runs.
   Frame *ForeignFrame;
   const Site *ForeignSite;
-  uint64_t LinkStamp;    ///< The plainWriteStamp of its last load-linked.
-  uint64_t Sleeps;       ///< See sleepCount.
-  const Site *LooseRead; ///< See CarryOver.cpp.
+  uint64_t LinkStamp; ///< The plainWriteStamp of its last load-linked.
+  uint64_t Sleeps;    ///< See sleepCount.
+  /// See CarryOver.cpp.
+  const Site *LooseRead;
+  Address LooseCell;
   /// Of the running copy: its destination, and that less its source.
   Address CopyStart;
   uint64_t CopyDistance;
