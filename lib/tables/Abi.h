@@ -111,7 +111,10 @@ struct Hooks {
     llvm::FunctionCallee Hook = M.getOrInsertFunction(
         Name,
         irFunctionType(M.getContext(), static_cast<Signature *>(nullptr)));
-    llvm::cast<llvm::Function>(Hook.getCallee())->setDoesNotThrow();
+    auto *Declared = llvm::cast<llvm::Function>(Hook.getCallee());
+    Declared->setDoesNotThrow();
+    // A call then goes straight through the table of addresses.
+    Declared->addFnAttr(llvm::Attribute::NonLazyBind);
     return Hook;
   }
 

@@ -44,8 +44,8 @@ inline bool Alternatives::allowsOlder(ThreadIndex T, const Alternative &A,
              : passesTrial(T, A, &Consistency::allowsNewest);
 }
 
-inline bool Alternatives::listWhole(ThreadIndex T,
-                                    ReservedStack<Alternative> &Out) {
+[[gnu::always_inline]] inline bool
+Alternatives::listWhole(ThreadIndex T, ReservedStack<Alternative> &Out) {
   const Operation &Op = X.next(T);
   Cells::Entry &C = X.Places.find(Op.Cell, Op.Size);
   if (!Sizes.prepare(T, C))
@@ -101,7 +101,7 @@ bool Alternatives::list(ThreadIndex T, ReservedStack<Alternative> &Out) {
   }
   if (Op.Kind <= OpKind::Update) {
     size_t First = Out.size();
-    if (!listAccess(T, Out))
+    if (!(Sizes.isSplit(Op) ? Sizes.list(T, Out) : listWhole(T, Out)))
       return false;
     // Only the search below the newest write is sure to mark the read.
     Reads.isNeeded(G.end()) = Out.size() == First || !isNewest(Out[First]) ||

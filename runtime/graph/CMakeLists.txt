@@ -6,3 +6,6 @@ fencepost_add_hot_runtime_part(graph
   Symmetry.cpp)
 # Its steps pass through many small functions of several classes.
 target_compile_options(fencepost_graph PRIVATE $<$<CONFIG:Release>:-O3>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  target_compile_options(fencepost_graph PRIVATE --param=inline-unit-growth=200)
+endif()

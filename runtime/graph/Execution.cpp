@@ -91,6 +91,12 @@ Candidate Execution::candidate(ThreadIndex T, const Alternative &A) const {
   return {T, A.Source, bufferingOf(next(T), A.Does), orderOf(next(T), A.Does)};
 }
 
+void Execution::constrainDraft(ThreadIndex T, const Effect &Does) {
+  const Requirements &Needs = thread(T).Needs;
+  G.constraintOf(G.end()) = {
+      InstructionOf(actionOf(next(T), Does, Needs.Computes)), Needs};
+}
+
 Event &Execution::draft(ThreadIndex T, const Alternative &A) {
   const Operation &Op = next(T);
   Event &E = G.draft();
@@ -100,11 +106,8 @@ Event &Execution::draft(ThreadIndex T, const Alternative &A) {
   E.Ordering = orderOf(Op, A.Does);
   if (Ready.InBlock == T) [[unlikely]]
     E.Block = G[G.tip(T)].Block;
-  if (InstructionOf) [[unlikely]] {
-    const Requirements &Needs = thread(T).Needs;
-    G.constraintOf(G.end()) = {
-        InstructionOf(actionOf(Op, A.Does, Needs.Computes)), Needs};
-  }
+  if (InstructionOf) [[unlikely]]
+    constrainDraft(T, A.Does);
   if (Op.Kind <= OpKind::Update) {
     E.Kind = EventKind::Access;
     E.Where = G[A.Source].Where;

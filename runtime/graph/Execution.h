@@ -97,6 +97,7 @@ public:
   Instruction (*InstructionOf)(Action) = nullptr;
 
 private:
+  [[gnu::noinline]] void constrainDraft(ThreadIndex, const Effect &);
   [[gnu::noinline]] Value joinedValue(const Alternative &) const;
 
   std::optional<Model> ModelOfRules;

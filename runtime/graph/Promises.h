@@ -30,7 +30,7 @@ public:
   bool arePossible() const { return !Known.empty(); }
   /// Whether a thread's next read may have to wait for the sake of one: to make
   /// it, or to read it.
-  bool concern(ThreadIndex) const;
+  [[gnu::noinline]] bool concern(ThreadIndex) const;
 
   /// Appends the promises that a thread may make before its next operation. The
   /// Variant of each says which write it is. False if the search must stop.
@@ -48,12 +48,12 @@ public:
   }
   bool hasOpen(ThreadIndex T) const { return find(T, 0) != EventId::None; }
   /// Whether the thread's next operation writes the promise's cell.
-  bool fits(EventId Promise) const;
+  [[gnu::cold]] bool fits(EventId Promise) const;
   /// Appends the ways in which it keeps the promise, reading no write before
   /// Floor. False if the search must stop.
-  bool listKeeping(EventId Promise, EventId Floor,
-                   ReservedStack<Alternative> &);
-  void keep(EventId Promise, const Alternative &);
+  [[gnu::noinline]] bool listKeeping(EventId Promise, EventId Floor,
+                                     ReservedStack<Alternative> &);
+  [[gnu::noinline]] void keep(EventId Promise, const Alternative &);
   /// The first of this execution.
   EventId first() const { return Made.front().Id; }
 
@@ -68,7 +68,7 @@ private:
     return std::span(Made).first(G.promises());
   }
   /// An open promise of a thread at a position, or at any if that is zero.
-  EventId find(ThreadIndex, int32_t Position) const;
+  [[gnu::noinline]] EventId find(ThreadIndex, int32_t Position) const;
   const EarlyWrite &writeOf(EventId Id) const;
   std::span<const EarlyWrite> knownAt(ThreadIndex) const;
   bool isAwaited(const EarlyWrite &, ThreadIndex By) const;

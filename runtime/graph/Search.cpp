@@ -51,7 +51,8 @@ Path Search::path(size_t Length) const {
   return Result;
 }
 
-inline StepResult Search::open(ThreadIndex T, uint32_t First) {
+[[gnu::always_inline]] inline StepResult Search::open(ThreadIndex T,
+                                                      uint32_t First) {
   Node &N = *Nodes.grow();
   B.save(N.At);
   N.First = First;
@@ -88,7 +89,7 @@ bool Search::mustPause() {
                            work() - Budget > LongExecution + 2 * WorkToCatchUp);
 }
 
-inline StepResult Search::moveThreads() {
+[[gnu::always_inline]] inline StepResult Search::moveThreads() {
   for (ThreadIndex T; (T = B.pick()) != ThreadIndex::None;) {
     if (++Report.Steps % 64 == 0 && mustPause()) [[unlikely]] {
       Unfinished = true;
@@ -115,6 +116,10 @@ inline StepResult Search::moveThreads() {
   return StepResult::Made;
 }
 
+StepResult Search::openPromises(uint32_t First) {
+  return open(ThreadIndex::None, First);
+}
+
 // At a standstill the first alternative is to promise nothing.
 StepResult Search::descend() {
   while (true) {
@@ -128,7 +133,7 @@ StepResult Search::descend() {
       return StepResult::Stopped;
     if (Choices.size() == First + 1)
       return Result;
-    if (Result = open(ThreadIndex::None, First); Result != StepResult::Made)
+    if (Result = openPromises(First); Result != StepResult::Made)
       return Result;
   }
 }

@@ -56,6 +56,7 @@ private:
   StepResult moveThreads();
   [[gnu::noinline]] bool mustPause();
   StepResult open(ThreadIndex, uint32_t First);
+  [[gnu::noinline]] StepResult openPromises(uint32_t First);
   StepResult attempt(Node &);
   bool advance(Node &);
   bool mayGoStale() const;

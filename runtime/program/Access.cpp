@@ -169,9 +169,9 @@ void watchCell(const Operation &Op, bool Write, int32_t Epoch) {
 void overwrite(Shadow &S, Address A, size_t Size, Value V) {
   TheMemory.save(S, wordOf(A));
   S.markSet(maskOf(A, Size));
+  writeWord(A, Size, V);
   if (Running.FollowsLabels) [[unlikely]]
     noteOverwritten(A, Size);
-  writeWord(A, Size, V);
 }
 
 static inline void checkAddress(const Operation &Op) {

@@ -20,7 +20,7 @@ namespace fencepost {
 
 /// The running thread has made an access or a fence. If a write may have passed
 /// a read, the search starts again with Fact::Passed.
-void watchCarryOver(Action);
+[[gnu::noinline]] void watchCarryOver(Action);
 
 } // namespace fencepost
 

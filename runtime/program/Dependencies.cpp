@@ -26,7 +26,7 @@ constexpr unsigned PointersSlot = FrameLabels - 1;
 struct alignas(8) WordLabels : std::array<Label, 8> {};
 std::unordered_map<uint64_t, WordLabels> Stored;
 
-Label join(Label A, Label B) {
+[[gnu::noinline]] Label join(Label A, Label B) {
   if (isEmpty(A) || isEmpty(B) || A == B)
     return isEmpty(A) ? B : A;
   RuntimeScope Scope;
@@ -71,7 +71,7 @@ void setLabel(Address Start, size_t Size, Label New) {
   });
 }
 
-void control(Label Decider) {
+[[gnu::noinline]] void control(Label Decider) {
   Label &Control = Running.Self->Needs.Control;
   Control = join(Control, Decider);
 }

@@ -19,17 +19,18 @@ void resetLabels();
 // These are called only if Running.FollowsLabels.
 
 /// Begins the hook of an access to Cell. From is the source of a copy.
-void beginLabelledAccess(Frame &, Address Cell, Address From, size_t Size);
+[[gnu::noinline]] void beginLabelledAccess(Frame &, Address Cell, Address From,
+                                           size_t Size);
 /// Begins a call of code that is not instrumented.
-void beginUnlabelledCall(Frame &);
+[[gnu::noinline]] void beginUnlabelledCall(Frame &);
 /// What these bytes now hold depends on nothing.
-void forgetLabels(Address, size_t Size);
+[[gnu::noinline]] void forgetLabels(Address, size_t Size);
 /// As forgetLabels, unless an access's hook writes them, which has seen to it.
-void noteOverwritten(Address, size_t Size);
+[[gnu::noinline]] void noteOverwritten(Address, size_t Size);
 /// The thread's Next is an access that is about to be scheduled.
-void describeNeeds();
+[[gnu::noinline]] void describeNeeds();
 /// That access has had its answer.
-void labelAnswer();
+[[gnu::noinline]] void labelAnswer();
 
 /// What the running thread's Next computes, if that is an access.
 Variety varietyOfNext();
