@@ -81,25 +81,29 @@ void Handover::passToAccess(const PlacedSite &Placed, SiteInfo &Info) {
 
 void Handover::passToCallee(CallBase &Call, SiteInfo &Info) {
   // The hook that announces a foreign call reads the labels too.
-  auto *Hook = dyn_cast_or_null<CallInst>(Call.getPrevNode());
-  bool IsAnnounced =
-      Hook && Hook->getCalledOperand()->getName() == Hooks::name_call;
-  Instruction *Before = IsAnnounced ? Hook : &Call;
+  CallInst *Hook = Values.announcerOf(Call);
+  Instruction *Before = Hook ? Hook : &Call;
   control(Call.getCalledOperand(), *Before);
   Value *Record = Call.isMustTailCall() ? Values.callersFrame() : Code.frame();
   unsigned Slot = 0;
   for (Use &Argument : Call.args()) {
     llvm::Type *InMemory = Call.getParamByValType(Argument.getOperandNo());
     unsigned Words = Values.wordsIn(InMemory ? InMemory : Argument->getType());
-    for (unsigned Word = 0; Word < Words && Slot < FrameLabels; ++Word) {
-      if (!InMemory && Argument->getType()->isPointerTy())
-        Info.Size |= 1U << (CallLabelBits + Slot);
+    for (unsigned Word = 0; Word < Words && Slot < FrameLabels; ++Word)
       Values.store(InMemory ? Values.ofContent(Argument, Word)
                             : Values.ofWord(Argument, Word),
                    Record, Slot++, Before);
-    }
   }
-  Info.Size = Call.isMustTailCall() ? 0 : Info.Size | Slot;
+  Info.Size = Call.isMustTailCall() ? 0 : Slot;
+
+  auto Pointers = make_filter_range(Call.args(), [&](const Use &Argument) {
+    return Argument->getType()->isPointerTy() &&
+           !Call.isByValArgument(Argument.getOperandNo());
+  });
+  if (Hook && any_of(Pointers, [&](Value *V) { return !Values.of(V).empty(); }))
+    for (Value *Each : Pointers)
+      IRBuilder<>(Hook).CreateCall(Hooks::hook_pass_pointer(Code.M),
+                                   {Each, Values.join(Values.of(Each), Hook)});
 }
 
 void Handover::passToCaller(ReturnInst &Return) {

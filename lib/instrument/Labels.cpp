@@ -71,6 +71,9 @@ Labels::Labels(Body &Code, const Branches &Flow)
     SiteKind Kind = Code.Table.infoOf(Each.Index).Kind;
     if (Kind <= SiteKind::CompareExchange || Kind == SiteKind::Call)
       Givers.insert(Each.Call);
+    if (auto *Hook = dyn_cast_or_null<CallInst>(Each.Call->getPrevNode());
+        Hook && callsHook(*Hook, Hooks::name_call))
+      Announcers[Each.Call] = Hook;
     bool IsWide = callsHook(*Each.Call, Hooks::name_wide);
     if (IsWide || callsHook(*Each.Call, Hooks::name_copy))
       if (Value *To = Each.Call->getArgOperand(IsWide ? 3 : 2);
@@ -151,6 +154,9 @@ Value *Labels::slotAfter(Value *Giver, unsigned Slot) {
   IRBuilder<> B(Invoke ? &*Invoke->getNormalDest()->getFirstInsertionPt()
                        : Last->getNextNode());
   B.SetCurrentDebugLocation(Last->getDebugLoc());
+  if (announcerOf(*Giver) && Giver->getType()->isPointerTy())
+    return Slots[{Giver, Slot}] =
+               B.CreateCall(Hooks::hook_label_pointer(Code.M), {Record, Giver});
   return Slots[{Giver, Slot}] = B.CreateLoad(Shape, slotIn(B, Record, Slot));
 }
 

@@ -34,6 +34,10 @@ public:
              llvm::Instruction *Before);
   /// The Frame of the function's caller, as it was on entry.
   llvm::Value *callersFrame();
+  /// The hook that precedes a call whose callee may be a library's, or null.
+  llvm::CallInst *announcerOf(const llvm::Value &Call) const {
+    return Announcers.lookup(&Call);
+  }
   /// Completes the phis of labels. Call this last.
   void finish();
 
@@ -69,6 +73,7 @@ private:
   llvm::DenseSet<const llvm::Value *> Givers, Labelled;
   /// The hook that fills each temporary.
   llvm::DenseMap<const llvm::Value *, llvm::CallBase *> Fillers;
+  llvm::DenseMap<const llvm::Value *, llvm::CallInst *> Announcers;
   llvm::DenseMap<std::pair<llvm::Value *, Bytes>, Sources> Known;
   llvm::DenseMap<std::pair<llvm::Value *, unsigned>, llvm::Value *> Slots;
   llvm::DenseMap<std::pair<llvm::BasicBlock *, llvm::BasicBlock *>,

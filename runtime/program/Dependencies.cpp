@@ -11,6 +11,7 @@
 #include "program/Tables.h"
 
 #include <unordered_map>
+#include <utility>
 
 namespace fencepost {
 
@@ -18,13 +19,25 @@ Labels TheLabels;
 
 namespace {
 
-/// Once a library's call has begun, the Frame has here the label of its
-/// pointers, and elsewhere that of its result.
-constexpr unsigned PointersSlot = FrameLabels - 1;
+/// The pointers that a thread has given to its latest call of a library.
+struct GivenPointers {
+  struct Pointer {
+    Address To;
+    uint64_t Its; ///< A Label, in a word for the trail.
+  };
+
+  const Frame *From;
+  uint64_t Count;
+  std::array<Pointer, FrameLabels> Pointers;
+};
+PerThread<GivenPointers> LatestCalls; ///< On the trail.
+GivenPointers Announced;              ///< For the call that is about to begin.
 
 /// By word and thread. They change on the trail.
 struct alignas(8) WordLabels : std::array<Label, 8> {};
 std::unordered_map<uint64_t, WordLabels> Stored;
+/// By cell and thread, likewise: the label of its last read there.
+std::unordered_map<uint64_t, uint64_t> LastReads;
 
 [[gnu::noinline]] Label join(Label A, Label B) {
   if (isEmpty(A) || isEmpty(B) || A == B)
@@ -74,6 +87,26 @@ void setLabel(Address Start, size_t Size, Label New) {
 [[gnu::noinline]] void control(Label Decider) {
   Label &Control = Running.Self->Needs.Control;
   Control = join(Control, Decider);
+}
+
+/// The label of an address that a library has come to. All comes from its only
+/// pointer; of several, from the one that is just below.
+Label labelInLibrary(const Frame *F, Address A) {
+  constexpr size_t Reach = size_t{1} << 16;
+  const GivenPointers &Call = LatestCalls[Running.Self->Id];
+  if (!F || Call.From != F || !Call.Count)
+    return Label::None;
+  const GivenPointers::Pointer &Nearest = *std::ranges::min_element(
+      Call.Pointers.begin(), Call.Pointers.begin() + Call.Count, {},
+      [A](const GivenPointers::Pointer &Each) { return A - Each.To; });
+  return Call.Count == 1 || A - Nearest.To < Reach
+             ? static_cast<Label>(Nearest.Its)
+             : Label::None;
+}
+
+uint64_t &lastReadOf(Address Cell) {
+  RuntimeScope Scope;
+  return LastReads[(raw(Cell) * MaxThreads) + raw(Running.Self->Id)];
 }
 
 Label &carriedLabel(Frame &F, size_t Offset) {
@@ -140,6 +173,7 @@ Instruction instructionOfNext(bool Writes) {
 void resetLabels() {
   TheLabels = {};
   Stored = {};
+  LastReads = {};
 }
 
 Variety varietyOfNext() {
@@ -175,16 +209,25 @@ void beginLabelledAccess(Frame &F, Address Cell, Address From, size_t Size) {
     F.Labels[0] = join(Needs.Place, labelAt(Cell, Size));
 }
 
-void beginUnlabelledCall(Frame &F) {
-  Label All = Label::None, Pointers = Label::None;
-  for (unsigned I = 0; I < F.At->Size % (1U << CallLabelBits); ++I) {
-    All = join(All, F.Labels[I]);
-    if (F.At->Size >> (CallLabelBits + I) & 1)
-      Pointers = join(Pointers, F.Labels[I]);
+void beginLabelledCall(Frame &F, bool IsLibrary) {
+  uint64_t Count = std::exchange(Announced.Count, 0);
+  GivenPointers &Own = LatestCalls[Running.Self->Id];
+  Trail &Undo = TheMemory.Undo;
+  if (const Frame *From = IsLibrary && Count ? &F : nullptr; From || Own.From)
+    Undo.set(Own.From, From);
+  if (!IsLibrary)
+    return;
+  if (Count)
+    Undo.set(Own.Count, Count);
+  for (uint64_t I = 0; I < Count; ++I) {
+    Undo.set(Own.Pointers[I].To, Announced.Pointers[I].To);
+    Undo.set(Own.Pointers[I].Its, Announced.Pointers[I].Its);
+    control(static_cast<Label>(Own.Pointers[I].Its));
   }
-  control(Pointers);
+  Label All = Label::None;
+  for (unsigned I = 0; I < F.At->Size; ++I)
+    All = join(All, F.Labels[I]);
   F.Labels.fill(picking(All));
-  F.Labels[PointersSlot] = Pointers;
 }
 
 void forgetLabels(Address Start, size_t Size) {
@@ -205,7 +248,7 @@ void describeNeeds() {
   if (Needs.Computes >= Variety::Exclusive) {
     bool IsCall = F && F->At->Kind == SiteKind::Call;
     Needs.Place = IsCall && Needs.Computes != Variety::Bookkeeping
-                      ? F->Labels[PointersSlot]
+                      ? labelInLibrary(F, Op.Cell)
                       : Label::None;
     Needs.Data = IsCall ? F->Labels[0] : Label::None;
   } else if (F->At->Kind == SiteKind::Range) {
@@ -255,6 +298,12 @@ void labelAnswer() {
     return;
   }
   F.Labels[0] = join(F.Labels[0], Read);
+  auto Earlier = Label::None;
+  if (!isEmpty(Read)) {
+    uint64_t &Last = lastReadOf(Op.Cell);
+    Earlier = static_cast<Label>(Last);
+    TheMemory.Undo.set(Last, uint64_t{raw(Read)});
+  }
   if (Op.Kind == OpKind::Load)
     return;
 
@@ -269,14 +318,29 @@ void labelAnswer() {
   // and an exclusive pair has a branch.
   if (Wrote && Code.Acquires && Code.Releases)
     control(F.Labels[1]);
-  F.Labels[1] = picking(join(F.Labels[0], F.Labels[1]));
-  // One instruction that succeeds may leave the expected value as the old one.
-  if (Wrote && !Code.BranchesOnRead)
-    F.Labels[0] = picking(F.Labels[0]);
+  Label Expected = F.Labels[1];
+  F.Labels[1] = picking(join(F.Labels[0], Expected));
+  // A cas that succeeds may leave the expected value as the old one, or not. If
+  // that came from the same cell, what was before its read is before both.
+  if (Wrote && !Code.BranchesOnRead && !isEmpty(Read))
+    F.Labels[0] =
+        join(picking(F.Labels[0]),
+             join(Expected, Earlier) == Expected ? Earlier : Label::None);
 }
 
 Label __fencepost_join_labels(Label A, Label B) {
   return Running.FollowsLabels ? join(A, B) : Label::None;
+}
+
+void __fencepost_pass_pointer(void *Pointer, Label Its) {
+  if (Running.FollowsLabels && Announced.Count < FrameLabels) [[unlikely]]
+    Announced.Pointers[Announced.Count++] = {addressOf(Pointer), raw(Its)};
+}
+
+Label __fencepost_label_pointer(Frame *F, void *Result) {
+  return Running.FollowsLabels
+             ? join(F->Labels[0], labelInLibrary(F, addressOf(Result)))
+             : Label::None;
 }
 
 void __fencepost_branch(Label Decider) {

@@ -21,8 +21,8 @@ void resetLabels();
 /// Begins the hook of an access to Cell. From is the source of a copy.
 [[gnu::noinline]] void beginLabelledAccess(Frame &, Address Cell, Address From,
                                            size_t Size);
-/// Begins a call of code that is not instrumented.
-[[gnu::noinline]] void beginUnlabelledCall(Frame &);
+/// Begins a call that is announced. A library's code has no labels.
+[[gnu::noinline]] void beginLabelledCall(Frame &, bool IsLibrary);
 /// What these bytes now hold depends on nothing.
 [[gnu::noinline]] void forgetLabels(Address, size_t Size);
 /// As forgetLabels, unless an access's hook writes them, which has seen to it.

@@ -311,9 +311,11 @@ void beginCall(Frame *F, const Site *S, const void *Target) {
 }
 
 void __fencepost_call(Frame *F, const Site *S, void *Target) {
+  if (Running.FollowsLabels) [[unlikely]] {
+    arriveAt(F, S);
+    beginLabelledCall(*F, !isInstrumented(addressOf(Target)));
+  }
   beginCall(F, S, Target);
-  if (Running.FollowsLabels && !isInstrumented(addressOf(Target))) [[unlikely]]
-    beginUnlabelledCall(*F);
 }
 
 } // namespace fencepost

@@ -106,8 +106,7 @@ struct Site {
   /// The slots of the Frame that the rest of the function depends on.
   const uint16_t *LiveSlots;
   uint16_t LiveCount;
-  /// Of an access, in bytes. Of a call: how many labels its arguments have, and
-  /// above CallLabelBits a bit for each that is a pointer's.
+  /// Of an access, in bytes. Of a call: how many labels its arguments have.
   uint16_t Size;
   SiteKind Kind;
   Order Ordering; ///< A Relaxed fence does nothing.
@@ -178,7 +177,7 @@ inline constexpr uint32_t PickBit = 1;
 /// of its address and its operands, and gets back those of the old value and of
 /// a compare-exchange's success. A copy passes those of its two addresses; from
 /// FirstCarried on are those of the words on the machine stack's side.
-inline constexpr unsigned FrameLabels = 10, FirstCarried = 2, CallLabelBits = 4;
+inline constexpr unsigned FrameLabels = 10, FirstCarried = 2;
 
 /// The record of a running function, on the machine stack. Eight-byte slots
 /// follow it, one or more for each value that is live across some site,
