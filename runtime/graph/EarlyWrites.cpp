@@ -144,9 +144,11 @@ void BufferingRaces::checkThread(ThreadIndex T, EventId Write) {
     ++G.Effort;
     if (Code.After & ReadToWrite)
       Exits.clear();
-    // If a read cannot take the write, by coherence no earlier one can.
+    // If a read is before the write, so is its source, unless that is its own
+    // thread's. By coherence no earlier read can then take the write.
     if (E.Reads && !Exits.empty() && !Code.Acquires && !Code.BranchesOnRead &&
-        overlap(Id, Write) && !checkPair(Id, Write) && !G[Write].Split)
+        overlap(Id, Write) && !checkPair(Id, Write) && !G[Write].Split &&
+        G[E.Source].Thread != T)
       return;
     if (E.Writes && !Code.Releases && !Code.WaitsForReads && isReadByOthers(Id))
       Exits.push_back(Id);

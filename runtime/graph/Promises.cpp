@@ -78,7 +78,8 @@ const EarlyWrite &Promises::writeOf(EventId Id) const {
 
 bool Promises::isAwaited(const EarlyWrite &Early, ThreadIndex By) const {
   for (ThreadIndex T : X.Ready.Postponed)
-    if (T != By && overlaps(X.next(T), Early.Cell, Early.Size))
+    if (T != By && (X.next(T).Kind == OpKind::AtomicBegin ||
+                    overlaps(X.next(T), Early.Cell, Early.Size)))
       return true;
   return false;
 }
