@@ -11,16 +11,18 @@ import tempfile
 from pathlib import Path
 
 from compare import COMPARISONS, disagreement
-from families import FAMILIES
+from families import FAMILIES, seed_range
+from product import MODELS
 from reduce import reduce
 from subject import Bench, is_composed, source_of, suffix_of
 
 BATCH = 50
 
 
-def seed_range(text):
-    first, _, end = text.partition("..")
-    return range(int(first), int(end) if end else int(first) + 1)
+def model_list(text):
+    if not set(text.split(",")) <= set(MODELS):
+        raise argparse.ArgumentTypeError(f"the models are {', '.join(MODELS)}")
+    return [model for model in MODELS if model in text.split(",")]
 
 
 def parse_arguments():
@@ -31,6 +33,8 @@ def parse_arguments():
                         help="the family of programs (default: accesses)")
     parser.add_argument("--seeds", type=seed_range, default=range(0),
                         metavar="FIRST[..END]", help="END is not included")
+    parser.add_argument("--models", type=model_list, default=MODELS, metavar="LIST",
+                        help="search under just these, with commas between")
     parser.add_argument("--only", action="append", choices=COMPARISONS,
                         help="make just these comparisons")
     parser.add_argument("--feature", action="append", default=[],
@@ -116,7 +120,7 @@ def main():
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as first, \
             tempfile.TemporaryDirectory() as second:
-        bench, scratch = (Bench(arguments.build, folder, arguments.patience)
+        bench, scratch = (Bench(arguments.build, folder, arguments.patience, arguments.models)
                           for folder in (first, second))
         bench.counts["disagreements"] = 0
         try:

@@ -1,7 +1,7 @@
 """The comparisons. Each yields a sentence for every disagreement it finds."""
 
 from native import can_be_refuted, unexplained
-from product import HARDWARE, MODELS, ProductError
+from product import CHAIN, MACHINES, MODELS, ProductError
 from program import find
 from subject import UNREDUCED
 
@@ -53,12 +53,14 @@ def modelled(subject):
         return ["sc"]
     if subject.has("section", "monitor", "signal", "peek"):
         return ["sc", "rc11"]
-    return MODELS
+    return CHAIN if subject.has("linked") else MODELS
 
 
 def obey(subject, answers, counts=False):
     """A search, and the oracle."""
-    for model in filter(answers.__contains__, modelled(subject)):
+    for model in modelled(subject):
+        if model not in answers or model not in subject.truth:
+            continue
         answer, truth = answers[model], subject.truth[model]
         expected = "verified" if truth.executions else "inconclusive"
         if truth.deadlock:
@@ -80,6 +82,12 @@ def obey(subject, answers, counts=False):
             continue
         elif outcomes != truth.outcomes:
             yield f"{model}: {differ(outcomes, truth.outcomes)} (the oracle)"
+        elif counts and truth.cyclic:
+            # The product may come to a cyclic execution in more ways than one.
+            subject.bench.counts["comparisons with load buffering"] += 1
+            if answer.executions < truth.executions:
+                yield (f"{model}: only {answer.executions} executions, but the "
+                       f"oracle has {truth.executions}")
         elif counts:
             subject.bench.counts["exact counts"] += 1
             if answer.executions != truth.executions:
@@ -176,8 +184,8 @@ def probes(subject):
 def inclusion(subject):
     """Each model allows all that a stronger one does."""
     answers = graph(subject) or subject.ask("states")
-    for strong, weak in zip(HARDWARE, MODELS[1:]):
-        if weak not in answers or answers[weak].verdict != "verified":
+    for strong, weak in [*zip(CHAIN, CHAIN[1:]), *(("sc", each) for each in MACHINES)]:
+        if strong not in answers or weak not in answers or answers[weak].verdict != "verified":
             continue
         subject.bench.counts["comparisons"] += 1
         lost = answers[strong].outcomes - answers[weak].outcomes
@@ -226,7 +234,7 @@ def shortcuts(subject):
 def native(subject):
     """Whatever the program does on this processor, tso allows."""
     for engine, answers in ordinary_answers(subject) * subject.runs_natively:
-        if can_be_refuted(answers["tso"]):
+        if "tso" in answers and can_be_refuted(answers["tso"]):
             subject.bench.counts["comparisons with native runs"] += 1
             for sentence in unexplained(subject.observe(), answers["tso"]):
                 yield f"{engine}, {sentence}"

@@ -3,6 +3,7 @@
 import collections
 
 from compose import Composer
+from dependencies import RingGenerator, generate_ring
 from generate import FEATURES, generate
 from standard import StandardComposer
 
@@ -10,10 +11,16 @@ from standard import StandardComposer
 Family = collections.namedtuple("Family", "make features")
 
 
+def seed_range(text):
+    first, _, end = text.partition("..")
+    return range(int(first), int(end) if end else int(first) + 1)
+
+
 def composed_by(composer):
     return Family(lambda seed, features: composer(seed, features).program(),
                   composer.FEATURES)
 
 
-FAMILIES = {"accesses": Family(generate, FEATURES), "posix": composed_by(Composer),
-            "c++": composed_by(StandardComposer)}
+FAMILIES = {"accesses": Family(generate, FEATURES),
+            "dependencies": Family(generate_ring, RingGenerator.FEATURES),
+            "posix": composed_by(Composer), "c++": composed_by(StandardComposer)}

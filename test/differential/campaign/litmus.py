@@ -9,28 +9,50 @@ import tempfile
 from pathlib import Path
 
 from compare import disagreement
-from product import MODELS
+from dependencies import nought
+from product import CHAIN, MACHINES
 from subject import Bench
 
 ORDERS = {None: "relaxed", "acq": "acquire", "rel": "release", "ar": "acq_rel",
           "sc": "seq_cst"}
+DEPENDENCIES = ["addr", "data", "ctrl", "pick"]
+
+
+def depend(statement, how, reg):
+    """Statements that do the same, with that dependency on the register."""
+    if how == "ctrl":
+        never = {"op": "store", "var": "d", "value": 1, "order": "relaxed"}
+        return [{"op": "if", "cond": nought(reg), "body": [never]}, statement]
+    zero = ["?", nought(reg), 1, 0] if how == "pick" else nought(reg)
+    if how == "addr" or statement["op"] == "load":
+        return [{**statement, "index": zero}]
+    return [{**statement, "value": ["+", zero, statement["value"]]}]
 
 
 def parse_thread(words):
     """The statements, and the digits that its registers spell in the outcome."""
-    statements, seen = [], 0
-    for word in words:
+    statements, seen, reads = [], 0, []
+    for before, word in zip([None, *words], words):
+        if word in DEPENDENCIES:
+            continue
         kind, var, value, order = re.fullmatch(
-            r"([WRUF])(?:(\w)=(\d))?(?:\.(\w+))?", word).groups()
+            r"([WRUCF])(?:(\w)=(\d))?(?:\.(\w+))?", word).groups()
         statement = {"op": "fence", "order": ORDERS[order]}
+        reg = f"r{len(statements)}"
         if kind == "W":
             statement.update(op="store", var=var, value=int(value))
         elif kind != "F":
-            statement.update(op="load", var=var, reg=f"r{len(statements)}")
+            statement.update(op="load", var=var, reg=reg)
             seen = seen * 10 + int(value)
         if kind == "U":
             statement.update(op="update", kind="add", value=1)
-        statements.append(statement)
+        elif kind == "C":
+            # The flag goes into the same register, and is overwritten.
+            statement.update(op="cas", expected=0, value=1, ok=reg, weak=False,
+                             failure="relaxed")
+        statements += depend(statement, before, reads[-1]) if before in DEPENDENCIES \
+            else [statement]
+        reads += [reg] * ("reg" in statement)
     return statements, seen
 
 
@@ -48,8 +70,9 @@ def parse(text):
     return main + [{"op": "print"}], sorted(outcome)
 
 
-def faults(subject, outcome, strongest):
-    allowing = MODELS[(MODELS + ["none"]).index(strongest):]
+def faults(subject, outcome, strongest, machines):
+    allowing = CHAIN[(CHAIN + ["none"]).index(strongest):]
+    allowing += MACHINES if machines == "both" else [machines]
     for judge, answers in [("the oracle", subject.truth),
                            ("graph", subject.ask("graph")),
                            ("states", subject.ask("states"))]:
@@ -62,14 +85,14 @@ def faults(subject, outcome, strongest):
 
 
 def main(build, file):
-    rows = [line.split(None, 2) for line in Path(file).read_text().splitlines()
+    rows = [line.split(None, 3) for line in Path(file).read_text().splitlines()
             if line and not line.startswith("#")]
-    tests = [parse(text) for _, _, text in rows]
+    tests = [parse(text) for *_, text in rows]
     failed = False
     with tempfile.TemporaryDirectory() as folder:
         subjects = Bench(build, folder).subjects(each for each, _ in tests)
         for row, test, subject in zip(rows, tests, subjects, strict=True):
-            found = list(faults(subject, test[1], row[1]))
+            found = list(faults(subject, test[1], row[1], row[2]))
             print(f"{row[0]}: {'; '.join(found) or 'as expected'}")
             failed |= bool(found)
     return int(failed)

@@ -6,12 +6,12 @@ the axioms find their faults as races and failed assertions.
 """
 
 from program import (ORDERS, PARTS, WIDTHS, assigned, cleared, digits,
-                     disturbances, mentioned, mixes_sizes, tally, window)
+                     disturbances, mentioned, mixes_sizes, only_picks, tally, window)
 
 OPCODES = ["set", "jump", "round", "again", "leave", "assume", "assert",
            "print", "choose", "fence", "create", "join", "finish", "load",
            "store", "update"]
-WEAK, BLOCKING, QUIET, LINKED, CALL = 1, 2, 4, 8, 16
+WEAK, BLOCKING, QUIET, LINKED, CALL, COMPARES = 1, 2, 4, 8, 16, 32
 
 # Heap blocks follow these.
 PLACES = [None, *WIDTHS, "slot", "owner", "mutex0", "mutex1", "rwlock",
@@ -20,9 +20,10 @@ FAILURES = ["assertion", "mutual-exclusion", "memory-error"]
 FREED = 255
 
 # The program's registers follow these.
-OWN_REGISTERS = ["wrote", "arg", "old", "block"]
+GUARDS = ["guard0", "guard1", "guard2", "guard3"]
+OWN_REGISTERS = ["wrote", "arg", "old", "block", *GUARDS]
 
-OPERATORS = {"==": "=", "!=": "!", "&&": "&", "||": "|"}
+OPERATORS = {"==": "=", "!=": "!", ">>": ">"}
 
 
 def register(name):
@@ -42,7 +43,9 @@ def prefix(tree):
         return f"r {register(tree)}"
     operator, *operands = tree
     if operator in ("&&", "||"):
-        operands = [["!=", each, 0] for each in operands]
+        # The right operand gives a dependency only if it is evaluated.
+        left, right = operands[0], ["!=", operands[1], 0]
+        return prefix(["?", left, right, 0] if operator == "&&" else ["?", left, 1, right])
     return " ".join([OPERATORS.get(operator, operator), *map(prefix, operands)])
 
 
@@ -80,14 +83,18 @@ class Thread:
         self.emit("finish", value=digits(thread))
 
     def emit(self, opcode, target="old", number=0, order="plain",
-             failure="relaxed", var=None, address=0, cond=1, value=0):
+             failure="relaxed", var=None, address=0, cond=1, value=0, index=0):
         if var in PARTS and self.whole.mixed_sizes:
             var = "all"  # Only to tell how big the program is.
+        if var:
+            address = ["+", PLACES.index(var), index] if index else PLACES.index(var)
         self.code.append([
             OPCODES.index(opcode), register(target), number,
             ORDERS.index(order), ORDERS.index(failure),
-            prefix(PLACES.index(var) if var else address), prefix(cond),
-            prefix(value)])
+            prefix(address), prefix(cond), prefix(value)])
+
+    def access(self, opcode, s, **fields):
+        self.emit(opcode, order=s["order"], var=s["var"], index=s.get("index", 0), **fields)
 
     def jump_if(self, cond):
         self.emit("jump", cond=cond)
@@ -101,11 +108,10 @@ class Thread:
             getattr(self, "on_" + each["op"])(each)
 
     def on_load(self, s):
-        self.emit("load", s["reg"], order=s["order"], var=s["var"])
+        self.access("load", s, target=s["reg"])
 
     def on_store(self, s):
-        self.emit("store", order=s["order"], var=s["var"],
-                  value=truncated(s["value"], s["var"]))
+        self.access("store", s, value=truncated(s["value"], s["var"]))
 
     def on_fence(self, s):
         self.emit("fence", order=s["order"])
@@ -113,15 +119,13 @@ class Thread:
     def on_update(self, s):
         value = {"add": ["+", "old", s["value"]], "or": ["|", "old", s["value"]],
                  "exchange": s["value"]}[s["kind"]]
-        self.emit("update", order=s["order"], var=s["var"],
-                  value=truncated(value, s["var"]))
+        self.access("update", s, value=truncated(value, s["var"]))
         self.emit("set", s.get("reg", "old"), value="old")
 
     def on_cas(self, s):
-        self.emit("update", number=WEAK * s["weak"], order=s["order"],
-                  failure=s["failure"], var=s["var"],
-                  cond=["==", "old", truncated(s["expected"], s["var"])],
-                  value=truncated(s["value"], s["var"]))
+        self.access("update", s, number=COMPARES | WEAK * s["weak"], failure=s["failure"],
+                    cond=["==", "old", truncated(s["expected"], s["var"])],
+                    value=truncated(s["value"], s["var"]))
         self.emit("set", s["ok"], value="wrote")
         self.emit("set", s["reg"], value="old")
 
@@ -147,7 +151,23 @@ class Thread:
     def require(self, cond, failure):
         self.emit("assert", number=FAILURES.index(failure), cond=cond)
 
+    def select(self, s, depth=0):
+        """An `if` that only picks becomes a select for each assignment."""
+        guard, outer = GUARDS[depth], GUARDS[depth - 1] if depth else 1
+        self.emit("set", guard, value=["&&", outer, s["cond"]])
+        for arm in ("body", "other"):
+            for each in s.get(arm, []):
+                if each["op"] == "if":
+                    self.select(each, depth + 1)
+                else:
+                    self.emit("set", each["reg"], value=["?", guard, each["value"], each["reg"]])
+            self.emit("set", guard, value=["&&", outer, ["==", guard, 0]])
+        self.emit("set", guard)
+
     def on_if(self, s):
+        if only_picks(s):
+            self.select(s)
+            return
         to_other = self.jump_if(["==", s["cond"], 0])
         self.block(s["body"])
         to_end = self.jump_if(1)

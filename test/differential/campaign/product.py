@@ -7,8 +7,11 @@ import resource
 import subprocess
 import time
 
-HARDWARE = ["sc", "tso", "pso"]
-MODELS = HARDWARE + ["rc11"]
+# Each of these allows all that the one before it does.
+CHAIN = ["sc", "tso", "pso", "rc11"]
+# These allow load buffering, and of the others include only sc.
+MACHINES = ["arm", "riscv"]
+MODELS = CHAIN + MACHINES
 
 # Processor time after which a run is taken to hang.
 HANG_SECONDS = 20

@@ -9,7 +9,7 @@ whose "op" says what it does with its other fields:
   update    reg = var, and var is exchanged for, added to or or-ed with value
   cas       reg = var, and ok = whether expected was replaced by value
   linked    reg = load-linked var; body; ok = store-conditional of value
-  set       reg = value
+  set       reg = value, perhaps `via` one of CARRIERS with `beside` next to it
   choose    reg = a value below count
   assume    of cond
   assert    of cond
@@ -40,8 +40,11 @@ whose "op" says what it does with its other fields:
             order, with `late` after the first. With a reg, their registers are
             returned into it. Their argument is 0, or their index if `numbered`.
 
-An expression is a number, a register such as "r3", the argument "arg", or
-[operator, left, right].
+An access with an `index` goes that many elements past var. The index is zero
+unless var is "t0", which "t1" follows.
+
+An expression is a number, a register such as "r3", the argument "arg",
+[operator, left, right], or ["?", condition, one, other].
 """
 
 import itertools
@@ -55,7 +58,11 @@ PARTS = {"a": range(0, 1), "b": range(1, 2), "c": range(2, 3),
 # The bits of each variable.
 WIDTHS = {"x": 32, "y": 32, "z": 32, "w": 64,
           **{name: 8 * len(span) for name, span in PARTS.items()},
-          "d": 32, "e": 32, "p0": 32, "p1": 32, "lock": 32, "sum": 64}
+          "d": 32, "e": 32, "p0": 32, "p1": 32, "lock": 32, "sum": 64,
+          "t0": 32, "t1": 32}
+
+# What a value can pass through without leaving its thread.
+CARRIERS = ["struct", "copy", "array", "call", "pointer"]
 
 BLOCKS = ["before", "between", "body", "other", "late"]
 
@@ -74,6 +81,12 @@ def walk(block, into_threads=True):
 
 def find(block, *ops):
     return [statement for statement in walk(block) if statement["op"] in ops]
+
+
+def only_picks(branch):
+    """Whether an `if` does no more than choose between local values."""
+    return all(each["op"] == "if" or each["op"] == "set" and "via" not in each
+               for each in walk([branch]))
 
 
 def mixes_sizes(program):

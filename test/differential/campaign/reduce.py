@@ -28,7 +28,7 @@ def simpler_statements(statement):
     for name, field in statement.items():
         for simpler in simpler_fields(statement["op"], name, field):
             yield [{**statement, name: simpler}]
-    optional = ["tries", "numbered"]
+    optional = ["tries", "numbered", "index", "via"]
     optional += ["reg"] * (statement["op"] in ("spawn", "locked"))
     for name in filter(statement.__contains__, optional):
         yield [{key: statement[key] for key in statement if key != name}]

@@ -13,7 +13,7 @@ PRELUDE = """\
 #include <sys/syscall.h>
 #include <unistd.h>
 
-unsigned x, y, z, d, e, p0, p1, lock, *slot, *owner;
+unsigned x, y, z, d, e, p0, p1, t[2], lock, *slot, *owner;
 unsigned long w, sum;
 union {
   unsigned all;
@@ -24,13 +24,33 @@ pthread_mutex_t mutex[2] = {PTHREAD_MUTEX_INITIALIZER,
 pthread_cond_t cond[2] = {PTHREAD_COND_INITIALIZER, PTHREAD_COND_INITIALIZER};
 pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
 sem_t semaphore;
+
+struct pair {
+  unsigned long first, second;
+};
+static unsigned long second(unsigned long a, unsigned long b) { return b; }
+static void put(unsigned long *to, unsigned long value) { *to = value; }
 """
+
+# Statements that leave {value} in {reg}, by each of the carriers.
+CARRY = {
+    "struct": ["struct pair local = {{{beside}, {value}}};", "{reg} = local.second;"],
+    "copy": ["struct pair local = {{{value}, {beside}}}, copy;", "copy = local;",
+             "{reg} = copy.first;"],
+    "array": ["unsigned long local[2];", "local[1] = {value};", "local[0] = {beside};",
+              "{reg} = local[1];"],
+    "call": ["{reg} = second({beside}, {value});"],
+    "pointer": ["unsigned long local[2];", "put(&local[0], {value});",
+                "put(&local[1], {beside});", "{reg} = local[0];"],
+}
 
 UPDATES = {"add": "__atomic_fetch_add", "or": "__atomic_fetch_or",
            "exchange": "__atomic_exchange_n"}
 
 
 def expression(tree):
+    if isinstance(tree, list) and tree[0] == "?":
+        return "({} ? {} : {})".format(*map(expression, tree[1:]))
     if isinstance(tree, list):
         return f"({expression(tree[1])} {tree[0]} {expression(tree[2])})"
     return "(unsigned long)arg" if tree == "arg" else str(tree)
@@ -43,7 +63,8 @@ def order(name):
 def place(statement):
     var = statement["var"]
     if var not in PARTS:
-        return var
+        name = {"t0": "t[0]", "t1": "t[1]"}.get(var, var)
+        return f"(&{name})[{expression(statement['index'])}]" if "index" in statement else name
     kind = {1: "char", 2: "short", 4: "int"}[len(PARTS[var])]
     return f"*(unsigned {kind} *)&word.bytes[{PARTS[var].start}]"
 
@@ -117,6 +138,10 @@ class Function:
                 f"{expression(s['value'])}, {order(s['store'])});"]
 
     def on_set(self, s):
+        if "via" in s:
+            return braces("", [
+                line.format(reg=s["reg"], value=expression(s["value"]),
+                            beside=expression(s["beside"])) for line in CARRY[s["via"]]])
         return [f"{s['reg']} = {expression(s['value'])};"]
 
     def on_choose(self, s):

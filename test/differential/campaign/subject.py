@@ -12,7 +12,7 @@ import native
 import render
 import text
 from lower import FAILURES, PLACES, lower, register_name
-from product import HANG_SECONDS, HARDWARE, MODELS, search
+from product import CHAIN, HANG_SECONDS, MACHINES, MODELS, search
 from program import disturbances, find, mixes_sizes, window
 
 # The oracle gives up past this many graphs, and the program is passed over.
@@ -35,6 +35,8 @@ class Truth:
     unsafe: set
     deadlock: bool
     executions: int
+    # Those of the executions that have load buffering.
+    cyclic: int
     outcomes: frozenset
 
 
@@ -50,7 +52,17 @@ def read_truth(found):
         " ".join(sorted(f"{register_name(reg)}={value}" for reg, value in each))
         for each in found["outcomes"])
     return Truth(unsafe.union(*map(race_kinds, found["races"])),
-                 bool(found["deadlock"]), found["executions"], outcomes)
+                 bool(found["deadlock"]), found["executions"], found["cyclic"], outcomes)
+
+
+def consult_oracle(build, program, models):
+    """The truth by model, for those under which the program is small enough."""
+    wanted = "".join(str(int(model in models)) for model in reversed(MODELS))
+    reply = subprocess.run(
+        [build / "test/fencepost-oracle"], check=True, text=True,
+        input=f"{GRAPH_BUDGET} {wanted}\n{lower(program)}", stdout=subprocess.PIPE)
+    return {model: read_truth(found)
+            for model, found in zip(MODELS, json.loads(reply.stdout)) if found}
 
 
 def is_composed(program):
@@ -71,7 +83,8 @@ class Bench:
     """A build of Fencepost, a folder to work in, and a tally of the work.
     With `patience`, programs too big for the oracle get that many seconds."""
 
-    def __init__(self, build, folder, patience=None):
+    def __init__(self, build, folder, patience=None, models=tuple(MODELS)):
+        self.models = models
         self.patience = patience
         self.build = Path(build)
         self.folder = Path(folder)
@@ -154,11 +167,26 @@ class Subject:
         return True
 
     def ask(self, engine, options="", level="-O0", outcomes=True):
-        """The product's answers, by model. A state search that hands rc11 over to
-        graphs has none for it."""
-        models = MODELS
+        """The product's answers, by model. A state search has none for the machines,
+        nor for rc11 if it hands that over to graphs."""
+        left_out = set()
         if self.mixed_sizes or (engine == "auto" and self.restless):
-            models = HARDWARE
+            left_out.add("rc11")
+        if engine == "states" or (engine == "auto" and self.restless) or self.is_too_big(MACHINES):
+            left_out.update(MACHINES)
+        answers = {}
+        # Each group has a time limit to itself.
+        for group in (CHAIN, MACHINES):
+            models = [each for each in group if each in self.bench.models and each not in left_out]
+            if models:
+                answers.update(self.ask_about(models, engine, options, level, outcomes))
+        return answers
+
+    def is_too_big(self, models):
+        """Whether the oracle gave up under these models, though not under others."""
+        return bool(self.truth) and not any(each in self.truth for each in models)
+
+    def ask_about(self, models, engine, options, level, outcomes):
         words = [f"--engine={engine}", f"--model={','.join(models)}",
                  "--diagnose=off", options]
         if self.endless:
@@ -237,16 +265,11 @@ class AxiomaticSubject(Subject):
         """Consults the oracle, which gives up on a big program."""
         if self.endless:
             return True
-        reply = subprocess.run(
-            [self.bench.build / "test/fencepost-oracle"], check=True, text=True,
-            input=f"{GRAPH_BUDGET}\n{lower(self.program)}",
-            stdout=subprocess.PIPE)
-        found = json.loads(reply.stdout)
-        if found:
-            self.truth = dict(zip(MODELS, map(read_truth, found)))
-        else:
-            self.restless = True
-        return bool(found)
+        self.truth = consult_oracle(self.bench.build, self.program, self.bench.models)
+        self.restless |= not self.truth
+        if self.is_too_big(MACHINES) and set(MACHINES) & set(self.bench.models):
+            self.bench.counts["too big under arm and riscv"] += 1
+        return bool(self.truth)
 
 
 class ComposedSubject(Subject):

@@ -10,8 +10,10 @@ std::istream &operator>>(std::istream &In, Expression &E) {
     return In;
   if (E.Operator == '#' || E.Operator == 'r')
     return In >> E.Leaf;
-  E.Operands.resize(2);
-  return In >> E.Operands[0] >> E.Operands[1];
+  E.Operands.resize(E.Operator == '?' ? 3 : 2);
+  for (Expression &Operand : E.Operands)
+    In >> Operand;
+  return In;
 }
 
 std::istream &operator>>(std::istream &In, Instruction &I) {
@@ -23,12 +25,7 @@ std::istream &operator>>(std::istream &In, Instruction &I) {
   return In >> I.Place >> I.Condition >> I.Value;
 }
 
-} // namespace
-
-uint64_t Expression::evaluate(const Registers &From) const {
-  if (Operands.empty())
-    return Operator == 'r' ? From.at(Leaf) : Leaf;
-  uint64_t A = Operands[0].evaluate(From), B = Operands[1].evaluate(From);
+uint64_t apply(char Operator, uint64_t A, uint64_t B) {
   switch (Operator) {
   case '+':
     return A + B;
@@ -38,11 +35,29 @@ uint64_t Expression::evaluate(const Registers &From) const {
     return A & B;
   case '|':
     return A | B;
+  case '>':
+    return A >> B;
   case '=':
     return A == B;
   default:
     return A != B;
   }
+}
+
+} // namespace
+
+Word Expression::evaluate(const Registers &From) const {
+  if (Operands.empty())
+    return Operator == 'r' ? From.at(Leaf) : Word{Leaf};
+  Word A = Operands[0].evaluate(From);
+  if (Operator == '?') {
+    Word Chosen = Operands[A.Bits ? 1 : 2].evaluate(From);
+    Chosen.From.Picked |= A.From.all();
+    return Chosen;
+  }
+  Word B = Operands[1].evaluate(From);
+  return {apply(Operator, A.Bits, B.Bits),
+          {A.From.Computed | B.From.Computed, A.From.Picked | B.From.Picked}};
 }
 
 std::optional<Code> readCode(std::istream &In) {
@@ -56,7 +71,7 @@ std::optional<Code> readCode(std::istream &In) {
     for (Instruction &I : Thread)
       In >> I;
   }
-  if (!In || Result.Threads.empty())
+  if (!In || Result.Threads.empty() || Result.Threads.size() > MaxEvents)
     return std::nullopt;
   return Result;
 }

@@ -10,7 +10,15 @@
 
 namespace oracle {
 
-using Registers = std::vector<uint64_t>;
+struct Word {
+  uint64_t Bits = 0;
+  Dependencies From;
+
+  /// Dependencies only forbid, so a round that adds some has changed nothing.
+  bool operator==(const Word &Other) const { return Bits == Other.Bits; }
+};
+
+using Registers = std::vector<Word>;
 
 /// Each update sets this register to whether it wrote.
 inline constexpr int WroteRegister = 0;
@@ -18,11 +26,13 @@ inline constexpr int WroteRegister = 0;
 inline constexpr int ArgumentRegister = 1;
 
 struct Expression {
-  char Operator = '#'; ///< '#' is the constant Leaf and 'r' the register Leaf.
+  /// '#' is the constant Leaf and 'r' the register Leaf. '?' has three operands,
+  /// of which the first picks one of the others. The rest have two.
+  char Operator = '#';
   uint64_t Leaf = 0;
   std::vector<Expression> Operands;
 
-  uint64_t evaluate(const Registers &From) const;
+  Word evaluate(const Registers &From) const;
 };
 
 enum class Opcode : uint8_t {
@@ -51,7 +61,8 @@ struct Instruction {
     Blocking = 2, ///< It waits until Condition holds.
     Quiet = 4,    ///< Its write is no change for a loop, which will undo it.
     Linked = 8,   ///< A load-linked or store-conditional.
-    Call = 16     ///< A library's: if it fails, it is only a load.
+    Call = 16,    ///< A library's: if it fails, it is only a load.
+    Compares = 32 ///< A compare-exchange.
   };
 
   Opcode Does = Opcode::Set;

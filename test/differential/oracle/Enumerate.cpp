@@ -1,109 +1,36 @@
 // Every model here allows each prefix of a graph that it allows. So it is
 // enough to extend every allowed graph by every thread's next event, in every
-// way, and to remember the graphs already met.
+// way, and to remember the graphs already met. On the Machines a read may also
+// await a write that is added later; Foresight.h says which.
 
 #include "Enumerate.h"
 
-#include <algorithm>
-#include <string>
+#include "Execution.h"
+#include "Foresight.h"
+#include "State.h"
+
 #include <unordered_set>
 
 namespace oracle {
 namespace {
 
-/// The current round of a loop.
-struct Round {
-  size_t Start = 0; ///< Its first instruction.
-  Registers Values; ///< As they were there.
-  size_t EventsBefore = 0;
-  uint64_t IdleBefore = 0; ///< How many earlier rounds changed nothing.
-  bool Changed = false;
-  bool Spurious = false;
-};
-
-struct Thread {
-  enum Status : uint8_t {
-    Unborn,
-    Running,
-    Finished,
-    Spinning, ///< Its last round changed nothing, so it does no more.
-    Stopped   ///< By an assumption or an assertion.
-  };
-
-  Status Is = Unborn;
-  size_t Next = 0;
-  Registers Values;
-  std::string Choices;
-  int Last = None;           ///< Its latest event.
-  int Link = None;           ///< Its latest load-linked.
-  std::vector<Round> Rounds; ///< Of the loops that it is in, outermost first.
-};
-
-struct State {
-  Graph Events;
-  std::vector<Thread> Threads;
-  Models Allowed;
-  Outcome Printed;
-
-  int append(Event E) {
-    Events.push_back(E);
-    return Threads[E.Thread].Last = static_cast<int>(Events.size()) - 1;
-  }
-
-  void insertWrite(const Event &Write) {
-    for (Event &E : Events)
-      if (E.Is == Event::Write && E.Place == Write.Place &&
-          E.Rank >= Write.Rank)
-        ++E.Rank;
-    append(Write);
-  }
-
-  /// None, for the initial value, and then the writes in coherence order.
-  std::vector<int> writesTo(int Place) const {
-    std::vector<int> Writes{None};
-    for (int I = 0; I < static_cast<int>(Events.size()); ++I)
-      if (Events[I].Is == Event::Write && Events[I].Place == Place) {
-        Writes.resize(std::max<size_t>(Writes.size(), Events[I].Rank + 1));
-        Writes[Events[I].Rank] = I;
-      }
-    return Writes;
-  }
-
-  uint64_t valueOf(int Write) const {
-    return Write == None ? 0 : Events[Write].Value;
-  }
-  uint64_t newest(int Place) const { return valueOf(writesTo(Place).back()); }
-
-  /// Equal for two states just if their graphs and choices are, in whatever
-  /// order the events were added.
-  std::string key() const {
-    std::vector<std::string> Parts(Threads.size());
-    for (const Event &E : Events) {
-      int Rank = E.Source == None ? E.Rank : Events[E.Source].Rank;
-      Parts[E.Thread] += static_cast<char>(E.Is * MaxEvents + Rank);
-      Parts[E.Thread] += E.InUpdate ? 'u' : '-';
-    }
-    std::string Key;
-    for (size_t T = 0; T < Threads.size(); ++T)
-      Key += Parts[T] + '\xfe' + Threads[T].Choices + '\xff';
-    return Key;
-  }
-};
-
 class Enumerator {
 public:
-  Enumerator(const Code &Program, size_t Budget)
-      : Program(Program), Budget(Budget) {}
+  Enumerator(const Code &Program, size_t Budget, const Foresight &Known)
+      : Program(Program), Budget(Budget), Known(Known), Learnt(Known) {}
 
-  std::optional<AllFindings> run() {
-    State Start{{}, std::vector<Thread>(Program.Threads.size()), ~Models()};
+  /// False if the program is too big.
+  bool run(Models Wanted) {
+    State Start{{}, std::vector<Thread>(Program.Threads.size()), Wanted};
     for (Thread &T : Start.Threads)
       T.Values.resize(Program.RegisterCount);
     Start.Threads[0].Is = Thread::Running;
-    runLocally(Start, 0);
-    extend(Start);
-    return TooBig ? std::nullopt : std::optional(Found);
+    proceed(Start, 0);
+    return !TooBig;
   }
+
+  const Findings &found(size_t Model) const { return Found[Model]; }
+  const Foresight &learnt() const { return Learnt; }
 
 private:
   const Instruction &nextOf(const State &S, int T) const {
@@ -117,20 +44,35 @@ private:
   }
 
   void runLocally(State &S, int T);
+  void proceed(State &S, int T);
+  bool isHopeless(const State &S) const;
   void visit(State S, int T);
+  void supply(State S, int T, size_t From = 0);
   void extend(const State &S);
   bool stepAlone(const State &S, int T);
+  void write(const State &S, Event Write);
   void store(const State &S, int T);
   void read(const State &S, int T);
+  void take(const State &S, Event Read);
   bool isStuck(const State &S, int T) const;
   void conclude(const State &S);
 
   const Code &Program;
   size_t Budget;
+  const Foresight &Known;
+  Foresight Learnt;
   bool TooBig = false;
   std::unordered_set<std::string> Seen;
-  AllFindings Found;
+  std::array<Findings, ModelCount> Found;
 };
+
+/// The threads that may still write.
+ThreadSet liveThreads(const State &S) {
+  ThreadSet Live = 0;
+  for (size_t T = 0; T < S.Threads.size(); ++T)
+    Live |= ThreadSet{S.Threads[T].Is <= Thread::Running} << T;
+  return Live;
+}
 
 void repeatRound(Thread &T, uint64_t IdleAllowed, size_t Events) {
   Round &R = T.Rounds.back();
@@ -148,8 +90,10 @@ void Enumerator::runLocally(State &S, int T) {
   Thread &Self = S.Threads[T];
   while (Self.Is == Thread::Running && nextOf(S, T).Does < Opcode::Choose) {
     const Instruction &I = nextOf(S, T);
-    bool Holds = I.Condition.evaluate(Self.Values);
-    uint64_t Value = I.Value.evaluate(Self.Values);
+    Word Condition = I.Condition.evaluate(Self.Values);
+    Word Value = I.Value.evaluate(Self.Values);
+    bool Holds = Condition.Bits;
+    Self.Control |= Condition.From.all();
     ++Self.Next;
     switch (I.Does) {
     case Opcode::Set:
@@ -162,36 +106,71 @@ void Enumerator::runLocally(State &S, int T) {
       Self.Rounds.push_back({Self.Next, Self.Values, S.Events.size()});
       break;
     case Opcode::Again:
-      repeatRound(Self, Value, S.Events.size());
+      repeatRound(Self, Value.Bits, S.Events.size());
       break;
     case Opcode::Leave:
       Self.Rounds.pop_back();
       break;
     case Opcode::Print:
-      S.Printed.emplace(I.Target, Self.Values[I.Target]);
+      S.Printed.emplace(I.Target, Self.Values[I.Target].Bits);
       break;
     default:
       if (!Holds)
         Self.Is = Thread::Stopped;
       if (!Holds && I.Does == Opcode::Assert)
-        record(S, [&](Findings &F) { F.FailedAssertions.insert(I.Number); });
+        S.FailedAssertions.insert(I.Number);
     }
   }
+}
+
+/// Goes on from an allowed state, in which T has just been given its turn.
+void Enumerator::proceed(State &S, int T) {
+  runLocally(S, T);
+  if (!S.awaits())
+    record(S, [&](Findings &F) {
+      F.FailedAssertions.insert(S.FailedAssertions.begin(),
+                                S.FailedAssertions.end());
+    });
+  extend(S);
+}
+
+/// Whether a read awaits a write that no thread is left to make.
+bool Enumerator::isHopeless(const State &S) const {
+  return std::ranges::any_of(S.Events, [&](const Event &E) {
+    return E.Source == Awaited && !Known.mayBeWritten(E, liveThreads(S));
+  });
 }
 
 /// S is an allowed state to which thread T has just added its next instruction.
 void Enumerator::visit(State S, int T) {
   TooBig |= S.Events.size() > MaxEvents || Seen.size() > Budget;
-  if (TooBig || !Seen.insert(S.key()).second)
+  if (TooBig || isHopeless(S) || !Seen.insert(S.key()).second)
     return;
   Judgement Verdict = judge(S.Events, S.Allowed);
   S.Allowed = Verdict.Allowed;
   if (S.Allowed.none())
     return;
   Found[RC11].RacyPlaces.merge(Verdict.RacyPlaces);
+  if (Verdict.Causes)
+    Learnt.learn(S.Events, *Verdict.Causes);
   ++S.Threads[T].Next;
-  runLocally(S, T);
-  extend(S);
+  proceed(S, T);
+}
+
+/// Visits S with its newest event, a write of T, given to each subset of the
+/// reads that await such a write. Those before event From are settled.
+void Enumerator::supply(State S, int T, size_t From) {
+  const Event &Write = S.Events.back();
+  for (size_t I = From; I < S.Events.size(); ++I) {
+    const Event &Read = S.Events[I];
+    if (Read.Source != Awaited || Read.Thread == T ||
+        Read.Place != Write.Place || Read.Value != Write.Value)
+      continue;
+    State Given = S;
+    Given.Events[I].Source = S.Threads[T].Last;
+    supply(std::move(Given), T, I + 1);
+  }
+  visit(std::move(S), T);
 }
 
 void Enumerator::extend(const State &S) {
@@ -219,11 +198,11 @@ bool Enumerator::stepAlone(const State &S, int T) {
     return false;
   State Next = S;
   Thread &Self = Next.Threads[T];
-  uint64_t Value = I.Value.evaluate(Self.Values);
+  uint64_t Value = I.Value.evaluate(Self.Values).Bits;
   switch (I.Does) {
   case Opcode::Choose:
     for (int Choice = 0; Choice < I.Number; ++Choice) {
-      Self.Values[I.Target] = Choice;
+      Self.Values[I.Target] = {static_cast<uint64_t>(Choice)};
       Self.Choices = S.Threads[T].Choices + static_cast<char>(Choice);
       visit(Next, T);
     }
@@ -234,12 +213,12 @@ bool Enumerator::stepAlone(const State &S, int T) {
   case Opcode::Create:
     Next.append({.Thread = I.Number, .Source = Next.append({.Thread = T})});
     Next.Threads[I.Number].Is = Thread::Running;
-    Next.Threads[I.Number].Values[ArgumentRegister] = Value;
+    Next.Threads[I.Number].Values[ArgumentRegister] = {Value};
     runLocally(Next, I.Number);
     break;
   case Opcode::Join:
     Next.append({.Thread = T, .Source = S.Threads[I.Number].Last});
-    Self.Values[I.Target] = S.valueOf(S.Threads[I.Number].Last);
+    Self.Values[I.Target] = {S.valueOf(S.Threads[I.Number].Last)};
     break;
   default:
     Next.append({.Thread = T, .Value = Value});
@@ -249,73 +228,106 @@ bool Enumerator::stepAlone(const State &S, int T) {
   return true;
 }
 
-void Enumerator::store(const State &S, int T) {
-  const Instruction &I = nextOf(S, T);
-  const Registers &Values = S.Threads[T].Values;
-  Event Write{.Is = Event::Write,
-              .Ordering = I.Ordering,
-              .Thread = T,
-              .Place = static_cast<int>(I.Place.evaluate(Values)),
-              .Value = I.Value.evaluate(Values)};
-  int Ranks = static_cast<int>(S.writesTo(Write.Place).size());
-  for (Write.Rank = 1; Write.Rank <= Ranks; ++Write.Rank) {
+/// Adds a write at its Rank, or at each rank if it has none.
+void Enumerator::write(const State &S, Event Write) {
+  int Last = Write.Rank ? Write.Rank
+                        : static_cast<int>(S.writesTo(Write.Place).size());
+  for (Write.Rank = std::max(Write.Rank, 1); Write.Rank <= Last; ++Write.Rank) {
     State Next = S;
     Next.insertWrite(Write);
-    visit(std::move(Next), T);
+    supply(std::move(Next), Write.Thread);
   }
 }
 
-/// Runs a Load or an Update.
+void Enumerator::store(const State &S, int T) {
+  const Instruction &I = nextOf(S, T);
+  Word Place = I.Place.evaluate(S.Threads[T].Values);
+  Word Value = I.Value.evaluate(S.Threads[T].Values);
+  write(S, {.Is = Event::Write,
+            .Ordering = I.Ordering,
+            .Thread = T,
+            .Place = static_cast<int>(Place.Bits),
+            .Value = Value.Bits,
+            .Address = Place.From,
+            .Data = Value.From});
+}
+
+/// Runs a Load or an Update, with each value that it may read.
 void Enumerator::read(const State &S, int T) {
   const Instruction &I = nextOf(S, T);
-  bool IsUpdate = I.Does == Opcode::Update;
-  bool Linked = I.Number & Instruction::Linked;
-  int Place = static_cast<int>(I.Place.evaluate(S.Threads[T].Values));
-  for (int Source : S.writesTo(Place)) {
-    State Next = S;
-    Thread &Self = Next.Threads[T];
-    Event Read{.Is = Event::Read,
-               .Ordering = I.Ordering,
-               .InUpdate = IsUpdate,
-               .Thread = T,
-               .Place = Place,
-               .Source = Source,
-               .Value = S.valueOf(Source)};
-    Self.Values[I.Target] = Read.Value;
-    if (!IsUpdate) {
-      int Index = Next.append(Read);
-      Self.Link = Linked ? Index : Self.Link;
-      visit(std::move(Next), T);
-      continue;
-    }
+  Word Place = I.Place.evaluate(S.Threads[T].Values);
+  bool Compares = I.Number & Instruction::Compares;
+  Event Read{.Is = Event::Read,
+             .Ordering = I.Ordering,
+             .OtherOrdering = Compares ? I.FailureOrdering : Order::Plain,
+             .InUpdate = I.Does == Opcode::Update,
+             .IsCompareExchange = Compares,
+             .Thread = T,
+             .Instruction = S.Threads[T].Next,
+             .Place = static_cast<int>(Place.Bits),
+             .Address = Place.From};
+  for (int Source : S.writesTo(Read.Place)) {
+    Read.Source = Source;
+    Read.Value = S.valueOf(Source);
+    take(S, Read);
+  }
+  Read.Source = Awaited;
+  for (uint64_t Value : Known.valuesFor(Read, liveThreads(S))) {
+    Read.Value = Value;
+    take(S, Read);
+  }
+}
 
-    bool Succeeds = Linked ? S.Events[Self.Link].Source == Source
-                           : I.Condition.evaluate(Self.Values);
-    if (Succeeds) {
-      Event Write = Read;
-      Write.Is = Event::Write;
-      Write.Source = None;
-      Write.Rank = Source == None ? 1 : S.Events[Source].Rank + 1;
-      Write.Value = I.Value.evaluate(Self.Values);
-      State Wrote = Next;
-      Wrote.append(Read);
-      Wrote.insertWrite(Write);
-      Wrote.Threads[T].Values[WroteRegister] = 1;
-      if (Write.Value != Read.Value && !(I.Number & Instruction::Quiet))
-        for (Round &R : Wrote.Threads[T].Rounds)
-          R.Changed = true;
-      visit(std::move(Wrote), T);
-    }
-    if (Succeeds ? I.Number & Instruction::Weak
-                 : !(I.Number & Instruction::Blocking)) {
-      Read.Ordering = I.FailureOrdering;
-      Read.InUpdate = !(I.Number & Instruction::Call);
-      Next.append(Read);
-      Self.Values[WroteRegister] = 0;
-      for (Round &R : Self.Rounds)
-        R.Spurious |= Succeeds || Linked;
-      visit(std::move(Next), T);
-    }
+/// Adds a read, and the write that follows it if it is an update that succeeds.
+void Enumerator::take(const State &S, Event Read) {
+  int T = Read.Thread;
+  const Instruction &I = nextOf(S, T);
+  bool Linked = I.Number & Instruction::Linked;
+  State Next = S;
+  Thread &Self = Next.Threads[T];
+  Self.Values[I.Target] = {Read.Value,
+                           {EventSet{1} << S.Events.size() % MaxEvents}};
+  if (!Read.InUpdate) {
+    int Index = Next.append(Read);
+    Self.Link = Linked ? Index : Self.Link;
+    visit(std::move(Next), T);
+    return;
+  }
+
+  Word Condition = I.Condition.evaluate(Self.Values);
+  Read.Compared = Condition.From.all();
+  Dependencies Decided{.Picked = Read.Compared};
+  bool Succeeds =
+      Linked ? S.Events[Self.Link].Source == Read.Source : Condition.Bits != 0;
+  if (Succeeds) {
+    Word Value = I.Value.evaluate(Self.Values);
+    Event Write = Read;
+    Write.Is = Event::Write;
+    Write.Source = None;
+    if (Read.Source != Awaited)
+      Write.Rank = Read.Source == None ? 1 : S.Events[Read.Source].Rank + 1;
+    Write.Value = Value.Bits;
+    Write.Data = Value.From;
+    State Wrote = Next;
+    Wrote.append(Read);
+    Thread &Writer = Wrote.Threads[T];
+    Writer.Values[WroteRegister] = {1, Decided};
+    Writer.Values[I.Target].From.Picked = Read.Compared;
+    if (Write.Value != Read.Value && !(I.Number & Instruction::Quiet))
+      for (Round &R : Writer.Rounds)
+        R.Changed = true;
+    write(Wrote, Write);
+  }
+  if (Succeeds ? I.Number & Instruction::Weak
+               : !(I.Number & Instruction::Blocking)) {
+    Read.Ordering = I.FailureOrdering;
+    Read.OtherOrdering = Read.IsCompareExchange ? I.Ordering : Order::Plain;
+    Read.InUpdate = !(I.Number & Instruction::Call);
+    Next.append(Read);
+    Self.Values[WroteRegister] = {0, Decided};
+    for (Round &R : Self.Rounds)
+      R.Spurious |= Succeeds || Linked;
+    visit(std::move(Next), T);
   }
 }
 
@@ -327,8 +339,9 @@ bool Enumerator::isStuck(const State &S, int T) const {
     if (I.Does != Opcode::Update || !(I.Number & Instruction::Blocking))
       return I.Does == Opcode::Join;
     Registers Values = Self.Values;
-    Values[I.Target] = S.newest(static_cast<int>(I.Place.evaluate(Values)));
-    return !I.Condition.evaluate(Values);
+    Values[I.Target] = {
+        S.newest(static_cast<int>(I.Place.evaluate(Values).Bits))};
+    return !I.Condition.evaluate(Values).Bits;
   }
   if (Self.Is != Thread::Spinning)
     return Self.Is != Thread::Stopped;
@@ -357,12 +370,17 @@ bool Enumerator::isStuck(const State &S, int T) const {
 /// Records the execution if it has ended. Once main has finished, a thread that
 /// is stuck is no deadlock.
 void Enumerator::conclude(const State &S) {
+  if (S.awaits())
+    return;
   for (int T = 0; T < static_cast<int>(S.Threads.size()); ++T)
     if (!isStuck(S, T))
       return;
+  Execution Run(S.Events);
+  bool Cyclic = !(Run.Sb | Run.Spawn | Run.Rf).acyclic();
   record(S, [&](Findings &F) {
     if (S.Threads[0].Is == Thread::Finished) {
       ++F.Executions;
+      F.Cyclic += Cyclic;
       F.Outcomes.insert(S.Printed);
     } else {
       F.Deadlock = true;
@@ -370,10 +388,30 @@ void Enumerator::conclude(const State &S) {
   });
 }
 
+/// Enumerates until nothing new is learnt, and notes what the last time found.
+void settle(const Code &Program, Models Wanted, size_t Budget,
+            AllFindings &Found) {
+  for (Foresight Known; Wanted.any();) {
+    Enumerator Pass(Program, Budget, Known);
+    if (!Pass.run(Wanted))
+      return;
+    if (Pass.learnt().offersSameAs(Known)) {
+      for (size_t M = 0; M < ModelCount; ++M)
+        if (Wanted[M])
+          Found[M] = Pass.found(M);
+      return;
+    }
+    Known = Pass.learnt();
+  }
+}
+
 } // namespace
 
-std::optional<AllFindings> enumerate(const Code &Program, size_t Budget) {
-  return Enumerator(Program, Budget).run();
+AllFindings enumerate(const Code &Program, Models Wanted, size_t Budget) {
+  AllFindings Found;
+  settle(Program, Wanted & ~Machines, Budget, Found);
+  settle(Program, Wanted & Machines, Budget, Found);
+  return Found;
 }
 
 } // namespace oracle

@@ -1,5 +1,7 @@
-// Reads a budget and a program from standard input, and prints what sc, tso,
-// pso and rc11 allow as a JSON array, or null if the program is too big.
+// Reads a budget, a set of models and a program from standard input. Prints a
+// JSON array of what sc, tso, pso, rc11, arm and riscv allow, with null where
+// the model is not wanted or the program is too big. The set has a binary digit
+// for each model, and sc's is the last.
 
 #include "Enumerate.h"
 
@@ -18,14 +20,22 @@ void print(const Outcome::value_type &Printed) {
 }
 
 void print(const Findings &Found) {
-  std::cout << R"({"executions":)" << Found.Executions << R"(,"deadlock":)"
-            << Found.Deadlock << R"(,"assertions":)";
+  std::cout << R"({"executions":)" << Found.Executions << R"(,"cyclic":)"
+            << Found.Cyclic << R"(,"deadlock":)" << Found.Deadlock
+            << R"(,"assertions":)";
   print(Found.FailedAssertions);
   std::cout << R"(,"races":)";
   print(Found.RacyPlaces);
   std::cout << R"(,"outcomes":)";
   print(Found.Outcomes);
   std::cout << '}';
+}
+
+void print(const std::optional<Findings> &Found) {
+  if (Found)
+    print(*Found);
+  else
+    std::cout << "null";
 }
 
 template <typename Range> void print(const Range &Items) {
@@ -43,15 +53,14 @@ template <typename Range> void print(const Range &Items) {
 
 int main() {
   size_t Budget = 0;
-  std::cin >> Budget;
+  Models Wanted;
+  std::cin >> Budget >> Wanted;
   std::optional<Code> Program = readCode(std::cin);
   if (!Program) {
-    std::cerr << "fencepost-oracle: the input is not a budget and a program\n";
+    std::cerr << "fencepost-oracle: the input is not a budget, models and a "
+                 "program\n";
     return 2;
   }
-  if (std::optional<AllFindings> Found = enumerate(*Program, Budget))
-    print(*Found);
-  else
-    std::cout << "null";
+  print(enumerate(*Program, Wanted, Budget));
   std::cout << '\n';
 }

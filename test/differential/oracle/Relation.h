@@ -10,12 +10,19 @@
 
 namespace oracle {
 
+/// A bit for each event.
+using EventSet = uint64_t;
+
 class Relation {
 public:
   explicit Relation(size_t Size) : Size(Size) {}
 
   void add(size_t From, size_t To, bool If = true) {
     Rows[From] |= uint64_t{If} << To;
+  }
+  void addAll(EventSet From, size_t To) {
+    for (; From; From &= From - 1)
+      add(std::countr_zero(From), To);
   }
   bool has(size_t From, size_t To) const { return Rows[From] >> To & 1; }
 
@@ -58,6 +65,14 @@ public:
     for (size_t Via = 0; Via < Size; ++Via)
       for (size_t I = 0; I < Size; ++I)
         Result.Rows[I] |= Result.has(I, Via) ? Result.Rows[Via] : 0;
+    return Result;
+  }
+  /// Any number of steps.
+  Relation star() const { return closure().optional(); }
+  Relation inverse() const {
+    Relation Result(Size);
+    for (size_t I = 0; I < Size; ++I)
+      Result.addAll(Rows[I], I);
     return Result;
   }
 
