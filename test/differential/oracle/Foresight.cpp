@@ -19,9 +19,11 @@ void Foresight::learn(const Graph &Events, const Relation &Causes) {
     bool Owes = false;
     for (size_t J = 0; J < Events.size(); ++J) {
       const Event &Read = Events[J];
-      if (Causes.has(J, I))
-        Owes |= Read.Source == Awaited;
-      else if (isRead(Read) && Read.Thread == Write.Thread && J < I)
+      bool IsKept = Causes.has(J, I);
+      Owes |= IsKept && Read.Source == Awaited;
+      bool IsExpected = (Write.Compared >> J & 1) && J + 1 < I;
+      if (isRead(Read) && Read.Thread == Write.Thread && J < I &&
+          (!IsKept || IsExpected))
         Passed.emplace(Read.Thread, Read.Instruction);
     }
     if (!Owes)

@@ -10,6 +10,9 @@
 // awaits. Foresight collects both facts from every graph, and the enumeration is
 // repeated until it learns no more. To know too much costs only time, since an
 // execution counts only when each read has its write and the axioms hold.
+//
+// A compare-exchange keeps more in order when it succeeds than when it fails. So
+// a read that gives it its expected value counts as passed in any case.
 
 #ifndef FENCEPOST_TEST_ORACLE_FORESIGHT_H
 #define FENCEPOST_TEST_ORACLE_FORESIGHT_H
