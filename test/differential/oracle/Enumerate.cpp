@@ -312,7 +312,6 @@ void Enumerator::take(const State &S, Event Read) {
     Wrote.append(Read);
     Thread &Writer = Wrote.Threads[T];
     Writer.Values[WroteRegister] = {1, Decided};
-    Writer.Values[I.Target].From.Picked = Read.Compared;
     if (Write.Value != Read.Value && !(I.Number & Instruction::Quiet))
       for (Round &R : Writer.Rounds)
         R.Changed = true;
