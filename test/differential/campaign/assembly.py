@@ -57,6 +57,8 @@ class Assembler:
 
     def value(self, tree):
         """A register that holds the expression."""
+        if isinstance(tree, list) and tree[-1] == "arg":
+            return self.value(tree[1])
         if isinstance(tree, str):
             return self.registers[tree]
         result = self.temporary()

@@ -9,19 +9,26 @@ from generate import LOADS, STORES, UPDATES, Generator, op
 from program import CARRIERS, walk
 
 
+def opaque(tree):
+    """The same value, of which a compiler knows nothing. It may remove a dependency
+    that cannot change the result. The threads' argument is zero."""
+    return ["+", tree, "arg"]
+
+
 def nought(tree):
     """Zero, computed from a small value."""
-    return [">>", tree, 30]
+    return [">>", opaque(tree), 30]
 
 
 class RingGenerator(Generator):
     # The methods that change how a value comes from the first access.
     DETOURS = {"carried": 5, "decoyed": 3, "overwritten": 1, "selected": 4,
-               "picked": 4, "forwarded": 4, "reread": 2, "exchanged": 3, "compared": 4}
+               "picked": 4, "forwarded": 4, "reread": 2, "exchanged": 3, "compared": 4,
+               "read_again": 2}
     # Those that make the thread's last access from it.
     USES = {"unused": 7, "data": 7, "address": 5, "table": 2, "control": 3,
             "guarded": 2, "address_before": 2, "fenced": 3, "awaiting": 2,
-            "asserted": 1}
+            "asserted": 1, "ordered": 3}
     # Those that add to a finished thread.
     EXTRAS = {"second_write": 4, "second_read": 3, "under_mutex": 2,
               "under_spin_lock": 1}
@@ -66,7 +73,7 @@ class RingGenerator(Generator):
         return self.pick(["d", "e"] if self.chance(0.2) else ["de"[self.depth % 2]])
 
     def holds(self, tree):
-        return [self.pick(["==", "!=", "!="]), tree, self.pick([0, 0, 1, 2, 7])]
+        return [self.pick(["==", "!=", "!="]), opaque(tree), self.pick([0, 0, 1, 2, 7])]
 
     # Detours. Each takes an expression, and gives statements and a new one.
 
@@ -90,7 +97,7 @@ class RingGenerator(Generator):
         if self.chance(0.7):
             return [], self.holds(tree), *self.pick([(1, 2), (2, 1)])
         load = self.load(self.scratch(), "relaxed")
-        return load, self.holds(load[0]["reg"]), *self.pick([(tree, 1), (1, tree)])
+        return load, self.holds(load[0]["reg"]), *self.pick([(tree, 3), (3, tree)])
 
     def selected(self, tree):
         before, *operands = self.alternatives(tree)
@@ -122,6 +129,11 @@ class RingGenerator(Generator):
         loads = self.load(var, "relaxed") + self.load(var, "relaxed")
         loads[0]["index"] = nought(tree)
         return loads[self.pick([0, 1]):], loads[1]["reg"]
+
+    def read_again(self, tree):
+        """The first access may be an update, whose own write this then sees."""
+        load = self.load(self.first)
+        return load, load[0]["reg"]
 
     def read_back(self, statements, *results):
         """One of an update's results, or a load of what it left."""
@@ -176,6 +188,17 @@ class RingGenerator(Generator):
     def fenced(self, tree):
         return self.fence() + self.unused(tree)
 
+    def ordered(self, tree):
+        """An access with a strong order, perhaps after another."""
+        def strong(var, kind):
+            access = self.touch(var, kind)[0]
+            orders = {"load": LOADS, "store": STORES}.get(access["op"], UPDATES)
+            return [{**access, "order": self.pick(orders[1:])}]
+
+        between = strong(self.pick([self.first, self.scratch()]), self.pick("RW"))
+        return self.pick([between + self.unused(tree), strong(self.last, self.last_kind),
+                          between + strong(self.last, self.last_kind)])
+
     def awaiting(self, tree):
         """A wait for another thread, on either side of the access."""
         load = self.load(self.pick([self.first, self.first, self.last]))
@@ -185,7 +208,7 @@ class RingGenerator(Generator):
 
     def asserted(self, tree):
         check = [op(self.pick(["assert", "assert", "assume"]),
-                    cond=["!=", tree, self.pick([1, 2, 3])])]
+                    cond=["!=", opaque(tree), self.pick([1, 2, 3])])]
         access = self.unused(tree)
         return self.pick([check + access, access + check, access + check])
 
@@ -216,8 +239,10 @@ class RingGenerator(Generator):
 
     def thread(self, first_kind, is_simple):
         statements = self.touch(self.first, first_kind)
+        if self.chance(0.1):
+            statements = self.update(self.first, self.pick(["add", "exchange"]), next(self.values))
         if "reg" not in statements[0]:
-            return statements + self.pick([self.fenced, self.fenced, self.unused])(0)
+            return statements + self.pick([self.fenced] * 3 + [self.ordered] * 2 + [self.unused])(0)
         tree = statements[0][self.pick(["reg", "ok"]) if "ok" in statements[0] else "reg"]
         if is_simple:
             return statements + self.pick([self.data, self.fenced, self.unused])(tree)
@@ -236,8 +261,8 @@ class RingGenerator(Generator):
         joints = ["WR"] * count
         if self.chance(0.4):
             joints[0] = self.pick(["RW", "RW", "WW"])
-        if self.chance(0.1):
-            joints[1] = self.pick(["RW", "WW"])
+            if self.chance(0.35):
+                joints[1] = self.pick(["RW", "RW", "WW"])
         elaborate = self.random.sample(range(count), self.pick([1, 2]))
         threads = []
         for self.depth in range(count):

@@ -72,7 +72,7 @@ class Hunt:
                     if NATIVE in binaries else {}
 
     def batch(self, mutation, number):
-        name = f"{mutation.family}-{mutation.feature}-{number}"
+        name = "-".join([mutation.family, mutation.feature, *mutation.models, str(number)])
         if name not in self.batches:
             folder = self.build / name
             features = [mutation.feature] if mutation.feature else []
@@ -81,7 +81,7 @@ class Hunt:
             programs = [FAMILIES[mutation.family].make(seed, features) for seed in seeds]
             self.batches[name] = [
                 (seeds[programs.index(each.program)], each)
-                for each in Bench(self.build, folder).subjects(programs)]
+                for each in Bench(self.build, folder, models=mutation.models).subjects(programs)]
         return self.batches[name]
 
     def first_catch(self, mutation, seeds):
@@ -90,6 +90,7 @@ class Hunt:
             anyway = {each.split(": ")[0] for each in probe(self.sound.build)}
             return next((f"caught by {each[:100]}" for each in caught
                          if each.split(": ")[0] not in anyway), None)
+        self.sound.models = mutation.models
         for number in range(seeds // BATCH):
             for seed, subject in self.batch(mutation, number):
                 subject.answers.clear()

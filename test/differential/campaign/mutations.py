@@ -2,6 +2,8 @@
 
 import dataclasses
 
+from product import CHAIN, MACHINES
+
 
 @dataclasses.dataclass
 class Mutation:
@@ -15,6 +17,13 @@ class Mutation:
     family: str = "accesses"
     # Given to every program, where the fault would otherwise take long to meet.
     feature: str = ""
+    models: tuple = tuple(CHAIN)
+
+
+def on_machines(name, file, text, replacement, feature=""):
+    """A fault that the oracle must catch under arm or riscv."""
+    return Mutation(name, "graph_and_axioms", file, text, replacement, "dependencies",
+                    feature, tuple(MACHINES))
 
 
 SEARCHES = [
@@ -150,4 +159,64 @@ IDENTITIES = [
              "return 0x7ead0000 + raw(currentHome()) * 0x100;"),
 ]
 
-MUTATIONS = SEARCHES + VIEWS + SHORT_CUTS + LIBRARIES + IDENTITIES
+ARM, RISCV = "runtime/model/Arm.cpp", "runtime/model/Riscv.cpp"
+INSTRUCTIONS = [
+    on_machines("arm: an acquire fence is a full one", ARM, "? ReadToAny", "? FullBarrier",
+                "fenced"),
+    on_machines("arm: an acquire fence does nothing", ARM, "? ReadToAny", "? NoBarrier",
+                "fenced"),
+    on_machines("arm: ldar passes stlr", ARM,
+                "A.Computes == Variety::Simple && A.Ordering != Order::SeqCst;", "true;",
+                "ordered"),
+    on_machines("arm: ldapr waits for stlr", ARM,
+                "A.Computes == Variety::Simple && A.Ordering != Order::SeqCst;", "false;",
+                "ordered"),
+    on_machines("arm: an exchange's write depends on its read", ARM,
+                ": Instruction::ReadIfAcquired;", ": Instruction::Read;", "read_again"),
+    on_machines("riscv: fence.tso is a full fence", RISCV, "return AllButWriteToRead;",
+                "return FullBarrier;", "fenced"),
+    on_machines("riscv: an acquire load has no fence", RISCV,
+                "readAcquires(A) ? ReadToAny : NoBarrier", "NoBarrier", "ordered"),
+    on_machines("riscv: an amo is two events", RISCV, ".IsWhole = !IsPair", ".IsWhole = false",
+                "exchanged"),
+    on_machines("riscv: lr is followed by no branch", RISCV, ".BranchesOnRead = IsPair",
+                ".BranchesOnRead = false", "compared"),
+]
+
+LABELS = "runtime/program/Dependencies.cpp"
+DEPENDENCIES = [
+    on_machines("dependency: a branch gives none", LABELS,
+                "if (Running.FollowsLabels) [[unlikely]]", "if (false)"),
+    on_machines("dependency: an address holds back no later write", LABELS,
+                "control(Needs.Place);", "", "address_before"),
+    on_machines("dependency: an address orders no load", LABELS,
+                "Needs.Place = F.Labels[0];", "Needs.Place = picking(F.Labels[0]);", "address"),
+    on_machines("dependency: data holds back all later writes", LABELS,
+                "setLabel(Cell, Size, join(Needs.Place, Needs.Data));",
+                "control(Needs.Data), setLabel(Cell, Size, join(Needs.Place, Needs.Data));"),
+    on_machines("dependency: an expected value gives none", LABELS,
+                "Needs.Data = join(Needs.Data, picking(Expected));", "", "compared"),
+    on_machines("dependency: a branch that only picks gives control",
+                "lib/instrument/Branches.cpp", "*Ahead.begin() <= Number)", "true)", "picked"),
+    on_machines("dependency: a branch that only picks gives none", "lib/instrument/Labels.cpp",
+                "return Choices.size() > 1;", "return false;", "picked"),
+    on_machines("dependency: a result has none", "lib/instrument/Dependencies.cpp",
+                "Values.store(Values.ofWord(Result, Word),", "Values.store({},", "carried"),
+]
+
+RACES, PROMISES = "runtime/graph/EarlyWrites.cpp", "runtime/graph/Promises.cpp"
+LOAD_BUFFERING = [
+    on_machines("load buffering: an update is never early", RACES,
+                "E.Writes && !Code.Releases", "E.Writes && !E.Reads && !Code.Releases"),
+    on_machines("load buffering: only the last write is early", RACES,
+                "Exits.push_back(Id);", "Exits.resize(1, Id);", "second_write"),
+    on_machines("load buffering: a promise is kept with any value", PROMISES,
+                "|| A.Does.New != writeOf(Promise).Written", ""),
+    on_machines("load buffering: a promise is kept against the axioms", PROMISES,
+                "X.Rules->keepsNewestWhole();", "true;"),
+    on_machines("load buffering: an execution has one promise at most", PROMISES,
+                "if (IsDeclined ||", "if (IsDeclined || G.promises() ||", "second_write"),
+]
+
+MUTATIONS = (SEARCHES + VIEWS + SHORT_CUTS + LIBRARIES + IDENTITIES + INSTRUCTIONS +
+             DEPENDENCIES + LOAD_BUFFERING)
