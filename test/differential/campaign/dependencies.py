@@ -24,7 +24,7 @@ class RingGenerator(Generator):
     # The methods that change how a value comes from the first access.
     DETOURS = {"carried": 5, "decoyed": 3, "overwritten": 1, "selected": 4,
                "picked": 4, "forwarded": 4, "reread": 2, "exchanged": 3, "compared": 4,
-               "read_again": 2}
+               "read_again": 2, "gathered": 2}
     # Those that make the thread's last access from it.
     USES = {"unused": 7, "data": 7, "address": 5, "table": 2, "control": 3,
             "guarded": 2, "address_before": 2, "fenced": 3, "awaiting": 2,
@@ -41,6 +41,7 @@ class RingGenerator(Generator):
         self.values = itertools.cycle([1, 2, 3])
         self.first = self.last = "x"
         self.last_kind = "W"
+        self.senders = set()  # The threads that must also store to p0.
 
     def draw(self, weights):
         names = [name for name in weights if name not in self.without]
@@ -134,6 +135,12 @@ class RingGenerator(Generator):
         """The first access may be an update, whose own write this then sees."""
         load = self.load(self.first)
         return load, load[0]["reg"]
+
+    def gathered(self, tree):
+        """A second value from the thread before, which is read only after the first."""
+        self.senders.add(self.depth - 1)
+        load = self.load("p0", "relaxed")
+        return [op("if", cond=["!=", opaque(tree), 0], body=load)], load[0]["reg"]
 
     def read_back(self, statements, *results):
         """One of an update's results, or a load of what it left."""
@@ -270,6 +277,8 @@ class RingGenerator(Generator):
             self.last_kind = joints[self.depth][0]
             threads.append(self.thread(joints[self.depth - 1][1],
                                        self.depth not in [0, *elaborate[1:]]))
+        for index in sorted(self.senders):
+            threads[index][-1:-1] = self.store("p0", "relaxed", next(self.values))
         return threads
 
     def assemble(self, threads, counts=()):

@@ -209,13 +209,13 @@ LOAD_BUFFERING = [
     on_machines("load buffering: an update is never early", RACES,
                 "E.Writes && !Code.Releases", "E.Writes && !E.Reads && !Code.Releases"),
     on_machines("load buffering: only the last write is early", RACES,
-                "Exits.push_back(Id);", "Exits.resize(1, Id);", "second_write"),
+                "Exits.push_back(Id);", "Exits.resize(1, Id);", "gathered"),
     on_machines("load buffering: a promise is kept with any value", PROMISES,
                 "|| A.Does.New != writeOf(Promise).Written", ""),
     on_machines("load buffering: a promise is kept against the axioms", PROMISES,
                 "X.Rules->keepsNewestWhole();", "true;"),
     on_machines("load buffering: an execution has one promise at most", PROMISES,
-                "if (IsDeclined ||", "if (IsDeclined || G.promises() ||", "second_write"),
+                "if (IsDeclined ||", "if (IsDeclined || G.promises() ||", "gathered"),
 ]
 
 MUTATIONS = (SEARCHES + VIEWS + SHORT_CUTS + LIBRARIES + IDENTITIES + INSTRUCTIONS +

@@ -28,7 +28,10 @@ sem_t semaphore;
 struct pair {
   unsigned long first, second;
 };
-static unsigned long second(unsigned long a, unsigned long b) { return b; }
+__attribute__((noinline)) unsigned long second(unsigned long a,
+                                               unsigned long b) {
+  return b;
+}
 static void put(unsigned long *to, unsigned long value) { *to = value; }
 """
 
