@@ -49,6 +49,7 @@ struct Event {
   /// its Read.
   bool InUpdate = false;
   bool IsCompareExchange = false;
+  bool IsLock = false; ///< A library's lock or unlock.
   int Thread = 0;
   size_t Instruction = 0; ///< Of an access, in its thread's code.
   int Place = None;

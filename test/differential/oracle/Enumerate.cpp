@@ -262,6 +262,7 @@ void Enumerator::read(const State &S, int T) {
              .OtherOrdering = Compares ? I.FailureOrdering : Order::Plain,
              .InUpdate = I.Does == Opcode::Update,
              .IsCompareExchange = Compares,
+             .IsLock = (I.Number & Instruction::Quiet) != 0,
              .Thread = T,
              .Instruction = S.Threads[T].Next,
              .Place = static_cast<int>(Place.Bits),

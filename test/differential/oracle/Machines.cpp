@@ -160,9 +160,11 @@ std::optional<Relation> keptByRiscv(const Execution &Run) {
   Relation Pipeline = (T.Addr | T.Data) * Rfi | T.Addr * Po * W;    // 12, 13
   Relation Ppo = Overlapping | Explicit | Syntactic | Pipeline;
 
-  // An `amo` is one event, so each of its halves has the edges of both.
-  Relation Amo =
-      Run.only([](const Event &E) { return !E.IsCompareExchange; }) * Run.Rmw;
+  // An `amo` is one event, so each of its halves has the edges of both. A
+  // library's locks are taken to use `lr` and `sc`, which order less.
+  Relation Amo = Run.only([](const Event &E) {
+    return !E.IsCompareExchange && !E.IsLock;
+  }) * Run.Rmw;
   Relation Whole = (Amo | Amo.inverse()).optional();
   auto Merged = [&](const Relation &Edges) {
     return Whole * (Edges - Amo) * Whole;
