@@ -28,9 +28,9 @@ sem_t semaphore;
 struct pair {
   unsigned long first, second;
 };
-__attribute__((noinline)) unsigned long second(unsigned long a,
-                                               unsigned long b) {
-  return b;
+// It is recursive so that it is not inlined.
+static unsigned long second(unsigned long a, unsigned long b, int depth) {
+  return depth ? second(a, b, depth - 1) : b;
 }
 static void put(unsigned long *to, unsigned long value) { *to = value; }
 """
@@ -42,7 +42,7 @@ CARRY = {
              "{reg} = copy.first;"],
     "array": ["unsigned long local[2];", "local[1] = {value};", "local[0] = {beside};",
               "{reg} = local[1];"],
-    "call": ["{reg} = second({beside}, {value});"],
+    "call": ["{reg} = second({beside}, {value}, 1);"],
     "pointer": ["unsigned long local[2];", "put(&local[0], {value});",
                 "put(&local[1], {beside});", "{reg} = local[0];"],
 }
