@@ -249,7 +249,8 @@ def litmus_test(model, threads, variables, uses_cas):
     start = ["int t[2];"]
     for each in code:
         head = f"{each.number}:{machine.PREFIX}"
-        start += [f"{head}{base}={'t' if var == 't0' else var};" for var, base in each.bases.items()]
+        start += [f"{head}{base}={'t' if var == 't0' else var};"
+                  for var, base in each.bases.items()]
         names.update({reg: f"{head}{number}" for reg, number in each.registers.items()})
     columns = [[f"P{each.number}", *each.lines] for each in code]
     rows = [" | ".join(column[row] if row < len(column) else "" for column in columns) + " ;"
