@@ -62,12 +62,25 @@ void GraphAttempt::judgeProspects() {
       !graph::isHopeless(Bench.Graphs, How, Totals.Known, 4 * Spent, Spent))
     return;
   // The probes get until the next judgement to find a loop to blame.
+  bool HasNewLoop = adoptLongLoops();
+  Over = std::exchange(Hopeless, true) && !HasNewLoop;
+}
+
+bool GraphAttempt::adoptLongLoops() {
   size_t Before = Totals.Known.size();
   Totals.Known.insert(LongLoops.begin(), LongLoops.end());
-  bool HasNewLoop = Totals.Known.size() > Before;
-  Over = std::exchange(Hopeless, true) && !HasNewLoop;
-  if (HasNewLoop)
-    restart();
+  if (Totals.Known.size() == Before)
+    return false;
+  restart();
+  return true;
+}
+
+// Each round of a long loop has early writes of its own, and each batch of them
+// starts the search again. So it would never get to a failure in the first.
+bool GraphAttempt::keepsLearning() const {
+  constexpr ptrdiff_t ManyEarlyWrites = 100;
+  return !Opts.LoopBound && std::ranges::count(Totals.Known, Fact::EarlyWrite,
+                                               &Fact::About) > ManyEarlyWrites;
 }
 
 void GraphAttempt::beginBounds() {
@@ -112,7 +125,8 @@ uint64_t GraphAttempt::advance(uint64_t Work) {
     endBoundedTurn();
   else if (Totals.End == Ending::Endless)
     beginBounds();
-  else if (!(Over = Finished) && Spent >= NextJudgement)
+  else if (!(Over = Finished) && !(keepsLearning() && adoptLongLoops()) &&
+           Spent >= NextJudgement)
     judgeProspects();
   if (Over)
     Search.reset();

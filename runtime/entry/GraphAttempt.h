@@ -41,6 +41,9 @@ public:
 private:
   void restart();
   void judgeProspects();
+  /// Starts again if the probes have found a long loop that it did not know.
+  bool adoptLongLoops();
+  bool keepsLearning() const;
   void beginBounds();
   void endBoundedTurn();
   void simplify(Result &) const;

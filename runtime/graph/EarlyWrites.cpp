@@ -1,5 +1,5 @@
-// An EarlyWrite is kept as facts. Fact::EarlyWrite has its thread, size and
-// positions as the subject, and its cell as the detail. Each word of its value
+// An EarlyWrite is kept as facts. Fact::EarlyWrite has its thread, positions
+// and size as the subject, and its cell as the detail. Each word of its value
 // is the detail of a Fact::EarlyValue, whose subject is a hash of the fact
 // before. The subject's lowest bit says that the word points into the
 // executable, and is given as an offset.
@@ -35,10 +35,10 @@ std::vector<std::pair<Fact, uint64_t>> wordsAfter(const Program &Subject,
 }
 
 std::vector<Fact> factsOf(const Program &Subject, const EarlyWrite &Early) {
-  uint64_t Who = raw(Early.By) << 8 | Early.Size;
+  uint64_t Read = uint64_t{raw(Early.By)} << PositionBits | Early.Read;
   std::vector<Fact> All{
       {Fact::EarlyWrite,
-       (Who << PositionBits | Early.Read) << PositionBits | Early.Position,
+       (Read << PositionBits | Early.Position) << 8 | Early.Size,
        Subject.subjectOf(Early.Cell)}};
   uint64_t Base = raw(addressOf(Subject.image().data()));
   auto Words = std::bit_cast<std::array<uint64_t, 2>>(
@@ -58,10 +58,11 @@ std::vector<EarlyWrite> earlyWritesOf(const Program &Subject) {
   constexpr uint64_t Positions = uint64_t{1} << PositionBits;
   std::vector<EarlyWrite> All;
   for (const Fact &Each : Subject.Known.on(Fact::EarlyWrite)) {
-    uint64_t Who = Each.Subject / Positions / Positions;
-    EarlyWrite Early{static_cast<ThreadId>(Who >> 8), static_cast<uint8_t>(Who),
-                     static_cast<int32_t>(Each.Subject / Positions % Positions),
-                     static_cast<int32_t>(Each.Subject % Positions),
+    uint64_t Write = Each.Subject >> 8, Read = Write / Positions;
+    EarlyWrite Early{static_cast<ThreadId>(Read / Positions),
+                     static_cast<uint8_t>(Each.Subject),
+                     static_cast<int32_t>(Read % Positions),
+                     static_cast<int32_t>(Write % Positions),
                      Subject.addressOfSubject(Each.Detail)};
     for (auto [First, Low] : wordsAfter(Subject, Each)) {
       if (Early.Size <= 8)
@@ -129,14 +130,13 @@ bool BufferingRaces::checkPair(EventId Read, EventId Write) {
   return true;
 }
 
-// What an update reads does not count, as it might have read another write. And
-// a promise is read before its porf prefix is known, so the clocks then tell
-// nothing of that.
+// What an update acquires does not count, as it might have read another write.
+// And a promise is read before its porf prefix is known, so the clocks then
+// tell nothing of that.
 void BufferingRaces::checkThread(ThreadIndex T, EventId Write) {
   Exits.clear();
-  EventId Before = G.previous(G[Write]);
-  int32_t Seen = G.happensBefore(Before)[raw(T)];
-  for (int32_t I = G.promises() ? G.length(T) : G.porfPrefix(Before)[raw(T)];
+  int32_t Seen = G.happensBefore(G.previous(G[Write]))[raw(T)];
+  for (int32_t I = G.promises() ? G.length(T) : G.porfPrefix(Write)[raw(T)];
        I > Seen && Found.size() <= MostFound; --I) {
     EventId Id = G.at(T, I);
     const Event &E = G[Id];

@@ -25,6 +25,7 @@ struct EarlyWrite {
   Value Written;
 };
 
+/// Those of the facts, by thread and then by read.
 std::vector<EarlyWrite> earlyWritesOf(const Program &);
 
 class BufferingRaces {

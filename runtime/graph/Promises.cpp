@@ -46,9 +46,6 @@ void Promises::reset() {
   for (const EarlyWrite &Early : Known)
     Each.emplace(Early.Cell, Early.Size);
   Cells.assign(Each.begin(), Each.end());
-  std::ranges::stable_sort(Known, {}, [](const EarlyWrite &Early) {
-    return std::pair(Early.By, Early.Read);
-  });
 }
 
 std::span<const EarlyWrite> Promises::knownAt(ThreadIndex T) const {

@@ -1,4 +1,5 @@
-/* Optional markers for programs that Fencepost checks. No marker orders memory.
+/* Optional markers for programs that Fencepost checks. No marker orders memory,
+ * except that an assumption is a branch on its condition.
  * Built without Fencepost, a program that uses them compiles and runs natively.
  */
 

@@ -269,7 +269,12 @@ void describeNeeds() {
       Op.Kind != OpKind::Store && First == labelAt(Op.Cell + (Op.Size - 1), 1)
           ? First
           : Label::None;
+  // A pick orders no load, but an acquiring load passes it on to later writes.
+  if (!isEmpty(Needs.Forwarded) && instructionOfNext(false).Acquires)
+    control(Needs.Forwarded);
 }
+
+void branchOnArguments() { control(__fencepost_frame->Labels[0]); }
 
 void labelAnswer() {
   const Operation &Op = Running.Self->Next;

@@ -1,6 +1,7 @@
 // The calls of <fencepost.h>.
 
 #include "program/Access.h"
+#include "program/Dependencies.h"
 #include "program/Races.h"
 #include "program/Recording.h"
 #include "program/Running.h"
@@ -177,6 +178,8 @@ FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
 }
 
 FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {
+  if (Running.FollowsLabels)
+    branchOnArguments();
   if (!Condition)
     drop(Drop::Assumption);
 }

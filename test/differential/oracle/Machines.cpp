@@ -85,6 +85,17 @@ Relation branchesOfCompareExchange(const Terms &T) {
   return Branches * T.Po;
 }
 
+/// From what an acquiring and releasing compare-exchange expects, if it
+/// succeeds, to all that follows. `casal` orders that, and so does a branch.
+Relation pastFullSwaps(const Terms &T) {
+  Relation Expected(T.Size);
+  for (size_t I = 0; I < T.Size; ++I)
+    if (const Event &E = T.Run.Events[I]; E.IsCompareExchange)
+      Expected.addAll(E.Compared, I);
+  return Expected * T.Run.only(loadsAcquire) * T.Run.Rmw *
+         T.Run.only(storesRelease) * T.Po;
+}
+
 /// RVWMO's rule 4, for C's fences and for those around its loads and stores.
 Relation riscvFences(const Terms &T) {
   const Relation &Po = T.Po, &R = T.R, &W = T.W;
@@ -123,7 +134,7 @@ std::optional<Relation> keptByArm(const Execution &Run) {
   Relation Aob = Run.Rmw | Run.Rmw * T.Lrs * AOrQ;
   Relation Bob = M * Po * DmbFull * Po * M | R * Po * DmbLd * Po * M |
                  L * Po * A | AOrQ * Po * M | M * Po * L;
-  Relation Lob = Lwfs | Dob | Aob | Bob | T.Links;
+  Relation Lob = Lwfs | Dob | Aob | Bob | T.Links | pastFullSwaps(T) * W;
   Relation Local = Lob | T.picked(Lob);
   Relation HazOb = R * T.PoLoc * R * (Run.Rb - Po);
   if (!(Local | HazOb | T.Communication).acyclic())
