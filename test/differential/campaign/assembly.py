@@ -157,9 +157,6 @@ class Arm(Assembler):
         ok = self.registers[s["ok"]]
         # Each instruction keeps later writes after the expected value's source for
         # a reason of its own. The oracle has only the reasons that they share.
-        if acquire and releases(s["order"]) and not isinstance(s["expected"], int) and \
-                s is not self.last:
-            raise Inexpressible
         if next(self.uses_cas):
             self.move(old, expected)
             self.emit(f"CAS{acquire}{'L' * releases(s['order'])} W{old},W{value},[X{address}]")
