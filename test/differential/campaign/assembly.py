@@ -155,8 +155,6 @@ class Arm(Assembler):
         expected, value = self.value(s["expected"]), self.value(s["value"])
         acquire = "A" * acquires(s["order"], s["failure"])
         ok = self.registers[s["ok"]]
-        # Each instruction keeps later writes after the expected value's source for
-        # a reason of its own. The oracle has only the reasons that they share.
         if next(self.uses_cas):
             self.move(old, expected)
             self.emit(f"CAS{acquire}{'L' * releases(s['order'])} W{old},W{value},[X{address}]")
