@@ -25,7 +25,7 @@ std::string errorOf(std::string_view Line) {
 
 TEST(Options, DefaultsNeedNoWords) {
   Options Defaults = parsed(" \t\n");
-  EXPECT_EQ(Defaults.Models, allModels());
+  EXPECT_EQ(Defaults.Models, defaultModels());
   EXPECT_EQ(Defaults.MaxMemory, uint64_t{4} << 30);
   EXPECT_EQ(Defaults.BufferBound, 32U);
   EXPECT_EQ(Defaults.Jobs, 1U);
@@ -36,6 +36,7 @@ TEST(Options, DefaultsNeedNoWords) {
 TEST(Options, ModelsRunFromStrongestToWeakest) {
   EXPECT_EQ(parsed("--model=rc11,sc,rc11").Models,
             (std::vector{Model::SC, Model::RC11}));
+  EXPECT_EQ(parsed("--model=all").Models, allModels());
 }
 
 TEST(Options, TheLaterUseHolds) {
@@ -79,12 +80,17 @@ TEST(Options, EveryOptionSurvivesFormatting) {
 }
 
 TEST(Options, TheHelpListsEveryModel) {
-  EXPECT_NE(describeOptions().find("of " + namesOf(allModels()) + " (default"),
+  const std::string Help = describeOptions();
+  const size_t Start = Help.find("--model=");
+  const std::string Line = Help.substr(Start, Help.find('\n', Start) - Start);
+  EXPECT_NE(Line.find(namesOf(defaultModels()) + " (default"),
             std::string::npos);
+  for (Model M : allModels())
+    EXPECT_NE(Line.find(nameOf(M)), std::string::npos);
 }
 
 TEST(Options, MalformedValuesNameTheirOption) {
-  for (std::string Word : {"--model=arm",
+  for (std::string Word : {"--model=power",
                            "--model=sc,",
                            "--engine=fast",
                            "--volatile=1",
