@@ -100,7 +100,7 @@ inline uint64_t termOf(Address Word, Value Content) {
 
 // A piece lies within one word.
 
-inline Value loadPiece(Address A, size_t Size) {
+[[gnu::always_inline]] inline Value loadPiece(Address A, size_t Size) {
   Shadow *S = TheMemory.shadowOf(A);
   if (!S) [[unlikely]] {
     A = resolveErrno(A, false);
@@ -115,7 +115,7 @@ inline Value loadPiece(Address A, size_t Size) {
   return loadBytes(A, Size);
 }
 
-inline void storePiece(Address A, size_t Size, Value V) {
+[[gnu::always_inline]] inline void storePiece(Address A, size_t Size, Value V) {
   Shadow *S = TheMemory.shadowOf(A);
   if (!S) [[unlikely]] {
     A = resolveErrno(A, true);

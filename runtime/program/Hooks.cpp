@@ -118,7 +118,7 @@ inline void beginRange(Frame *F, const Site *S, void *Cell, size_t Size,
     watchAccess(*F, Cell, From, Size);
 }
 
-inline void storeAt(const Site &S, void *Cell, Value V) {
+[[gnu::always_inline]] inline void storeAt(const Site &S, void *Cell, Value V) {
   Order Ordering = orderAt(S);
   if (Ordering == Order::Plain ||
       (Running.Scratching && Ordering == Order::Relaxed &&

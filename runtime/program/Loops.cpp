@@ -37,7 +37,7 @@ constexpr uint32_t LongRounds = 16;
 /// A thread that is alone may go on so many times longer in one step.
 constexpr uint64_t AloneFactor = 10;
 
-void beginRound(LoopState &Loop, Thread &Self) {
+[[gnu::always_inline]] inline void beginRound(LoopState &Loop, Thread &Self) {
   WaitDetector &Waits = Self.Waits;
   Waits.Locks.IsKept |= Waits.Locks.Held && stopsAtWaits();
   Waits.ErrnoIsNew = false;
