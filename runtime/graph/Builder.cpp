@@ -222,11 +222,7 @@ StepResult Builder::unpark(ThreadIndex T) {
 
 void Builder::wakeReaders(const Cell &Written) {
   for (ThreadIndex T : X.Ready.Postponed) {
-    const Operation &Op = X.next(T);
-    // A reader of another size must wake too, to be found out.
-    bool Overlaps =
-        Op.Cell < Written.At + Written.Size && Written.At < Op.Cell + Op.Size;
-    if (Overlaps || Op.Kind == OpKind::AtomicBegin) {
+    if (wakes(X.next(T), Written.At, Written.Size)) {
       X.Ready.Postponed.erase(T);
       X.Ready.Readers.insert(T);
     }

@@ -14,6 +14,17 @@
 
 namespace fencepost::graph {
 
+inline bool overlaps(const Operation &Op, Address Cell, unsigned Size) {
+  return Op.Kind <= OpKind::Update && Op.Cell < Cell + Size &&
+         Cell < Op.Cell + Op.Size;
+}
+
+/// Whether a write to these bytes wakes a thread that is postponed at Op. A
+/// reader of another size must wake too, to be found out.
+inline bool wakes(const Operation &Op, Address Cell, unsigned Size) {
+  return overlaps(Op, Cell, Size) || Op.Kind == OpKind::AtomicBegin;
+}
+
 class Postponement {
 public:
   Postponement(Execution &X, const Symmetry &Groups)

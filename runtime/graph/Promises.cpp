@@ -9,14 +9,6 @@
 #include <utility>
 
 namespace fencepost::graph {
-namespace {
-
-bool overlaps(const Operation &Op, Address Cell, unsigned Size) {
-  return Op.Kind <= OpKind::Update && Op.Cell < Cell + Size &&
-         Cell < Op.Cell + Op.Size;
-}
-
-} // namespace
 
 /// While it lives, that store is the thread's next operation.
 class Promises::Pretence {
@@ -75,8 +67,7 @@ const EarlyWrite &Promises::writeOf(EventId Id) const {
 
 bool Promises::isAwaited(const EarlyWrite &Early, ThreadIndex By) const {
   for (ThreadIndex T : X.Ready.Postponed)
-    if (T != By && (X.next(T).Kind == OpKind::AtomicBegin ||
-                    overlaps(X.next(T), Early.Cell, Early.Size)))
+    if (T != By && wakes(X.next(T), Early.Cell, Early.Size))
       return true;
   return false;
 }

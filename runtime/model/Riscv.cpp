@@ -7,26 +7,13 @@
 namespace fencepost::model {
 namespace {
 
-constexpr Barrier fenceOnRiscv(Order O) {
-  switch (O) {
-  case Order::Acquire:
-    return ReadToAny;
-  case Order::Release:
-    return AnyToWrite;
-  case Order::AcqRel:
-    return AllButWriteToRead; // fence.tso
-  case Order::SeqCst:
-    return FullBarrier;
-  default:
-    return NoBarrier;
-  }
-}
-
 Instruction instructionOnRiscv(Action A) {
   if (A.Kind == Action::Other)
     return {.Before = A.Drains ? FullBarrier : NoBarrier};
+  // fence r,rw; fence rw,w; fence.tso; fence rw,rw. Each does just what its
+  // order promises.
   if (A.Kind == Action::Fence)
-    return {.Before = fenceOnRiscv(A.Ordering)};
+    return {.Before = promiseOf(A.Ordering)};
   if (A.Computes >= Variety::Exclusive)
     return exclusivePairFor(A);
 

@@ -282,7 +282,7 @@ void labelAnswer() {
   bool Wrote = TheTurn.Reply.Wrote;
   if (Needs.Computes >= Variety::Library) {
     if (Wrote)
-      setLabel(Op.Cell, Op.Size, Label::None);
+      forgetLabels(Op.Cell, Op.Size);
     return;
   }
   if (Op.Kind == OpKind::Store)
@@ -319,11 +319,11 @@ void labelAnswer() {
                   Code.Forwards >= Instruction::Read ? Read : Label::None));
   if (Needs.Computes != Variety::CompareExchange)
     return;
+  Label Expected = F.Labels[1];
   // The write of a cas that acquires and releases is before all that follows,
   // and an exclusive pair has a branch.
   if (Wrote && Code.Acquires && Code.Releases)
-    control(F.Labels[1]);
-  Label Expected = F.Labels[1];
+    control(Expected);
   F.Labels[1] = picking(join(F.Labels[0], Expected));
   // A cas that succeeds may leave the expected value as the old one, or not. If
   // that came from the same cell, what was before its read is before both.
