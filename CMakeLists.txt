@@ -16,8 +16,17 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/fencepost)
 # LLVM may be where the dynamic loader does not look.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
-include(cmake/Llvm.cmake)
 include(cmake/Targets.cmake)
+
+# Set by cmake/CrossRuntime.cmake.
+if(FENCEPOST_RUNTIME_ONLY_IN)
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${FENCEPOST_RUNTIME_ONLY_IN})
+  add_subdirectory(runtime)
+  return()
+endif()
+
+include(cmake/Llvm.cmake)
+include(cmake/CrossRuntime.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(runtime)

@@ -28,7 +28,14 @@ set(rewriting
   normalise/Ranges.cpp
   normalise/Simplify.cpp
   normalise/Termination.cpp
+  platform/InlineAssembly.cpp
   platform/PassPlatform.cpp
+  platform/aarch64/Contract.cpp
+  platform/aarch64/Instructions.cpp
+  platform/aarch64/Lower.cpp
+  platform/aarch64/Operands.cpp
+  platform/aarch64/Parser.cpp
+  platform/aarch64/Target.cpp
   platform/x86_64/Target.cpp
   platform/x86_64/assembly/Constraints.cpp
   platform/x86_64/assembly/Instructions.cpp

@@ -2,6 +2,7 @@
 
 #include "platform/PassPlatform.h"
 
+#include "platform/aarch64/Target.h"
 #include "platform/x86_64/Target.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -14,7 +15,7 @@ using namespace llvm;
 
 namespace fencepost {
 
-static constexpr std::array Platforms{&x86_64::Target};
+static constexpr std::array Platforms{&x86_64::Target, &aarch64::Target};
 
 const PassPlatform *findPlatform(const Module &M) {
   Triple Target(M.getTargetTriple());

@@ -125,7 +125,7 @@ FENCEPOST_INTERPOSE(void *, aligned_alloc, (size_t Alignment, size_t Size),
 }
 
 FENCEPOST_INTERPOSE(void *, valloc, (size_t Size), (Size)) {
-  return allocateOrNull(Size, platform::PageBytes);
+  return allocateOrNull(Size, platform::kernelPageBytes());
 }
 
 FENCEPOST_INTERPOSE(int, posix_memalign,

@@ -15,7 +15,7 @@
 namespace fencepost {
 namespace {
 
-using platform::PageBytes;
+using platform::kernelPageBytes;
 
 enum PageFlags : uint8_t { PageMapped = 1, PageShared = 2, PageClosed = 4 };
 
@@ -27,17 +27,17 @@ Value *flagsOfPage(const void *Page) {
 }
 
 bool startsPage(const void *Pointer) {
-  return valueOf(Pointer) % PageBytes == 0;
+  return valueOf(Pointer) % kernelPageBytes() == 0;
 }
 
 size_t inWholePages(size_t Size) {
-  return raw(arena::alignUp(Address{Size}, PageBytes));
+  return raw(arena::alignUp(Address{Size}, kernelPageBytes()));
 }
 
 /// Calls Visit with each page that a range touches, and its flags.
 template <typename F>
 void forEachPage(void *Start, size_t Size, const char *Call, F Visit) {
-  for (size_t Offset = 0; Offset < Size; Offset += PageBytes) {
+  for (size_t Offset = 0; Offset < Size; Offset += kernelPageBytes()) {
     char *Page = static_cast<char *>(Start) + Offset;
     if (!isMappedPage(Page))
       refuse("%s of memory that is not, or no longer, an anonymous mapping",
@@ -66,7 +66,7 @@ int protectMemory(void *Start, size_t Size, int Protection) {
     if (Closes == ((Flags & PageClosed) != 0))
       return;
     store(flagsOfPage(Page), Flags ^ PageClosed);
-    (Closes ? closePages : openPages)(Page, PageBytes);
+    (Closes ? closePages : openPages)(Page, kernelPageBytes());
   });
   return 0;
 }
@@ -93,8 +93,8 @@ void *mapMemory(size_t Size, int Protection, int Flags) {
   forbidsAccess(Protection, "mmap");
   noteUsage(Usage::Mappings);
   Size = inWholePages(Size);
-  auto *Start = static_cast<char *>(allocate(Size, PageBytes, true));
-  for (size_t Offset = 0; Offset < Size; Offset += PageBytes)
+  auto *Start = static_cast<char *>(allocate(Size, kernelPageBytes(), true));
+  for (size_t Offset = 0; Offset < Size; Offset += kernelPageBytes())
     store(flagsOfPage(Start + Offset),
           PageMapped | (Sharing == MAP_SHARED ? PageShared : 0));
   if (Protection == PROT_NONE)
@@ -152,10 +152,10 @@ FENCEPOST_INTERPOSE(int, madvise, (void *Start, size_t Size, int Advice),
       if (Flags & PageShared)
         return;
       if (Flags & PageClosed)
-        openPages(Page, PageBytes);
-      fillPlain(Page, 0, PageBytes);
+        openPages(Page, kernelPageBytes());
+      fillPlain(Page, 0, kernelPageBytes());
       if (Flags & PageClosed)
-        closePages(Page, PageBytes);
+        closePages(Page, kernelPageBytes());
     });
     return 0;
   case MADV_DODUMP:

@@ -1,4 +1,7 @@
-find_library(FENCEPOST_BOOST_CONTEXT libboost_context.a REQUIRED)
-
-fencepost_add_runtime_part(platform ${FENCEPOST_PROCESSOR}.cpp)
-target_link_libraries(fencepost_platform PUBLIC ${FENCEPOST_BOOST_CONTEXT})
+if(FENCEPOST_PROCESSOR STREQUAL X86_64)
+  find_library(FENCEPOST_BOOST_CONTEXT libboost_context.a REQUIRED)
+  fencepost_add_runtime_part(platform X86_64.cpp)
+  target_link_libraries(fencepost_platform PUBLIC ${FENCEPOST_BOOST_CONTEXT})
+else()
+  fencepost_add_runtime_part(platform AArch64.cpp AArch64Signals.cpp)
+endif()

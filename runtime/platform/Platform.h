@@ -2,7 +2,9 @@
 // processor has a header that defines the constants, macros and inline
 // functions that are listed here, and a source file for the rest.
 //
-//   PageBytes, CacheLineBytes
+//   PageBytes            the smallest page that a kernel may have
+//   kernelPageBytes()    the page that this one has
+//   CacheLineBytes
 //   AddressBits          a pointer may carry a tag above these
 //   EndOfUserSpace       no valid pointer lies here or above
 //   ArenaStart           of 17 GB that the kernel and the loader leave free
@@ -24,6 +26,8 @@
 
 #if defined(__x86_64__)
 #include "platform/X86_64.h"
+#elif defined(__aarch64__)
+#include "platform/AArch64.h"
 #else
 #error "Fencepost's runtime has no file for this processor"
 #endif
@@ -64,6 +68,7 @@ std::array<uint32_t, 4> describeProcessor(unsigned Leaf, unsigned Subleaf,
 // argument.
 
 Address instructionOf(void *Context);
+bool isDivisionFault(int Signal, void *Context);
 bool faultWasWrite(void *Context);
 /// No less than the bytes that it accesses.
 size_t widthOfAccess(void *Context);

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <bit>
 #include <cpuid.h>
+#include <csignal>
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
@@ -133,6 +134,8 @@ std::array<uint32_t, 4> describeProcessor(unsigned Leaf, unsigned Subleaf,
 Address instructionOf(void *Context) {
   return static_cast<Address>(registerOf(Context, REG_RIP));
 }
+
+bool isDivisionFault(int Signal, void *) { return Signal == SIGFPE; }
 
 bool faultWasWrite(void *Context) {
   constexpr greg_t WriteBit = 2;

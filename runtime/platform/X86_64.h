@@ -19,6 +19,8 @@ inline constexpr Value FreeSpinLock = 1;
 inline constexpr unsigned CallSlot = R_X86_64_JUMP_SLOT;
 inline constexpr unsigned ThreadLocalDescriptor = R_X86_64_TLSDESC;
 
+constexpr size_t kernelPageBytes() { return PageBytes; }
+
 [[gnu::always_inline]] inline void trapToDebugger() {
   __asm__ volatile("int3");
 }

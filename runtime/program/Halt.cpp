@@ -45,8 +45,9 @@ void onCrash(int Signal, siginfo_t *Info, void *Context) {
          Info->si_code != SI_KERNEL && raw(At) < arena::PageBytes ? "null"
                                                                   : "wild");
   fail(FailureKind::Crash, "%s",
-       Signal == SIGFPE ? "division by zero or overflow in a division"
-                        : "a trap or an illegal instruction");
+       platform::isDivisionFault(Signal, Context)
+           ? "division by zero or overflow in a division"
+           : "a trap or an illegal instruction");
 }
 
 } // namespace

@@ -23,7 +23,7 @@
 namespace fencepost {
 namespace {
 
-using arena::PageBytes;
+using platform::kernelPageBytes;
 
 /// A library that runs for so many ticks of processor time may be waiting.
 constexpr suseconds_t TickMicroseconds = 100000;
@@ -37,7 +37,7 @@ struct LibraryCall {
 
 struct TracedAccess {
   Address Start;
-  size_t Size; ///< PageBytes for a page that was opened.
+  size_t Size; ///< That of a page, for one that was opened.
   bool Writes;
   const LibraryCall *By;
 };
@@ -64,11 +64,11 @@ struct {
   pid_t TimerOwner = 0;
 } Tracer;
 
-Address pageOf(Address A) { return Address{raw(A) & ~(PageBytes - 1)}; }
+Address pageOf(Address A) { return Address{raw(A) & ~(kernelPageBytes() - 1)}; }
 
 Region pagesOf(Region R) {
   return {pageOf(R.Start),
-          arena::alignUp(R.end(), PageBytes) - pageOf(R.Start)};
+          arena::alignUp(R.end(), kernelPageBytes()) - pageOf(R.Start)};
 }
 
 template <typename F> void forEachWatchedRegion(F Visit) {
@@ -205,7 +205,7 @@ bool handleFault(Address At, void *Context) {
     endTracing();
     failInvalidAccess(At, 1, Writes);
   }
-  Region Page{pageOf(At), PageBytes};
+  Region Page{pageOf(At), kernelPageBytes()};
   if (knows(*Traced) || (Writes && !Counts) || !ByLibrary) {
     if (Counts)
       Tracer.Accesses.push(
@@ -214,14 +214,15 @@ bool handleFault(Address At, void *Context) {
     protect(Page, PROT_READ | PROT_WRITE);
     platform::stopAfterInstruction(Context, true);
   } else {
-    Tracer.Accesses.push({Page.Start, PageBytes, Writes, Tracer.Current});
+    Tracer.Accesses.push(
+        {Page.Start, kernelPageBytes(), Writes, Tracer.Current});
     protect(Page, Writes ? PROT_READ | PROT_WRITE : PROT_READ);
   }
   return true;
 }
 
 void checkAccess(const TracedAccess &Made) {
-  bool Exact = Made.Size < PageBytes;
+  bool Exact = Made.Size < kernelPageBytes();
   if (!Exact) {
     RuntimeScope Scope;
     TouchedPages.insert(Made.Start);
@@ -303,7 +304,8 @@ bool handleTracingSignal(int Signal, const siginfo_t &Info, void *Context) {
   if (Signal != SIGTRAP || !Tracer.SteppingCount)
     return false;
   while (Tracer.SteppingCount)
-    protect({Tracer.Stepping[--Tracer.SteppingCount], PageBytes}, PROT_NONE);
+    protect({Tracer.Stepping[--Tracer.SteppingCount], kernelPageBytes()},
+            PROT_NONE);
   platform::stopAfterInstruction(Context, false);
   return true;
 }

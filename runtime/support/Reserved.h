@@ -22,7 +22,8 @@ inline void *reserve(size_t Bytes, void *At = nullptr) {
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE |
                          (At ? MAP_FIXED_NOREPLACE : 0),
                      -1, 0);
-  if (Start == MAP_FAILED)
+  // An old kernel, or an emulator, takes the address for a hint.
+  if (Start == MAP_FAILED || (At && Start != At))
     internalError("cannot reserve address space; is `ulimit -v` set?");
   return Start;
 }

@@ -52,6 +52,7 @@ Arguments quietly(const Arguments &Flags) {
 int compile(const Arguments &Given) {
   ClangLine Line(Given);
   rejectUnsupported(Line);
+  const Platform &Target = targetOf(Line);
 
   Arguments Before;
   Arguments After;
@@ -62,16 +63,16 @@ int compile(const Arguments &Given) {
     if (Line.links()) {
       if (IsCxx)
         After += {"-lstdc++", "-lm"};
-      After += throughClang(
-          {"-lc", "--push-state", "--as-needed", runtimePath(), "--pop-state"});
+      After += throughClang({"-lc", "--push-state", "--as-needed",
+                             runtimePath(Target), "--pop-state"});
     }
   } else {
-    Before = leadingCompileFlags();
+    Before = leadingCompileFlags(Target);
     Before.push_back(fileNameFlag());
     After = trailingCompileFlags();
     After += positionIndependence(Line);
     if (Line.links()) {
-      Before += throughClang(runtimeLinkerArguments());
+      Before += throughClang(runtimeLinkerArguments(Target));
       if (!Line.has({"-shared"}))
         After.emplace_back("-pie");
     }

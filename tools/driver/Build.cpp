@@ -10,7 +10,6 @@
 #include "driver/Flags.h"
 #include "driver/Toolchain.h"
 #include "options/Files.h"
-#include "platform/CommandPlatform.h"
 
 #include <algorithm>
 #include <cerrno>
@@ -65,7 +64,7 @@ bool suits(const ClangFlag &Flag, Language Kind) {
 
 Arguments compilerFor(Language Kind, const ClangLine &Line) {
   Arguments Words = {clangPath(), "-Qunused-arguments", fileNameFlag()};
-  Words += leadingCompileFlags();
+  Words += leadingCompileFlags(targetOf(Line));
   for (const ClangFlag &Flag : Line.Flags)
     if (suits(Flag, Kind))
       Flag.appendTo(Words);
@@ -187,7 +186,7 @@ private:
     Words += {"-dynamic-linker", nativePlatform().Loader, "-o", Binary};
     Words += {"-L" + Gcc, "-L" + Libc};
     Words += {Libc + "/Scrt1.o", Libc + "/crti.o", Gcc + "/crtbeginS.o"};
-    Words += runtimeLinkerArguments();
+    Words += runtimeLinkerArguments(nativePlatform());
     Words += Objects;
     if (needsCxxLibrary())
       Words += {"-lstdc++", "-lgcc_s"};
@@ -203,7 +202,7 @@ private:
     Arguments Words = {clangPath(), "-Qunused-arguments", "-o", Binary};
     if (needsCxxLibrary())
       Words.emplace_back("--driver-mode=g++");
-    Words += throughClang(runtimeLinkerArguments());
+    Words += throughClang(runtimeLinkerArguments(targetOf(Line)));
     Words += Objects;
     for (const ClangFlag &Flag : Line.Flags)
       if (!Flag.Name.starts_with("-x"))

@@ -13,7 +13,7 @@ configure_file(Configuration.h.in Configuration.h @ONLY ESCAPE_QUOTES)
 
 add_library(fencepost_driver STATIC
   Build.cpp ClangLine.cpp Explore.cpp Flags.cpp Invocation.cpp Main.cpp
-  Process.cpp Toolchain.cpp Workspace.cpp ../platform/${FENCEPOST_PROCESSOR}.cpp)
+  Process.cpp Target.cpp Toolchain.cpp Workspace.cpp ../platform/CommandPlatform.cpp)
 fencepost_configure_target(fencepost_driver)
 target_include_directories(fencepost_driver PUBLIC
   ${PROJECT_SOURCE_DIR}/tools ${PROJECT_BINARY_DIR}/tools)

@@ -2,7 +2,7 @@
 
 #include "driver/Explore.h"
 
-#include "driver/Toolchain.h"
+#include "driver/Target.h"
 #include "options/Files.h"
 
 #include <csignal>
@@ -12,12 +12,14 @@ namespace fencepost::driver {
 namespace {
 
 Command searchCommand(const Arguments &Words, const Options &Settings) {
-  Command Search{.Words = Words};
+  const Platform &Target = targetOfProgram(Words.front());
+  Command Search{.Words = launcherOf(Target)};
+  Search.Words += Words;
   Search.Environment[OptionsVariable] = formatOptionString(Settings);
   // The binary must load this installation's runtime, which understands these
   // options, even if the installation that it was linked against has moved.
   std::string &Libraries = Search.Environment["LD_LIBRARY_PATH"];
-  Libraries = libraryFolder();
+  Libraries = libraryPathOf(Target);
   if (const char *Inherited = getenv("LD_LIBRARY_PATH");
       Inherited && *Inherited)
     Libraries.append(":").append(Inherited);
@@ -57,7 +59,8 @@ ExitCode explore(const Arguments &Words, const Options &Settings,
 void handOverToDebugger(const Arguments &Words, const Options &Settings) {
   std::string Status;
   if (!readFile("/proc/self/status", Status) &&
-      Status.find("TracerPid:\t0\n") == std::string::npos)
+      Status.find("TracerPid:\t0\n") == std::string::npos &&
+      targetOfProgram(Words.front()).isNative())
     become(searchCommand(Words, Settings));
 }
 

@@ -17,7 +17,8 @@ ExitCode explore(const Arguments &Words, const Options &Settings,
                  const Redirection &Streams = {});
 
 /// If a debugger is attached, replaces this process by the binary, so that the
-/// debugger follows it. Otherwise returns.
+/// debugger follows it. Otherwise, or if the binary needs an emulator,
+/// returns.
 void handOverToDebugger(const Arguments &Words, const Options &Settings);
 
 } // namespace fencepost::driver

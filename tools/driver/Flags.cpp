@@ -4,7 +4,6 @@
 
 #include "driver/Error.h"
 #include "driver/Toolchain.h"
-#include "platform/CommandPlatform.h"
 
 #include <algorithm>
 #include <array>
@@ -15,14 +14,13 @@ namespace fencepost::driver {
 namespace {
 
 /// Why the runtime cannot work under Flag; empty if it can.
-std::string objectionTo(const ClangFlag &Flag) {
+std::string objectionTo(const ClangFlag &Flag, const Platform &Target) {
   if (Flag.isAnyOf({"-static", "--static", "-static-pie", "-static-libstdc++"}))
     return "the runtime takes the place of library functions, which needs "
            "dynamic linking";
   if (Flag.Name.starts_with("-fsanitize="))
     return "a sanitizer cannot share a process with the runtime, which finds "
            "races and memory errors itself";
-  const Platform &Target = nativePlatform();
   if (std::ranges::count(Target.OtherAbiFlags, Flag.Name) != 0)
     return "the runtime is for " + Target.Name + " only";
   return {};
@@ -30,10 +28,10 @@ std::string objectionTo(const ClangFlag &Flag) {
 
 } // namespace
 
-Arguments leadingCompileFlags() {
+Arguments leadingCompileFlags(const Platform &Target) {
   Arguments Flags = {"-fpass-plugin=" + pluginPath(), "-D__FENCEPOST__",
                      "-isystem", includeFolder(), "-fPIE"};
-  Flags += nativePlatform().CompileFlags;
+  Flags += Target.CompileFlags;
   return Flags;
 }
 
@@ -71,13 +69,13 @@ std::string fileNameFlag() {
   return std::string("-fdebug-compilation-dir=/.") + Folder.data();
 }
 
-Arguments runtimeLinkerArguments() {
+Arguments runtimeLinkerArguments(const Platform &Target) {
   return {"--push-state",
           "--no-as-needed",
-          runtimePath(),
+          runtimePath(Target),
           "--pop-state",
           "-rpath",
-          libraryFolder(),
+          runtimeFolder(Target),
           "-z",
           "now",
           "--enable-new-dtags"};
@@ -98,8 +96,12 @@ Arguments throughClang(const Arguments &LinkerArguments) {
 }
 
 void rejectUnsupported(const ClangLine &Line) {
+  const Platform &Target = targetOf(Line);
+  // Without the runtime, the target's headers are probably missing too.
+  if (!Target.isNative())
+    runtimePath(Target);
   for (const ClangFlag &Flag : Line.Flags)
-    if (std::string Objection = objectionTo(Flag); !Objection.empty())
+    if (std::string Objection = objectionTo(Flag, Target); !Objection.empty())
       throw Error(Flag.Name + " is not supported: " + Objection);
 }
 

@@ -3,12 +3,12 @@
 #ifndef FENCEPOST_DRIVER_FLAGS_H
 #define FENCEPOST_DRIVER_FLAGS_H
 
-#include "driver/ClangLine.h"
+#include "driver/Target.h"
 
 namespace fencepost::driver {
 
 /// The compiler flags that go before the user's, which may override them.
-Arguments leadingCompileFlags();
+Arguments leadingCompileFlags(const Platform &Target);
 
 /// The compiler flags that go after the user's, to override them.
 Arguments trailingCompileFlags();
@@ -22,12 +22,13 @@ std::string fileNameFlag();
 
 /// The linker's arguments for the runtime. They must come before any library,
 /// as the runtime takes the place of functions of libc and libstdc++.
-Arguments runtimeLinkerArguments();
+Arguments runtimeLinkerArguments(const Platform &Target);
 
 /// Wraps the linker's arguments in the flags with which Clang passes them on.
 Arguments throughClang(const Arguments &LinkerArguments);
 
-/// Throws Error for a flag under which the runtime cannot work.
+/// Throws Error for a flag under which the runtime cannot work, or a target for
+/// which there is none.
 void rejectUnsupported(const ClangLine &Line);
 
 } // namespace fencepost::driver

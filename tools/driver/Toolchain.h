@@ -17,7 +17,6 @@ const std::string &libraryFolder();
 std::string libraryPart(const std::string &Name);
 
 inline std::string pluginPath() { return libraryPart("FencepostPass.so"); }
-inline std::string runtimePath() { return libraryPart(RuntimeName); }
 /// Holds fencepost.h and the headers that stand in front of the system's.
 inline std::string includeFolder() { return libraryPart("include"); }
 

@@ -25,7 +25,8 @@ public:
       reject("is not a compiled program; for sources, use 'fencepost check'");
     auto Header = read<Elf64_Ehdr>(0);
     if (Header.e_ident[EI_CLASS] != ELFCLASS64 ||
-        Header.e_machine != nativePlatform().ElfMachine)
+        Header.e_ident[EI_DATA] != ELFDATA2LSB ||
+        !platformOfMachine(Header.e_machine))
       reject("is not a program for " + nativePlatform().Name);
     if (Header.e_type == ET_REL)
       reject("is an object file; link it with fencepost-cc");

@@ -69,21 +69,24 @@ int runCommand(const Arguments &Words) {
   become({.Words = Repair += Words});
 }
 
-Arguments configuration(const std::string &Query) {
+Arguments configuration(const std::string &Query, const Platform &Target) {
+  Arguments Flags;
+  if (!Target.isNative())
+    Flags = {"--target=" + Target.Triple};
   if (Query == "--cflags") {
-    Arguments Flags = leadingCompileFlags();
+    Flags += leadingCompileFlags(Target);
     return Flags += trailingCompileFlags();
   }
   if (Query == "--ldflags") {
-    Arguments Flags = {"-pie"};
-    return Flags += throughClang(runtimeLinkerArguments());
+    Flags.emplace_back("-pie");
+    return Flags += throughClang(runtimeLinkerArguments(Target));
   }
   if (Query == "--clang")
     return {clangPath()};
   if (Query == "--plugin")
     return {pluginPath()};
   if (Query == "--runtime")
-    return {runtimePath()};
+    return {runtimePath(Target)};
   if (Query == "--includedir")
     return {includeFolder()};
   if (Query == "--cmakedir")
@@ -92,10 +95,14 @@ Arguments configuration(const std::string &Query) {
               "' for config; see 'fencepost --help'");
 }
 
-int configCommand(const Arguments &Words) {
+int configCommand(Arguments Words) {
+  const Platform &Target = targetOf(ClangLine(Words));
+  std::erase_if(Words, [](const std::string &Word) {
+    return Word.starts_with("--target=");
+  });
   std::string Answer;
-  auto Describe = [](const std::string &Query) {
-    Arguments Parts = configuration(Query);
+  auto Describe = [&Target](const std::string &Query) {
+    Arguments Parts = configuration(Query, Target);
     return (Query.ends_with("flags") ? joinWords(Parts) : Parts.front()) + "\n";
   };
   for (const std::string &Query : Words)

@@ -1,4 +1,4 @@
-// All that the commands know about the processor that they build programs for.
+// All that the commands know about the processors that they build programs for.
 
 #ifndef FENCEPOST_TOOLS_PLATFORM_COMMANDPLATFORM_H
 #define FENCEPOST_TOOLS_PLATFORM_COMMANDPLATFORM_H
@@ -12,6 +12,10 @@ namespace fencepost::driver {
 struct Platform {
   /// As messages spell it.
   std::string Name;
+  /// As Debian spells it, in the names of tools and folders.
+  std::string Triple;
+  /// What a triple for it may start with.
+  std::vector<std::string> Architectures;
   /// The e_machine of its ELF files.
   uint16_t ElfMachine;
   /// The path of the dynamic loader, as a program names it.
@@ -20,11 +24,22 @@ struct Platform {
   std::vector<std::string> CompileFlags;
   /// Clang's flags that select an ABI for which there is no runtime.
   std::vector<std::string> OtherAbiFlags;
+  /// The program that runs its programs on another platform, and the command
+  /// that sets that up. Empty if there is none.
+  std::string Emulator;
+  std::string SetUp;
+
+  bool isNative() const;
 };
 
-/// The platform that the runtime was built for. The file of this folder that
-/// cmake/Platform.cmake selects defines it.
+const std::vector<Platform> &allPlatforms();
+/// The platform of the machine that the commands run on.
 const Platform &nativePlatform();
+/// Each is null if there is no such platform.
+const Platform *platformOfMachine(uint16_t ElfMachine);
+const Platform *platformOfTriple(std::string_view Triple);
+
+inline bool Platform::isNative() const { return this == &nativePlatform(); }
 
 } // namespace fencepost::driver
 

@@ -13,17 +13,6 @@ using namespace llvm;
 
 namespace fencepost::assembly {
 
-/// How far values are followed through variables and expressions.
-static constexpr unsigned DeepestLook = 8;
-
-/// The letters of all the alternatives of a constraint.
-static std::vector<std::string> codesOf(const InlineAsm::ConstraintInfo &Info) {
-  std::vector<std::string> Codes = Info.Codes;
-  for (const InlineAsm::SubConstraintInfo &Choice : Info.multipleAlternatives)
-    append_range(Codes, Choice.Codes);
-  return Codes;
-}
-
 static std::optional<Interval> immediatesOf(StringRef Code) {
   return StringSwitch<std::optional<Interval>>(Code)
       .Cases("i", "n", "s", "X", Interval{INT64_MIN, INT64_MAX})
@@ -73,82 +62,6 @@ static bool allow(StringRef Code, Constraint &Bound) {
   if (Code == "X" || (!InMemory && !Range))
     Bound.Registers |= registersOf(Code);
   return true;
-}
-
-static unsigned usedBytes(const Value &Result, unsigned Size, unsigned Depth);
-
-/// How many low bytes of what Writer puts at Address the program may read.
-static unsigned usedBytesAt(const Value *Address, const User &Writer,
-                            unsigned Size, unsigned Depth) {
-  if (!isa<AllocaInst>(Address))
-    return Size;
-  unsigned Used = 0;
-  for (const User *Other : Address->users()) {
-    const auto *Store = dyn_cast<StoreInst>(Other);
-    if (isa<LoadInst>(Other))
-      Used = std::max(Used, usedBytes(*Other, Size, Depth + 1));
-    else if (Other != &Writer && !Other->isDroppable() &&
-             !cast<Instruction>(Other)->isLifetimeStartOrEnd() &&
-             (!Store || Store->getValueOperand() == Address))
-      return Size;
-  }
-  return Used;
-}
-
-/// How many of the Size low bytes of Result the program may use.
-static unsigned usedBytes(const Value &Result, unsigned Size, unsigned Depth) {
-  if (Depth > DeepestLook)
-    return Size;
-  unsigned Used = 0;
-  for (const User *Next : Result.users()) {
-    unsigned Wanted = Size;
-    const auto *Step = cast<Instruction>(Next);
-    if (const auto *Store = dyn_cast<StoreInst>(Step);
-        Store && Store->getValueOperand() == &Result) {
-      Wanted = usedBytesAt(Store->getPointerOperand(), *Store, Size, Depth);
-    } else if (isa<TruncInst>(Step)) {
-      Wanted = divideCeil(Step->getType()->getScalarSizeInBits(), 8);
-    } else if (Step->getOpcode() == Instruction::And) {
-      if (const auto *Mask = dyn_cast<ConstantInt>(Step->getOperand(1)))
-        Wanted = divideCeil(Mask->getValue().getActiveBits(), 8);
-    }
-    Used = std::max(Used, std::min(Wanted, Size));
-  }
-  return Used;
-}
-
-static unsigned usedBytesOfResult(const CallInst &Call, unsigned Index,
-                                  unsigned Size) {
-  if (!Call.getType()->isStructTy())
-    return usedBytes(Call, Size, 0);
-  unsigned Used = 0;
-  for (const User *Next : Call.users()) {
-    const auto *Part = dyn_cast<ExtractValueInst>(Next);
-    if (!Part)
-      return Size;
-    if (Part->getIndices().front() == Index)
-      Used = std::max(Used, usedBytes(*Part, Size, 0));
-  }
-  return Used;
-}
-
-/// Whether the source computes First and Second by the same expression.
-static bool areSpelledAlike(const Value *First, const Value *Second,
-                            unsigned Depth = 0) {
-  First = First->stripPointerCasts();
-  Second = Second->stripPointerCasts();
-  if (First == Second)
-    return true;
-  const auto *One = dyn_cast<Instruction>(First);
-  const auto *Other = dyn_cast<Instruction>(Second);
-  return One && Other && !isa<AllocaInst>(One) && Depth < DeepestLook &&
-         One->isSameOperationAs(Other) &&
-         all_of(
-             zip(One->operands(), Other->operands()),
-             [&](auto Pair) {
-               return areSpelledAlike(std::get<0>(Pair), std::get<1>(Pair),
-                                      Depth + 1);
-             });
 }
 
 /// Whether Address is at a fixed distance from the stack or the code.
@@ -216,8 +129,7 @@ std::optional<Interface> readConstraints(CallInst &Call) {
   Interface Read;
   Signature &Given = Read.Given;
   Given.IsVolatile = Text->hasSideEffects();
-  unsigned Arguments = 0;
-  unsigned Results = 0;
+  Read.Operands = operandsOf(Call);
   for (const InlineAsm::ConstraintInfo &Info : Text->ParseConstraints()) {
     std::vector<std::string> Codes = codesOf(Info);
     if (Codes.empty())
@@ -227,90 +139,21 @@ std::optional<Interface> readConstraints(CallInst &Call) {
       Given.Clobbers |= registersOf(Codes.front()) & GeneralRegisters;
       continue;
     }
-    Passed Slot;
-    if (Info.hasArg()) {
-      Slot.Argument = Call.getArgOperand(Arguments);
-      Slot.Shape = Info.isIndirect ? Call.getParamElementType(Arguments)
-                                   : Slot.Argument->getType();
-      ++Arguments;
-    } else {
-      Type *All = Call.getType();
-      Slot.Shape = All->isStructTy() ? All->getContainedType(Results) : All;
-    }
-
+    const Passed &Slot = Read.Operands[Given.Operands.size()];
     Constraint Bound;
     Bound.IsOutput = Info.Type == InlineAsm::isOutput;
     Bound.EarlyClobber = Info.isEarlyClobber;
-    if (Slot.Shape->isSized())
-      Bound.Size = std::min<uint64_t>(
-          Call.getDataLayout().getTypeStoreSize(Slot.Shape), UINT32_MAX);
+    Bound.Size = Slot.Size;
+    Bound.UsedBytes = Slot.UsedBytes;
     if (!readCodes(Bound, Codes, Given))
       return std::nullopt;
     narrow(Bound, Slot.Argument, Info.isIndirect);
     if (Bound.inMemory() && !Info.isIndirect && !Bound.TiedTo)
       return std::nullopt;
-    if (Bound.IsOutput)
-      Bound.UsedBytes = Slot.Argument
-                            ? usedBytesAt(Slot.Argument, Call, Bound.Size, 0)
-                            : usedBytesOfResult(Call, Results++, Bound.Size);
     Given.Operands.push_back(Bound);
-    Read.Operands.push_back(Slot);
   }
   findMirrors(Read);
   return Read;
-}
-
-Value *asInteger(Value *Given, IRBuilder<> &B) {
-  Type *Shape = Given->getType();
-  if (Shape->isIntegerTy(1))
-    return B.CreateZExt(Given, B.getInt8Ty());
-  return B.CreateBitOrPointerCast(
-      Given,
-      B.getIntNTy(Shape->isPointerTy()
-                      ? 64
-                      : Shape->getPrimitiveSizeInBits().getFixedValue()));
-}
-
-/// Looks through casts, and through variables that are assigned once, apart
-/// from what inline assembly then puts in them.
-static Value *assignedValue(Value *Given, unsigned Depth = 0) {
-  if (auto *Cast = dyn_cast<CastInst>(Given))
-    return assignedValue(Cast->getOperand(0), Depth);
-  auto *Load = dyn_cast<LoadInst>(Given);
-  if (!Load || Load->isVolatile() || Depth > DeepestLook ||
-      !isa<AllocaInst>(Load->getPointerOperand()))
-    return Given;
-  Value *Assigned = nullptr;
-  for (User *Other : Load->getPointerOperand()->users()) {
-    if (isa<LoadInst>(Other) ||
-        cast<Instruction>(Other)->isLifetimeStartOrEnd())
-      continue;
-    auto *Store = dyn_cast<StoreInst>(Other);
-    if (!Store || Store->getPointerOperand() != Load->getPointerOperand())
-      return Given;
-    Value *Stored = Store->getValueOperand();
-    auto *Part = dyn_cast<ExtractValueInst>(Stored);
-    auto *Call = dyn_cast<CallInst>(Part ? Part->getOperand(0) : Stored);
-    if (Call && Call->isInlineAsm() && is_contained(Call->args(), Load))
-      continue;
-    if (Assigned)
-      return Given;
-    Assigned = Stored;
-  }
-  return Assigned ? assignedValue(Assigned, Depth + 1) : Given;
-}
-
-/// Whether Given comes from a volatile or atomic load, so that no compiler can
-/// know that it equals Other.
-static bool isOpaqueTo(Value *Given, Value *Other) {
-  auto *Load = dyn_cast<LoadInst>(assignedValue(Given));
-  if (!Load || (!Load->isVolatile() && !Load->isAtomic()))
-    return false;
-  Value *Rival = assignedValue(Other);
-  auto *Reload = dyn_cast<LoadInst>(Rival);
-  return isa<Constant, Argument>(Rival) ||
-         (Reload && Reload != Load &&
-          !isa<AllocaInst>(Reload->getPointerOperand()));
 }
 
 Value *mayOverlap(const Overlap &Pair, const Interface &Call, IRBuilder<> &B) {
@@ -327,14 +170,7 @@ Value *mayOverlap(const Overlap &Pair, const Interface &Call, IRBuilder<> &B) {
     if (Call.Given.Operands[Pair.Changed].Size != 8)
       return B.getFalse();
   }
-  if (isOpaqueTo(Changed, Used) || isOpaqueTo(Used, Changed))
-    return B.getFalse();
-  Changed = asInteger(Changed, B);
-  Used = asInteger(Used, B);
-  Type *Common = B.getIntNTy(std::min(Changed->getType()->getIntegerBitWidth(),
-                                      Used->getType()->getIntegerBitWidth()));
-  return B.CreateICmpEQ(B.CreateTrunc(Changed, Common),
-                        B.CreateTrunc(Used, Common));
+  return mayBeKnownEqual(Changed, Used, B);
 }
 
 } // namespace fencepost::assembly

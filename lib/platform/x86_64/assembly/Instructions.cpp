@@ -6,7 +6,6 @@
 #include "Marks.h"
 #include "platform/x86_64/assembly/Forms.h"
 
-#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/LowerAtomic.h"
 
 using namespace llvm;
@@ -64,16 +63,6 @@ private:
 };
 
 } // namespace
-
-void refuseIf(Value *Condition, const Twine &What, IRBuilder<> &B) {
-  if (Condition == B.getFalse())
-    return;
-  Instruction *Rest = &*B.GetInsertPoint();
-  refuseBefore(*SplitBlockAndInsertIfThen(Condition, Rest->getIterator(),
-                                          /*Unreachable=*/true),
-               What);
-  B.SetInsertPoint(Rest);
-}
 
 void Step::fence(AtomicOrdering Ordering) {
   setMark(*B.CreateFence(Ordering), Mark::Assembly);

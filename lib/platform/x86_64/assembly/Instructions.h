@@ -11,10 +11,6 @@ namespace fencepost::assembly {
 /// terminator of a block, and that block may be split.
 void emitInstruction(const Statement &S, Machine &State, llvm::IRBuilder<> &B);
 
-/// Emits a refusal of What that is reached if Condition holds.
-void refuseIf(llvm::Value *Condition, const llvm::Twine &What,
-              llvm::IRBuilder<> &B);
-
 } // namespace fencepost::assembly
 
 #endif

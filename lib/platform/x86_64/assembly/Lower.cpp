@@ -41,26 +41,12 @@ static std::string describeForm(const Statement &S) {
   return "the instruction " + S.Mnemonic + " with these operands";
 }
 
-static std::string describeConstraints(const CallBase &Call) {
-  return "inline assembly with the constraints '" +
-         std::string(
-             cast<InlineAsm>(Call.getCalledOperand())->getConstraintString()) +
-         "'";
-}
-
 /// Replaces Call by the meaning of Code.
 static void emulate(CallInst &Call, ArrayRef<Statement> Code,
                     const Interface &Passing, RegisterSet ReadWhole) {
-  // Each statement gets a block, since a jump may lead to it.
   BasicBlock *Before = Call.getParent();
-  BasicBlock *After = Before->splitBasicBlock(&Call);
-  SmallVector<BasicBlock *, 8> Blocks;
-  for (size_t K = 0; K < Code.size(); ++K)
-    Blocks.push_back(
-        BasicBlock::Create(Call.getContext(), "", Call.getFunction(), After));
-  Blocks.push_back(After);
+  SmallVector<BasicBlock *, 8> Blocks = makeBlocks(Call, Code.size());
   Instruction *Start = Before->getTerminator();
-  Start->setSuccessor(0, Blocks.front());
 
   IRBuilder<> B(Start);
   B.SetCurrentDebugLocation(Call.getDebugLoc());

@@ -9,16 +9,6 @@ using namespace llvm;
 
 namespace fencepost::assembly {
 
-static unsigned bitsOf(Type *Shape) {
-  return Shape->isPointerTy()
-             ? 64
-             : Shape->getPrimitiveSizeInBits().getKnownMinValue();
-}
-
-static bool fitsRegister(Type *Shape) {
-  return is_contained({1U, 8U, 16U, 32U, 64U}, bitsOf(Shape));
-}
-
 AllocaInst *Machine::makeLocal(Type *Shape) {
   auto *Local =
       new AllocaInst(Shape, 0, "", Call.getFunction()->getEntryBlock().begin());

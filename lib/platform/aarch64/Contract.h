@@ -1,0 +1,34 @@
+// Checks that an AArch64 assembly statement keeps to its own constraints, and
+// that each store-exclusive has its load.
+//
+// A statement that breaks its constraints works or fails by the compiler's
+// choice of registers, so no single meaning can be explored for it.
+
+#ifndef FENCEPOST_LIB_PLATFORM_AARCH64_CONTRACT_H
+#define FENCEPOST_LIB_PLATFORM_AARCH64_CONTRACT_H
+
+#include "platform/aarch64/Parser.h"
+
+namespace fencepost::aarch64 {
+
+/// The statement changes the register of one input, and then uses another. That
+/// goes wrong only if the compiler gives both one register.
+struct SharedStart {
+  llvm::Value *Changed;
+  llvm::Value *Used;
+  std::string Fault;
+};
+
+struct Objections {
+  /// If not empty, a noun phrase: what the statement does wrong, and its cure.
+  std::string Fault;
+  std::vector<SharedStart> IfEqual;
+};
+
+/// Follows every path through Code. Sets the Partner of each store-exclusive.
+Objections checkContract(llvm::MutableArrayRef<Operation> Code,
+                         const Binding &Bound);
+
+} // namespace fencepost::aarch64
+
+#endif

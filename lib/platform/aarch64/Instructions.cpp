@@ -1,0 +1,345 @@
+// Gives each modelled AArch64 instruction its meaning.
+//
+// A store-exclusive is a weak compare-exchange from the value that its load
+// read, and acquires if the load does. It may thus succeed although others have
+// written the cell and put that value back. Nothing but arithmetic lies between
+// the two, so that is the execution in which the load came later.
+
+#include "platform/aarch64/Instructions.h"
+
+#include "Libraries.h"
+#include "Marks.h"
+
+using namespace llvm;
+
+namespace fencepost::aarch64 {
+
+static AtomicOrdering orderingOf(bool Acquires, bool Releases) {
+  if (Acquires)
+    return Releases ? AtomicOrdering::SequentiallyConsistent
+                    : AtomicOrdering::Acquire;
+  return Releases ? AtomicOrdering::Release : AtomicOrdering::Monotonic;
+}
+
+void emitBarrier(BarrierKind Kind, IRBuilder<> &B) {
+  if (Kind == BarrierKind::Instructions)
+    return;
+  setMark(*B.CreateFence(
+              Kind == BarrierKind::Full ? AtomicOrdering::SequentiallyConsistent
+              : Kind == BarrierKind::Loads ? AtomicOrdering::Acquire
+                                           : AtomicOrdering::Release),
+          Mark::Assembly);
+}
+
+AllocaInst *Processor::makeLocal(llvm::Type *Shape) {
+  auto *Local = new AllocaInst(
+      Shape, 0, "", B.GetInsertBlock()->getParent()->getEntryBlock().begin());
+  B.CreateStore(Constant::getNullValue(Shape), Local);
+  return Local;
+}
+
+Processor::Processor(ArrayRef<Operation> Code, unsigned SlotCount,
+                     IRBuilder<> &B)
+    : Code(Code), B(B), Registers(SlotCount),
+      MonitoredValue(makeLocal(B.getInt64Ty())),
+      MonitoredCell(makeLocal(B.getPtrTy())) {
+  for (AllocaInst *&Bit : Flags)
+    Bit = makeLocal(B.getInt1Ty());
+  for (AllocaInst *&Register : Registers)
+    Register = makeLocal(B.getInt64Ty());
+}
+
+Value *Processor::get(Slot Register) {
+  return B.CreateLoad(B.getInt64Ty(), Registers[Register]);
+}
+
+void Processor::set(Slot Register, Value *New) {
+  if (Register != ZeroSlot)
+    B.CreateStore(B.CreateZExt(New, B.getInt64Ty()), Registers[Register]);
+}
+
+Value *Processor::holds(Cond When) {
+  auto Is = [&](Flag Which) {
+    return B.CreateLoad(B.getInt1Ty(), Flags[Which]);
+  };
+  auto IsNotLess = [&] {
+    Value *Sign = Is(Negative);
+    return B.CreateICmpEQ(Sign, Is(Overflow));
+  };
+  auto AndNotZero = [&](Value *Test) {
+    return B.CreateAnd(Test, B.CreateNot(Is(Zero)));
+  };
+  Value *Holds = B.getTrue();
+  switch (static_cast<Cond>(to_underlying(When) & ~1)) {
+  case Cond::Eq:
+    Holds = Is(Zero);
+    break;
+  case Cond::Hs:
+    Holds = Is(Carry);
+    break;
+  case Cond::Mi:
+    Holds = Is(Negative);
+    break;
+  case Cond::Vs:
+    Holds = Is(Overflow);
+    break;
+  case Cond::Hi:
+    Holds = AndNotZero(Is(Carry));
+    break;
+  case Cond::Ge:
+    Holds = IsNotLess();
+    break;
+  case Cond::Gt:
+    Holds = AndNotZero(IsNotLess());
+    break;
+  default:
+    break;
+  }
+  return to_underlying(When) & 1 ? B.CreateNot(Holds) : Holds;
+}
+
+Value *Processor::shift(ShiftKind Kind, Value *Given, Value *Amount) {
+  Amount = B.CreateAnd(Amount, bitsOf(Given->getType()) - 1);
+  switch (Kind) {
+  case ShiftKind::Left:
+    return B.CreateShl(Given, Amount);
+  case ShiftKind::Right:
+    return B.CreateLShr(Given, Amount);
+  case ShiftKind::RightSigned:
+    return B.CreateAShr(Given, Amount);
+  default:
+    return B.CreateIntrinsic(Given->getType(), Intrinsic::fshr,
+                             {Given, Given, Amount});
+  }
+}
+
+Value *Processor::valueOf(const Source &From, unsigned Width) {
+  Value *Whole =
+      From.Register == ZeroSlot ? B.getInt64(From.Number) : get(From.Register);
+  Value *Read =
+      B.CreateIntCast(B.CreateTrunc(Whole, B.getIntNTy(8 * From.Bytes)),
+                      B.getIntNTy(8 * Width), From.Signed);
+  return From.Amount
+             ? shift(From.Shift, Read, B.getIntN(8 * Width, From.Amount))
+             : Read;
+}
+
+void Processor::setFlags(const Operation &Step, Value *First, Value *Second,
+                         Value *Result) {
+  std::array<Value *, 4> New{B.getFalse(), B.getFalse(), B.CreateIsNull(Result),
+                             B.CreateIsNeg(Result)};
+  if (Step.Does != Op::And) {
+    bool Adds = Step.Does == Op::Add;
+    New[Carry] =
+        Adds ? B.CreateICmpULT(Result, First) : B.CreateICmpUGE(First, Second);
+    Value *Changed = B.CreateXor(First, Result);
+    New[Overflow] = B.CreateIsNeg(
+        B.CreateAnd(Changed, B.CreateXor(Second, Adds ? Result : First)));
+  }
+  Value *Applies = holds(Step.When);
+  for (auto [Which, Bit] : enumerate(New))
+    B.CreateStore(
+        B.CreateSelect(Applies, Bit, B.getInt1(Step.OtherFlags >> Which & 1)),
+        Flags[Which]);
+}
+
+Value *Processor::compute(const Operation &Step) {
+  SmallVector<Value *, 3> In;
+  for (const Source &From : Step.Sources)
+    In.push_back(valueOf(From, Step.Width));
+  if (Step.Inverts)
+    In.back() = B.CreateNot(In.back());
+  const unsigned Bits = 8 * Step.Width;
+  auto Binary = [&](Instruction::BinaryOps Does) {
+    Value *Result = B.CreateBinOp(Does, In[0], In[1]);
+    if (Step.SetsFlags)
+      setFlags(Step, In[0], In[1], Result);
+    return Result;
+  };
+  auto Insert = [&](Value *Field, unsigned Lowest, unsigned Count) {
+    APInt Mask = APInt::getBitsSet(Bits, Lowest, Lowest + Count);
+    Value *Kept = B.CreateAnd(In[0], ~Mask);
+    return B.CreateOr(Kept, B.CreateAnd(Field, Mask));
+  };
+  auto Choose = [&](Value *Otherwise) {
+    return B.CreateSelect(holds(Step.When), In[0], Otherwise);
+  };
+  switch (Step.Does) {
+  case Op::Add:
+    return Binary(Instruction::Add);
+  case Op::Subtract:
+    return Binary(Instruction::Sub);
+  case Op::And:
+    return Binary(Instruction::And);
+  case Op::Or:
+    return Binary(Instruction::Or);
+  case Op::Xor:
+    return Binary(Instruction::Xor);
+  case Op::MultiplyAdd:
+    return B.CreateAdd(In[2], Binary(Instruction::Mul));
+  case Op::MultiplySubtract:
+    return B.CreateSub(In[2], Binary(Instruction::Mul));
+  case Op::Shift:
+    return shift(Step.Shift, In[0], In[1]);
+  case Op::ExtractField:
+    return shift(Step.Signed ? ShiftKind::RightSigned : ShiftKind::Right,
+                 B.CreateShl(In[0], Bits - Step.Lowest - Step.Bits),
+                 B.getIntN(Bits, Bits - Step.Bits));
+  case Op::InsertField:
+    return Insert(B.CreateShl(In[1], Step.Lowest), Step.Lowest, Step.Bits);
+  case Op::MoveKeeping:
+    return Insert(In[1], Step.Sources[1].Amount & ~15U, 16);
+  case Op::CountZeros:
+    return B.CreateBinaryIntrinsic(Intrinsic::ctlz, In[0], B.getFalse());
+  case Op::ReverseBits:
+    return B.CreateUnaryIntrinsic(Intrinsic::bitreverse, In[0]);
+  case Op::ReverseBytes:
+    return B.CreateUnaryIntrinsic(Intrinsic::bswap, In[0]);
+  case Op::SelectIncrement:
+    return Choose(B.CreateAdd(In[1], B.getIntN(Bits, 1)));
+  case Op::SelectInvert:
+    return Choose(B.CreateNot(In[1]));
+  case Op::SelectNegate:
+    return Choose(B.CreateNeg(In[1]));
+  default:
+    return Choose(In[1]);
+  }
+}
+
+Value *Processor::isTaken(const Operation &Branch) {
+  if (Branch.Does == Op::Branch)
+    return holds(Branch.When);
+  Value *Tested = valueOf(Branch.Sources[0], Branch.Width);
+  if (Branch.Does == Op::BranchOnBit)
+    Tested = B.CreateAnd(Tested, uint64_t{1} << Branch.Sources[1].Number);
+  return Branch.Inverts ? B.CreateIsNotNull(Tested) : B.CreateIsNull(Tested);
+}
+
+Value *Processor::addressOf(const Operation &Access, unsigned Offset) {
+  Value *Base = B.CreateIntToPtr(valueOf(Access.Address[0], 8), B.getPtrTy());
+  Value *Distance = B.getInt64(Offset);
+  if (Access.Address.size() > 1)
+    Distance = B.CreateAdd(valueOf(Access.Address[1], 8), Distance);
+  return B.CreateGEP(B.getInt8Ty(), Base, Distance);
+}
+
+Value *Processor::dataOf(const Operation &Access, unsigned Index) {
+  return valueOf(Access.Sources[Index], Access.Size);
+}
+
+void Processor::load(const Operation &Step) {
+  SmallVector<Value *, 2> Loaded;
+  for (unsigned K = 0; K < Step.Results.size(); ++K) {
+    Value *Cell = addressOf(Step, K * Step.Size);
+    LoadInst *Load =
+        B.CreateAlignedLoad(B.getIntNTy(8 * Step.Size), Cell, Align(Step.Size));
+    // ldar and stlr stay in order, as C's seq_cst accesses do.
+    Load->setAtomic(
+        orderingOf(Step.Acquires, Step.Acquires && !Step.PassesReleases));
+    setMark(*Load, Mark::Assembly);
+    Loaded.push_back(Load);
+    if (Step.Does == Op::LoadExclusive) {
+      B.CreateStore(Cell, MonitoredCell);
+      B.CreateStore(B.CreateZExt(Load, B.getInt64Ty()), MonitoredValue);
+    }
+  }
+  for (auto [Register, Read] : zip(Step.Results, Loaded))
+    set(Register,
+        B.CreateIntCast(Read, B.getIntNTy(8 * Step.Width), Step.Signed));
+}
+
+void Processor::store(const Operation &Step) {
+  for (unsigned K = 0; K < Step.Sources.size(); ++K) {
+    Value *Cell = addressOf(Step, K * Step.Size);
+    StoreInst *Store =
+        B.CreateAlignedStore(dataOf(Step, K), Cell, Align(Step.Size));
+    Store->setAtomic(orderingOf(Step.Releases, Step.Releases));
+    setMark(*Store, Mark::Assembly);
+  }
+}
+
+void Processor::storeExclusive(const Operation &Step) {
+  // No path leads to one without a partner.
+  if (!Step.Partner)
+    return;
+  Value *Cell = addressOf(Step);
+  refuseIf(B.CreateICmpNE(Cell, B.CreateLoad(B.getPtrTy(), MonitoredCell)),
+           "a store-exclusive to another address than its load's", B);
+  Value *New = dataOf(Step, 0);
+  Value *Old = B.CreateTrunc(B.CreateLoad(B.getInt64Ty(), MonitoredValue),
+                             New->getType());
+  AtomicCmpXchgInst *Exchange = B.CreateAtomicCmpXchg(
+      Cell, Old, New, Align(Step.Size),
+      orderingOf(Code[*Step.Partner].Acquires, Step.Releases),
+      AtomicOrdering::Monotonic);
+  Exchange->setWeak(true);
+  setMark(*Exchange, Mark::Assembly);
+  set(Step.Results[0], B.CreateNot(B.CreateExtractValue(Exchange, 1)));
+}
+
+/// An atomic that reads into the zero register does not acquire.
+static bool returnsValue(const Operation &Atomic) {
+  return Atomic.Results.front() != ZeroSlot;
+}
+
+void Processor::update(const Operation &Step) {
+  Value *Cell = addressOf(Step);
+  Value *Given = dataOf(Step, 0);
+  AtomicRMWInst *Update = B.CreateAtomicRMW(
+      Step.Update, Cell, Step.Inverts ? B.CreateNot(Given) : Given,
+      Align(Step.Size),
+      orderingOf(Step.Acquires && returnsValue(Step), Step.Releases));
+  setMark(*Update, Mark::Assembly);
+  set(Step.Results[0], Update);
+}
+
+void Processor::compareAndSwap(const Operation &Step) {
+  const unsigned Count = Step.Results.size(), Bits = 8 * Step.Size;
+  auto Join = [&](unsigned First) {
+    Value *Low = B.CreateZExt(dataOf(Step, First), B.getIntNTy(Count * Bits));
+    if (!Step.IsPair)
+      return Low;
+    Value *High = B.CreateZExt(dataOf(Step, First + 1), Low->getType());
+    return B.CreateOr(Low, B.CreateShl(High, Bits));
+  };
+  Value *Cell = addressOf(Step);
+  Value *Expected = Join(0);
+  bool Acquires = Step.Acquires && returnsValue(Step);
+  AtomicCmpXchgInst *Exchange = B.CreateAtomicCmpXchg(
+      Cell, Expected, Join(Count), Align(uint64_t{Count} * Step.Size),
+      orderingOf(Acquires, Step.Releases), orderingOf(Acquires, false));
+  setMark(*Exchange, Mark::Assembly);
+  Value *Old = B.CreateExtractValue(Exchange, 0);
+  for (auto [K, Register] : enumerate(Step.Results))
+    set(Register,
+        B.CreateTrunc(B.CreateLShr(Old, K * Bits), B.getIntNTy(Bits)));
+}
+
+void Processor::run(const Operation &Step) {
+  switch (Step.Does) {
+  case Op::Hint:
+  case Op::ClearExclusive:
+    return;
+  case Op::ReadCounter:
+    return set(Step.Results[0], emitClockReading(B));
+  case Op::ReadFrequency:
+    return set(Step.Results[0], B.getInt64(CounterFrequency));
+  case Op::Barrier:
+    return emitBarrier(Step.Barrier, B);
+  case Op::Load:
+  case Op::LoadExclusive:
+    return load(Step);
+  case Op::Store:
+    return store(Step);
+  case Op::StoreExclusive:
+    return storeExclusive(Step);
+  case Op::Update:
+    return update(Step);
+  case Op::CompareAndSwap:
+    return compareAndSwap(Step);
+  default:
+    return set(Step.Results[0], compute(Step));
+  }
+}
+
+} // namespace fencepost::aarch64
