@@ -21,6 +21,7 @@ include(cmake/Targets.cmake)
 # Set by cmake/CrossRuntime.cmake.
 if(FENCEPOST_RUNTIME_ONLY_IN)
   set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${FENCEPOST_RUNTIME_ONLY_IN})
+  add_compile_definitions(FENCEPOST_EMULATED)
   add_subdirectory(runtime)
   return()
 endif()

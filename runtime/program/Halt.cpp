@@ -27,6 +27,9 @@ std::string format(const char *Format, va_list Arguments) {
 
 /// Runs on its own stack, which after a real crash the search simply leaves.
 void onCrash(int Signal, siginfo_t *Info, void *Context) {
+  if (RuntimeScope Scope;
+      Signal == SIGSEGV && TheLazySpace.mapAround(Info->si_addr))
+    return;
   if (Running.Tracing && handleTracingSignal(Signal, *Info, Context))
     return;
   endTracing();

@@ -11,8 +11,13 @@ constinit Memory TheMemory;
 void Memory::create(char **Arguments) {
   Loaded = inspectImage(Arguments);
   reserve(arena::Bytes, pointerTo(arena::Start));
+#ifdef FENCEPOST_EMULATED
+  TheLazySpace.open(
+      pointerTo(arena::alignUp(arena::Errnos.end(), LazySpace::BlockBytes)));
+#endif
   auto ShadowFor = [](size_t Bytes) {
-    return static_cast<Shadow *>(reserve((Bytes / 8 + 1) * sizeof(Shadow)));
+    return static_cast<Shadow *>(
+        reserveLazily((Bytes / 8 + 1) * sizeof(Shadow)));
   };
   DataShadow = ShadowFor(Loaded.Data.Size);
   ArenaShadow = ShadowFor(arena::Bytes);

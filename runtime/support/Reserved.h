@@ -3,6 +3,8 @@
 #ifndef FENCEPOST_SUPPORT_RESERVED_H
 #define FENCEPOST_SUPPORT_RESERVED_H
 
+#include "support/LazySpace.h"
+
 #include <cstddef>
 #include <cstdio>
 #include <sys/mman.h>
@@ -28,6 +30,12 @@ inline void *reserve(size_t Bytes, void *At = nullptr) {
   return Start;
 }
 
+/// As reserve, for memory that no system call is the first to touch.
+inline void *reserveLazily(size_t Bytes) {
+  void *Start = TheLazySpace.take(Bytes);
+  return Start ? Start : reserve(Bytes);
+}
+
 /// An array of trivial items, zero at first, that is empty until it is created.
 template <typename T> class ReservedArray {
 public:
@@ -36,13 +44,13 @@ public:
   ReservedArray(const ReservedArray &) = delete;
   ReservedArray &operator=(const ReservedArray &) = delete;
   ~ReservedArray() {
-    if (Items)
+    if (Items && !TheLazySpace.giveBack(Items, Bytes))
       munmap(Items, Bytes);
   }
 
   void create(size_t Count) {
     Bytes = Count * sizeof(T);
-    Items = static_cast<T *>(reserve(Bytes));
+    Items = static_cast<T *>(reserveLazily(Bytes));
   }
   bool created() const { return Items; }
   T *data() const { return Items; }
