@@ -1,6 +1,7 @@
 """The lit suite: every folder here but Inputs, unit and fuzz.
 
 Run a part of it as `build/lit -sv build/test/tools`. RUN lines go to bash.
+With `--param aarch64`, the tests build their programs for AArch64.
 """
 import os
 import shlex
@@ -31,15 +32,33 @@ config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
 if "HOME" in os.environ:
     config.environment["HOME"] = os.environ["HOME"]
 
+emulates = "aarch64" in lit_config.params
+if emulates:
+    config.test_exec_root = str(build / "test-aarch64")
+    config.environment["FENCEPOST_TEST_EMULATES"] = str(build / "bin/fencepost")
+
+
+def builder(program):
+    """The program, or under emulation a script that gives it the target."""
+    if not emulates:
+        return program
+    script = Path(config.test_exec_root, "bin", program.name)
+    script.parent.mkdir(parents=True, exist_ok=True)
+    words = shlex.join([str(source / "test/Inputs/for-aarch64"), str(program)])
+    script.write_text(f'#!/bin/sh\nexec {words} "$@"\n')
+    script.chmod(0o755)
+    return script
+
+
 # A name comes before any that it starts with.
 for name, path in [
-    ("%fencepost-cc", build / "bin/fencepost-cc"),
-    ("%fencepost-cxx", build / "bin/fencepost-c++"),
-    ("%fencepost", build / "bin/fencepost"),
+    ("%fencepost-cc", builder(build / "bin/fencepost-cc")),
+    ("%fencepost-cxx", builder(build / "bin/fencepost-c++")),
+    ("%fencepost", builder(build / "bin/fencepost")),
     ("%plugin", build / "lib/fencepost/FencepostPass.so"),
     ("%opt", llvm / "opt"),
-    ("%clangxx", llvm / "clang++"),
-    ("%clang", llvm / "clang"),
+    ("%clangxx", builder(llvm / "clang++")),
+    ("%clang", builder(llvm / "clang")),
     ("%cmake", config.cmake),
     ("%python", sys.executable),
     ("%exits", source / "test/Inputs/exits"),
@@ -54,6 +73,8 @@ features = config.available_features
 features.add("llvm-" + config.llvm_major)
 if config.has_mpi and shutil.which("mpirun"):
     features.add("mpi")
+if config.has_aarch64 and shutil.which("qemu-aarch64"):
+    features.add("qemu-aarch64")
 if config.has_gtest:
     features.add("gtest")
 if Path("/usr/include/ck_spinlock.h").exists():

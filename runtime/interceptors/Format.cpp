@@ -37,7 +37,7 @@ private:
 };
 
 /// Reads a width or precision, and steps over it.
-int readNumber(const char *&At, va_list From, ArgumentBlock &To) {
+int readNumber(const char *&At, va_list &From, ArgumentBlock &To) {
   if (*At == '*') {
     ++At;
     return To.add(va_arg(From, int));
@@ -52,7 +52,7 @@ int readNumber(const char *&At, va_list From, ArgumentBlock &To) {
 
 /// Takes the arguments of the conversion whose '%' precedes At, and steps over
 /// it.
-void readConversion(const char *&At, va_list From, ArgumentBlock &To) {
+void readConversion(const char *&At, va_list &From, ArgumentBlock &To) {
   At += std::strspn(At, "#0- +'I");
   readNumber(At, From, To);
   int Precision = -1;

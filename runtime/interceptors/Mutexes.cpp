@@ -67,19 +67,20 @@ Answer tryUnlock(pthread_mutex_t *Mutex, const char *Call) {
 // Where the C library's free value is not zero, a spin lock that is merely
 // zeroed cannot be taken.
 constexpr Value SpinFree = platform::FreeSpinLock;
+constexpr Value SpinDestroyed = SpinFree ^ 1;
 
 Value spinOwner() { return ownerCode() * OneLevel; }
 
 Effect takeSpinLock(const Operation &Op, Value Old, unsigned) {
   if (Old == SpinFree)
     return writes(Op.A);
-  if (Old == 0)
+  if (Old == SpinDestroyed)
     return reads();
   return Op.B & GivesUp ? givingUp(reads()) : sleeps();
 }
 
 Value checkSpinLock(Value Word, const char *Call) {
-  if (Word == 0)
+  if (Word == SpinDestroyed)
     fail(FailureKind::Misuse,
          "%s on a spin lock that was destroyed or not initialised", Call);
   return Word;
@@ -225,7 +226,7 @@ FENCEPOST_INTERPOSE(int, pthread_spin_destroy, (int *Lock), (Lock)) {
   const char *Call = "pthread_spin_destroy";
   if (checkSpinLock(loadAtomic(Lock, Order::Relaxed, Call), Call) != SpinFree)
     fail(FailureKind::Misuse, "%s on a spin lock that is held", Call);
-  store(Lock, 0);
+  store(Lock, SpinDestroyed);
   return 0;
 }
 

@@ -14,7 +14,7 @@ namespace fencepost::platform {
 inline constexpr size_t PageBytes = 4096;
 inline constexpr size_t CacheLineBytes = 64;
 inline constexpr unsigned AddressBits = 48;
-inline constexpr Address EndOfUserSpace{uintptr_t{1} << 52};
+inline constexpr Address EndOfUserSpace{uintptr_t{1} << AddressBits};
 /// Low enough for a kernel with 39 bits of address space.
 inline constexpr Address ArenaStart{0x1000000000};
 inline constexpr Value FreeSpinLock = 0;

@@ -206,7 +206,14 @@ CASE(spinLock, "verified") {
   pthread_spin_destroy(&Spin);
 }
 
-CASE(spinLockOnlyZeroed, "misuse: not initialised") { incrementSpinning(); }
+// Zero is a free spin lock on AArch64, and a destroyed one on x86-64.
+CASE(spinLockOnlyZeroed, "misuse: not initialised") {
+#ifdef __aarch64__
+  incrementSpinning();
+  pthread_spin_destroy(&Spin);
+#endif
+  incrementSpinning();
+}
 
 CASE(spinUnlockFree, "misuse: does not hold") {
   pthread_spin_init(&Spin, PTHREAD_PROCESS_PRIVATE);

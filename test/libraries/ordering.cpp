@@ -114,7 +114,11 @@ CASE(mutexDrains, "@tso verified") {
 CASE(lockedInstruction, "verified") {
   storeThenLoad([] {
     char Scratch = 0;
+#ifdef __aarch64__
+    __asm__ volatile("dmb ish" : "+m"(Scratch) : : "memory");
+#else
     __asm__ volatile("lock incb %0" : "+m"(Scratch) : : "memory");
+#endif
   });
 }
 

@@ -121,7 +121,9 @@ CASE(writesElsewhere, "refused: other than standard output") {
   write(-1, "", 1);
 }
 CASE(cancels, "refused: pthread_cancel") { pthread_cancel(spawn(setFlag)); }
-CASE(callsKernel, "refused: system call number 110") { syscall(SYS_getppid); }
+CASE(callsKernel, "refused: system call number 434") {
+  syscall(SYS_pidfd_open);
+}
 CASE(keepsHiddenState, "refused: hcreate") {
   extern int hcreate(size_t);
   hcreate(1);

@@ -22,6 +22,9 @@ const std::vector<Platform> &allPlatforms() {
        .Architectures = {"aarch64", "arm64"},
        .ElfMachine = EM_AARCH64,
        .Loader = "/lib/ld-linux-aarch64.so.1",
+       // At -O0 LLVM 19's GlobalISel may reload a value before the start of
+       // the landing pad that needs it.
+       .CompileFlags = {"-fno-global-isel"},
        .OtherAbiFlags = {"-m32", "-mbig-endian", "-EB"},
        .Emulator = "qemu-aarch64",
        .SetUp = "tools/setup/quickstart --aarch64"}};

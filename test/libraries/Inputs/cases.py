@@ -1,6 +1,9 @@
 """Runs each CASE of a source file in both searches, and checks its answer.
 
 usage: cases.py SOURCE BINARY [NAME...]
+
+An emulator is slow to start. If FENCEPOST_TEST_EMULATES names the fencepost
+command, that runs the binary, and the cases take the searches in turns.
 """
 import json
 import os
@@ -11,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 SEARCHES = [("graph", "rc11"), ("graph", "tso"), ("states", "tso")]
+LAUNCHER = os.environ.get("FENCEPOST_TEST_EMULATES")
 EXIT_CODES = {"verified": 0, "prints": 0, "refused": 2, "inconclusive": 3}
 CASE = re.compile(r'^CASE\((\w+),\s*((?:"(?:[^"\\]|\\.)*"\s*)+)\)', re.M)
 
@@ -22,7 +26,7 @@ def complaint(binary, name, answer, engine, model, report):
     if kind == "prints":
         options += " --outcomes"
     run = subprocess.run(
-        [binary, name],
+        [LAUNCHER, "run", binary, "--", name] if LAUNCHER else [binary, name],
         env={**os.environ, "FENCEPOST_OPTIONS": options},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -66,10 +70,10 @@ def main():
     failures = 0
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.json"
-        for name, literals in cases:
+        for turn, (name, literals) in enumerate(cases):
             pieces = re.findall(r'"(?:[^"\\]|\\.)*"', literals)
-            for answer, engine, model in searches(
-                    "".join(map(json.loads, pieces))):
+            runs = searches("".join(map(json.loads, pieces)))
+            for answer, engine, model in [runs[turn % len(runs)]] if LAUNCHER else runs:
                 problem = complaint(binary, name, answer, engine, model, report)
                 if problem:
                     failures += 1
