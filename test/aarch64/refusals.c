@@ -22,7 +22,7 @@ int main(void) {
 
 void unknown(int *Cell, long A, long B) {
   // CHECK-DAG: the inline assembly 'dmb nsh'
-  ASM("dmb nsh" ::: "memory");
+  ASM("dmb nsh" :: : "memory");
   // CHECK-DAG: the inline assembly 'mrs %0, tpidr_el0'
   ASM("mrs %0, tpidr_el0" : "=r"(A));
   // CHECK-DAG: the inline assembly 'ldxp %0, %1, [%2]'
@@ -50,9 +50,11 @@ void broken(int *Cell, int In, char Byte) {
   // CHECK-DAG: reads its output %0 before writing it
   ASM("add %w0, %w0, #1" : "=r"(Word));
   // CHECK-DAG: writes %0 before its last use of %2
-  ASM("ldr %w0, [%1]; add %w0, %w0, %w2" : "=r"(Word) : "r"(Cell), "r"(In) : "memory");
+  ASM("ldr %w0, [%1]; add %w0, %w0, %w2" : "=r"(Word) : "r"(Cell),
+      "r"(In) : "memory");
   // CHECK-DAG: writes %1 before its last use of %3
-  ASM("ldxr %w0, %2; stxr %w1, %w3, %2" : "=&r"(Out), "=r"(Status), "+Q"(*Cell) : "r"(In));
+  ASM("ldxr %w0, %2; stxr %w1, %w3, %2" : "=&r"(Out), "=r"(Status),
+      "+Q"(*Cell) : "r"(In));
   // CHECK-DAG: when both start equal
   ASM("add %w0, %w0, #1; add %w0, %w0, %w1" : "+r"(Out) : "r"(In));
   // CHECK-DAG: uses more bytes of %1 than the 1 of its input
@@ -77,7 +79,8 @@ void sound(int *Cell, int In, char Byte, double Real) {
   ASM("ldr %w0, [%1]" : "=r"(Word) : "r"(Cell), "m"(*Cell));
   ASM("ldar %w0, %a1 // a comment" : "=r"(Word) : "r"(Cell) : "memory");
   ASM("STLR %w1, %0" : "=Q"(*Cell) : "rZ"(0));
-  ASM("add %w0, %w1, #1; strb %w0, %2" : "=&r"(In) : "r"(Byte), "Q"(*Cell) : "memory");
+  ASM("add %w0, %w1, #1; strb %w0, %2" : "=&r"(In) : "r"(Byte),
+      "Q"(*Cell) : "memory");
   ASM("and %w0, %w1, #0xff" : "=r"(Word) : "r"(Byte));
   ASM("cmp %w1, %w2" : "=@cclo"(Word) : "r"(In), "Ir"(5));
   ASM("prfm pstl1strm, %0; sevl; wfe; sev; yield; isb" : : "Q"(*Cell));

@@ -16,6 +16,10 @@ Command searchCommand(const Arguments &Words, const Options &Settings) {
   Command Search{.Words = launcherOf(Target)};
   Search.Words += Words;
   Search.Environment[OptionsVariable] = formatOptionString(Settings);
+  // The other platform's runtime has other default models.
+  if (!Target.isNative())
+    Search.Environment[OptionsVariable] +=
+        " --model=" + namesOf(Settings.Models);
   // The binary must load this installation's runtime, which understands these
   // options, even if the installation that it was linked against has moved.
   std::string &Libraries = Search.Environment["LD_LIBRARY_PATH"];

@@ -3,6 +3,7 @@
 #include "driver/Invocation.h"
 
 #include "driver/Error.h"
+#include "driver/Target.h"
 #include "options/Files.h"
 #include "options/Words.h"
 
@@ -70,9 +71,10 @@ void checkOutput(const OutputFile &Output, const Invocation &Call) {
   protectInputs(Output, Call);
 }
 
-Invocation parseInvocation(const Arguments &Words,
-                           const Arguments &OwnOptions) {
+Invocation parseInvocation(const Arguments &Words, const Arguments &OwnOptions,
+                           Takes Files) {
   Invocation Call;
+  Call.Settings.Models.clear();
   if (const char *Line = getenv(OptionsVariable))
     if (std::optional<std::string> Message =
             parseOptionString(Line, Call.Settings))
@@ -91,6 +93,12 @@ Invocation parseInvocation(const Arguments &Words,
   }
   if (Call.Files.empty())
     throw Error("no input file; see 'fencepost --help'");
+  if (Call.Settings.Models.empty()) {
+    const Platform &Target = Files == Takes::Program
+                                 ? targetOfProgram(Call.Files.front())
+                                 : targetOf(ClangLine(Call.Rest));
+    throwIf(parseOption("--model=" + Target.DefaultModels, Call.Settings));
+  }
   throwIf(checkOutputFiles(Call.Settings));
   for (const OutputFile &Output : outputFiles(Call.Settings))
     protectInputs(Output, Call);

@@ -20,11 +20,15 @@ struct Invocation {
   bool has(const std::string &Option) const { return Own.contains(Option); }
 };
 
+/// What a command's files are. Sources get compiler flags as their Rest.
+enum class Takes : uint8_t { Sources, Program };
+
 /// OwnOptions are those of the command itself: "--in-place" takes no value, and
 /// "--keep=" needs one; Own has both without the "=". "--arguments=" among
 /// them fills ProgramArguments instead. Throws Error for bad
 /// usage, and for a report that cannot be written or would replace a file.
-Invocation parseInvocation(const Arguments &Words, const Arguments &OwnOptions);
+Invocation parseInvocation(const Arguments &Words, const Arguments &OwnOptions,
+                           Takes Files = Takes::Sources);
 
 /// Throws Error if a file that one of the command's own options names cannot be
 /// written, or would replace a file as parseInvocation forbids.

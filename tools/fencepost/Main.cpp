@@ -3,6 +3,7 @@
 #include "driver/Main.h"
 #include "Binary.h"
 #include "Help.h"
+#include "OtherBranch.h"
 #include "driver/Build.h"
 #include "driver/Configuration.h"
 #include "driver/Explore.h"
@@ -49,12 +50,14 @@ int checkCommand(const Arguments &Words) {
   if (Call.has("--keep"))
     keepCopy(Binary, Call.Own["--keep"]);
   setenv(ArgumentsVariable, joinWords(Call.ProgramArguments).c_str(), 1);
+  if (std::string Note = noteOnOtherBranch(Call, Space); !Note.empty())
+    setenv(NoteVariable, Note.c_str(), 1);
   Arguments Program = {Binary};
   return exploreOrDebug(Program += Call.ProgramArguments, Call.Settings);
 }
 
 int runCommand(const Arguments &Words) {
-  Invocation Call = parseInvocation(Words, {});
+  Invocation Call = parseInvocation(Words, {}, Takes::Program);
   if (Call.Files.size() > 1)
     throw Error("run takes one binary; its own arguments go after --");
   requireInstrumented(Call.Files.front());

@@ -16,7 +16,8 @@ const std::vector<Platform> &allPlatforms() {
        .Loader = "/lib64/ld-linux-x86-64.so.2",
        // Without -mcx16, a 16-byte atomic would be a call to libatomic.
        .CompileFlags = {"-mcx16"},
-       .OtherAbiFlags = {"-m16", "-m32", "-mx32"}},
+       .OtherAbiFlags = {"-m16", "-m32", "-mx32"},
+       .DefaultModels = "sc,tso,pso,rc11"},
       {.Name = "AArch64",
        .Triple = "aarch64-linux-gnu",
        .Architectures = {"aarch64", "arm64"},
@@ -26,6 +27,9 @@ const std::vector<Platform> &allPlatforms() {
        // the landing pad that needs it.
        .CompileFlags = {"-fno-global-isel"},
        .OtherAbiFlags = {"-m32", "-mbig-endian", "-EB"},
+       .DefaultModels = "sc,arm,rc11",
+       .Model = "arm",
+       .Macro = "__aarch64__",
        .Emulator = "qemu-aarch64",
        .SetUp = "tools/setup/quickstart --aarch64"}};
   return All;
