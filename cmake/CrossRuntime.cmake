@@ -31,6 +31,8 @@ ExternalProject_Add(fencepost_rt_aarch64
     -DCMAKE_CXX_COMPILER=${FENCEPOST_CLANG}++
     -DCMAKE_CXX_COMPILER_TARGET=${triple}
     -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
+    # Clang warns inside the stable_sort of libstdc++ 12.
+    -DCMAKE_CXX_FLAGS=-Wno-deprecated-declarations
     -DCMAKE_BUILD_TYPE=${CMAKE_BUILD_TYPE}
     -Dnlohmann_json_DIR=${nlohmann_json_DIR}
     -DFENCEPOST_MPI=OFF

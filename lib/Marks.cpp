@@ -20,11 +20,12 @@ namespace fencepost {
 static constexpr StringLiteral InstrumentedAttribute = "fencepost-instrumented";
 
 static StringRef metadataName(Mark Which) {
-  static constexpr std::array<StringLiteral, 12> Names = {
+  static constexpr std::array<StringLiteral, 13> Names = {
       "fencepost.volatile",    "fencepost.assembly", "fencepost.member",
       "fencepost.refusal",     "fencepost.signed",   "fencepost.guard",
       "fencepost.declaration", "fencepost.decides",  "fencepost.passes",
-      "fencepost.idle",        "fencepost.printed",  "fencepost.counts"};
+      "fencepost.idle",        "fencepost.printed",  "fencepost.counts",
+      "fencepost.controls"};
   return Names[static_cast<size_t>(Which)];
 }
 
@@ -48,6 +49,16 @@ StringRef markText(const Instruction &I, Mark Which) {
     return {};
   return cast<MDString>(I.getMetadata(metadataName(Which))->getOperand(0))
       ->getString();
+}
+
+void setForm(Instruction &I, Form Exactly) {
+  setMark(I, Mark::Assembly, std::to_string(to_underlying(Exactly)));
+}
+
+Form formOf(const Instruction &I) {
+  uint8_t Number = 0;
+  return static_cast<Form>(
+      markText(I, Mark::Assembly).getAsInteger(10, Number) ? 0 : Number);
 }
 
 void refuseBefore(Instruction &I, const Twine &What) {

@@ -4,6 +4,8 @@
 #ifndef FENCEPOST_LIB_MARKS_H
 #define FENCEPOST_LIB_MARKS_H
 
+#include "fencepost/abi/Form.h"
+
 #include "llvm/ADT/SmallVector.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/ADT/Twine.h"
@@ -23,7 +25,7 @@ enum class Mark : uint8_t {
   /// The access is volatile in the source. LLVM's own volatile bit cannot say
   /// so, as simplify sets it on every access that must not be optimised away.
   Volatile,
-  Assembly,      ///< Lowered from inline assembly.
+  Assembly,      ///< Lowered from inline assembly. The text is its Form.
   Member,        ///< The text is the member that an access names.
   Refusal,       ///< The text is what a placeholder call stands for.
   Signed,        ///< An addition whose overflow the source leaves undefined.
@@ -37,7 +39,9 @@ enum class Mark : uint8_t {
   /// On accesses. They become the Site flags of these names.
   Idle,
   Printed,
-  Counts
+  Counts,
+  /// An empty assembly statement, whose operand gives a control dependency.
+  Controls
 };
 
 /// False if the environment says FENCEPOST_SHORTCUTS=off.
@@ -47,6 +51,10 @@ void setMark(llvm::Instruction &I, Mark Which, llvm::StringRef Text = "");
 bool hasMark(const llvm::Instruction &I, Mark Which);
 /// Empty if the mark is absent.
 llvm::StringRef markText(const llvm::Instruction &I, Mark Which);
+
+/// Marks I as assembly of this form.
+void setForm(llvm::Instruction &I, Form Exactly);
+Form formOf(const llvm::Instruction &I);
 
 /// Inserts a placeholder call. If the program reaches it, the runtime refuses
 /// the program as not modelled, and names What, a noun phrase.

@@ -155,6 +155,7 @@ SiteInfo Rewriter::describe(const Instruction &I, SiteKind Kind, uint64_t Size,
   SiteInfo Info{Kind, markText(I, Mark::Member)};
   Info.Size = isUInt<16>(Size) ? Size : 0;
   Info.Ordering = Info.FailureOrdering = orderOf(Ordering);
+  Info.Exactly = formOf(I);
   if (hasMark(I, Mark::Volatile))
     Info.Flags |= Site::Volatile;
   if (hasMark(I, Mark::Assembly))
@@ -254,11 +255,13 @@ void Rewriter::visitLoadInst(LoadInst &Load) {
   }
   SiteInfo Info =
       describe(Load, SiteKind::Load, sizeOf(Shape), Load.getOrdering());
-  replaceAndErase(
-      Load,
-      fitsWord(Shape)
-          ? fromWord(Code.callHook(B, Hooks::hook_load(M), Info, Cell), Shape)
-          : wide(Info, Cell, Shape, {}).first);
+  FunctionCallee Hook = Info.Exactly == Form::Exclusive
+                            ? Hooks::hook_load_exclusive(M)
+                            : Hooks::hook_load(M);
+  replaceAndErase(Load,
+                  fitsWord(Shape)
+                      ? fromWord(Code.callHook(B, Hook, Info, Cell), Shape)
+                      : wide(Info, Cell, Shape, {}).first);
 }
 
 void Rewriter::visitStoreInst(StoreInst &Store) {
@@ -313,8 +316,11 @@ void Rewriter::visitAtomicCmpXchgInst(AtomicCmpXchgInst &Exchange) {
 
   std::array<Value *, 2> Parts{};
   if (fitsWord(Shape)) {
-    Value *Pair = Code.callHook(B, Hooks::hook_compare_exchange(M), Info,
-                                {Cell, toWord(Expected), toWord(Desired)});
+    FunctionCallee Hook = Info.Exactly == Form::Exclusive
+                              ? Hooks::hook_store_exclusive(M)
+                              : Hooks::hook_compare_exchange(M);
+    Value *Pair =
+        Code.callHook(B, Hook, Info, {Cell, toWord(Expected), toWord(Desired)});
     Parts = {fromWord(B.CreateExtractValue(Pair, 0), Shape),
              B.CreateExtractValue(Pair, 1)};
   } else {

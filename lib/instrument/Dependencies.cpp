@@ -1,6 +1,7 @@
 // Hands labels to the hooks of accesses, to callees and back to callers, and
 // announces the branches that give a control dependency.
 
+#include "Marks.h"
 #include "instrument/Labels.h"
 
 #include "llvm/IR/Dominators.h"
@@ -125,6 +126,9 @@ void Handover::run() {
       Info.Flags |= Site::Branches;
   }
   for (BasicBlock *Block : Flow.blocks()) {
+    for (Instruction &I : *Block)
+      if (hasMark(I, Mark::Controls))
+        control(I.getOperand(0), I);
     Instruction &Last = *Block->getTerminator();
     if (Flow.controls(*Block))
       control(conditionOf(Last), Last);

@@ -122,7 +122,8 @@ Constant *SiteTable::finish() {
         FENCEPOST_FIELD(Site, Ordering, R.Info.Ordering),
         FENCEPOST_FIELD(Site, FailureOrdering, R.Info.FailureOrdering),
         FENCEPOST_FIELD(Site, Update, R.Info.Update),
-        FENCEPOST_FIELD(Site, Flags, R.Info.Flags)));
+        FENCEPOST_FIELD(Site, Flags, R.Info.Flags),
+        FENCEPOST_FIELD(Site, Exactly, R.Info.Exactly)));
   GlobalVariable *Array = emitRows(M, Sites, "sites");
   if (Array)
     Placeholder->replaceAllUsesWith(Array);

@@ -34,6 +34,7 @@ struct SiteInfo {
   Order FailureOrdering = Order::Plain;
   UpdateKind Update = UpdateKind::Exchange;
   uint16_t Flags = 0;
+  Form Exactly = Form::None;
 };
 
 enum class SiteIndex : uint32_t {};

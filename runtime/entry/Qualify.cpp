@@ -2,6 +2,7 @@
 
 #include "entry/Qualify.h"
 
+#include "program/CarryOver.h"
 #include "program/Tables.h"
 #include "program/Usages.h"
 
@@ -96,6 +97,8 @@ std::optional<std::string> describePassedLoad(const Facts &Known) {
   auto Pair = std::ranges::find(Known, Fact::Passed, &Fact::About);
   if (Pair == Known.end())
     return std::nullopt;
+  if (Pair->Detail == NoCounterpart)
+    return "C has no atomic for the instruction at " + placeOf(Pair->Subject);
   return "the store at " + placeOf(Pair->Detail) + " may pass the load at " +
          placeOf(Pair->Subject);
 }

@@ -136,13 +136,18 @@ bool BufferingRaces::checkPair(EventId Read, EventId Write) {
 void BufferingRaces::checkThread(ThreadIndex T, EventId Write) {
   Exits.clear();
   int32_t Seen = G.happensBefore(G.previous(G[Write]))[raw(T)];
-  for (int32_t I = G.promises() ? G.length(T) : G.porfPrefix(Write)[raw(T)];
-       I > Seen && Found.size() <= MostFound; --I) {
+  int32_t Last = G.promises() ? G.length(T) : G.porfPrefix(Write)[raw(T)];
+  // The barrier that keeps every one of these reads before later writes.
+  Barrier Needed = ReadToWrite;
+  for (int32_t I = Last; I > Seen; --I)
+    if (G.constraintOf(G.at(T, I)).Code.HidesRead)
+      Needed = AnyToWrite;
+  for (int32_t I = Last; I > Seen && Found.size() <= MostFound; --I) {
     EventId Id = G.at(T, I);
     const Event &E = G[Id];
     const Instruction &Code = G.constraintOf(Id).Code;
     ++G.Effort;
-    if (Code.After & ReadToWrite)
+    if ((Code.After & Needed) == Needed)
       Exits.clear();
     // If a read is before the write, so is its source, unless that is its own
     // thread's. By coherence no earlier read can then take the write.
@@ -152,7 +157,7 @@ void BufferingRaces::checkThread(ThreadIndex T, EventId Write) {
       return;
     if (E.Writes && !Code.Releases && !Code.WaitsForReads && isReadByOthers(Id))
       Exits.push_back(Id);
-    if (Code.Before & ReadToWrite)
+    if ((Code.Before & Needed) == Needed)
       Exits.clear();
   }
 }

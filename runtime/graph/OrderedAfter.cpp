@@ -132,7 +132,7 @@ inline void OrderedAfter::sweepAccess(EventId Id, Sweep &So) {
   }
   if (Halves & Read) {
     reach(Id, Write);
-    So.HasRead = true;
+    So.HasRead |= !Code.HidesRead;
     So.AllReads |= Code.Acquires;
     So.AllWrites |= Code.Acquires || Code.BranchesOnRead;
   }
@@ -151,8 +151,10 @@ OrderedAfter::Sweep OrderedAfter::sweep(ThreadIndex T) {
     const auto &[Code, Needs] = G.constraintOf(Id);
     G.Effort += 6;
     So.pass(Code.Before);
-    So.AllWrites =
-        So.AllWrites || dependsOnMember(T, Needs.Control, So, /*OrPicks=*/true);
+    So.HasBranched = So.HasBranched ||
+                     dependsOnMember(T, Needs.Control, So, /*OrPicks=*/true);
+    So.AllWrites |= So.HasBranched;
+    So.AllReads |= So.HasBranched && Code.CompletesBranches;
     if (So.AllReads && So.AllWrites) {
       reachAllFrom(T, I);
       break;

@@ -42,6 +42,7 @@ private:
     int32_t From; ///< The position of the first member.
     bool HasRead = false, HasWrite = false, HasRelease = false;
     bool AllReads = false, AllWrites = false;
+    bool HasBranched = false; ///< A member has given a control dependency.
 
     void pass(Barrier);
   };

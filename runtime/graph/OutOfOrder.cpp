@@ -22,9 +22,10 @@ constexpr bool keeps(Barrier Given, Barrier Wanted) {
 inline void OutOfOrderRules::addViewOf(EventId Read, int32_t *Into) const {
   for (EventId Part : G.partsOf(Read)) {
     const Event *E = &G[Part];
-    while (E->Reads && G[E->Source].Thread == E->Thread)
+    while (E->Reads && G[E->Source].Thread == E->Thread &&
+           !G.constraintOf(G.firstPartOf(E->Source)).Code.HidesRead)
       E = &G[E->Source];
-    if (E->Reads)
+    if (E->Reads && G[E->Source].Thread != E->Thread)
       joinClocks(Into, Into, G.releaseView(E->Source), G.clockWidth());
   }
 }
@@ -35,7 +36,8 @@ void OutOfOrderRules::acquireEarlierReads(EventId Id, int32_t *Into) const {
     const Instruction &Code = G.constraintOf(Past).Code;
     if (keeps(Code.After, ReadToAny))
       break;
-    addViewOf(Past, Into);
+    if (!Code.HidesRead)
+      addViewOf(Past, Into);
     if (keeps(Code.Before, ReadToAny))
       break;
   }

@@ -10,6 +10,12 @@ namespace {
 Instruction instructionOnArm(Action A) {
   if (A.Kind == Action::Other)
     return {.Before = A.Drains ? FullBarrier : NoBarrier};
+  if (A.Computes == Variety::InstructionBarrier)
+    return {.CompletesBranches = true};
+  if (A.Computes == Variety::StoreBarrier)
+    return {.Before = WriteToWrite};
+  if (A.Computes == Variety::CompletedStores)
+    return {.Before = WriteToAny};
   // dmb ishld, or dmb ish.
   if (A.Kind == Action::Fence)
     return {.Before = releases(A.Ordering)   ? FullBarrier
@@ -21,6 +27,7 @@ Instruction instructionOnArm(Action A) {
   // ldr, ldapr or ldar; str or stlr; ldxr or ldaxr, and then stxr or stlxr. A
   // compare-exchange may be a cas instead, which has no branch.
   Instruction Code{.Acquires = readAcquires(A), .Releases = writeReleases(A)};
+  Code.HidesRead = A.Computes == Variety::WithoutResult;
   Code.PassesReleases =
       A.Computes == Variety::Simple && A.Ordering != Order::SeqCst;
   if (A.Kind == Action::Update)
@@ -42,6 +49,7 @@ constinit const ModelDefinition Arm{
         [](Action A) { return guaranteesOf(instructionOnArm(A), A.Kind); },
     .Allows =
         [](const EventList &Events) { return allowedOutOfOrder(Arm, Events); },
-    .InstructionOf = instructionOnArm};
+    .InstructionOf = instructionOnArm,
+    .RunsAArch64 = true};
 
 } // namespace fencepost::model

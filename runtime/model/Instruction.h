@@ -17,6 +17,7 @@ enum Barrier : uint8_t {
   WriteToRead = 4,
   WriteToWrite = 8,
   ReadToAny = ReadToRead | ReadToWrite,
+  WriteToAny = WriteToRead | WriteToWrite,
   AnyToWrite = ReadToWrite | WriteToWrite,
   AllButWriteToRead = ReadToAny | WriteToWrite,
   FullBarrier = AllButWriteToRead | WriteToRead
@@ -45,6 +46,11 @@ struct Instruction {
   bool IsWhole : 1 = false;
   /// It ends in a branch, so later writes stay after its read, or its write.
   bool BranchesOnRead : 1 = false, BranchesOnWrite : 1 = false;
+  /// No barrier orders its read, other than by ordering its write.
+  bool HidesRead : 1 = false;
+  /// All that follows stays after each read that has given a Control or Address
+  /// dependency so far.
+  bool CompletesBranches : 1 = false;
 };
 
 /// What an access computes, where that decides its instruction.
@@ -53,8 +59,13 @@ enum class Variety : uint8_t {
   Exchange,
   Arithmetic,
   CompareExchange, ///< A load, if it fails.
-  Exclusive,       ///< A load-linked or a store-conditional.
-  Library,         ///< A library's access to one of the program's objects.
+  // These four occur only in AArch64 assembly; see Form.
+  WithoutResult,
+  StoreBarrier,
+  CompletedStores,
+  InstructionBarrier,
+  Exclusive, ///< A load-linked or a store-conditional.
+  Library,   ///< A library's access to one of the program's objects.
   /// The runtime's own, which stands for a system call or a library's state.
   Bookkeeping
 };

@@ -38,7 +38,13 @@ std::vector<Model> allModels() {
 
 std::vector<Model> defaultModels() {
   std::vector<Model> Models = allModels();
+#ifdef __aarch64__
+  std::erase_if(Models, [](Model M) {
+    return reorders(M) && M != Model::Arm && M != languageModel();
+  });
+#else
   std::erase_if(Models, runsOutOfOrder);
+#endif
   return Models;
 }
 

@@ -79,6 +79,8 @@ struct ModelDefinition {
   /// Null unless the machine runs a thread's steps out of order, as far as
   /// their instructions and dependencies let it. It then has load buffering.
   Instruction (*InstructionOf)(Action);
+  /// Whether InstructionOf knows the varieties of AArch64 assembly.
+  bool RunsAArch64;
 };
 
 const ModelDefinition &definitionOf(Model);

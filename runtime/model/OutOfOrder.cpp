@@ -97,6 +97,8 @@ struct OrderedBefore::Thread {
   int Releases = Event::None;
   int BeforeReads = Event::None;  ///< What every later read follows.
   int BeforeWrites = Event::None; ///< What every later write follows.
+  int Branches =
+      Event::None; ///< The reads that have given a control dependency.
 };
 
 OrderedBefore::OrderedBefore(const ModelDefinition &Machine,
@@ -116,6 +118,8 @@ OrderedBefore::OrderedBefore(const ModelDefinition &Machine,
     }
     addBarrier(T, Own.Before & E.Trusted);
     addDependencies(T, E, I);
+    if (Own.CompletesBranches)
+      T.BeforeReads = unite(T.BeforeReads, T.Branches);
     const bool IsFullBarrier = E.Kind == Action::Other && E.Drains;
     if (E.reads() || E.writes() || IsFullBarrier)
       addAccess(T, E, I, Own);
@@ -165,8 +169,10 @@ void OrderedBefore::addBarrier(Thread &T, unsigned Pairs) {
 void OrderedBefore::addDependencies(Thread &T, const Event &E, int I) {
   for (const Dependency &Each : E.Needs) {
     const int Read = nodeOf(Each.On, false);
-    if (Each.For == Dependency::Address || Each.For == Dependency::Control)
+    if (Each.For == Dependency::Address || Each.For == Dependency::Control) {
       T.BeforeWrites = unite(T.BeforeWrites, Read);
+      T.Branches = unite(T.Branches, Read);
+    }
     if (Each.For == Dependency::Data && E.writes())
       add(Read, nodeOf(I, true));
     if ((Each.For == Dependency::Address ||
@@ -199,7 +205,8 @@ void OrderedBefore::addAccess(Thread &T, const Event &E, int I,
       add(Read, Write);
   }
 
-  T.Reads = unite(T.Reads, Read);
+  if (!Code.HidesRead)
+    T.Reads = unite(T.Reads, Read);
   T.Writes = unite(T.Writes, Write);
   if (Code.Releases)
     T.Releases = unite(T.Releases, Write);

@@ -268,12 +268,17 @@ string complainOfUnknown(string_view Name) {
 }
 
 string helpLine(string_view Name, string_view Placeholder, string_view Help) {
-  constexpr size_t HelpColumn = 27;
+  constexpr size_t HelpColumn = 27, Room = 80 - HelpColumn;
   string Line = "  " + spell(Name, Placeholder);
   if (Line.size() + 2 > HelpColumn)
     Line.append("\n").append(HelpColumn, ' ');
   else
     Line.resize(HelpColumn, ' ');
+  while (Help.size() > Room) {
+    size_t Break = Help.rfind(' ', Room);
+    Line.append(Help.substr(0, Break)).append("\n").append(HelpColumn, ' ');
+    Help.remove_prefix(Break + 1);
+  }
   return Line.append(Help).append("\n");
 }
 

@@ -43,4 +43,10 @@ void watchCarryOver(Action Made) {
     Self.LooseRead = nullptr;
 }
 
+void denyCarryOver(const Site &S) {
+  if (!knowsAbout(Fact::Passed))
+    learnAndRestart(
+        {Fact::Passed, static_cast<uint64_t>(indexOfSite(&S)), NoCounterpart});
+}
+
 } // namespace fencepost

@@ -21,6 +21,11 @@ namespace fencepost {
 /// The running thread has made an access or a fence. If a write may have passed
 /// a read, the search starts again with Fact::Passed.
 [[gnu::noinline]] void watchCarryOver(Action);
+/// The running thread has reached an instruction that orders less than the
+/// atomic that stands for it in C's model. That is a Fact::Passed too.
+void denyCarryOver(const Site &);
+/// The Detail of such a fact.
+inline constexpr uint64_t NoCounterpart = UINT32_MAX - 1;
 
 } // namespace fencepost
 

@@ -184,6 +184,8 @@ Variety varietyOfNext() {
     return isRuntimesOwn(Op.Cell) ? Variety::Bookkeeping : Variety::Library;
   if (Op.Kind != OpKind::Update)
     return Variety::Simple;
+  if (__fencepost_frame->At->Exactly == Form::WithoutResult)
+    return Variety::WithoutResult;
   return Op.Apply != applyArithmetic             ? Variety::CompareExchange
          : Op.Arithmetic == UpdateKind::Exchange ? Variety::Exchange
                                                  : Variety::Arithmetic;
@@ -245,7 +247,8 @@ void describeNeeds() {
   const Frame *F = __fencepost_frame;
   Needs.Computes = varietyOfNext();
   Needs.SiteIndex = F ? indexOfSite(F->At) : Step::None;
-  if (Needs.Computes >= Variety::Exclusive) {
+  if (Needs.Computes >= Variety::Exclusive &&
+      !(F && F->At->Exactly == Form::Exclusive)) {
     bool IsCall = F && F->At->Kind == SiteKind::Call;
     Needs.Place = IsCall && Needs.Computes != Variety::Bookkeeping
                       ? labelInLibrary(F, Op.Cell)
@@ -299,7 +302,9 @@ void labelAnswer() {
   if (F.At->Kind == SiteKind::Range)
     return labelCopy(F, Op, Read);
   if (Op.Flags & Operation::Conditional) {
-    F.Labels[0] = Label::None;
+    if (Wrote && F.At->Exactly == Form::Exclusive)
+      setLabel(Op.Cell, Op.Size, join(Needs.Place, Needs.Data));
+    F.Labels[0] = F.Labels[1] = Label::None;
     return;
   }
   F.Labels[0] = join(F.Labels[0], Read);

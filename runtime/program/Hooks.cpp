@@ -5,6 +5,7 @@
 #include "program/Access.h"
 #include "program/CarryOver.h"
 #include "program/Dependencies.h"
+#include "program/Links.h"
 #include "program/Recording.h"
 #include "program/Reuse.h"
 #include "program/Running.h"
@@ -30,12 +31,23 @@ inline uint8_t arithmeticFlags(const Site &S) {
          (S.Flags & Site::Discarded ? Operation::Discarded : 0);
 }
 
+bool isX86Assembly(const Site &S) {
+  return (S.Flags & Site::Assembly) && S.Exactly == Form::None;
+}
+
+Model machineOfSearch() {
+  return Running.Mode.StandsFor.value_or(Running.Mode.MemoryModel);
+}
+
 /// For a cell that is not aligned to its size.
 [[gnu::cold]] void checkMisalignment(const Site &S, Address Cell) {
   using platform::Misalignment;
   bool IsInstruction = S.Flags & Site::Assembly;
   Misalignment OnProcessor = platform::misalignmentOf(
-      Cell, S.Size, S.Kind != SiteKind::Load && S.Kind != SiteKind::Store);
+      Cell, S.Size,
+      (S.Kind != SiteKind::Load && S.Kind != SiteKind::Store) ||
+          S.Exactly == Form::Exclusive ||
+          (S.Exactly == Form::AsInC && S.Ordering != Order::Relaxed));
   if (S.Ordering == Order::Plain || (S.Flags & Site::Unaligned) ||
       !TheMemory.shadowOf(Cell) ||
       (IsInstruction && OnProcessor == Misalignment::Harmless))
@@ -44,10 +56,10 @@ inline uint8_t arithmeticFlags(const Site &S) {
   fail(FailureKind::MemoryError,
        "misaligned atomic access of %d bytes at %s, which %s", S.Size,
        keepString(nameOfCell(Cell, S.Size).Name),
-       !IsInstruction ? "must be aligned to its size"
-       : OnProcessor == Misalignment::Faults
-           ? "the processor faults on"
-           : "crosses a cache line and can be torn");
+       !IsInstruction                        ? "must be aligned to its size"
+       : OnProcessor == Misalignment::Faults ? "the processor faults on"
+       : !isX86Assembly(S)                   ? "can be torn"
+                           : "crosses a cache line and can be torn");
 }
 
 void fence(Order Ordering) {
@@ -82,8 +94,8 @@ void fence(Order Ordering) {
                         .A = A,
                         .B = B,
                         .Apply = Apply};
-  if (Kind == OpKind::Update && (S.Flags & Site::Assembly) &&
-      Running.RacesAreErrors && !Running.Config.FirstEdition) [[unlikely]]
+  if (Kind == OpKind::Update && isX86Assembly(S) && Running.RacesAreErrors &&
+      !Running.Config.FirstEdition) [[unlikely]]
     return performBetweenFences();
   return performNext();
 }
@@ -99,9 +111,16 @@ exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
   const Site &S = *F.At;
   if (Running.Reached)
     Running.Reached[indexOfSite(&S)] = true;
-  Model Machine = Running.Mode.StandsFor.value_or(Running.Mode.MemoryModel);
-  if ((S.Flags & Site::Assembly) && runsOutOfOrder(Machine))
-    refuse("x86 assembly under %s", nameOf(Machine));
+  if (Model Machine = machineOfSearch();
+      (S.Flags & Site::Assembly) && runsOutOfOrder(Machine)) {
+    if (isX86Assembly(S) || !definitionOf(Machine).RunsAArch64)
+      refuse("%s assembly under %s", isX86Assembly(S) ? "x86" : "AArch64",
+             nameOf(Machine));
+    if (S.Exactly == Form::ClearExclusive)
+      return;
+    if (Running.Mode.StandsFor && S.Exactly >= Form::WithoutResult)
+      denyCarryOver(S);
+  }
   if (S.Kind != SiteKind::Fence && Running.FollowsLabels)
     beginLabelledAccess(F, addressOf(Cell), addressOf(From), Size);
   else if (S.Kind == SiteKind::Fence && Running.Mode.StandsFor)
@@ -170,7 +189,41 @@ inline Value updateAt(const Site &S, void *Cell, Value Operand) {
   return V;
 }
 
+/// For a fence of AArch64 assembly that C has no order for.
+[[gnu::noinline]] void fenceExactly(const Site &S) {
+  if (S.Exactly == Form::ClearExclusive)
+    return clearExclusive();
+  Variety Computes = S.Exactly == Form::StoreBarrier ? Variety::StoreBarrier
+                     : S.Exactly == Form::CompletedStores
+                         ? Variety::CompletedStores
+                         : Variety::InstructionBarrier;
+  if (runsOutOfOrder(machineOfSearch()))
+    performFence(
+        {.Kind = OpKind::Fence, .Ordering = S.Ordering, .A = raw(Computes)});
+  else if (S.Exactly != Form::InstructionBarrier &&
+           Running.Heeds[raw(S.Ordering)])
+    fence(S.Ordering);
+}
+
+Address beginExclusive(Frame *F, const Site *S, void *Cell) {
+  beginRange(F, S, Cell, S->Size);
+  if (raw(addressOf(Cell)) & (S->Size - 1))
+    checkMisalignment(*S, addressOf(Cell));
+  return addressOf(Cell);
+}
+
 } // namespace
+
+uint64_t __fencepost_load_exclusive(Frame *F, const Site *S, void *Cell) {
+  return loadExclusive(beginExclusive(F, S, Cell), S->Size, S->Ordering);
+}
+
+CompareExchangeResult __fencepost_store_exclusive(Frame *F, const Site *S,
+                                                  void *Cell, uint64_t,
+                                                  uint64_t New) {
+  return {
+      0, storeExclusive(beginExclusive(F, S, Cell), S->Size, New, S->Ordering)};
+}
 
 uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
   beginRange(F, S, Cell, S->Size);
@@ -235,6 +288,8 @@ uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
 
 void __fencepost_fence(Frame *F, const Site *S) {
   beginRange(F, S, nullptr, 0);
+  if (S->Exactly > Form::AsInC) [[unlikely]]
+    return fenceExactly(*S);
   if (!Running.Heeds[raw(S->Ordering)]) {
     if (Running.Recording)
       recordMarker(StepKind::Fence, Address::Null);

@@ -2,6 +2,7 @@
 
 #include "program/Access.h"
 #include "program/Dependencies.h"
+#include "program/Links.h"
 #include "program/Races.h"
 #include "program/Recording.h"
 #include "program/Running.h"
@@ -41,14 +42,6 @@ Order orderOf(int Standard) {
   if (static_cast<unsigned>(Standard) >= Orders.size())
     fail(FailureKind::Misuse, "%d is not a memory order", Standard);
   return Orders[Standard];
-}
-
-/// B says that a plain write has broken the link, which the graph does not
-/// show.
-Effect applyConditionalStore(const Operation &Op, Value, unsigned Variant) {
-  if (Variant || Op.B)
-    return {.Does = Effect::Read, .Spurious = Variant != 0};
-  return {.Does = Effect::Write, .More = true, .New = Op.A};
 }
 
 /// For a waiting loop, a block is a lock that all threads share.
@@ -143,38 +136,14 @@ FENCEPOST_EXPORT void __fencepost_atomic_end() {
 }
 
 FENCEPOST_EXPORT int __fencepost_load_linked(int *Cell, int Ordering) {
-  Running.Self->HasLink = true;
-  reconsiderDirectness();
-  Value Old = perform({.Kind = OpKind::Load,
-                       .Ordering = orderOf(Ordering),
-                       .Size = sizeof *Cell,
-                       .Flags = Operation::Linked,
-                       .Cell = addressOf(Cell)},
-                      nullptr)
-                  .Old;
-  Running.Self->LinkStamp = plainWriteStamp(addressOf(Cell), sizeof *Cell);
-  return static_cast<int>(Old);
+  return static_cast<int>(
+      loadLinked(addressOf(Cell), sizeof *Cell, orderOf(Ordering)));
 }
 
 FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
                                                     int Ordering) {
-  bool Broken =
-      Running.Self->LinkStamp != plainWriteStamp(addressOf(Cell), sizeof *Cell);
-  Running.Self->HasLink = true;
-  reconsiderDirectness();
-  bool Stored = perform({.Kind = OpKind::Update,
-                         .Ordering = orderOf(Ordering),
-                         .Size = sizeof *Cell,
-                         .Flags = Operation::Conditional,
-                         .Cell = addressOf(Cell),
-                         .A = static_cast<unsigned>(New),
-                         .B = Broken,
-                         .Apply = applyConditionalStore},
-                        nullptr)
-                    .Wrote;
-  Running.Self->HasLink = false;
-  reconsiderDirectness();
-  return Stored;
+  return storeConditional(addressOf(Cell), sizeof *Cell,
+                          static_cast<unsigned>(New), orderOf(Ordering));
 }
 
 FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {

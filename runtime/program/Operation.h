@@ -11,7 +11,7 @@ enum class OpKind : uint8_t {
   Load,
   Store,  ///< Of A.
   Update, ///< An atomic read, and perhaps a write, as Apply decides.
-  Fence,
+  Fence,  ///< Of the Variety A.
   Create, ///< Of thread A.
   /// Of thread A. If B is not zero, of all the threads whose joinBit it has.
   Join,
@@ -134,7 +134,7 @@ constexpr Action actionOf(const Operation &Op, const Effect &Does,
   if (Op.Kind > OpKind::Fence)
     return {.Drains = drains(Op, Does)};
   Action Made{static_cast<Action::Form>(Op.Kind), Op.Ordering, drains(Op, Does),
-              Op.Kind == OpKind::Fence ? Variety::Simple : Computes};
+              Op.Kind == OpKind::Fence ? static_cast<Variety>(Op.A) : Computes};
   if (Op.Kind != OpKind::Update)
     return Made;
   bool Fails = Does.Does != Effect::Write;

@@ -390,6 +390,8 @@ void recordRequest(const Thread &T, const char *Call) {
     setCell(R, Op.Cell, Op.Size, Call);
   if (Op.Size && Running.FollowsLabels)
     R.Asked.Computes = varietyOfNext();
+  if (Op.Kind == OpKind::Fence)
+    R.Asked.Computes = static_cast<Variety>(Op.A);
   if (Op.Kind == OpKind::Create || Op.Kind == OpKind::Join)
     R.Asked.OtherThread = Op.A;
   state().Requests[T.Id] = std::move(R);

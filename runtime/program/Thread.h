@@ -14,10 +14,11 @@ namespace fencepost {
 struct Thread : SuspendedThread {
   /// The thread whose identity it has: its own, or that of one that has gone.
   ThreadId Home;
-  bool HasLink;     ///< Between a load-linked and its store-conditional.
-  uint8_t Pauses;   ///< Since its last other operation.
-  uint8_t Frees;    ///< Its steps that have freed a block.
-  uint8_t Sections; ///< How often it has entered one and not yet left.
+  bool HasLink;       ///< Between a load-linked and its store-conditional.
+  bool LinkIsCleared; ///< By a clrex, since its last load-linked.
+  uint8_t Pauses;     ///< Since its last other operation.
+  uint8_t Frees;      ///< Its steps that have freed a block.
+  uint8_t Sections;   ///< How often it has entered one and not yet left.
   bool HasTwins; ///< It has created two threads in a row with one routine and
                  ///< argument.
   bool IsCallingAhead; ///< It has called a library since it last deferred a
@@ -30,8 +31,9 @@ struct Thread : SuspendedThread {
   /// The outermost running call into uninstrumented code, if it still runs.
   Frame *ForeignFrame;
   const Site *ForeignSite;
-  uint64_t LinkStamp; ///< The plainWriteStamp of its last load-linked.
-  uint64_t Sleeps;    ///< See sleepCount.
+  uint64_t LinkStamp;     ///< The plainWriteStamp of its last load-linked.
+  uint64_t ExclusiveCell; ///< See Links.cpp.
+  uint64_t Sleeps;        ///< See sleepCount.
   /// See CarryOver.cpp.
   const Site *LooseRead;
   Address LooseCell;

@@ -64,9 +64,10 @@ Json stepJson(const Step &S, StepKind Kind) {
 
 /// What decides how a machine that runs steps out of order may move S.
 void setInstruction(Json &Object, const Step &S) {
-  constexpr std::array Varieties{"simple",           "exchange",  "arithmetic",
-                                 "compare-exchange", "exclusive", "library",
-                                 "bookkeeping"};
+  constexpr std::array Varieties{"simple",           "exchange",   "arithmetic",
+                                 "compare-exchange", "no-result",  "dmb-st",
+                                 "dsb-st",           "isb",        "exclusive",
+                                 "library",          "bookkeeping"};
   constexpr std::array Uses{"address", "data", "control", "forwarded"};
   if (S.Computes != Variety::Simple)
     Object["computes"] = Varieties.at(raw(S.Computes));

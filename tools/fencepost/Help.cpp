@@ -20,7 +20,7 @@ Usage:
   fencepost relax [--in-place] [OPTIONS] FILE... [-- FLAGS]
       print the weakest orders and fewest fences that still verify, as a diff
   fencepost config [--cflags] [--ldflags] [--clang] [--plugin] [--runtime]
-                   [--includedir] [--cmakedir]
+                   [--includedir] [--cmakedir] [--target=TRIPLE]
       print flags and paths for other build systems
   fencepost --help | --version
 

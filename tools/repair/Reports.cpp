@@ -69,33 +69,34 @@ std::vector<Dependency> needsOf(const json &Object) {
 }
 
 Step stepOf(const json &Object) {
-  return {.Thread = Object.at("thread"),
-          .Kind = enumerator<StepKind>(
-              Object.at("op"),
-              {"load", "store", "update", "fence", "flush", "create", "join",
-               "finish", "choose", "enter", "leave", "noncritical", "doorway",
-               "atomic-begin", "atomic-end", "free", "blocked", "failure",
-               "run-on"}),
-          .Call = text(Object, "call"),
-          .Where = locationOf(Object),
-          .Cell = Address{field<uintptr_t>(Object, "address", 0)},
-          .Size = field<size_t>(Object, "size", 0),
-          .Variable = text(Object, "variable"),
-          .Ordering = orderOf(Object.at("order")),
-          .Computes = enumerator<Variety>(
-              field<json>(Object, "computes", "simple"),
-              {"simple", "exchange", "arithmetic", "compare-exchange",
-               "exclusive", "library", "bookkeeping"}),
-          .OtherOrdering = orderOf(field<json>(Object, "other_order", "plain")),
-          .Volatile = field(Object, "volatile", false),
-          .FailedExchange = field(Object, "failed", false),
-          .Drains = field(Object, "drains", false),
-          .Scheduled = Object.at("scheduled"),
-          .Source = field(Object, "source", Step::None),
-          .Needs = needsOf(Object),
-          .Coherence = field(Object, "coherence", 0U),
-          .OtherThread = field(Object, "other_thread", 0U),
-          .SiteIndex = field(Object, "site", Step::None)};
+  return {
+      .Thread = Object.at("thread"),
+      .Kind = enumerator<StepKind>(Object.at("op"),
+                                   {"load", "store", "update", "fence", "flush",
+                                    "create", "join", "finish", "choose",
+                                    "enter", "leave", "noncritical", "doorway",
+                                    "atomic-begin", "atomic-end", "free",
+                                    "blocked", "failure", "run-on"}),
+      .Call = text(Object, "call"),
+      .Where = locationOf(Object),
+      .Cell = Address{field<uintptr_t>(Object, "address", 0)},
+      .Size = field<size_t>(Object, "size", 0),
+      .Variable = text(Object, "variable"),
+      .Ordering = orderOf(Object.at("order")),
+      .Computes = enumerator<Variety>(
+          field<json>(Object, "computes", "simple"),
+          {"simple", "exchange", "arithmetic", "compare-exchange", "no-result",
+           "dmb-st", "dsb-st", "isb", "exclusive", "library", "bookkeeping"}),
+      .OtherOrdering = orderOf(field<json>(Object, "other_order", "plain")),
+      .Volatile = field(Object, "volatile", false),
+      .FailedExchange = field(Object, "failed", false),
+      .Drains = field(Object, "drains", false),
+      .Scheduled = Object.at("scheduled"),
+      .Source = field(Object, "source", Step::None),
+      .Needs = needsOf(Object),
+      .Coherence = field(Object, "coherence", 0U),
+      .OtherThread = field(Object, "other_thread", 0U),
+      .SiteIndex = field(Object, "site", Step::None)};
 }
 
 SiteEntry siteOf(const json &Object) {

@@ -16,9 +16,6 @@ struct Knowledge {
   std::vector<unsigned> SetBytes;
   BitVector Written; ///< On some path.
   bool HasFlags = false;
-  /// The load-exclusive that is the last access or barrier, with no clrex
-  /// since.
-  std::optional<unsigned> Exclusive;
 
   bool operator==(const Knowledge &) const = default;
 
@@ -27,14 +24,12 @@ struct Knowledge {
       Own = std::min(Own, Others);
     Written |= Other.Written;
     HasFlags &= Other.HasFlags;
-    if (Exclusive != Other.Exclusive)
-      Exclusive.reset();
   }
 };
 
 class Checker {
 public:
-  Checker(MutableArrayRef<Operation> Code, const Binding &Bound)
+  Checker(ArrayRef<Operation> Code, const Binding &Bound)
       : Code(Code), Bound(Bound) {}
 
   Objections check();
@@ -46,10 +41,10 @@ private:
   unsigned read(Slot Register, unsigned Needed);
   void write(Slot Register, unsigned Bytes);
   void checkMemory(const Operation &Access);
-  void step(unsigned Index);
+  void step(const Operation &Step);
   void checkOutputs();
 
-  MutableArrayRef<Operation> Code;
+  ArrayRef<Operation> Code;
   const Binding &Bound;
   Knowledge Now;
   Objections Found;
@@ -179,18 +174,10 @@ unsigned neededBytes(const Operation &Step, const Source &From) {
   return std::min<unsigned>(From.Bytes, divideCeil(Bits, 8));
 }
 
-void Checker::step(unsigned Index) {
-  Operation &Step = Code[Index];
-  if (Step.Does == Op::StoreExclusive) {
-    // Its status may share a register with neither the data nor the address.
+void Checker::step(const Operation &Step) {
+  // Its status may share a register with neither the data nor the address.
+  if (Step.Does == Op::StoreExclusive)
     write(Step.Results.front(), Now.SetBytes[Step.Results.front()]);
-    Step.Partner = Now.Exclusive;
-    if ((!Step.Partner || Code[*Step.Partner].Size != Step.Size) &&
-        Found.Fault.empty())
-      Found.Fault = "a store-exclusive that does not follow one load-exclusive "
-                    "of its size in the same statement, with no access, "
-                    "barrier or clrex between,";
-  }
   if (Step.When != Cond::Always && !Now.HasFlags)
     fault("reads the flags without setting them",
           "set and test them in one statement");
@@ -211,10 +198,6 @@ void Checker::step(unsigned Index) {
   for (Slot Result : Step.Results)
     write(Result, ResultBytes);
   Now.HasFlags |= Step.SetsFlags;
-  if (Step.Does == Op::LoadExclusive)
-    Now.Exclusive = Index;
-  else if (Step.Does >= Op::ClearExclusive)
-    Now.Exclusive.reset();
 }
 
 void Checker::checkOutputs() {
@@ -252,8 +235,8 @@ Objections Checker::check() {
         checkOutputs();
         break;
       }
-      step(Index);
       const Operation &Step = Code[Index];
+      step(Step);
       if (Step.branches())
         Reach(Before[Step.Target]);
       if (Step.Does != Op::Branch || Step.When != Cond::Always)
@@ -265,8 +248,7 @@ Objections Checker::check() {
 
 } // namespace
 
-Objections checkContract(MutableArrayRef<Operation> Code,
-                         const Binding &Bound) {
+Objections checkContract(ArrayRef<Operation> Code, const Binding &Bound) {
   return Checker(Code, Bound).check();
 }
 

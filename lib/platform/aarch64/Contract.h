@@ -1,7 +1,6 @@
-// Checks that an AArch64 assembly statement keeps to its own constraints, and
-// that each store-exclusive has its load.
+// Checks that an AArch64 assembly statement keeps to its own constraints.
 //
-// A statement that breaks its constraints works or fails by the compiler's
+// One that does not works or fails by the compiler's
 // choice of registers, so no single meaning can be explored for it.
 
 #ifndef FENCEPOST_LIB_PLATFORM_AARCH64_CONTRACT_H
@@ -25,9 +24,8 @@ struct Objections {
   std::vector<SharedStart> IfEqual;
 };
 
-/// Follows every path through Code. Sets the Partner of each store-exclusive.
-Objections checkContract(llvm::MutableArrayRef<Operation> Code,
-                         const Binding &Bound);
+/// Follows every path through Code.
+Objections checkContract(llvm::ArrayRef<Operation> Code, const Binding &Bound);
 
 } // namespace fencepost::aarch64
 

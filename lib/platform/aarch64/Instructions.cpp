@@ -1,14 +1,14 @@
 // Gives each modelled AArch64 instruction its meaning.
 //
-// A store-exclusive is a weak compare-exchange from the value that its load
-// read, and acquires if the load does. It may thus succeed although others have
-// written the cell and put that value back. Nothing but arithmetic lies between
-// the two, so that is the execution in which the load came later.
+// Each access or barrier becomes the C atomic that compiles to it. Its mark
+// names the Form, which tells the runtime what C cannot say.
 
 #include "platform/aarch64/Instructions.h"
 
 #include "Libraries.h"
 #include "Marks.h"
+
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 using namespace llvm;
 
@@ -21,14 +21,54 @@ static AtomicOrdering orderingOf(bool Acquires, bool Releases) {
   return Releases ? AtomicOrdering::Release : AtomicOrdering::Monotonic;
 }
 
+static void emitFence(AtomicOrdering Ordering, Form Exactly, IRBuilder<> &B) {
+  setForm(*B.CreateFence(Ordering), Exactly);
+}
+
 void emitBarrier(BarrierKind Kind, IRBuilder<> &B) {
-  if (Kind == BarrierKind::Instructions)
-    return;
-  setMark(*B.CreateFence(
-              Kind == BarrierKind::Full ? AtomicOrdering::SequentiallyConsistent
-              : Kind == BarrierKind::Loads ? AtomicOrdering::Acquire
-                                           : AtomicOrdering::Release),
-          Mark::Assembly);
+  switch (Kind) {
+  case BarrierKind::Full:
+    return emitFence(AtomicOrdering::SequentiallyConsistent, Form::AsInC, B);
+  case BarrierKind::Loads:
+    return emitFence(AtomicOrdering::Acquire, Form::AsInC, B);
+  case BarrierKind::Stores:
+    return emitFence(AtomicOrdering::Release, Form::StoreBarrier, B);
+  case BarrierKind::CompletedStores:
+    return emitFence(AtomicOrdering::Release, Form::CompletedStores, B);
+  case BarrierKind::Instructions:
+    return emitFence(AtomicOrdering::Acquire, Form::InstructionBarrier, B);
+  }
+}
+
+void emitClearExclusive(IRBuilder<> &B) {
+  emitFence(AtomicOrdering::Acquire, Form::ClearExclusive, B);
+}
+
+static Value *emitLoad(Value *Cell, unsigned Size, AtomicOrdering Ordering,
+                       Form Exactly, IRBuilder<> &B) {
+  LoadInst *Load =
+      B.CreateAlignedLoad(B.getIntNTy(8 * Size), Cell, Align(Size));
+  Load->setAtomic(Ordering);
+  setForm(*Load, Exactly);
+  return Load;
+}
+
+Value *emitLoadExclusive(Value *Cell, unsigned Size, bool Acquires,
+                         IRBuilder<> &B) {
+  return emitLoad(Cell, Size, orderingOf(Acquires, Acquires), Form::Exclusive,
+                  B);
+}
+
+// The runtime goes by the thread's link, and ignores the expected value.
+Value *emitStoreExclusive(Value *Cell, Value *New, bool Releases,
+                          IRBuilder<> &B) {
+  AtomicCmpXchgInst *Exchange = B.CreateAtomicCmpXchg(
+      Cell, Constant::getNullValue(New->getType()), New,
+      Align(bitsOf(New->getType()) / 8), orderingOf(false, Releases),
+      AtomicOrdering::Monotonic);
+  Exchange->setWeak(true);
+  setForm(*Exchange, Form::Exclusive);
+  return B.CreateNot(B.CreateExtractValue(Exchange, 1));
 }
 
 AllocaInst *Processor::makeLocal(llvm::Type *Shape) {
@@ -38,11 +78,8 @@ AllocaInst *Processor::makeLocal(llvm::Type *Shape) {
   return Local;
 }
 
-Processor::Processor(ArrayRef<Operation> Code, unsigned SlotCount,
-                     IRBuilder<> &B)
-    : Code(Code), B(B), Registers(SlotCount),
-      MonitoredValue(makeLocal(B.getInt64Ty())),
-      MonitoredCell(makeLocal(B.getPtrTy())) {
+Processor::Processor(unsigned SlotCount, IRBuilder<> &B)
+    : B(B), Registers(SlotCount) {
   for (AllocaInst *&Bit : Flags)
     Bit = makeLocal(B.getInt1Ty());
   for (AllocaInst *&Register : Registers)
@@ -124,6 +161,38 @@ Value *Processor::valueOf(const Source &From, unsigned Width) {
              : Read;
 }
 
+/// Result, in a form that depends on Step's source registers even if its value
+/// does not, as after `eor x0, x1, x1`.
+Value *Processor::dependent(Value *Result, const Operation &Step) {
+  SmallVector<Value *, 4> Inputs{Result};
+  std::string Constraints = "=r,0";
+  for (const Source &From : Step.Sources)
+    if (From.Register != ZeroSlot) {
+      Inputs.push_back(get(From.Register));
+      Constraints += ",r";
+    }
+  if (Inputs.size() == 1)
+    return Result;
+  SmallVector<llvm::Type *, 4> Shapes(
+      map_range(Inputs, std::mem_fn(&Value::getType)));
+  CallInst *Copy = B.CreateCall(
+      InlineAsm::get(FunctionType::get(Result->getType(), Shapes, false), "",
+                     Constraints, /*hasSideEffects=*/false),
+      Inputs);
+  Copy->setDoesNotAccessMemory();
+  Copy->setDoesNotThrow();
+  Copy->addFnAttr(Attribute::WillReturn);
+  return Copy;
+}
+
+void Processor::keepControl(Value *Condition) {
+  CallInst *Use = B.CreateCall(
+      InlineAsm::get(FunctionType::get(B.getVoidTy(), B.getInt32Ty(), false),
+                     "", "r", /*hasSideEffects=*/true),
+      B.CreateZExt(Condition, B.getInt32Ty()));
+  setMark(*Use, Mark::Controls);
+}
+
 void Processor::setFlags(const Operation &Step, Value *First, Value *Second,
                          Value *Result) {
   std::array<Value *, 4> New{B.getFalse(), B.getFalse(), B.CreateIsNull(Result),
@@ -151,7 +220,7 @@ Value *Processor::compute(const Operation &Step) {
     In.back() = B.CreateNot(In.back());
   const unsigned Bits = 8 * Step.Width;
   auto Binary = [&](Instruction::BinaryOps Does) {
-    Value *Result = B.CreateBinOp(Does, In[0], In[1]);
+    Value *Result = dependent(B.CreateBinOp(Does, In[0], In[1]), Step);
     if (Step.SetsFlags)
       setFlags(Step, In[0], In[1], Result);
     return Result;
@@ -180,7 +249,7 @@ Value *Processor::compute(const Operation &Step) {
   case Op::MultiplySubtract:
     return B.CreateSub(In[2], Binary(Instruction::Mul));
   case Op::Shift:
-    return shift(Step.Shift, In[0], In[1]);
+    return dependent(shift(Step.Shift, In[0], In[1]), Step);
   case Op::ExtractField:
     return shift(Step.Signed ? ShiftKind::RightSigned : ShiftKind::Right,
                  B.CreateShl(In[0], Bits - Step.Lowest - Step.Bits),
@@ -228,21 +297,14 @@ Value *Processor::dataOf(const Operation &Access, unsigned Index) {
 }
 
 void Processor::load(const Operation &Step) {
+  // ldar and stlr stay in order, as C's seq_cst accesses do.
+  AtomicOrdering Ordering =
+      orderingOf(Step.Acquires, Step.Acquires && !Step.PassesReleases);
   SmallVector<Value *, 2> Loaded;
-  for (unsigned K = 0; K < Step.Results.size(); ++K) {
-    Value *Cell = addressOf(Step, K * Step.Size);
-    LoadInst *Load =
-        B.CreateAlignedLoad(B.getIntNTy(8 * Step.Size), Cell, Align(Step.Size));
-    // ldar and stlr stay in order, as C's seq_cst accesses do.
-    Load->setAtomic(
-        orderingOf(Step.Acquires, Step.Acquires && !Step.PassesReleases));
-    setMark(*Load, Mark::Assembly);
-    Loaded.push_back(Load);
-    if (Step.Does == Op::LoadExclusive) {
-      B.CreateStore(Cell, MonitoredCell);
-      B.CreateStore(B.CreateZExt(Load, B.getInt64Ty()), MonitoredValue);
-    }
-  }
+  for (unsigned K = 0; K < Step.Results.size(); ++K)
+    Loaded.push_back(emitLoad(
+        addressOf(Step, K * Step.Size), Step.Size, Ordering,
+        Step.Does == Op::LoadExclusive ? Form::Exclusive : Form::AsInC, B));
   for (auto [Register, Read] : zip(Step.Results, Loaded))
     set(Register,
         B.CreateIntCast(Read, B.getIntNTy(8 * Step.Width), Step.Signed));
@@ -254,43 +316,25 @@ void Processor::store(const Operation &Step) {
     StoreInst *Store =
         B.CreateAlignedStore(dataOf(Step, K), Cell, Align(Step.Size));
     Store->setAtomic(orderingOf(Step.Releases, Step.Releases));
-    setMark(*Store, Mark::Assembly);
+    setForm(*Store, Form::AsInC);
   }
 }
 
-void Processor::storeExclusive(const Operation &Step) {
-  // No path leads to one without a partner.
-  if (!Step.Partner)
-    return;
-  Value *Cell = addressOf(Step);
-  refuseIf(B.CreateICmpNE(Cell, B.CreateLoad(B.getPtrTy(), MonitoredCell)),
-           "a store-exclusive to another address than its load's", B);
-  Value *New = dataOf(Step, 0);
-  Value *Old = B.CreateTrunc(B.CreateLoad(B.getInt64Ty(), MonitoredValue),
-                             New->getType());
-  AtomicCmpXchgInst *Exchange = B.CreateAtomicCmpXchg(
-      Cell, Old, New, Align(Step.Size),
-      orderingOf(Code[*Step.Partner].Acquires, Step.Releases),
-      AtomicOrdering::Monotonic);
-  Exchange->setWeak(true);
-  setMark(*Exchange, Mark::Assembly);
-  set(Step.Results[0], B.CreateNot(B.CreateExtractValue(Exchange, 1)));
-}
-
-/// An atomic that reads into the zero register does not acquire.
-static bool returnsValue(const Operation &Atomic) {
-  return Atomic.Results.front() != ZeroSlot;
-}
-
+// An atomic that acquires and releases is a full barrier if it writes. C's
+// seq_cst update is not, so a fence follows.
 void Processor::update(const Operation &Step) {
   Value *Cell = addressOf(Step);
   Value *Given = dataOf(Step, 0);
+  // One that reads into the zero register does not acquire.
+  bool HasResult = Step.Results[0] != ZeroSlot;
+  bool Acquires = Step.Acquires && HasResult;
   AtomicRMWInst *Update = B.CreateAtomicRMW(
       Step.Update, Cell, Step.Inverts ? B.CreateNot(Given) : Given,
-      Align(Step.Size),
-      orderingOf(Step.Acquires && returnsValue(Step), Step.Releases));
-  setMark(*Update, Mark::Assembly);
+      Align(Step.Size), orderingOf(Acquires, Step.Releases));
+  setForm(*Update, HasResult ? Form::AsInC : Form::WithoutResult);
   set(Step.Results[0], Update);
+  if (Acquires && Step.Releases)
+    emitBarrier(BarrierKind::Full, B);
 }
 
 void Processor::compareAndSwap(const Operation &Step) {
@@ -304,22 +348,29 @@ void Processor::compareAndSwap(const Operation &Step) {
   };
   Value *Cell = addressOf(Step);
   Value *Expected = Join(0);
-  bool Acquires = Step.Acquires && returnsValue(Step);
   AtomicCmpXchgInst *Exchange = B.CreateAtomicCmpXchg(
       Cell, Expected, Join(Count), Align(uint64_t{Count} * Step.Size),
-      orderingOf(Acquires, Step.Releases), orderingOf(Acquires, false));
-  setMark(*Exchange, Mark::Assembly);
+      orderingOf(Step.Acquires, Step.Releases),
+      orderingOf(Step.Acquires, false));
+  setForm(*Exchange, Form::AsInC);
   Value *Old = B.CreateExtractValue(Exchange, 0);
   for (auto [K, Register] : enumerate(Step.Results))
     set(Register,
         B.CreateTrunc(B.CreateLShr(Old, K * Bits), B.getIntNTy(Bits)));
+  if (Step.Acquires && Step.Releases) {
+    Value *Wrote = B.CreateExtractValue(Exchange, 1);
+    IRBuilder<> Then(
+        SplitBlockAndInsertIfThen(Wrote, B.GetInsertPoint(), false));
+    emitBarrier(BarrierKind::Full, Then);
+  }
 }
 
 void Processor::run(const Operation &Step) {
   switch (Step.Does) {
   case Op::Hint:
-  case Op::ClearExclusive:
     return;
+  case Op::ClearExclusive:
+    return emitClearExclusive(B);
   case Op::ReadCounter:
     return set(Step.Results[0], emitClockReading(B));
   case Op::ReadFrequency:
@@ -331,8 +382,11 @@ void Processor::run(const Operation &Step) {
     return load(Step);
   case Op::Store:
     return store(Step);
-  case Op::StoreExclusive:
-    return storeExclusive(Step);
+  case Op::StoreExclusive: {
+    Value *Cell = addressOf(Step);
+    return set(Step.Results[0],
+               emitStoreExclusive(Cell, dataOf(Step, 0), Step.Releases, B));
+  }
   case Op::Update:
     return update(Step);
   case Op::CompareAndSwap:

@@ -11,14 +11,19 @@ namespace fencepost::aarch64 {
 inline constexpr uint64_t CounterFrequency = 1'000'000'000;
 
 void emitBarrier(BarrierKind Kind, llvm::IRBuilder<> &B);
+void emitClearExclusive(llvm::IRBuilder<> &B);
+llvm::Value *emitLoadExclusive(llvm::Value *Cell, unsigned Size, bool Acquires,
+                               llvm::IRBuilder<> &B);
+/// Returns whether it has failed.
+llvm::Value *emitStoreExclusive(llvm::Value *Cell, llvm::Value *New,
+                                bool Releases, llvm::IRBuilder<> &B);
 
-/// The registers, flags and exclusive monitor of one statement. They are locals
-/// of the function, which the pass promotes later.
+/// The registers and flags of one statement. They are locals of the function,
+/// which the pass promotes later.
 class Processor {
 public:
-  /// Code must have passed checkContract. All IR goes where B then points.
-  Processor(llvm::ArrayRef<Operation> Code, unsigned SlotCount,
-            llvm::IRBuilder<> &B);
+  /// All IR goes where B then points.
+  Processor(unsigned SlotCount, llvm::IRBuilder<> &B);
 
   /// Of all 64 bits.
   llvm::Value *get(Slot Register);
@@ -29,6 +34,8 @@ public:
   /// For any operation but a branch.
   void run(const Operation &Step);
   llvm::Value *isTaken(const Operation &Branch);
+  /// Gives Condition a control dependency, whatever becomes of its branch.
+  void keepControl(llvm::Value *Condition);
 
 private:
   enum Flag : uint8_t { Overflow, Carry, Zero, Negative };
@@ -36,6 +43,7 @@ private:
   llvm::AllocaInst *makeLocal(llvm::Type *Shape);
   llvm::Value *valueOf(const Source &From, unsigned Width);
   llvm::Value *shift(ShiftKind Kind, llvm::Value *Given, llvm::Value *Amount);
+  llvm::Value *dependent(llvm::Value *Result, const Operation &Step);
   void setFlags(const Operation &Step, llvm::Value *First, llvm::Value *Second,
                 llvm::Value *Result);
   llvm::Value *compute(const Operation &Step);
@@ -43,17 +51,12 @@ private:
   llvm::Value *dataOf(const Operation &Access, unsigned Index);
   void load(const Operation &Step);
   void store(const Operation &Step);
-  void storeExclusive(const Operation &Step);
   void update(const Operation &Step);
   void compareAndSwap(const Operation &Step);
 
-  llvm::ArrayRef<Operation> Code;
   llvm::IRBuilder<> &B;
   std::vector<llvm::AllocaInst *> Registers;
   std::array<llvm::AllocaInst *, 4> Flags{};
-  /// What the last load-exclusive read, and where.
-  llvm::AllocaInst *MonitoredValue;
-  llvm::AllocaInst *MonitoredCell;
 };
 
 } // namespace fencepost::aarch64

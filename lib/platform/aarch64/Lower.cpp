@@ -51,7 +51,7 @@ static Value *collectOutputs(CallInst &Call, const Binding &Bound,
 static void emulate(CallInst &Call, ArrayRef<Operation> Code,
                     const Binding &Bound) {
   IRBuilder<> B(&Call);
-  Processor State(Code, Bound.slotCount(), B);
+  Processor State(Bound.slotCount(), B);
   for (Slot Register = 0; Register < Bound.slotCount(); ++Register)
     if (const BoundOperand *Input = Bound.inputIn(Register)) {
       State.set(Register, asInteger(Input->Argument, B));
@@ -64,7 +64,13 @@ static void emulate(CallInst &Call, ArrayRef<Operation> Code,
   for (auto [K, Step] : enumerate(Code)) {
     B.SetInsertPoint(Blocks[K]);
     if (Step.branches()) {
-      B.CreateCondBr(State.isTaken(Step), Blocks[Step.Target], Blocks[K + 1]);
+      Value *Taken = State.isTaken(Step);
+      // The pass takes a branch that skips no access for a select.
+      if (Step.Target > K && !isa<Constant>(Taken) &&
+          none_of(Code.slice(K, Step.Target - K),
+                  std::mem_fn(&Operation::accesses)))
+        State.keepControl(Taken);
+      B.CreateCondBr(Taken, Blocks[Step.Target], Blocks[K + 1]);
     } else {
       B.SetInsertPoint(B.CreateBr(Blocks[K + 1]));
       State.run(Step);

@@ -31,12 +31,12 @@ namespace {
 /// These stand for operands that an alias leaves out:
 ///
 ///   -  no result     0  zero     =  the source before it again
-struct Form {
+struct Syntax {
   StringRef Operands;
   Operation Meaning;
 };
 
-using FormTable = StringMap<Form>;
+using FormTable = StringMap<Syntax>;
 
 void addArithmetic(FormTable &Forms) {
   auto Add = [&](StringRef Name, StringRef Operands, Operation Meaning) {
@@ -171,7 +171,7 @@ void addAtomics(FormTable &Forms) {
                       .Acquires = Order.contains('a'),
                       .Releases = Order.contains('l')};
     addSizes(Forms, "cas" + Order, "xsb", Meaning);
-    Form &Pair = Forms[("casp" + Order).str()] = {"xxssb", Meaning};
+    Syntax &Pair = Forms[("casp" + Order).str()] = {"xxssb", Meaning};
     Pair.Meaning.IsPair = true;
     Meaning.Does = Op::Update;
     addSizes(Forms, "swp" + Order, "sdb", Meaning);
@@ -512,6 +512,8 @@ std::optional<unsigned> resolveLabel(const LabelUse &Branch,
 bool settle(Operation &Read) {
   if (Read.accesses() && !Read.Size)
     Read.Size = Read.Width;
+  if (Read.Does == Op::CompareAndSwap)
+    return Read.Results.front() != ZeroSlot;
   if (Read.Does != Op::BranchOnBit && Read.Does != Op::MoveKeeping)
     return true;
   const Source &Last = Read.Sources.back();

@@ -124,8 +124,6 @@ struct Operation {
   unsigned Bits = 0;
   /// Of a branch: the index of an operation, or their count for the end.
   unsigned Target = 0;
-  /// Of a store-exclusive: the index of its load. checkContract sets it.
-  std::optional<unsigned> Partner;
 
   bool branches() const {
     return Does >= Op::Branch && Does <= Op::BranchOnBit;

@@ -40,6 +40,7 @@ static void replaceByBarrier(IntrinsicInst &Call, BarrierKind Kind) {
 }
 
 static void lowerOwnIntrinsic(IntrinsicInst &Call) {
+  IRBuilder<> B(&Call);
   auto Option = [&] {
     const auto *Known = dyn_cast<ConstantInt>(Call.getArgOperand(0));
     return Known ? Known->getZExtValue() : UINT64_MAX;
@@ -58,7 +59,24 @@ static void lowerOwnIntrinsic(IntrinsicInst &Call) {
     if (is_contained({0U, 1U, 2U, 4U, 5U}, Option()))
       return replaceAndErase(Call);
     return refuseInstead(Call, "the hint " + Twine(Option()));
+  case Intrinsic::aarch64_ldxr:
+  case Intrinsic::aarch64_ldaxr: {
+    Value *Read = emitLoadExclusive(Call.getArgOperand(0),
+                                    bitsOf(Call.getParamElementType(0)) / 8,
+                                    Which == Intrinsic::aarch64_ldaxr, B);
+    return replaceAndErase(Call, B.CreateZExt(Read, Call.getType()));
+  }
+  case Intrinsic::aarch64_stxr:
+  case Intrinsic::aarch64_stlxr: {
+    Value *Failed = emitStoreExclusive(
+        Call.getArgOperand(1),
+        B.CreateTrunc(Call.getArgOperand(0), Call.getParamElementType(1)),
+        Which == Intrinsic::aarch64_stlxr, B);
+    return replaceAndErase(Call, B.CreateZExt(Failed, Call.getType()));
+  }
   case Intrinsic::aarch64_clrex:
+    emitClearExclusive(B);
+    return replaceAndErase(Call);
   case Intrinsic::aarch64_prefetch:
     return replaceAndErase(Call);
   default:

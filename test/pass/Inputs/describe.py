@@ -51,7 +51,7 @@ def position(name):
 
 def site(match):
     row = rows("@fencepost.sites")[int(match.group(1) or 0) // SITE_BYTES]
-    where, name, _, live, size, kind, order, failure, update, flags = row
+    where, name, _, live, size, kind, order, failure, update, flags, _ = row
     words = [KINDS[kind]]
     if KINDS[kind] == "update":
         words.append(UPDATES[update])

@@ -83,7 +83,7 @@ TEST(Options, TheHelpListsEveryModel) {
   const std::string Help = describeOptions();
   const size_t Start = Help.find("--model=");
   const std::string Line = Help.substr(Start, Help.find('\n', Start) - Start);
-  EXPECT_NE(Line.find(namesOf(defaultModels()) + " (default"),
+  EXPECT_NE(Help.find("(default: " + namesOf(defaultModels()), Start),
             std::string::npos);
   for (Model M : allModels())
     EXPECT_NE(Line.find(nameOf(M)), std::string::npos);

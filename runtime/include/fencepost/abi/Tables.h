@@ -3,6 +3,8 @@
 #ifndef FENCEPOST_ABI_TABLES_H
 #define FENCEPOST_ABI_TABLES_H
 
+#include "fencepost/abi/Form.h"
+
 #include <array>
 #include <cstdint>
 
@@ -113,6 +115,7 @@ struct Site {
   Order FailureOrdering;
   UpdateKind Update;
   uint16_t Flags;
+  Form Exactly;
 };
 
 struct Variable;
