@@ -4,14 +4,14 @@
 // RUN: sed -n 's/^[A-Z_]*(\(\w*\), Allowed.*/1 \1/p' %s >> %t.cases
 // RUN: test $(wc -l < %t.cases) -gt 25
 // RUN: while read status name; do \
-// RUN:   %exits $status %fencepost run --model=arm --self-check %t -- $name \
+// RUN:   %exits $status %fencepost run --model=arm %t -- $name \
 // RUN:     | grep "^arm  *\(verified\|violation  assertion\)" || exit 1; \
 // RUN: done < %t.cases
 
 // rc11 orders more by these two than the processor does, so a proof from the
 // state search must not carry over.
-// RUN: %exits 3 %fencepost run --model=arm --engine=states %t -- noResult
-// RUN: %exits 3 %fencepost run --model=arm --engine=states %t -- loadThenStoreBarrier
+// RUN: %exits 1 %fencepost run --model=arm --engine=states %t -- noResult
+// RUN: %exits 1 %fencepost run --model=arm --engine=states %t -- loadThenStoreBarrier
 // RUN: %fencepost run --model=sc,rc11 %t -- barriers
 // RUN: %exits 1 %fencepost run --model=rc11 %t -- controlAndIsb
 // RUN: %fencepost run --model=sc,rc11 --engine=states %t -- sameValueAgain

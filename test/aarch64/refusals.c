@@ -79,7 +79,7 @@ void sound(int *Cell, int In, char Byte, double Real) {
   ASM("ldr %w0, [%1]" : "=r"(Word) : "r"(Cell), "m"(*Cell));
   ASM("ldar %w0, %a1 // a comment" : "=r"(Word) : "r"(Cell) : "memory");
   ASM("STLR %w1, %0" : "=Q"(*Cell) : "rZ"(0));
-  ASM("add %w0, %w1, #1; strb %w0, %2" : "=&r"(In) : "r"(Byte),
+  ASM("add %w0, %w1, #1; strb %w0, %2" : "=&r"(Byte) : "r"(Byte),
       "Q"(*Cell) : "memory");
   ASM("and %w0, %w1, #0xff" : "=r"(Word) : "r"(Byte));
   ASM("cmp %w1, %w2" : "=@cclo"(Word) : "r"(In), "Ir"(5));
