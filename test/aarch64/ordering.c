@@ -97,6 +97,8 @@ LOAD_STORE(loadThenStoreBarrier, Allowed, "ldr x11, [%[a]]; dmb ishst")
 LOAD_STORE(loadThenBranch, Forbidden, "ldr x11, [%[a]]; cbnz x11, 1f; 1:")
 LOAD_STORE(loadThenData, Forbidden, "ldr x11, [%[a]]; and x10, x11, xzr; add x9, x9, x10")
 LOAD_STORE(status, Allowed, "1: ldxr x11, [%[a]]; stxr w13, x10, [%[a]]; cbnz w13, 1b")
+LITMUS(noResultThenStore, Allowed, "stadd x9, [%[a]]; dmb ishld; str x9, [%[b]]",
+       "ldar x11, [%[a]]; str x9, [%[b]]", X == 2 && Seen[1][0])
 
 // The store-exclusive fails after another's store, even of the same value.
 LITMUS(sameValueAgain, Forbidden,
