@@ -4,7 +4,7 @@
 // RUN: sed -n 's/^[A-Z_]*(\(\w*\), Allowed.*/1 \1/p' %s >> %t.cases
 // RUN: test $(wc -l < %t.cases) -gt 25
 // RUN: while read status name; do \
-// RUN:   %exits $status %fencepost run --model=arm %t -- $name \
+// RUN:   %exits $status %fencepost run --model=arm --self-check %t -- $name \
 // RUN:     | grep "^arm  *\(verified\|violation  assertion\)" || exit 1; \
 // RUN: done < %t.cases
 
