@@ -176,13 +176,17 @@ private:
   /// tried next and gives the error.
   bool linkDirectly() const {
     std::string Linker = findProgram("ld.gold");
-    if (Linker.empty())
+    const bool IsGold = !Linker.empty();
+    if (!IsGold)
       Linker = findProgram("ld");
     if (Linker.empty() || !std::ranges::all_of(Line.Flags, leavesLinkAlone))
       return false;
     const std::string Libc = configured::LibcFolder;
     const std::string Gcc = configured::GccFolder;
     Arguments Words = {Linker, "-pie", "--eh-frame-hdr", "--hash-style=gnu"};
+    // Else it copies all of libgcc.a, which doubles its time.
+    if (IsGold)
+      Words.emplace_back("--no-map-whole-files");
     Words += {"-dynamic-linker", nativePlatform().Loader, "-o", Binary};
     Words += {"-L" + Gcc, "-L" + Libc};
     Words += {Libc + "/Scrt1.o", Libc + "/crti.o", Gcc + "/crtbeginS.o"};
