@@ -27,7 +27,7 @@ constexpr double Favoured = 16, RunnerUp = 3, Minor = 1;
 constexpr double ShortSearch = 200.0 * TurnWork, Sprint = 4;
 /// Until a model has had this much work, its two searches get equal shares.
 constexpr uint64_t EvenStart = 5 * TurnWork;
-constexpr uint64_t LongestTurn = 10 * TurnWork;
+constexpr uint64_t FirstTurn = TurnWork / 4, LongestTurn = 10 * TurnWork;
 /// What a model's own searches get once another model has settled its verdict.
 constexpr uint64_t Grace = 5 * TurnWork;
 /// Verdicts are passed on as they come once a run has taken this much.
@@ -131,12 +131,17 @@ bool Tournament::mayRunStates(const Inquiry &Of) const {
   });
 }
 
+bool endsSoon(const Inquiry &Of) {
+  return Of.Graphs->isHopeful() && Of.Graphs->expectedWork() > 0 &&
+         Of.Graphs->expectedWork() < ShortSearch;
+}
+
 // The graph search's length can be estimated, and the state search's cannot. So
 // the state search may spend a fraction of that estimate.
 bool Tournament::favoursStates(const Inquiry &Of) {
   return !Of.Graphs || !Of.Graphs->isHopeful() ||
          static_cast<double>(Accounts[&*Of.States].Work) <
-             Of.Graphs->expectedWork() / 8;
+             Of.Graphs->expectedWork() / (endsSoon(Of) ? 32 : 8);
 }
 
 bool Tournament::mayProbe() const {
@@ -179,13 +184,11 @@ std::vector<Tournament::Player> Tournament::players() {
     Rank += Hopes;
     double Lesser = Of.Work < EvenStart ? Share : Share * Minor / Favoured;
     bool StatesFirst = States && (!Graphs || favoursStates(Of));
-    bool EndsSoon = Graphs && Of.Graphs->isHopeful() &&
-                    Of.Graphs->expectedWork() < ShortSearch;
     if (Graphs)
       All.push_back({&Of, &*Of.Graphs,
-                     StatesFirst ? Lesser
-                     : EndsSoon  ? Sprint * Share
-                                 : Share});
+                     StatesFirst    ? Lesser
+                     : endsSoon(Of) ? Sprint * Share
+                                    : Share});
     if (States)
       All.push_back({&Of, &*Of.States, StatesFirst ? Share : Lesser});
   }
@@ -209,8 +212,11 @@ Inquiry *Tournament::workingBeside(const Player &P) {
 uint64_t Tournament::turnOf(const Player &P) {
   if (workingBeside(P))
     return TurnWork;
-  return std::clamp(Accounts[P.Search].Work / 4,
-                    P.Search ? TurnWork : TurnWork / 8, LongestTurn);
+  uint64_t SoFar = Accounts[P.Search].Work;
+  return std::clamp(SoFar / 4,
+                    P.Search ? std::clamp(SoFar, FirstTurn, TurnWork)
+                             : TurnWork / 8,
+                    LongestTurn);
 }
 
 /// Evicts the other state searches, if they leave this one too little memory.
