@@ -55,7 +55,8 @@ public:
     std::memcpy(pointerTo(A), unpackWide(V).data(), Size);
   }
 
-  /// Saves a block, which must not overlap any word that is saved.
+  /// Saves the top of a stack, which must not overlap any word that is saved.
+  /// Of several with one end, only the first need be restored.
   void saveBlock(void *Start, size_t Size) {
     char *Copy = Blocks.grow(Size + sizeof(Entry));
     std::memcpy(Copy, Start, Size);
@@ -85,10 +86,10 @@ public:
     }
     Words.truncate(To.Words);
     for (size_t End = Blocks.size(); End != To.Bytes;) {
-      Entry Header;
-      std::memcpy(&Header, &Blocks[End - sizeof Header], sizeof Header);
+      Entry Header = headerBefore(End);
       End -= sizeof Header + Header.Old;
-      std::memcpy(Header.Word, &Blocks[End], Header.Old);
+      if (End == To.Bytes || endOf(headerBefore(End)) != endOf(Header))
+        std::memcpy(Header.Word, &Blocks[End], Header.Old);
     }
     Blocks.truncate(To.Bytes);
   }
@@ -100,6 +101,15 @@ public:
   }
 
 private:
+  Entry headerBefore(size_t End) const {
+    Entry Header;
+    std::memcpy(&Header, &Blocks[End - sizeof Header], sizeof Header);
+    return Header;
+  }
+  static char *endOf(Entry Header) {
+    return static_cast<char *>(Header.Word) + Header.Old;
+  }
+
   ReservedStack<Entry> Words;
   ReservedStack<char> Blocks;
 };
