@@ -55,6 +55,8 @@ Alternatives::listWhole(ThreadIndex T, ReservedStack<Alternative> &Out) {
     Reads.markReadsOf(T, C, Oldest);
 
   EventId Floor = Op.Kind == OpKind::Store ? EventId::None : Reads.floorOf(T);
+  if (Twos.matter() && !Twos.prepare(T, C, Floor))
+    return false;
   X.Rules->beginOperation();
   Judged = {};
   int Age = 0;
@@ -66,6 +68,10 @@ Alternatives::listWhole(ThreadIndex T, ReservedStack<Alternative> &Out) {
       Alternative &A = *Out.end() = {Id, Variant};
       A.Does = X.effectOf(T, A);
       More = A.Does.More;
+      if (A.Does.Does == Effect::Sleep && X.Ready.InPair == T) [[unlikely]] {
+        Twos.breakAtSleep(T);
+        return false;
+      }
       if (A.Does.Does == Effect::Sleep ||
           (A.Does.Does == Effect::Write && G.isTaken(G[Id])))
         continue;
@@ -106,6 +112,8 @@ bool Alternatives::list(ThreadIndex T, ReservedStack<Alternative> &Out) {
     // Only the search below the newest write is sure to mark the read.
     Reads.isNeeded(G.end()) = Out.size() == First || !isNewest(Out[First]) ||
                               (Early.arePossible() && Early.concern(T));
+    if (X.Ready.InPair == T && Reads.isNeeded(G.end()))
+      Twos.missNewest(G.tip(T));
     return true;
   }
   if (Op.Kind == OpKind::AtomicBegin) {

@@ -3,7 +3,7 @@
 #ifndef FENCEPOST_GRAPH_ALTERNATIVES_H
 #define FENCEPOST_GRAPH_ALTERNATIVES_H
 
-#include "graph/MixedSizes.h"
+#include "graph/Pairs.h"
 #include "graph/Promises.h"
 
 namespace fencepost::graph {
@@ -11,8 +11,8 @@ namespace fencepost::graph {
 class Alternatives {
 public:
   Alternatives(Execution &X, Postponement &Reads, MixedSizes &Sizes,
-               Promises &Early)
-      : X(X), G(X.G), Reads(Reads), Sizes(Sizes), Early(Early) {}
+               Promises &Early, Pairs &Twos)
+      : X(X), G(X.G), Reads(Reads), Sizes(Sizes), Early(Early), Twos(Twos) {}
 
   /// Appends them, the newest write first, and marks the earlier reads that the
   /// operation shows to be worth postponing. False if the search must stop.
@@ -42,6 +42,7 @@ private:
   Postponement &Reads;
   MixedSizes &Sizes;
   Promises &Early;
+  Pairs &Twos;
   ReservedStack<Alternative> Listed;
   /// For the operation that is being listed, by whether it writes: up to what
   /// age in coherence order its sources are allowed, and from what age not.

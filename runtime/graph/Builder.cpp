@@ -42,6 +42,7 @@ StepResult Builder::begin(const Settings &How, const Facts &Known, Purpose For,
   X.Subject.Step.Orders = this;
   CutLoop.reset();
   Root = checkpoint();
+  Twos.reset(!Samples && !Early.arePossible() && !Sizes.splitsAny());
   addThread(ThreadIndex{0}, X.Subject.prepareMain());
   Groups.addMainThread();
   return run(ThreadIndex{0});
@@ -86,6 +87,14 @@ ThreadIndex Builder::pick() const {
     if (X.next(T).Kind == OpKind::Pause)
       return T;
   return ThreadIndex::None;
+}
+
+// A wait that exchanges a value for itself would wake the cell's readers.
+bool Builder::needsNoCheckpoint(ThreadIndex T, const Alternative &A) {
+  return X.Ready.isOnlyMover(T) && !Reads.isNeeded(X.G.end()) &&
+         (A.Does.Does != Effect::Write || A.Does.New != X.oldValue(A)) &&
+         !Groups.applies() && !Reads.AllowsCycles &&
+         !Reads.alsoAwaitedBy(T, X.G.length(T));
 }
 
 [[gnu::always_inline]] inline StepResult Builder::run(ThreadIndex T) {
@@ -208,6 +217,8 @@ StepResult Builder::wait(ThreadIndex T) {
       Due != EventId::None &&
       (X.next(T).Kind != OpKind::Update || !Early.fits(Due))) [[unlikely]]
     return StepResult::Dead;
+  if (X.Ready.InPair == T)
+    return StepResult::Dead;
   // A block that has read old values may find no consistent way to go on.
   if (X.Ready.InBlock == T && Options.onNewest(T).Does.Does != Effect::Sleep)
     return StepResult::Dead;
@@ -222,7 +233,7 @@ StepResult Builder::unpark(ThreadIndex T) {
 
 void Builder::wakeReaders(const Cell &Written) {
   for (ThreadIndex T : X.Ready.Postponed) {
-    if (wakes(X.next(T), Written.At, Written.Size)) {
+    if (Reads.isWokenBy(T, Written)) {
       X.Ready.Postponed.erase(T);
       X.Ready.Readers.insert(T);
     }
@@ -282,6 +293,9 @@ Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
   Event &E = X.G[Id];
   const Operation &Op = X.next(T);
   uint8_t Flags = Op.Flags;
+  bool IsSecond = std::exchange(X.Ready.InPair, ThreadIndex::None) == T;
+  if (Twos.matter())
+    Twos.noteAccess(Id);
   if (LooksForRaces && Op.Kind != OpKind::Load &&
       watchBuffering(Id) != StepResult::Made) [[unlikely]]
     return StepResult::Stopped;
@@ -309,7 +323,8 @@ Builder::takeAccess(ThreadIndex T, EventId Id, const Alternative &A) {
       Step.Reply.Change != Answer::Restore)
     Waits.noteStep(Id, Step.Reply.Old, Waited ? RoundStart : KnownWaits::GoesOn,
                    Step.UsedMemory);
-  return Waited ? StepResult::Waited : StepResult::Made;
+  Result = Waited ? StepResult::Waited : StepResult::Made;
+  return Twos.matter() ? Twos.judge(Id, Result, IsSecond, RoundStart) : Result;
 }
 
 StepResult Builder::takeCreate(ThreadIndex T, EventId Id) {

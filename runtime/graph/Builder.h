@@ -42,9 +42,10 @@ public:
 
   /// The thread to move next, in the one order that graphs are built in.
   ThreadIndex pick() const;
-  bool canPostpone(ThreadIndex T) const {
-    return X.Ready.Readers.contains(T) && X.Ready.InBlock != T;
-  }
+  /// For the one alternative of a read that has just been listed. If no other
+  /// thread can move, all that is to come has the read in its porf prefix, so
+  /// nothing will mark it; and if it is a wait, nothing is to come.
+  bool needsNoCheckpoint(ThreadIndex, const Alternative &);
 
   StepResult take(ThreadIndex, const Alternative &);
   /// Takes one of the alternatives that Promises::list has given.
@@ -70,7 +71,8 @@ public:
   Recording Records{X};
   MixedSizes Sizes{X, Reads, Records};
   Promises Early{X, Options, Sizes, Records};
-  Alternatives Options{X, Reads, Sizes, Early};
+  Pairs Twos{X, Reads, Sizes, Groups};
+  Alternatives Options{X, Reads, Sizes, Early, Twos};
   BufferingRaces Races{X};
   KnownWaits Waits{X};
 

@@ -37,8 +37,9 @@ bool DeadlockCheck::mightBeStuck(ThreadIndex T) {
   if (A.Does.Does == Effect::Sleep)
     return true;
   std::optional<int32_t> RoundStart = B.Waits.outcomeOf(T, A);
-  return !RoundStart || (*RoundStart != KnownWaits::GoesOn &&
-                         readsNewestValues(T, *RoundStart));
+  if (RoundStart == KnownWaits::GoesOn)
+    return B.Reads.alsoAwaitedBy(T, G.length(T));
+  return !RoundStart || readsNewestValues(T, *RoundStart);
 }
 
 /// Waited if the thread sleeps or spins for ever.
@@ -48,7 +49,10 @@ StepResult DeadlockCheck::staysStuck(ThreadIndex T) {
     if (A.Does.Does == Effect::Sleep)
       return StepResult::Waited;
     X.Ready.Postponed.erase(T);
-    if (StepResult Result = B.take(T, A); Result != StepResult::Waited)
+    StepResult Result = B.take(T, A);
+    if (std::exchange(X.Ready.InPair, ThreadIndex::None) == T)
+      return staysStuck(T);
+    if (Result != StepResult::Waited)
       return Result;
     if (X.Ready.Dropped ||
         !readsNewestValues(T, static_cast<int32_t>(X.next(T).A)))

@@ -58,6 +58,10 @@ public:
   ThreadIndex indexOf(Value Id) const;
   /// A thread that has finished and that T's Join is yet to join, or None.
   ThreadIndex joinableBy(ThreadIndex T) const;
+  /// Whether the thread's next operation reads, and is not bound to its last.
+  bool mayPostpone(ThreadIndex T) const {
+    return Ready.Readers.contains(T) && Ready.InBlock != T && Ready.InPair != T;
+  }
   Location locationOf(ThreadIndex T) const {
     return Subject.locationOf(thread(T));
   }

@@ -22,6 +22,9 @@ struct Cell {
   unsigned Size = 0;
   EventId Newest = EventId::None; ///< The last write in coherence order.
   EventId Latest = EventId::None; ///< The access that was added last.
+  /// On the trail: the last load that has this cell as its partner; see
+  /// Pairs.h.
+  uint64_t LatestAwaiter = 0;
 };
 
 enum class EventKind : uint8_t {

@@ -28,13 +28,17 @@ void MixedSizes::reset(Model M) {
 bool MixedSizes::prepare(ThreadIndex T, Cells::Entry &C) {
   if (!C.Overlapping.empty() && !followsOtherSizes(T, C))
     return false;
+  catchUp(C);
+  return true;
+}
+
+void MixedSizes::catchUp(Cell &C) {
   Value Held = readCell(C.At, C.Size);
   if (C.Newest == EventId::None || G[C.Newest].Val != Held) {
     if (Records.isOn())
       Records.noteInitial(C);
     G.addInitial(C, Held);
   }
-  return true;
 }
 
 void MixedSizes::learnBoundaries(const Cell &Within, const Cell &Of) {

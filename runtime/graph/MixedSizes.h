@@ -30,6 +30,8 @@ public:
   /// accesses, and those of other sizes, may have written it. False if one of
   /// the latter is not ordered before the thread, so that the search must stop.
   bool prepare(ThreadIndex, Cells::Entry &);
+  /// As prepare, for a cell that no thread is yet to access.
+  void catchUp(Cell &);
 
   /// Adds the events of an alternative, split or not, and returns the first.
   EventId add(ThreadIndex T, const Alternative &A) {

@@ -7,7 +7,21 @@ namespace fencepost::graph {
 void Postponement::postpone(ThreadIndex T) {
   X.Ready.Readers.erase(T);
   X.Ready.Postponed.insert(T);
-  X.Subject.Undo.set(Floors[T], uint64_t{raw(G.end())} << 32 | G.length(T));
+  setFloor(T, G.end());
+}
+
+void Postponement::setFloor(ThreadIndex T, EventId Floor) {
+  X.Subject.Undo.set(Floors[T], uint64_t{raw(Floor)} << 32 | G.length(T));
+}
+
+void Postponement::awaitAlso(ThreadIndex T, Cell &Other) {
+  X.Subject.Undo.set(Others[T].Awaited, &Other);
+  X.Subject.Undo.set(Others[T].Length, uint64_t(G.length(T)) + 1);
+}
+
+void Postponement::addAwaiter(EventId Load, Cell &Other) {
+  Notes[Load].EarlierAwaiter = static_cast<EventId>(Other.LatestAwaiter);
+  X.Subject.Undo.set(Other.LatestAwaiter, uint64_t{raw(Load)});
 }
 
 EventId Postponement::floorOf(ThreadIndex T) const {
@@ -63,21 +77,28 @@ void Postponement::markReadsOf(ThreadIndex T, const Cell &C, EventId Oldest) {
   EventId Floor = IsPart ? EventId::None : floorOf(T);
   bool Writes = IsPart || X.next(T).Kind == OpKind::Store;
   const int32_t *Prefix = prefixOf(T);
-  for (EventId Id = C.Latest; Id > Floor; Id = G[Id].Earlier) {
+  auto Mark = [&](EventId Read, bool IsInPrefix) {
+    EventId Whole = G.firstPartOf(Read);
+    // A symmetric thread could have made the read instead.
+    if (!Notes[Whole].IsNeeded && (!IsInPrefix || G[Whole].Symmetric) &&
+        (Writes || couldWriteBefore(Read, T, C, Floor, Oldest)))
+      Notes[Whole].IsNeeded = true;
+  };
+  EventId Id = C.Latest;
+  for (; Id > Floor; Id = G[Id].Earlier) {
     const Event &E = G[Id];
-    EventId Whole = G.firstPartOf(Id);
     ++X.G.Effort;
     bool IsInPrefix = Graph::holds(Prefix, E);
     // An earlier read that is outside this operation's porf prefix is outside
     // that of E too, so it was marked when E was added.
     if (IsInPrefix && E.Writes)
-      return;
-    // A symmetric thread could have made the read instead.
-    if (E.Reads && !Notes[Whole].IsNeeded &&
-        (!IsInPrefix || G[Whole].Symmetric) &&
-        (Writes || couldWriteBefore(Id, T, C, Floor, Oldest)))
-      Notes[Whole].IsNeeded = true;
+      break;
+    if (E.Reads)
+      Mark(Id, IsInPrefix);
   }
+  for (auto Load = static_cast<EventId>(C.LatestAwaiter);
+       Load > std::max(Id, Floor); Load = Notes[Load].EarlierAwaiter)
+    Mark(Load, Graph::holds(Prefix, G[Load]));
 }
 
 void Postponement::markAllReads(ThreadIndex T) {

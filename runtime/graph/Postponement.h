@@ -34,15 +34,33 @@ public:
   /// prefix, as long as it does not happen before that.
   bool AllowsCycles = false;
 
-  void addThread(ThreadIndex T) { Floors[T] = 0; }
+  void addThread(ThreadIndex T) { Floors[T] = Others[T].Length = 0; }
   /// The thread's next operation passes over every write so far.
   void postpone(ThreadIndex);
   /// The thread's next operation may read only writes from this event on.
   EventId floorOf(ThreadIndex) const;
+  void setFloor(ThreadIndex, EventId);
+  /// What floorOf gave for the operation that became this event.
+  EventId floorAt(EventId Id) const { return Notes[Id].Floor; }
   /// Precedes each event of a thread.
   void noteNextEvent(ThreadIndex T) { Notes[G.end()].Floor = floorOf(T); }
   /// A postponed atomic block must read one of the writes that it waited for.
   bool blockReadsNewWrite(const Event &End) const;
+
+  /// The thread's next operation, a load, waits for writes to this cell too.
+  void awaitAlso(ThreadIndex, Cell &);
+  /// That cell or null, for the operation after so many events of the thread.
+  Cell *alsoAwaitedBy(ThreadIndex T, int32_t Length) const {
+    return Others[T].Length == uint64_t(Length) + 1 ? Others[T].Awaited
+                                                    : nullptr;
+  }
+  /// Lets the writes to that cell mark the load, once it is an event.
+  void addAwaiter(EventId Load, Cell &);
+  /// Whether a write to a cell wakes a thread that is postponed.
+  bool isWokenBy(ThreadIndex T, const Cell &Written) const {
+    return wakes(X.next(T), Written.At, Written.Size) ||
+           (Others[T].Awaited == &Written && alsoAwaitedBy(T, G.length(T)));
+  }
 
   /// Whether the read that has this number, in whichever alternative, might
   /// also read a write that is added after it.
@@ -57,7 +75,13 @@ public:
 private:
   struct Note {
     EventId Floor; ///< Its thread's, when the event was added.
+    EventId EarlierAwaiter;
     bool IsNeeded;
+  };
+  /// On the trail. Length is one more than the thread's, or zero.
+  struct OtherCell {
+    Cell *Awaited;
+    uint64_t Length;
   };
 
   /// What a write by the thread now could not be read by.
@@ -71,6 +95,7 @@ private:
   /// On the trail: the thread's length when it was last postponed, and above
   /// that its floor.
   PerIndex<uint64_t> Floors{};
+  PerIndex<OtherCell> Others{};
   PerEvent<Note> Notes;
 };
 

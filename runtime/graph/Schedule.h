@@ -24,10 +24,18 @@ struct Schedule {
   Value Finished = 0, Joined = 0;
   ThreadIndex Last{0}; ///< The one that made the latest access.
   ThreadIndex InBlock = ThreadIndex::None; ///< Of fencepost_atomic_begin.
+  ThreadIndex InPair = ThreadIndex::None;  ///< Between its two accesses.
   bool Exited = false;
   bool Cut = false;            ///< A loop has reached its bound.
   std::optional<Drop> Dropped; ///< Why a thread gave the execution up.
 
+  /// Whether every other thread waits for a write or an end that is yet to
+  /// come.
+  bool isOnlyMover(ThreadIndex T) const {
+    IndexSet Others = Eager | Readers | Parked | Following;
+    Others.erase(T);
+    return Others.empty();
+  }
   /// Those that sleep or spin, and keep the execution from going on.
   IndexSet waiters() const {
     if (InBlock == ThreadIndex::None)

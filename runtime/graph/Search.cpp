@@ -26,6 +26,19 @@ Path Search::path(size_t Length) const {
   return Steps;
 }
 
+[[gnu::always_inline]] inline StepResult Search::take(ThreadIndex T,
+                                                      const Alternative &A) {
+  if (B.X.Ready.InPair != T) [[likely]]
+    return B.take(T, A);
+  const Graph &G = B.X.G;
+  EventId Load = G.tip(T);
+  bool IsNewest = !A.Variant && G[A.Source].After == EventId::None;
+  StepResult Result = B.Waits.isWait(T, A) ? StepResult::Waited : B.take(T, A);
+  if (Result == StepResult::Waited && IsNewest)
+    B.Twos.missNewest(Load);
+  return Result;
+}
+
 [[gnu::always_inline]] inline StepResult Search::attempt(Node &N) {
   // If the newest write is only a wait, nothing below it will tell whether a
   // later one is to be had.
@@ -45,7 +58,7 @@ Path Search::path(size_t Length) const {
     B.Early.decline();
     return StepResult::Made;
   }
-  StepResult Result = B.take(N.Thread, Choices[N.First + N.Taken]);
+  StepResult Result = take(N.Thread, Choices[N.First + N.Taken]);
   if (Result == StepResult::Waited && N.Taken == 0)
     B.Reads.isNeeded(N.At.Events) = true;
   return Result;
@@ -59,7 +72,7 @@ Path Search::path(size_t Length) const {
   N.Count = Choices.size() - First;
   N.Taken = 0;
   N.Thread = T;
-  N.CanPostpone = T != ThreadIndex::None && B.canPostpone(T);
+  N.CanPostpone = T != ThreadIndex::None && B.X.mayPostpone(T);
   if (Followed < Prefix->size()) {
     N.Taken = (*Prefix)[Followed++];
     if (N.Taken != Postpone && (N.Taken & NeedsPostponing)) {
@@ -73,6 +86,22 @@ Path Search::path(size_t Length) const {
     WorkToCatchUp = work();
   }
   return attempt(N);
+}
+
+// The path has a step here all the same, so that it means what it would with a
+// checkpoint. If the read is a wait, every thread is now stuck, and the round
+// may as well stay in the graph.
+[[gnu::always_inline]] inline StepResult Search::pass(ThreadIndex T) {
+  Node &N = *Nodes.grow();
+  N.At.Events = B.X.G.end();
+  N.Count = 1;
+  N.Taken = 0;
+  N.CanPostpone = false;
+  StepResult Result = B.take(T, Choices.pop());
+  if (Result != StepResult::Waited)
+    return Result;
+  N.Taken = Postpone;
+  return StepResult::Made;
 }
 
 // A unit is given back in mid-execution only if that is long, and the unit has
@@ -106,8 +135,11 @@ bool Search::mustPause() {
       Result = B.take(T, {});
     else if (Count == 0)
       Result = B.wait(T);
-    else if (Count == 1 && !B.canPostpone(T))
-      Result = B.take(T, Choices.pop());
+    else if (Count == 1 && !B.X.mayPostpone(T))
+      Result = take(T, Choices.pop());
+    else if (Count == 1 && WorkToCatchUp &&
+             B.needsNoCheckpoint(T, Choices.back()))
+      Result = pass(T);
     else
       Result = open(T, First);
     if (Result != StepResult::Made)
@@ -232,6 +264,8 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
   Budget = Granted;
   bool AtLeaf = true;
   StepResult Result = begin(How, Known, Unit.Prefix, nullptr);
+  if (Unit.Prefix.empty() && !MostStale)
+    B.Twos.startLearning();
   while (true) {
     if (Result == StepResult::Made)
       Result = descend();

@@ -56,7 +56,11 @@ private:
   StepResult moveThreads();
   [[gnu::noinline]] bool mustPause();
   StepResult open(ThreadIndex, uint32_t First);
+  /// As open, for a read whose one alternative the search will not come back
+  /// to.
+  StepResult pass(ThreadIndex);
   [[gnu::noinline]] StepResult openPromises(uint32_t First);
+  StepResult take(ThreadIndex, const Alternative &);
   StepResult attempt(Node &);
   bool advance(Node &);
   bool mayGoStale() const;

@@ -56,7 +56,11 @@ struct Fact {
     /// These two say which write may take effect early, and with what value;
     /// see graph/EarlyWrites.cpp.
     EarlyWrite,
-    EarlyValue
+    EarlyValue,
+    /// The load at site Subject % 2^32 has a partner of Subject / 2^32 bytes,
+    /// at Detail; see graph/Pairs.h.
+    Paired,
+    Unpaired ///< The load at site Subject must not have one.
   };
 
   Topic About;

@@ -105,6 +105,21 @@ public:
   bool isVariable(Address A) const override {
     return TheMemory.shadowOf(A) && !arena::isRecord(A);
   }
+  int siteOfLoad(const SuspendedThread &T) const override {
+    const Frame *Top = fiberOf(T).Top;
+    return Top && Top->At->Kind == SiteKind::Load && takesLaterShortcuts()
+               ? indexOfSite(Top->At)
+               : fencepost::Step::None;
+  }
+  bool guardPartner(int Site, Address Cell, size_t Size) override {
+    if (static_cast<size_t>(Site) >= siteCount() || !isVariable(Cell) ||
+        !isVariable(Cell + (Size - 1)))
+      return false;
+    forEachPiece(Cell, Size, [Site](Address A, size_t Piece) {
+      watchPartner(*TheMemory.shadowOf(A), maskOf(A, Piece), siteAt(Site));
+    });
+    return true;
+  }
   bool isSectionCell(Address A) const override {
     return fencepost::isSectionCell(A);
   }

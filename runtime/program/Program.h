@@ -257,6 +257,16 @@ public:
   virtual const uint64_t *lifeOf(Address) const { return nullptr; }
   /// False for the runtime's bookkeeping.
   virtual bool isVariable(Address) const { return true; }
+  /// The site of a thread's Next, if that is a load of the program's own that
+  /// may have a partner (graph/Pairs.h). Else Step::None.
+  virtual int siteOfLoad(const SuspendedThread &) const {
+    return fencepost::Step::None;
+  }
+  /// From now until it is undone, a plain access to the cell or a free of it
+  /// shows that the site is Fact::Unpaired. False if that cannot be watched.
+  virtual bool guardPartner(int /*Site*/, Address, size_t /*Size*/) {
+    return false;
+  }
   /// Whether a conflict on this word breaks mutual exclusion.
   virtual bool isSectionCell(Address) const { return false; }
   /// For a race that the search has found. True if a prebuilt library may be

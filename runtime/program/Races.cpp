@@ -10,6 +10,7 @@
 #include "program/Running.h"
 #include "program/Scratch.h"
 #include "program/SideCells.h"
+#include "program/Tables.h"
 #include "program/Tracing.h"
 
 #include <utility>
@@ -25,8 +26,9 @@ struct Record {
   ThreadId By;
   ByteMask Bytes;
   AccessKind Kind;
-  /// Unless it is Ordinary, At is its loop.
-  enum Role : uint8_t { Ordinary, Reserved, Scratch } Is;
+  /// At is the loop of one that is Reserved or Scratch, and the load of a
+  /// Partner.
+  enum Role : uint8_t { Ordinary, Reserved, Scratch, Partner } Is;
   bool IsScheduled;
 };
 
@@ -39,6 +41,9 @@ bool IsReserving = false;
                                         bool Atomic) {
   ThreadId Self = Running.Self->Id;
   IsReserving = false;
+  if (Old.Is == Record::Partner)
+    learnAndRestart(
+        {Fact::Unpaired, static_cast<uint64_t>(indexOfSite(Old.At)), 0});
   if (Running.Scratching || Old.Is != Record::Ordinary)
     learnAndRestart(
         rereadsAt(Running.Scratching ? Running.Scratching : Old.At));
@@ -198,6 +203,17 @@ void watchReserved(Shadow &S, Address Word, ByteMask Bytes, const Site &Loop) {
   Running.Scratching = nullptr;
 }
 
+// These are atomic writes that never happen before anything. There are two, as
+// no thread conflicts with itself.
+void watchPartner(Shadow &S, ByteMask Bytes, const Site &Load) {
+  TheMemory.Undo.save(&S.Accesses);
+  for (uint8_t Index : {0, 1}) {
+    Records.push({&Load, S.Accesses.Atomic, INT32_MAX, Index, ThreadId::Main,
+                  Bytes, AccessKind::Write, Record::Partner});
+    S.Accesses.Atomic = Records.size() - 1;
+  }
+}
+
 void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
                  int32_t Epoch) {
   if (Running.Direct)
@@ -208,7 +224,8 @@ void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
   // Or a spin would slow down each plain access to the rest of the word.
   uint32_t Rest = S.Accesses.Atomic;
   if (const Record &Last = Records[Rest];
-      Last.Index == TheTurn.Index && Last.Bytes == Bytes && Last.Kind <= Kind)
+      Last.IsScheduled && Last.Index == TheTurn.Index && Last.Bytes == Bytes &&
+      Last.Kind <= Kind)
     Rest = Last.Next;
   S.Accesses.Atomic = push(Rest, Bytes, Kind, Epoch);
   Records.back().IsScheduled = true;

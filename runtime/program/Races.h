@@ -23,6 +23,9 @@ void watchPlain(Shadow &, Address Word, ByteMask, AccessKind);
 void watchAtomic(Shadow &, Address Word, ByteMask, AccessKind, int32_t Epoch);
 /// As a plain write, but a race only shows that the loop has no scratch.
 void watchReserved(Shadow &, Address Word, ByteMask, const Site &Loop);
+/// Before any thread runs: makes each plain access to the bytes show that they
+/// are no partner for the load.
+void watchPartner(Shadow &, ByteMask, const Site &Load);
 
 /// A number that changes with each plain write to a cell, even of the same
 /// value, that follows a scheduled access to it. Zero with footprints.
