@@ -32,6 +32,11 @@ static SmallVector<CallBase *, 8> callsOf(Module &M, StringRef Name) {
   return Calls;
 }
 
+static bool calls(const Instruction &I, StringRef Pattern) {
+  const auto *Call = dyn_cast<CallBase>(&I);
+  return Call && libstdcxx::fits(Call->getCalledOperand()->getName(), Pattern);
+}
+
 using NamePart = char *(ItaniumPartialDemangler::*)(char *, size_t *) const;
 
 /// A part of F's demangled name, or empty unless F is in namespace std.
@@ -124,29 +129,70 @@ static void separateNotifications(Module &M) {
 }
 
 /// shared_ptr reads its two counts as one word, to skip two decrements when it
-/// is the only owner. Mixed sizes have no meaning under rc11, so that read is
-/// replaced by zero, and the decrements are always made.
-static void dropSoleOwnerShortcut(Function &F) {
+/// is the only owner. Mixed sizes have no meaning under rc11, so one hook
+/// stands for both that read and the decrement of the owners that may follow.
+static void replaceSoleOwnerTest(Function &F) {
   if (!libstdcxx::fits(F.getName(), libstdcxx::SharedCountRelease))
     return;
-  for (Instruction &I : make_early_inc_range(instructions(F)))
+  SmallVector<LoadInst *, 1> Reads;
+  SmallVector<Instruction *, 1> Decrements;
+  for (Instruction &I : instructions(F)) {
     if (isa<LoadInst>(I) && I.isAtomic() && I.getType()->isIntegerTy(64))
-      replaceAndErase(I);
+      Reads.push_back(cast<LoadInst>(&I));
+    // The addition is a call until Clang's own passes have inlined it.
+    else if (isa<AtomicRMWInst>(I) || calls(I, libstdcxx::AddToCount))
+      Decrements.push_back(&I);
+  }
+  if (Reads.size() != 1 || Decrements.size() != 1)
+    return;
+  IRBuilder<> B(Reads.front());
+  Value *Counts = B.CreateCall(Hooks::hook_release_owner(*F.getParent()),
+                               Reads.front()->getPointerOperand());
+  Value *Owners = B.CreateTrunc(Counts, Decrements.front()->getType());
+  replaceAndErase(*Reads.front(), Counts);
+  replaceAndErase(*Decrements.front(), Owners);
+}
+
+/// Whether I is the address of the pointer that an atomic<shared_ptr> keeps
+/// beside its lock.
+static bool isGuardedPointer(const Instruction &I) {
+  const auto *Member = dyn_cast<GetElementPtrInst>(&I);
+  const auto *Record =
+      Member ? dyn_cast<StructType>(Member->getSourceElementType()) : nullptr;
+  return Record && Record->hasName() && Member->hasAllZeroIndices() &&
+         Record->getName().starts_with("class.std::_Sp_atomic");
 }
 
 /// atomic<shared_ptr>::load gives back its internal lock with relaxed order, so
-/// its read of the pointer would race with the next store. This raises the
-/// order of that unlock to at least release.
-static void releaseSharedPointerLock(Function &F) {
-  if (!libstdcxx::fits(F.getName(), libstdcxx::SharedPointerUnlock))
+/// its read of the pointer would race with the next store. A stronger unlock
+/// would order the program's own accesses too. So the accesses to that pointer
+/// become relaxed atomics instead.
+static void makeGuardedPointerAtomic(Function &F) {
+  if (!libstdcxx::fits(F.getName(), libstdcxx::AtomicSharedPointer))
     return;
-  Argument *Ordering = F.getArg(1);
-  IRBuilder<> B(&*F.getEntryBlock().getFirstNonPHIOrDbgOrAlloca());
-  Value *Raised = B.CreateBinaryIntrinsic(
-      Intrinsic::umax, Ordering,
-      B.getInt32(static_cast<int>(AtomicOrderingCABI::release)));
-  Ordering->replaceUsesWithIf(Raised,
-                              [&](Use &U) { return U.getUser() != Raised; });
+  SmallVector<std::pair<Value *, Instruction *>, 4> Accesses;
+  for (Instruction &I : instructions(F))
+    if (isGuardedPointer(I))
+      for (User *Each : I.users())
+        Accesses.emplace_back(&I, cast<Instruction>(Each));
+  for (auto [Cell, Access] : Accesses) {
+    IRBuilder<> B(Access);
+    auto Read = [&, Cell = Cell] {
+      return B.CreateCall(Hooks::hook_load_guarded(*F.getParent()), Cell);
+    };
+    if (isa<LoadInst>(Access)) {
+      replaceAndErase(*Access, Read());
+    } else if (auto *Store = dyn_cast<StoreInst>(Access)) {
+      Store->setAtomic(AtomicOrdering::Monotonic);
+    } else if (calls(*Access, libstdcxx::SwapPointers)) {
+      Value *Other = Access->getOperand(Access->getOperand(0) == Cell);
+      Value *Old = Read();
+      B.CreateStore(B.CreateLoad(B.getPtrTy(), Other), Cell)
+          ->setAtomic(AtomicOrdering::Monotonic);
+      B.CreateStore(Old, Other);
+      replaceAndErase(*Access);
+    }
+  }
 }
 
 /// By SV-COMP's rules a function named __VERIFIER_atomic_* runs without
@@ -187,8 +233,8 @@ void adaptStandardLibrary(Module &M) {
   for (Function &F : M) {
     if (!needsInstrumenting(F))
       continue;
-    dropSoleOwnerShortcut(F);
-    releaseSharedPointerLock(F);
+    replaceSoleOwnerTest(F);
+    makeGuardedPointerAtomic(F);
     if (locksOnlyStandardMutexes(F))
       bracketStdLock(F);
   }

@@ -30,8 +30,10 @@ inline constexpr StringLiteral PlatformNotify =
 inline constexpr StringLiteral AtomicSpin = "_ZNSt8__detail13__atomic_spinI*";
 inline constexpr StringLiteral SharedCountRelease =
     "_ZNSt16_Sp_counted_baseI*10_M_releaseEv";
-inline constexpr StringLiteral SharedPointerUnlock =
-    "_ZNKSt10_Sp_atomicI*13_Atomic_count6unlockESt12memory_order";
+inline constexpr StringLiteral AddToCount =
+    "_ZN9__gnu_cxx*__exchange_and_add_dispatchEPii";
+inline constexpr StringLiteral AtomicSharedPointer = "_ZN*St10_Sp_atomicI*";
+inline constexpr StringLiteral SwapPointers = "_ZSt4swapIP*";
 inline constexpr StringLiteral HardwareConcurrency =
     "_ZNSt6thread20hardware_concurrencyEv";
 inline constexpr StringLiteral InsertValue = "_ZNSolsE*";

@@ -27,6 +27,7 @@ fencepost_add_hot_runtime_part(interceptors
   ReadWriteLocks.cpp
   Refusals.cpp
   Semaphores.cpp
+  SharedPointers.cpp
   Signals.cpp
   Sorting.cpp
   Strings.cpp

@@ -180,6 +180,8 @@ Variety varietyOfNext() {
   const Operation &Op = Running.Self->Next;
   if (Op.Flags & (Operation::Linked | Operation::Conditional))
     return Variety::Exclusive;
+  if (Op.Purpose == Operation::Inlined)
+    return Op.Kind == OpKind::Load ? Variety::Simple : Variety::Arithmetic;
   if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
     return isRuntimesOwn(Op.Cell) ? Variety::Bookkeeping : Variety::Library;
   if (Op.Kind != OpKind::Update)
@@ -247,8 +249,11 @@ void describeNeeds() {
   const Frame *F = __fencepost_frame;
   Needs.Computes = varietyOfNext();
   Needs.SiteIndex = F ? indexOfSite(F->At) : Step::None;
-  if (Needs.Computes >= Variety::Exclusive &&
-      !(F && F->At->Exactly == Form::Exclusive)) {
+  if (Op.Purpose == Operation::Inlined) {
+    Needs.Place = labelInLibrary(F, Op.Cell);
+    Needs.Data = Label::None;
+  } else if (Needs.Computes >= Variety::Exclusive &&
+             !(F && F->At->Exactly == Form::Exclusive)) {
     bool IsCall = F && F->At->Kind == SiteKind::Call;
     Needs.Place = IsCall && Needs.Computes != Variety::Bookkeeping
                       ? labelInLibrary(F, Op.Cell)
@@ -283,7 +288,7 @@ void labelAnswer() {
   const Operation &Op = Running.Self->Next;
   const Requirements &Needs = Running.Self->Needs;
   bool Wrote = TheTurn.Reply.Wrote;
-  if (Needs.Computes >= Variety::Library) {
+  if (Needs.Computes >= Variety::Library || Op.Purpose == Operation::Inlined) {
     if (Wrote)
       forgetLabels(Op.Cell, Op.Size);
     return;

@@ -95,11 +95,15 @@ struct Operation {
   uint8_t Size = 0;
   uint8_t Flags = 0;
   UpdateKind Arithmetic = UpdateKind::Exchange;
-  /// Of an Update of a library's lock.
   enum Role : uint8_t {
     Other,
-    Locks,  ///< A is its thread's name, and nothing else of it is.
-    Unlocks ///< No other thread can write the cell until this has.
+    /// An Update of a library's lock. A is its thread's name, and nothing else
+    /// of it is.
+    Locks,
+    Unlocks, ///< Likewise. No other thread can write the cell until this has.
+    /// A load or an addition of a library's header. A machine runs it as it
+    /// does the program's own.
+    Inlined
   } Purpose = Other;
   Address Cell = Address::Null;
   Value A = 0;

@@ -1,10 +1,17 @@
 // A library call orders no more than the real one does.
 // RUN: %fencepost-cxx -std=c++20 %s -o %t && %cases %t
+// RUN: %exits 1 %fencepost run --model=arm %t -- soleOwnerIsNoFence
+// RUN: %exits 1 %fencepost run --model=arm %t -- soleOwnerPassesRelease
+// RUN: %fencepost run --model=arm,riscv,pso %t -- weakPointerComesAndGoes
+// RUN: %fencepost run --model=arm,riscv %t -- atomicPointerIsWhole
+// RUN: %fencepost run --model=riscv %t -- otherOwnerDrains
 
 #include "Inputs/Cases.h"
 
+#include <algorithm>
 #include <atomic>
 #include <linux/futex.h>
+#include <memory>
 #include <mutex>
 #include <semaphore.h>
 #include <shared_mutex>
@@ -27,6 +34,29 @@ template <typename Call> void storeThenLoad(Call Between) {
   int First = 0, Second = 0;
   together([&] { First = Run(Left, Right); },
            [&] { Second = Run(Right, Left); });
+  assert(First || Second);
+}
+
+/// As storeThenLoad, with an owner that lets go in between. If Shares, it is not
+/// the last.
+void storeResetLoad(bool Shares, std::memory_order Store = Relaxed) {
+  std::shared_ptr<int> Owners[] = {std::make_shared<int>(),
+                                   std::make_shared<int>()};
+  std::shared_ptr<int> Others[2];
+  if (Shares)
+    std::copy_n(Owners, 2, Others);
+  int First = 0, Second = 0;
+  together(
+      [&] {
+        Left.store(1, Store);
+        Owners[0].reset();
+        First = Right.load(Relaxed);
+      },
+      [&] {
+        Right.store(1, Store);
+        Owners[1].reset();
+        Second = Left.load(Relaxed);
+      });
   assert(First || Second);
 }
 
@@ -109,6 +139,72 @@ CASE(mutexDrains, "@tso verified") {
     std::mutex Own;
     std::lock_guard Held(Own);
   });
+}
+
+CASE(soleOwnerIsNoFence, "assertion") { storeResetLoad(false); }
+
+CASE(soleOwnerPassesRelease, "@tso assertion") {
+  storeResetLoad(false, std::memory_order_release);
+}
+
+CASE(otherOwnerDrains, "@tso verified") { storeResetLoad(true); }
+
+CASE(weakPointerComesAndGoes, "verified") {
+  struct Counted {
+    int Uses = 0;
+    ~Counted() { Left.fetch_add(1 + Uses, Relaxed); }
+  };
+  auto Owner = std::make_shared<Counted>();
+  std::weak_ptr Watcher = Owner;
+  int Uses = 0;
+  together([&] { Owner.reset(); },
+           [&] {
+             auto Locked = Watcher.lock();
+             Watcher.reset();
+             if (Locked)
+               Uses = ++Locked->Uses;
+             Watcher = Locked;
+             Locked.reset();
+             Watcher.reset();
+           });
+  assert(Left == 1 + Uses);
+}
+
+CASE(watchedOwnerReleases, "verified") {
+  static int Data;
+  auto Owner = std::make_shared<int>();
+  std::weak_ptr Watcher = Owner;
+  together(
+      [&] {
+        Data = 1;
+        Owner.reset();
+      },
+      [&] {
+        bool IsGone = Watcher.expired();
+        std::atomic_thread_fence(std::memory_order_acquire);
+        assert(!IsGone || Data);
+      });
+}
+
+CASE(atomicPointerIsWhole, "verified") {
+  std::atomic<std::shared_ptr<int>> Cell(std::make_shared<int>(1));
+  together([&] { assert(*Cell.load()); },
+           [&] { Cell.store(std::make_shared<int>(2)); });
+}
+
+CASE(atomicPointerLoadPublishesNothing, "data-race") {
+  static int Data;
+  std::atomic<std::shared_ptr<int>> Cell;
+  together(
+      [&] {
+        Data = 1;
+        (void)Cell.load(Relaxed);
+        Bell.store(1, Relaxed);
+      },
+      [&] {
+        if (Bell.load(Relaxed) && !Cell.load())
+          assert(Data);
+      });
 }
 
 CASE(lockedInstruction, "verified") {

@@ -13,9 +13,3 @@
 #ifndef _GLIBCXX_USE_POSIX_SEMAPHORE
 #define _GLIBCXX_USE_POSIX_SEMAPHORE 1
 #endif
-
-// With this macro, shared_ptr reads its two counts one at a time, and not as
-// one wider word, to which C++ gives no meaning.
-#ifndef _GLIBCXX_TSAN
-#define _GLIBCXX_TSAN 1
-#endif
