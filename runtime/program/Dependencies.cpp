@@ -84,9 +84,28 @@ void setLabel(Address Start, size_t Size, Label New) {
   });
 }
 
+/// Whether each of these reads is ordered before all the thread's later writes.
+/// Those before the position FencedFrom are, and those that it has Acquired.
+bool isSettled(Label Reads) {
+  const Thread &Self = *Running.Self;
+  return !TheLabels.any(Reads, Self.FencedFrom, [&Self](Labels::Read Each) {
+    return !TheLabels.has(Self.Needs.Control, Each.Position) &&
+           !TheLabels.has(Self.Acquired, Each.Position);
+  });
+}
+
+/// A thread supposes what is not so in order to find the writes that could pass
+/// the reads that say otherwise. Once none can, there is no more to learn.
+void endSettledSupposition() {
+  if (Label Reads = Running.Self->Supposed; !isEmpty(Reads) && isSettled(Reads))
+      [[unlikely]]
+    drop(Drop::StaleWait);
+}
+
 [[gnu::noinline]] void control(Label Decider) {
   Label &Control = Running.Self->Needs.Control;
   Control = join(Control, Decider);
+  endSettledSupposition();
 }
 
 /// The label of an address that a library has come to. All comes from its only
@@ -267,8 +286,8 @@ void describeNeeds() {
     Needs.Data = join(Needs.Data, picking(Expected));
     if (instructionOfNext(true).BranchesOnRead)
       control(Expected);
-    else if (!isEmpty(Expected) && !(F->At->Flags & Site::Branches) &&
-             Op.Apply == applyStrongExchange)
+    else if (!(F->At->Flags & Site::Branches) &&
+             Op.Apply == applyStrongExchange && !isSettled(Expected))
       Running.Self->Next.Apply = applyOrSupposeFailure;
   }
   // Where the bytes differ, the search follows each part of the access itself.
@@ -283,6 +302,16 @@ void describeNeeds() {
 }
 
 void branchOnArguments() { control(__fencepost_frame->Labels[0]); }
+
+void noteFence(Order Ordering) {
+  if (!(definitionOf(Running.Mode.MemoryModel)
+            .InstructionOf({Action::Fence, Ordering})
+            .Before &
+        ReadToWrite))
+    return;
+  Running.Self->FencedFrom = TheTurn.Epoch;
+  endSettledSupposition();
+}
 
 void labelAnswer() {
   const Operation &Op = Running.Self->Next;
@@ -303,6 +332,8 @@ void labelAnswer() {
     RuntimeScope Scope;
     Read = TheLabels.of(TheTurn.Epoch - 1);
   }
+  if (acquires(Op.Ordering))
+    Running.Self->Acquired = join(Running.Self->Acquired, Read);
   Frame &F = *__fencepost_frame;
   if (F.At->Kind == SiteKind::Range)
     return labelCopy(F, Op, Read);
@@ -330,6 +361,8 @@ void labelAnswer() {
   if (Needs.Computes != Variety::CompareExchange)
     return;
   Label Expected = F.Labels[1];
+  if (Op.Apply == applyOrSupposeFailure && TheTurn.Reply.Variant)
+    Running.Self->Supposed = Expected;
   // The write of a cas that acquires and releases is before all that follows,
   // and an exclusive pair has a branch.
   if (Wrote && Code.Acquires && Code.Releases)

@@ -33,6 +33,8 @@ void branchOnArguments();
 [[gnu::noinline]] void describeNeeds();
 /// That access has had its answer.
 [[gnu::noinline]] void labelAnswer();
+/// The thread comes to one of C's fences.
+[[gnu::noinline]] void noteFence(Order);
 
 /// What the running thread's Next computes, if that is an access.
 Variety varietyOfNext();

@@ -125,6 +125,8 @@ exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
     beginLabelledAccess(F, addressOf(Cell), addressOf(From), Size);
   else if (S.Kind == SiteKind::Fence && Running.Mode.StandsFor)
     watchCarryOver({Action::Fence, S.Ordering});
+  else if (Running.FollowsLabels && S.Exactly <= Form::AsInC)
+    noteFence(S.Ordering);
 }
 
 /// The pieces of a range are told apart by the answers so far.

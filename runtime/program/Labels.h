@@ -40,6 +40,11 @@ public:
     return false;
   }
 
+  bool has(Label L, int32_t Position) const {
+    return any(L, Position,
+               [=](Read Each) { return Each.Position == Position; });
+  }
+
 private:
   Label push(Read, Label Rest);
   /// Takes the latest read off a label that is not empty.

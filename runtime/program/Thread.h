@@ -40,6 +40,9 @@ struct Thread : SuspendedThread {
   /// Of the running copy: its destination, and that less its source.
   Address CopyStart;
   uint64_t CopyDistance;
+  /// See isSettled, in Dependencies.cpp.
+  Label Supposed, Acquired;
+  int32_t FencedFrom;
   uint32_t Operations; ///< How many have been answered.
   uint32_t History;    ///< The answers since the current library call began.
   uint32_t Children;
