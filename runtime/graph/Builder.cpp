@@ -373,9 +373,7 @@ StepResult Builder::take(ThreadIndex T, const Alternative &A) {
   FENCEPOST_INVARIANT(Op.Kind < OpKind::Wait && A.Source < Id);
   FENCEPOST_INVARIANT(Ready.InBlock == ThreadIndex::None || Ready.InBlock == T);
   if (A.Does.IsSupposed) [[unlikely]] {
-    // A loop that is not seen to wait would suppose for ever.
-    constexpr uint64_t MostSuppositions = 3;
-    if (!LooksForRaces || Suppositions == MostSuppositions)
+    if (!LooksForRaces)
       return StepResult::Dead;
     X.Subject.Undo.set(Suppositions, Suppositions + 1);
   }
