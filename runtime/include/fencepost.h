@@ -1,5 +1,4 @@
-/* Optional markers for programs that Fencepost checks. No marker orders memory,
- * except that an assumption is a branch on its condition.
+/* Optional markers for programs that Fencepost checks. No marker orders memory.
  * Built without Fencepost, a program that uses them compiles and runs natively.
  */
 

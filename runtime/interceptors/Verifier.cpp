@@ -36,10 +36,7 @@ template <typename T> T anyValue(const char *Call) {
 // NOLINTBEGIN: the names are given, and a macro's argument is a type.
 
 // Clang widens a bool argument to an int, so this serves both declarations.
-FENCEPOST_EXPORT void __VERIFIER_assume(int Condition) {
-  if (!Condition)
-    drop(Drop::Assumption);
-}
+FENCEPOST_EXPORT void __VERIFIER_assume(int Condition) { assume(Condition); }
 
 // The same, as C++ names it if it is declared without extern "C".
 FENCEPOST_EXPORT void _Z17__VERIFIER_assumei(int Condition)

@@ -258,6 +258,8 @@ std::string_view keepText(std::string_view Text);
                                                   const char *Format, ...);
 /// The execution does not count. The other threads still run on.
 [[noreturn]] void drop(Drop Why);
+/// As fencepost_assume. Condition is the first argument of the running call.
+void assume(bool Condition);
 /// The format gives a noun phrase: what it is that is not modelled.
 [[noreturn, gnu::format(printf, 1, 2)]] void refuse(const char *Format, ...);
 /// The format gives a sentence that names the limit.

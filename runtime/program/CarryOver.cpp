@@ -49,4 +49,11 @@ void denyCarryOver(const Site &S) {
         {Fact::Passed, static_cast<uint64_t>(indexOfSite(&S)), NoCounterpart});
 }
 
+void watchFalseAssumption() {
+  if (const Site *Read = Running.Self->LooseRead;
+      Read && !knowsAbout(Fact::Passed))
+    learnAndRestart({Fact::Passed, static_cast<uint64_t>(indexOfSite(Read)),
+                     AfterAssumption});
+}
+
 } // namespace fencepost

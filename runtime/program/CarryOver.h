@@ -27,6 +27,12 @@ void denyCarryOver(const Site &);
 /// The Detail of such a fact.
 inline constexpr uint64_t NoCounterpart = UINT32_MAX - 1;
 
+/// The running thread stops at a false assumption, so that its later writes go
+/// unseen. If they could pass a read, that is a Fact::Passed as well.
+void watchFalseAssumption();
+/// The Detail of such a fact.
+inline constexpr uint64_t AfterAssumption = UINT32_MAX - 2;
+
 } // namespace fencepost
 
 #endif

@@ -301,7 +301,18 @@ void describeNeeds() {
     control(Needs.Forwarded);
 }
 
-void branchOnArguments() { control(__fencepost_frame->Labels[0]); }
+void doubtAssumption() {
+  Thread &Self = *Running.Self;
+  const Frame *F = __fencepost_frame;
+  // An atomic block is fenced all round.
+  if (!F || Running.Direct || Self.AtomicDepth || isSettled(F->Labels[0]))
+    drop(Drop::Assumption);
+  Self.Supposed = F->Labels[0];
+  Self.Next = {.Kind = OpKind::Dropped,
+               .Purpose = Operation::Doubted,
+               .A = raw(Drop::Assumption)};
+  yield();
+}
 
 void noteFence(Order Ordering) {
   if (!(definitionOf(Running.Mode.MemoryModel)

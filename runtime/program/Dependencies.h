@@ -23,8 +23,10 @@ void resetLabels();
                                            size_t Size);
 /// Begins a call that is announced. A library's code has no labels.
 [[gnu::noinline]] void beginLabelledCall(Frame &, bool IsLibrary);
-/// That call decides by its arguments whether the thread goes on.
-void branchOnArguments();
+/// That call is an assumption, and is false. The execution is dropped, but if a
+/// later write could pass the reads that make it false, the search may let this
+/// return.
+void doubtAssumption();
 /// What these bytes now hold depends on nothing.
 [[gnu::noinline]] void forgetLabels(Address, size_t Size);
 /// As forgetLabels, unless an access's hook writes them, which has seen to it.

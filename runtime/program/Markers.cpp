@@ -1,6 +1,7 @@
 // The calls of <fencepost.h>.
 
 #include "program/Access.h"
+#include "program/CarryOver.h"
 #include "program/Dependencies.h"
 #include "program/Links.h"
 #include "program/Races.h"
@@ -146,12 +147,19 @@ FENCEPOST_EXPORT bool __fencepost_store_conditional(int *Cell, int New,
                           static_cast<unsigned>(New), orderOf(Ordering));
 }
 
-FENCEPOST_EXPORT void __fencepost_assume(bool Condition) {
+// Natively an assumption is no instruction, so it orders nothing. A later write
+// may pass the read that it tests, and so be what makes it hold.
+void assume(bool Condition) {
+  if (Condition)
+    return;
   if (Running.FollowsLabels)
-    branchOnArguments();
-  if (!Condition)
-    drop(Drop::Assumption);
+    return doubtAssumption();
+  if (Running.Mode.StandsFor)
+    watchFalseAssumption();
+  drop(Drop::Assumption);
 }
+
+FENCEPOST_EXPORT void __fencepost_assume(bool Condition) { assume(Condition); }
 
 FENCEPOST_EXPORT unsigned __fencepost_choose(unsigned Count) {
   return choose(Count, nullptr);

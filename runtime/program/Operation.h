@@ -28,7 +28,8 @@ enum class OpKind : uint8_t {
             ///< RunMode::PlacesBlocks.
   AtomicBegin,
   AtomicEnd,
-  // A thread that asks for one of the rest is never resumed by a search.
+  // A thread that asks for one of the rest is never resumed by a search, unless
+  // it is Doubted.
   Wait, ///< A loop has gone round without changing anything.
   /// For the Drop A. If B is set, it is as good as a Wait after the last read.
   Dropped,
@@ -103,7 +104,10 @@ struct Operation {
     Unlocks, ///< Likewise. No other thread can write the cell until this has.
     /// A load or an addition of a library's header. A machine runs it as it
     /// does the program's own.
-    Inlined
+    Inlined,
+    /// Of a Dropped. The graph search resumes the thread, only to find the
+    /// writes that may be early; see Effect::IsSupposed.
+    Doubted
   } Purpose = Other;
   Address Cell = Address::Null;
   Value A = 0;

@@ -39,7 +39,7 @@ private:
 
   template <typename Action> void record(const State &S, Action Note) {
     for (size_t M = 0; M < ModelCount; ++M)
-      if (S.Allowed[M])
+      if (S.Allowed[M] && !S.IsSupposed)
         Note(Found[M]);
   }
 
@@ -48,6 +48,7 @@ private:
   bool isHopeless(const State &S) const;
   void visit(State S, int T);
   void supply(State S, int T, size_t From = 0);
+  void suppose(State S, int T);
   void extend(const State &S);
   bool stepAlone(const State &S, int T);
   void write(const State &S, Event Write);
@@ -70,7 +71,7 @@ private:
 ThreadSet liveThreads(const State &S) {
   ThreadSet Live = 0;
   for (size_t T = 0; T < S.Threads.size(); ++T)
-    Live |= ThreadSet{S.Threads[T].Is <= Thread::Running} << T;
+    Live |= ThreadSet{S.Threads[T].Is <= Thread::Doubting} << T;
   return Live;
 }
 
@@ -93,7 +94,8 @@ void Enumerator::runLocally(State &S, int T) {
     Word Condition = I.Condition.evaluate(Self.Values);
     Word Value = I.Value.evaluate(Self.Values);
     bool Holds = Condition.Bits;
-    Self.Control |= Condition.From.all();
+    if (I.Does != Opcode::Assume)
+      Self.Control |= Condition.From.all();
     ++Self.Next;
     switch (I.Does) {
     case Opcode::Set:
@@ -114,11 +116,16 @@ void Enumerator::runLocally(State &S, int T) {
     case Opcode::Print:
       S.Printed.emplace(I.Target, Self.Values[I.Target].Bits);
       break;
-    default:
+    case Opcode::Assume:
       if (!Holds)
+        Self.Is =
+            (S.Allowed & Machines).any() ? Thread::Doubting : Thread::Stopped;
+      break;
+    default:
+      if (!Holds) {
         Self.Is = Thread::Stopped;
-      if (!Holds && I.Does == Opcode::Assert)
         S.FailedAssertions.insert(I.Number);
+      }
     }
   }
 }
@@ -173,12 +180,22 @@ void Enumerator::supply(State S, int T, size_t From) {
   visit(std::move(S), T);
 }
 
+void Enumerator::suppose(State S, int T) {
+  S.IsSupposed = true;
+  S.Threads[T].Is = Thread::Running;
+  S.Threads[T].Choices += '!';
+  if (Seen.insert(S.key()).second)
+    proceed(S, T);
+}
+
 void Enumerator::extend(const State &S) {
   int Count = static_cast<int>(S.Threads.size());
   for (int T = 0; T < Count; ++T)
     if (S.Threads[T].Is == Thread::Running && stepAlone(S, T))
       return;
   for (int T = 0; T < Count; ++T) {
+    if (S.Threads[T].Is == Thread::Doubting)
+      suppose(S, T);
     if (S.Threads[T].Is != Thread::Running)
       continue;
     if (nextOf(S, T).Does == Opcode::Store)
@@ -344,7 +361,7 @@ bool Enumerator::isStuck(const State &S, int T) const {
     return !I.Condition.evaluate(Values).Bits;
   }
   if (Self.Is != Thread::Spinning)
-    return Self.Is != Thread::Stopped;
+    return Self.Is != Thread::Stopped && Self.Is != Thread::Doubting;
 
   // The next round is the same again if memory still holds what this one began
   // by reading, and already holds what it ended by writing.

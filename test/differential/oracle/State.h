@@ -24,6 +24,7 @@ struct Thread {
   enum Status : uint8_t {
     Unborn,
     Running,
+    Doubting, ///< Stopped by an assumption, on a machine; see State::IsSupposed.
     Finished,
     Spinning, ///< Its last round changed nothing, so it does no more.
     Stopped   ///< By an assumption or an assertion.
@@ -45,6 +46,9 @@ struct State {
   Models Allowed;
   Outcome Printed;
   std::set<int> FailedAssertions;
+  /// A thread has gone past a false assumption. Nothing counts any more, but an
+  /// early write of that thread's could make the assumption hold.
+  bool IsSupposed = false;
 
   int append(Event E) {
     E.Instruction = Threads[E.Thread].Next;
