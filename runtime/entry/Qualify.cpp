@@ -99,6 +99,9 @@ std::optional<std::string> describePassedLoad(const Facts &Known) {
     return std::nullopt;
   if (Pair->Detail == NoCounterpart)
     return "C has no atomic for the instruction at " + placeOf(Pair->Subject);
+  if (Pair->Detail == AfterAssumption)
+    return "a store after an assumption may pass the load at " +
+           placeOf(Pair->Subject);
   return "the store at " + placeOf(Pair->Detail) + " may pass the load at " +
          placeOf(Pair->Subject);
 }

@@ -220,6 +220,20 @@ StepResult Builder::unpark(ThreadIndex T) {
   return run(T);
 }
 
+ThreadIndex Builder::doubter() const {
+  for (unsigned I = 0; I < X.G.threads(); ++I)
+    if (auto T = static_cast<ThreadIndex>(I);
+        X.next(T).Purpose == Operation::Doubted)
+      return T;
+  return ThreadIndex::None;
+}
+
+StepResult Builder::suppose(ThreadIndex T) {
+  X.Subject.Undo.set(Suppositions, Suppositions + 1);
+  Early.reconsider();
+  return run(T);
+}
+
 void Builder::wakeReaders(const Cell &Written) {
   for (ThreadIndex T : X.Ready.Postponed) {
     if (wakes(X.next(T), Written.At, Written.Size)) {

@@ -54,6 +54,12 @@ public:
   /// Lets a thread that is parked or cut go round again.
   StepResult unpark(ThreadIndex);
 
+  /// A thread that is stopped at a Doubted assumption, or None.
+  ThreadIndex doubter() const;
+  /// Lets it go on as if the assumption held, which puts the execution in
+  /// doubt.
+  StepResult suppose(ThreadIndex);
+
   /// What has been done since begin besides steps: finding alternatives, and
   /// the program's own accesses.
   uint64_t otherWork() const { return X.G.Effort / 32 + X.Subject.Step.work(); }

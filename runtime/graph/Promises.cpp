@@ -110,6 +110,8 @@ bool Promises::listAtStandstill(ReservedStack<Alternative> &Out) {
 
 void Promises::decline() { X.Subject.Undo.set(IsDeclined, uint64_t{1}); }
 
+void Promises::reconsider() { X.Subject.Undo.set(IsDeclined, uint64_t{0}); }
+
 EventId Promises::make(const Alternative &A) {
   const EarlyWrite &Early = Known[A.Variant];
   ThreadIndex T = X.indexOf(raw(Early.By));

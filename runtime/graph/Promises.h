@@ -41,6 +41,8 @@ public:
   EventId make(const Alternative &);
   /// The execution is to end here, without another.
   void decline();
+  /// It goes on after all, past an assumption.
+  void reconsider();
 
   /// The promise that must be a thread's next event, or None.
   EventId dueFrom(ThreadIndex T) const {

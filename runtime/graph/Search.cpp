@@ -121,7 +121,7 @@ StepResult Search::openPromises(uint32_t First) {
 }
 
 // At a standstill the first alternative is to promise nothing.
-StepResult Search::descend() {
+StepResult Search::descendToStandstill() {
   while (true) {
     StepResult Result = moveThreads();
     if (Result != StepResult::Made || Unfinished || !B.Early.arePossible())
@@ -136,6 +136,21 @@ StepResult Search::descend() {
     if (Result = openPromises(First); Result != StepResult::Made)
       return Result;
   }
+}
+
+// A thread goes past a false assumption only when the others have done all that
+// they can, since their failures count until then.
+StepResult Search::descend() {
+  StepResult Result = descendToStandstill();
+  for (ThreadIndex T; Result == StepResult::Made && !Unfinished &&
+                      B.X.Ready.Dropped &&
+                      (T = B.doubter()) != ThreadIndex::None;) {
+    if (DeadlockCheck(B).judge() == Leaf::Stopped)
+      return StepResult::Stopped;
+    if (Result = B.suppose(T); Result == StepResult::Made)
+      Result = descendToStandstill();
+  }
+  return Result;
 }
 
 bool Search::mayGoStale() const {

@@ -52,6 +52,8 @@ private:
   StepResult begin(const Settings &, const Facts &, const Path &, Recorder *);
   /// Made at a leaf, or before one if it sets Unfinished.
   StepResult descend();
+  /// As descend, but no thread goes past a false assumption.
+  StepResult descendToStandstill();
   /// As descend, but only until no thread can move.
   StepResult moveThreads();
   [[gnu::noinline]] bool mustPause();
