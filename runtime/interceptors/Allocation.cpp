@@ -70,7 +70,7 @@ void *resize(void *Block, size_t Size) {
   }
   void *Moved = allocateOrNull(Size);
   if (Moved && Block) {
-    copyPlain(Moved, Block, std::min(Size, sizeOfBlock(Block)));
+    copyBytes(Moved, Block, std::min(Size, sizeOfBlock(Block)));
     freeBlock(Block);
   }
   return Moved;

@@ -96,6 +96,7 @@ FENCEPOST_WRAP(size_t, _ZSt11_Hash_bytesPKvmm,
                (const void *Start, size_t Size, size_t Seed),
                (Start, Size, Seed)) {
   const char *Bytes = readBytes(Start, Size).data();
+  noteDecidingBytes(Start, Size);
   return FENCEPOST_REAL(size_t(const void *, size_t, size_t),
                         _ZSt11_Hash_bytesPKvmm)(Bytes, Size, Seed);
 }

@@ -16,8 +16,10 @@ Number parse(Number (*Parser)(const char *, char **, Bases...),
   const char *Text = readString(Start).data();
   char *Stop = nullptr;
   Number Parsed = Parser(Text, &Stop, Base...);
+  size_t Used = Stop ? Stop - Text : 0;
+  noteDecidingBytes(Start, Used);
   if (End)
-    store(End, pointerTo<char>(addressOf(Start) + (Stop ? Stop - Text : 0)));
+    store(End, pointerTo<char>(addressOf(Start) + Used));
   return Parsed;
 }
 

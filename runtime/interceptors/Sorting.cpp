@@ -50,9 +50,9 @@ FENCEPOST_WRAP(void, qsort,
     if (Place == Next)
       continue;
     void *Spare = allocate(Size);
-    copyPlain(Spare, Next, Size);
-    copyPlain(Place + Size, Place, Next - Place);
-    copyPlain(Place, Spare, Size);
+    copyBytes(Spare, Next, Size);
+    copyBytes(Place + Size, Place, Next - Place);
+    copyBytes(Place, Spare, Size);
     deallocate(Spare);
   }
 }

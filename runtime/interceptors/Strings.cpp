@@ -23,28 +23,45 @@ char *placeOf(const void *Start, size_t Index) {
 
 /// Returns the new string's end.
 char *putString(char *To, const char *From, size_t Length) {
-  copyPlain(To, From, Length);
+  copyBytes(To, From, Length);
   store(To + Length, '\0');
   return To + Length;
 }
 
-int compareFolded(std::string_view Left, std::string_view Right) {
-  auto Folded = [](std::string_view Text, size_t Index) {
-    return Index < Text.size()
-               ? std::tolower(static_cast<unsigned char>(Text[Index]))
-               : 0;
-  };
-  size_t Index = 0;
-  while (Index < Left.size() && Folded(Left, Index) == Folded(Right, Index))
-    ++Index;
-  return Folded(Left, Index) - Folded(Right, Index);
+/// Returns the Index at which a scan of at most Limit bytes has stopped.
+size_t scanned(const void *Start, size_t Index, size_t Limit = SIZE_MAX) {
+  noteDecidingBytes(Start, std::min(Index + 1, Limit));
+  return Index;
+}
+
+/// As placeOf, for a scan of the string at Start.
+char *placeFound(const void *Start, std::string_view Text, size_t Index) {
+  scanned(Start, std::min(Index, Text.size()));
+  return placeOf(Start, Index);
+}
+
+/// Two texts have been compared, and agree in their first Same bytes.
+void noteCompared(const void *Left, const void *Right, size_t Same,
+                  size_t Limit) {
+  scanned(Left, Same, Limit);
+  scanned(Right, Same, Limit);
+}
+
+size_t commonPrefix(std::string_view Left, std::string_view Right) {
+  return std::ranges::mismatch(Left, Right).in1 - Left.begin();
+}
+
+int foldedAt(std::string_view Text, size_t Index) {
+  return Index < Text.size()
+             ? std::tolower(static_cast<unsigned char>(Text[Index]))
+             : 0;
 }
 
 } // namespace
 
 FENCEPOST_WRAP(void *, memmove, (void *To, const void *From, size_t Size),
                (To, From, Size)) {
-  copyPlain(To, From, Size);
+  copyBytes(To, From, Size);
   return To;
 }
 
@@ -60,7 +77,7 @@ FENCEPOST_WRAP(void *, mempcpy, (void *To, const void *From, size_t Size),
 
 FENCEPOST_WRAP(void, bcopy, (const void *From, void *To, size_t Size),
                (From, To, Size)) {
-  copyPlain(To, From, Size);
+  copyBytes(To, From, Size);
 }
 
 FENCEPOST_WRAP(void *, memccpy,
@@ -69,7 +86,7 @@ FENCEPOST_WRAP(void *, memccpy,
   size_t Length = readUntil(From, static_cast<char>(Stop), Size).size();
   if (Length < Size)
     return model_mempcpy(To, From, Length + 1);
-  copyPlain(To, From, Size);
+  copyBytes(To, From, Size);
   return nullptr;
 }
 
@@ -90,7 +107,9 @@ FENCEPOST_WRAP(void, explicit_bzero, (void *To, size_t Size), (To, Size)) {
 FENCEPOST_WRAP(int, memcmp, (const void *Left, const void *Right, size_t Size),
                (Left, Right, Size)) {
   std::string_view First = readBytes(Left, Size);
-  return First.compare(readBytes(Right, Size));
+  std::string_view Second = readBytes(Right, Size);
+  noteCompared(Left, Right, commonPrefix(First, Second), Size);
+  return First.compare(Second);
 }
 
 FENCEPOST_WRAP(int, bcmp, (const void *Left, const void *Right, size_t Size),
@@ -101,7 +120,7 @@ FENCEPOST_WRAP(int, bcmp, (const void *Left, const void *Right, size_t Size),
 FENCEPOST_WRAP(void *, memchr, (const void *Start, int Byte, size_t Size),
                (Start, Byte, Size)) {
   size_t Index = readUntil(Start, static_cast<char>(Byte), Size).size();
-  return Index < Size ? placeOf(Start, Index) : nullptr;
+  return scanned(Start, Index, Size) < Size ? placeOf(Start, Index) : nullptr;
 }
 
 FENCEPOST_WRAP(void *, memrchr, (const void *Start, int Byte, size_t Size),
@@ -118,16 +137,16 @@ FENCEPOST_WRAP(void *, memmem,
 }
 
 FENCEPOST_WRAP(size_t, strlen, (const char *Text), (Text)) {
-  return readString(Text).size();
+  return scanned(Text, readString(Text).size());
 }
 
 FENCEPOST_WRAP(size_t, strnlen, (const char *Text, size_t Limit),
                (Text, Limit)) {
-  return readString(Text, Limit).size();
+  return scanned(Text, readString(Text, Limit).size(), Limit);
 }
 
 FENCEPOST_WRAP(char *, stpcpy, (char *To, const char *From), (To, From)) {
-  return putString(To, From, model_strlen(From));
+  return putString(To, From, readString(From).size());
 }
 
 FENCEPOST_WRAP(char *, strcpy, (char *To, const char *From), (To, From)) {
@@ -137,8 +156,8 @@ FENCEPOST_WRAP(char *, strcpy, (char *To, const char *From), (To, From)) {
 
 FENCEPOST_WRAP(char *, stpncpy, (char *To, const char *From, size_t Size),
                (To, From, Size)) {
-  size_t Length = model_strnlen(From, Size);
-  copyPlain(To, From, Length);
+  size_t Length = readString(From, Size).size();
+  copyBytes(To, From, Length);
   fillPlain(To + Length, 0, Size - Length);
   return To + Length;
 }
@@ -151,8 +170,8 @@ FENCEPOST_WRAP(char *, strncpy, (char *To, const char *From, size_t Size),
 
 FENCEPOST_WRAP(char *, strncat, (char *To, const char *From, size_t Limit),
                (To, From, Limit)) {
-  char *End = To + model_strlen(To);
-  putString(End, From, model_strnlen(From, Limit));
+  char *End = To + readString(To).size();
+  putString(End, From, readString(From, Limit).size());
   return To;
 }
 
@@ -162,7 +181,7 @@ FENCEPOST_WRAP(char *, strcat, (char *To, const char *From), (To, From)) {
 
 FENCEPOST_WRAP(char *, strndup, (const char *From, size_t Limit),
                (From, Limit)) {
-  size_t Length = model_strnlen(From, Limit);
+  size_t Length = readString(From, Limit).size();
   auto *Copy = static_cast<char *>(allocate(Length + 1));
   putString(Copy, From, Length);
   return Copy;
@@ -176,7 +195,9 @@ FENCEPOST_WRAP(int, strncmp,
                (const char *Left, const char *Right, size_t Limit),
                (Left, Right, Limit)) {
   std::string_view First = readString(Left, Limit);
-  return First.compare(readString(Right, Limit));
+  std::string_view Second = readString(Right, Limit);
+  noteCompared(Left, Right, commonPrefix(First, Second), Limit);
+  return First.compare(Second);
 }
 
 FENCEPOST_WRAP(int, strcmp, (const char *Left, const char *Right),
@@ -194,7 +215,13 @@ FENCEPOST_WRAP(int, strncasecmp,
                (const char *Left, const char *Right, size_t Limit),
                (Left, Right, Limit)) {
   std::string_view First = readString(Left, Limit);
-  return compareFolded(First, readString(Right, Limit));
+  std::string_view Second = readString(Right, Limit);
+  size_t Index = 0;
+  while (Index < First.size() &&
+         foldedAt(First, Index) == foldedAt(Second, Index))
+    ++Index;
+  noteCompared(Left, Right, Index, Limit);
+  return foldedAt(First, Index) - foldedAt(Second, Index);
 }
 
 FENCEPOST_WRAP(int, strcasecmp, (const char *Left, const char *Right),
@@ -205,19 +232,20 @@ FENCEPOST_WRAP(int, strcasecmp, (const char *Left, const char *Right),
 FENCEPOST_WRAP(char *, strchr, (const char *Start, int Byte), (Start, Byte)) {
   std::string_view Text = readString(Start);
   char Wanted = static_cast<char>(Byte);
-  return placeOf(Start, Wanted ? Text.find(Wanted) : Text.size());
+  return placeFound(Start, Text, Wanted ? Text.find(Wanted) : Text.size());
 }
 
 FENCEPOST_WRAP(char *, strchrnul, (const char *Start, int Byte),
                (Start, Byte)) {
   std::string_view Text = readString(Start);
-  return placeOf(Start,
-                 std::min(Text.find(static_cast<char>(Byte)), Text.size()));
+  return placeFound(Start, Text,
+                    std::min(Text.find(static_cast<char>(Byte)), Text.size()));
 }
 
 FENCEPOST_WRAP(char *, strrchr, (const char *Start, int Byte), (Start, Byte)) {
   std::string_view Text = readString(Start);
   char Wanted = static_cast<char>(Byte);
+  scanned(Start, Text.size());
   return placeOf(Start, Wanted ? Text.rfind(Wanted) : Text.size());
 }
 
@@ -230,19 +258,21 @@ FENCEPOST_WRAP(char *, strstr, (const char *Start, const char *Part),
 FENCEPOST_WRAP(size_t, strspn, (const char *Start, const char *Set),
                (Start, Set)) {
   std::string_view Text = readString(Start);
-  return std::min(Text.find_first_not_of(readString(Set)), Text.size());
+  return scanned(
+      Start, std::min(Text.find_first_not_of(readString(Set)), Text.size()));
 }
 
 FENCEPOST_WRAP(size_t, strcspn, (const char *Start, const char *Set),
                (Start, Set)) {
   std::string_view Text = readString(Start);
-  return std::min(Text.find_first_of(readString(Set)), Text.size());
+  return scanned(Start,
+                 std::min(Text.find_first_of(readString(Set)), Text.size()));
 }
 
 FENCEPOST_WRAP(char *, strpbrk, (const char *Start, const char *Set),
                (Start, Set)) {
   std::string_view Text = readString(Start);
-  return placeOf(Start, Text.find_first_of(readString(Set)));
+  return placeFound(Start, Text, Text.find_first_of(readString(Set)));
 }
 
 FENCEPOST_WRAP(char *, strsep, (char **Rest, const char *Separators),
@@ -344,7 +374,7 @@ FENCEPOST_WRAP(void *, __memset_chk,
 
 FENCEPOST_WRAP(char *, __stpcpy_chk, (char *To, const char *From, size_t Room),
                (To, From, Room)) {
-  size_t Length = model_strlen(From);
+  size_t Length = readString(From).size();
   checkRoom(Length + 1, Room, "strcpy");
   return putString(To, From, Length);
 }
@@ -365,8 +395,8 @@ FENCEPOST_WRAP(char *, __strncpy_chk,
 FENCEPOST_WRAP(char *, __strncat_chk,
                (char *To, const char *From, size_t Limit, size_t Room),
                (To, From, Limit, Room)) {
-  size_t Kept = model_strlen(To);
-  size_t Added = model_strnlen(From, Limit);
+  size_t Kept = readString(To).size();
+  size_t Added = readString(From, Limit).size();
   checkRoom(Kept + Added + 1, Room, "strcat");
   putString(To + Kept, From, Added);
   return To;

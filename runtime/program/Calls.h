@@ -87,11 +87,17 @@ Value loadPlain(const void *From, unsigned Size);
 void storePlain(void *To, unsigned Size, Value V);
 /// As memmove. Either side may be on the caller's machine stack.
 void copyPlain(void *To, const void *From, size_t Size);
+/// As copyPlain, for bytes that the program gets back unchanged. They keep
+/// their dependencies.
+void copyBytes(void *To, const void *From, size_t Size);
 void fillPlain(void *To, uint8_t Byte, size_t Size);
 /// Accounts for a read that the caller makes itself; never switches threads.
 /// Returns false if the memory is racy, so that only loadPlain and copyPlain
 /// give the right value.
 bool noteRead(const void *From, size_t Size);
+/// The running call's result is picked by these bytes, which it has read. Name
+/// only those that any implementation must look at.
+void noteDecidingBytes(const void *From, size_t Size);
 
 /// Accounts for an access that a library makes, without synchronisation, to
 /// state of its own that is not simulated. Name is a constant that stands for

@@ -133,6 +133,20 @@ Label &carriedLabel(Frame &F, size_t Offset) {
       .Labels[std::min<size_t>(FirstCarried + (Offset / 8), FrameLabels - 1)];
 }
 
+/// The frame that has called a library, if labels are followed.
+Frame *libraryCaller() {
+  Frame *F = __fencepost_frame;
+  return Running.FollowsLabels && F && F->At->Kind == SiteKind::Call ? F
+                                                                     : nullptr;
+}
+
+/// Visits each offset before the copy overwrites its source.
+void forEachCopiedByte(Address To, Address From, size_t Size, auto Visit) {
+  bool Backwards = To - From < Size;
+  for (size_t Done = 0; Done < Size; ++Done)
+    Visit(Backwards ? Size - 1 - Done : Done);
+}
+
 /// The two addresses' labels stay in the frame.
 void beginCopy(Frame &F, Address To, Address From, size_t Size) {
   Running.Self->CopyDistance = To - From;
@@ -141,9 +155,7 @@ void beginCopy(Frame &F, Address To, Address From, size_t Size) {
     std::fill(F.Labels.begin() + FirstCarried, F.Labels.end(), Label::None);
   if (Stored.empty() && !(F.At->Flags & Site::Labelled))
     return;
-  bool Backwards = To - From < Size;
-  for (size_t Done = 0; Done < Size; ++Done) {
-    size_t I = Backwards ? Size - 1 - Done : Done;
+  forEachCopiedByte(To, From, Size, [&](size_t I) {
     Label Its =
         join(F.Labels[1], isOnOwnMachineStack(From) ? carriedLabel(F, I)
                                                     : labelAt(From + I, 1));
@@ -151,7 +163,7 @@ void beginCopy(Frame &F, Address To, Address From, size_t Size) {
       carriedLabel(F, I) = join(carriedLabel(F, I), Its);
     else
       setLabel(To + I, 1, join(F.Labels[0], Its));
-  }
+  });
 }
 
 /// A piece of a copy has been read by a scheduled load.
@@ -201,6 +213,8 @@ Variety varietyOfNext() {
     return Variety::Exclusive;
   if (Op.Purpose == Operation::Inlined)
     return Op.Kind == OpKind::Load ? Variety::Simple : Variety::Arithmetic;
+  if (Running.Self->IsCopying)
+    return Variety::Simple;
   if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
     return isRuntimesOwn(Op.Cell) ? Variety::Bookkeeping : Variety::Library;
   if (Op.Kind != OpKind::Update)
@@ -258,8 +272,30 @@ void forgetLabels(Address Start, size_t Size) {
 }
 
 void noteOverwritten(Address Start, size_t Size) {
-  if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
+  if (!Running.Self->IsCopying &&
+      (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range))
     forgetLabels(Start, Size);
+}
+
+void copyBytes(void *ToPointer, const void *FromPointer, size_t Size) {
+  Address To = addressOf(ToPointer), From = addressOf(FromPointer);
+  const Frame *F = libraryCaller();
+  if (!F || isOnOwnMachineStack(To) || isOnOwnMachineStack(From))
+    return copyPlain(ToPointer, FromPointer, Size);
+  Label Places = join(labelInLibrary(F, To), labelInLibrary(F, From));
+  if (!Stored.empty() || !isEmpty(Places))
+    forEachCopiedByte(To, From, Size, [&](size_t I) {
+      setLabel(To + I, 1, join(Places, labelAt(From + I, 1)));
+    });
+  Running.Self->CopyDistance = To - From;
+  Running.Self->IsCopying = true;
+  copyPlain(ToPointer, FromPointer, Size);
+  Running.Self->IsCopying = false;
+}
+
+void noteDecidingBytes(const void *From, size_t Size) {
+  if (Frame *F = libraryCaller())
+    F->Labels[0] = join(F->Labels[0], picking(labelAt(addressOf(From), Size)));
 }
 
 void describeNeeds() {
@@ -271,6 +307,9 @@ void describeNeeds() {
   if (Op.Purpose == Operation::Inlined) {
     Needs.Place = labelInLibrary(F, Op.Cell);
     Needs.Data = Label::None;
+  } else if (Running.Self->IsCopying) {
+    Needs.Place = labelInLibrary(F, Op.Cell);
+    Needs.Data = join(F->Labels[0], labelAt(Op.Cell, Op.Size));
   } else if (Needs.Computes >= Variety::Exclusive &&
              !(F && F->At->Exactly == Form::Exclusive)) {
     bool IsCall = F && F->At->Kind == SiteKind::Call;
@@ -346,7 +385,7 @@ void labelAnswer() {
   if (acquires(Op.Ordering))
     Running.Self->Acquired = join(Running.Self->Acquired, Read);
   Frame &F = *__fencepost_frame;
-  if (F.At->Kind == SiteKind::Range)
+  if (F.At->Kind == SiteKind::Range || Running.Self->IsCopying)
     return labelCopy(F, Op, Read);
   if (Op.Flags & Operation::Conditional) {
     if (Wrote && F.At->Exactly == Form::Exclusive)

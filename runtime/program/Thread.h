@@ -23,6 +23,7 @@ struct Thread : SuspendedThread {
                  ///< argument.
   bool IsCallingAhead; ///< It has called a library since it last deferred a
                        ///< join.
+  bool IsCopying;      ///< Within copyBytes, under a model that follows labels.
   platform::Context Context;
   uint64_t Deferred; ///< The joins that it has gone past; see Joins.cpp.
   Frame *Top;
