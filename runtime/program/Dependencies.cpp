@@ -404,10 +404,12 @@ void labelAnswer() {
     return;
 
   Instruction Code = instructionOfNext(Wrote);
+  // What a compare-exchange has read picks the value that it leaves there.
+  Label Carried = Code.Forwards >= Instruction::Read           ? Read
+                  : Needs.Computes == Variety::CompareExchange ? picking(Read)
+                                                               : Label::None;
   if (Wrote)
-    setLabel(Op.Cell, Op.Size,
-             join(join(Needs.Place, Needs.Data),
-                  Code.Forwards >= Instruction::Read ? Read : Label::None));
+    setLabel(Op.Cell, Op.Size, join(join(Needs.Place, Needs.Data), Carried));
   if (Needs.Computes != Variety::CompareExchange)
     return;
   Label Expected = F.Labels[1];
