@@ -263,10 +263,13 @@ Result Subject::explore(const Binary &Program, Model MemoryModel,
 
 Result Subject::explore(const Binary &Program, Model MemoryModel,
                         const Overrides &Orders) {
-  Options Settings = Call.Settings;
+  return explore(Program, MemoryModel, Orders, forCandidate(Call.Settings));
+}
+
+Options Subject::forCandidate(Options Settings) const {
   if (IsHasty)
     Settings.Effort = (Settings.Effort + 3) / 4;
-  return explore(Program, MemoryModel, Orders, Settings);
+  return Settings;
 }
 
 Standing Subject::tryOrders(const Binary &Program, const Overrides &Orders) {
@@ -289,7 +292,7 @@ Options Subject::watchingSites() const {
 
 std::set<unsigned> Subject::reachedBy(const Binary &Program,
                                       const Overrides &Orders) {
-  Options Settings = watchingSites();
+  Options Settings = forCandidate(watchingSites());
   std::set<unsigned> Reached;
   for (Model MemoryModel : weakestOf(Settings.Models)) {
     explore(Program, MemoryModel, Orders, Settings);

@@ -76,6 +76,7 @@ public:
 
 private:
   Options watchingSites() const;
+  Options forCandidate(Options) const;
   std::optional<Binary> build(const Edits &, driver::Arguments Flags);
   /// Runs the binary, and returns what it wrote to the file Report.
   std::string run(const Binary &, const Options &, const std::string &Report);
