@@ -23,21 +23,28 @@ inline void OutOfOrderRules::addViewOf(EventId Read, int32_t *Into) const {
   for (EventId Part : G.partsOf(Read)) {
     const Event *E = &G[Part];
     while (E->Reads && G[E->Source].Thread == E->Thread &&
-           !G.constraintOf(G.firstPartOf(E->Source)).Code.HidesRead)
+           !G.constraintOf(G.firstPartOf(E->Source)).Code.HidesRead) {
       E = &G[E->Source];
+      ++G.Effort;
+    }
     if (E->Reads && G[E->Source].Thread != E->Thread)
       joinClocks(Into, Into, G.releaseView(E->Source), G.clockWidth());
   }
 }
 
+// What a thread's own update passes on is acquired when the walk comes to that
+// update, or was by the fence at which the walk ends.
 void OutOfOrderRules::acquireEarlierReads(EventId Id, int32_t *Into) const {
   for (int32_t I = G[Id].Position - 1; I > 0; --I) {
     EventId Past = G.at(G[Id].Thread, I);
     const Instruction &Code = G.constraintOf(Past).Code;
     if (keeps(Code.After, ReadToAny))
       break;
-    if (!Code.HidesRead)
-      addViewOf(Past, Into);
+    G.Effort += 2;
+    for (EventId Part : G.partsOf(Past))
+      if (const Event &E = G[Part];
+          E.Reads && !Code.HidesRead && G[E.Source].Thread != E.Thread)
+        joinClocks(Into, Into, G.releaseView(E.Source), G.clockWidth());
     if (keeps(Code.Before, ReadToAny))
       break;
   }
