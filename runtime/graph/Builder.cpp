@@ -231,6 +231,20 @@ StepResult Builder::unpark(ThreadIndex T) {
   return run(T);
 }
 
+ThreadIndex Builder::doubter() const {
+  for (unsigned I = 0; I < X.G.threads(); ++I)
+    if (auto T = static_cast<ThreadIndex>(I);
+        X.next(T).Purpose == Operation::Doubted)
+      return T;
+  return ThreadIndex::None;
+}
+
+StepResult Builder::suppose(ThreadIndex T) {
+  X.Subject.Undo.set(Suppositions, Suppositions + 1);
+  Early.reconsider();
+  return run(T);
+}
+
 void Builder::wakeReaders(const Cell &Written) {
   for (ThreadIndex T : X.Ready.Postponed) {
     if (Reads.isWokenBy(T, Written)) {
@@ -388,9 +402,7 @@ StepResult Builder::take(ThreadIndex T, const Alternative &A) {
   FENCEPOST_INVARIANT(Op.Kind < OpKind::Wait && A.Source < Id);
   FENCEPOST_INVARIANT(Ready.InBlock == ThreadIndex::None || Ready.InBlock == T);
   if (A.Does.IsSupposed) [[unlikely]] {
-    // A loop that is not seen to wait would suppose for ever.
-    constexpr uint64_t MostSuppositions = 3;
-    if (!LooksForRaces || Suppositions == MostSuppositions)
+    if (!LooksForRaces)
       return StepResult::Dead;
     X.Subject.Undo.set(Suppositions, Suppositions + 1);
   }

@@ -84,9 +84,28 @@ void setLabel(Address Start, size_t Size, Label New) {
   });
 }
 
+/// Whether each of these reads is ordered before all the thread's later writes.
+/// Those before the position FencedFrom are, and those that it has Acquired.
+bool isSettled(Label Reads) {
+  const Thread &Self = *Running.Self;
+  return !TheLabels.any(Reads, Self.FencedFrom, [&Self](Labels::Read Each) {
+    return !TheLabels.has(Self.Needs.Control, Each.Position) &&
+           !TheLabels.has(Self.Acquired, Each.Position);
+  });
+}
+
+/// A thread supposes what is not so in order to find the writes that could pass
+/// the reads that say otherwise. Once none can, there is no more to learn.
+void endSettledSupposition() {
+  if (Label Reads = Running.Self->Supposed; !isEmpty(Reads) && isSettled(Reads))
+      [[unlikely]]
+    drop(Drop::StaleWait);
+}
+
 [[gnu::noinline]] void control(Label Decider) {
   Label &Control = Running.Self->Needs.Control;
   Control = join(Control, Decider);
+  endSettledSupposition();
 }
 
 /// The label of an address that a library has come to. All comes from its only
@@ -114,6 +133,20 @@ Label &carriedLabel(Frame &F, size_t Offset) {
       .Labels[std::min<size_t>(FirstCarried + (Offset / 8), FrameLabels - 1)];
 }
 
+/// The frame that has called a library, if labels are followed.
+Frame *libraryCaller() {
+  Frame *F = __fencepost_frame;
+  return Running.FollowsLabels && F && F->At->Kind == SiteKind::Call ? F
+                                                                     : nullptr;
+}
+
+/// Visits each offset before the copy overwrites its source.
+void forEachCopiedByte(Address To, Address From, size_t Size, auto Visit) {
+  bool Backwards = To - From < Size;
+  for (size_t Done = 0; Done < Size; ++Done)
+    Visit(Backwards ? Size - 1 - Done : Done);
+}
+
 /// The two addresses' labels stay in the frame.
 void beginCopy(Frame &F, Address To, Address From, size_t Size) {
   Running.Self->CopyDistance = To - From;
@@ -122,9 +155,7 @@ void beginCopy(Frame &F, Address To, Address From, size_t Size) {
     std::fill(F.Labels.begin() + FirstCarried, F.Labels.end(), Label::None);
   if (Stored.empty() && !(F.At->Flags & Site::Labelled))
     return;
-  bool Backwards = To - From < Size;
-  for (size_t Done = 0; Done < Size; ++Done) {
-    size_t I = Backwards ? Size - 1 - Done : Done;
+  forEachCopiedByte(To, From, Size, [&](size_t I) {
     Label Its =
         join(F.Labels[1], isOnOwnMachineStack(From) ? carriedLabel(F, I)
                                                     : labelAt(From + I, 1));
@@ -132,7 +163,7 @@ void beginCopy(Frame &F, Address To, Address From, size_t Size) {
       carriedLabel(F, I) = join(carriedLabel(F, I), Its);
     else
       setLabel(To + I, 1, join(F.Labels[0], Its));
-  }
+  });
 }
 
 /// A piece of a copy has been read by a scheduled load.
@@ -180,6 +211,10 @@ Variety varietyOfNext() {
   const Operation &Op = Running.Self->Next;
   if (Op.Flags & (Operation::Linked | Operation::Conditional))
     return Variety::Exclusive;
+  if (Op.Purpose == Operation::Inlined)
+    return Op.Kind == OpKind::Load ? Variety::Simple : Variety::Arithmetic;
+  if (Running.Self->IsCopying)
+    return Variety::Simple;
   if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
     return isRuntimesOwn(Op.Cell) ? Variety::Bookkeeping : Variety::Library;
   if (Op.Kind != OpKind::Update)
@@ -237,8 +272,30 @@ void forgetLabels(Address Start, size_t Size) {
 }
 
 void noteOverwritten(Address Start, size_t Size) {
-  if (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range)
+  if (!Running.Self->IsCopying &&
+      (!__fencepost_frame || __fencepost_frame->At->Kind > SiteKind::Range))
     forgetLabels(Start, Size);
+}
+
+void copyBytes(void *ToPointer, const void *FromPointer, size_t Size) {
+  Address To = addressOf(ToPointer), From = addressOf(FromPointer);
+  const Frame *F = libraryCaller();
+  if (!F || isOnOwnMachineStack(To) || isOnOwnMachineStack(From))
+    return copyPlain(ToPointer, FromPointer, Size);
+  Label Places = join(labelInLibrary(F, To), labelInLibrary(F, From));
+  if (!Stored.empty() || !isEmpty(Places))
+    forEachCopiedByte(To, From, Size, [&](size_t I) {
+      setLabel(To + I, 1, join(Places, labelAt(From + I, 1)));
+    });
+  Running.Self->CopyDistance = To - From;
+  Running.Self->IsCopying = true;
+  copyPlain(ToPointer, FromPointer, Size);
+  Running.Self->IsCopying = false;
+}
+
+void noteDecidingBytes(const void *From, size_t Size) {
+  if (Frame *F = libraryCaller())
+    F->Labels[0] = join(F->Labels[0], picking(labelAt(addressOf(From), Size)));
 }
 
 void describeNeeds() {
@@ -247,8 +304,14 @@ void describeNeeds() {
   const Frame *F = __fencepost_frame;
   Needs.Computes = varietyOfNext();
   Needs.SiteIndex = F ? indexOfSite(F->At) : Step::None;
-  if (Needs.Computes >= Variety::Exclusive &&
-      !(F && F->At->Exactly == Form::Exclusive)) {
+  if (Op.Purpose == Operation::Inlined) {
+    Needs.Place = labelInLibrary(F, Op.Cell);
+    Needs.Data = Label::None;
+  } else if (Running.Self->IsCopying) {
+    Needs.Place = labelInLibrary(F, Op.Cell);
+    Needs.Data = join(F->Labels[0], labelAt(Op.Cell, Op.Size));
+  } else if (Needs.Computes >= Variety::Exclusive &&
+             !(F && F->At->Exactly == Form::Exclusive)) {
     bool IsCall = F && F->At->Kind == SiteKind::Call;
     Needs.Place = IsCall && Needs.Computes != Variety::Bookkeeping
                       ? labelInLibrary(F, Op.Cell)
@@ -262,8 +325,8 @@ void describeNeeds() {
     Needs.Data = join(Needs.Data, picking(Expected));
     if (instructionOfNext(true).BranchesOnRead)
       control(Expected);
-    else if (!isEmpty(Expected) && !(F->At->Flags & Site::Branches) &&
-             Op.Apply == applyStrongExchange)
+    else if (!(F->At->Flags & Site::Branches) &&
+             Op.Apply == applyStrongExchange && !isSettled(Expected))
       Running.Self->Next.Apply = applyOrSupposeFailure;
   }
   // Where the bytes differ, the search follows each part of the access itself.
@@ -277,13 +340,34 @@ void describeNeeds() {
     control(Needs.Forwarded);
 }
 
-void branchOnArguments() { control(__fencepost_frame->Labels[0]); }
+void doubtAssumption() {
+  Thread &Self = *Running.Self;
+  const Frame *F = __fencepost_frame;
+  // An atomic block is fenced all round.
+  if (!F || Running.Direct || Self.AtomicDepth || isSettled(F->Labels[0]))
+    drop(Drop::Assumption);
+  Self.Supposed = F->Labels[0];
+  Self.Next = {.Kind = OpKind::Dropped,
+               .Purpose = Operation::Doubted,
+               .A = raw(Drop::Assumption)};
+  yield();
+}
+
+void noteFence(Order Ordering) {
+  if (!(definitionOf(Running.Mode.MemoryModel)
+            .InstructionOf({Action::Fence, Ordering})
+            .Before &
+        ReadToWrite))
+    return;
+  Running.Self->FencedFrom = TheTurn.Epoch;
+  endSettledSupposition();
+}
 
 void labelAnswer() {
   const Operation &Op = Running.Self->Next;
   const Requirements &Needs = Running.Self->Needs;
   bool Wrote = TheTurn.Reply.Wrote;
-  if (Needs.Computes >= Variety::Library) {
+  if (Needs.Computes >= Variety::Library || Op.Purpose == Operation::Inlined) {
     if (Wrote)
       forgetLabels(Op.Cell, Op.Size);
     return;
@@ -298,8 +382,10 @@ void labelAnswer() {
     RuntimeScope Scope;
     Read = TheLabels.of(TheTurn.Epoch - 1);
   }
+  if (acquires(Op.Ordering))
+    Running.Self->Acquired = join(Running.Self->Acquired, Read);
   Frame &F = *__fencepost_frame;
-  if (F.At->Kind == SiteKind::Range)
+  if (F.At->Kind == SiteKind::Range || Running.Self->IsCopying)
     return labelCopy(F, Op, Read);
   if (Op.Flags & Operation::Conditional) {
     if (Wrote && F.At->Exactly == Form::Exclusive)
@@ -318,13 +404,17 @@ void labelAnswer() {
     return;
 
   Instruction Code = instructionOfNext(Wrote);
+  // What a compare-exchange has read picks the value that it leaves there.
+  Label Carried = Code.Forwards >= Instruction::Read           ? Read
+                  : Needs.Computes == Variety::CompareExchange ? picking(Read)
+                                                               : Label::None;
   if (Wrote)
-    setLabel(Op.Cell, Op.Size,
-             join(join(Needs.Place, Needs.Data),
-                  Code.Forwards >= Instruction::Read ? Read : Label::None));
+    setLabel(Op.Cell, Op.Size, join(join(Needs.Place, Needs.Data), Carried));
   if (Needs.Computes != Variety::CompareExchange)
     return;
   Label Expected = F.Labels[1];
+  if (Op.Apply == applyOrSupposeFailure && TheTurn.Reply.Variant)
+    Running.Self->Supposed = Expected;
   // The write of a cas that acquires and releases is before all that follows,
   // and an exclusive pair has a branch.
   if (Wrote && Code.Acquires && Code.Releases)

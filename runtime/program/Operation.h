@@ -28,7 +28,8 @@ enum class OpKind : uint8_t {
             ///< RunMode::PlacesBlocks.
   AtomicBegin,
   AtomicEnd,
-  // A thread that asks for one of the rest is never resumed by a search.
+  // A thread that asks for one of the rest is never resumed by a search, unless
+  // it is Doubted.
   Wait, ///< A loop has gone round without changing anything.
   /// For the Drop A. If B is set, it is as good as a Wait after the last read.
   Dropped,
@@ -95,11 +96,18 @@ struct Operation {
   uint8_t Size = 0;
   uint8_t Flags = 0;
   UpdateKind Arithmetic = UpdateKind::Exchange;
-  /// Of an Update of a library's lock.
   enum Role : uint8_t {
     Other,
-    Locks,  ///< A is its thread's name, and nothing else of it is.
-    Unlocks ///< No other thread can write the cell until this has.
+    /// An Update of a library's lock. A is its thread's name, and nothing else
+    /// of it is.
+    Locks,
+    Unlocks, ///< Likewise. No other thread can write the cell until this has.
+    /// A load or an addition of a library's header. A machine runs it as it
+    /// does the program's own.
+    Inlined,
+    /// Of a Dropped. The graph search resumes the thread, only to find the
+    /// writes that may be early; see Effect::IsSupposed.
+    Doubted
   } Purpose = Other;
   Address Cell = Address::Null;
   Value A = 0;

@@ -23,6 +23,7 @@ struct Thread : SuspendedThread {
                  ///< argument.
   bool IsCallingAhead; ///< It has called a library since it last deferred a
                        ///< join.
+  bool IsCopying;      ///< Within copyBytes, under a model that follows labels.
   platform::Context Context;
   uint64_t Deferred; ///< The joins that it has gone past; see Joins.cpp.
   Frame *Top;
@@ -40,6 +41,9 @@ struct Thread : SuspendedThread {
   /// Of the running copy: its destination, and that less its source.
   Address CopyStart;
   uint64_t CopyDistance;
+  /// See isSettled, in Dependencies.cpp.
+  Label Supposed, Acquired;
+  int32_t FencedFrom;
   uint32_t Operations; ///< How many have been answered.
   uint32_t History;    ///< The answers since the current library call began.
   uint32_t Children;
