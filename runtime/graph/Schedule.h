@@ -34,7 +34,7 @@ struct Schedule {
   bool isOnlyMover(ThreadIndex T) const {
     IndexSet Others = Eager | Readers | Parked | Following;
     Others.erase(T);
-    return Others.empty();
+    return Others.empty() && !Dropped;
   }
   /// Those that sleep or spin, and keep the execution from going on.
   IndexSet waiters() const {

@@ -13,7 +13,8 @@ STORES = ["relaxed", "release", "seq_cst"]
 FENCES = ["acquire", "release", "acq_rel", "seq_cst"]
 UPDATES = ["relaxed"] + FENCES
 
-# The methods of Generator that make statements, and how often each is drawn.
+# The methods of Generator that make statements, and how often each is drawn. One
+# of weight 0 comes only with --feature.
 FEATURES = {
     "fence": 5, "update": 6, "cas": 5, "branch": 5, "plain": 6, "message": 8,
     "wait": 6, "wait_for_two": 3, "wait_remembering": 2, "wait_storing": 2,
@@ -21,7 +22,7 @@ FEATURES = {
     "mutex": 4, "trylock": 2, "poll": 2, "monitor": 3, "heap": 3, "nested": 2,
     "atomic": 4, "linked": 2, "choose": 1, "assume": 1, "check": 2, "print": 1,
     "rank": 1, "wait_twice": 2, "shared": 2, "semaphore": 2, "futex": 2,
-    "sizes": 3,
+    "sizes": 3, "wait_for_either": 0,
 }
 
 
@@ -225,6 +226,17 @@ class Generator:
                          body=second)]
         return [op("loop", body=first + second,
                    cond=[self.pick(["&&", "||", "||"]), left, right])]
+
+    def wait_for_either(self):
+        """Each round reads a second cell only if the first keeps it waiting."""
+        first, left = self.awaited()
+        var = self.pick([v for v in "xyz" if v != first[0]["var"]])
+        second, right = self.awaited(var)
+        if self.chance(0.4):
+            second = self.cas(var, self.pick([1, 1, 2]), 0)
+            right = second[0]["ok"]
+        return [op("loop", cond=["||", left, right], body=first + [
+            op("if", cond=["==", left, 0], body=second)])]
 
     def wait_twice(self):
         inner = self.wait()

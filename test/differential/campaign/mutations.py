@@ -108,6 +108,13 @@ VIEWS = [
 ]
 
 SHORT_CUTS = [
+    Mutation("short cut: a write to its partner does not mark a load", "graph_and_axioms",
+             "runtime/graph/Pairs.cpp", "Reads.addAwaiter(Load, Awaited);", "",
+             feature="wait_for_either"),
+    Mutation("short cut: a woken pair takes no old value of its first cell",
+             "graph_and_axioms", "runtime/graph/Pairs.cpp",
+             "hasWriteFrom(G, *Found->Cell, Floor))",
+             "hasWriteFrom(G, *Found->Cell, G.end()))", feature="wait_for_either"),
     Mutation("short cut: a round that reads its own lock is not stuck", "engines",
              "runtime/graph/Deadlock.cpp",
              "Source.Position <= From", "Source.Position <= From + 1000000",
