@@ -6,6 +6,7 @@
 #include "graph/Follow.h"
 #include "graph/Sampling.h"
 #include "program/Native.h"
+#include "program/Sightings.h"
 #include "program/Tables.h"
 #include "support/Invariant.h"
 
@@ -112,10 +113,12 @@ std::optional<std::string> configure(const Options &Opts, bool FirstEdition) {
 Result witnessGraph(Workbench &Bench, const graph::Settings &How,
                     const Options &Opts, const Facts &Known,
                     const Path &Steps) {
+  Facts Assumed = Known;
+  std::erase_if(Assumed, isSighting);
   return witness(Bench,
                  {0, How.MemoryModel, Engine::Graph,
                   How.BoundAllLoops ? uint32_t{AllLoopsBounded} : 0,
-                  How.LoopBound, Known, Steps},
+                  How.LoopBound, Assumed, Steps},
                  Opts, How.Symmetry);
 }
 

@@ -2,6 +2,7 @@
 
 #include "graph/Builder.h"
 
+#include "graph/Clocks.h"
 #include "graph/Restores.h"
 #include "support/Invariant.h"
 
@@ -110,6 +111,8 @@ bool Builder::needsNoCheckpoint(ThreadIndex T, const Alternative &A) {
   Step.Epoch = X.G.length(T) + 1;
   Step.HappensBefore = X.G.happensBefore(Tip);
   Step.PorfPrefix = X.G.porfPrefix(Tip);
+  Step.IsLoose =
+      clocksDiffer(Step.HappensBefore, Step.PorfPrefix, X.G.clockWidth());
   Subject.resume(X.thread(T));
   if (Step.Overwrote)
     X.G[Tip].Overwrites = true;

@@ -58,7 +58,9 @@ struct UnitReport {
   std::string Message;
   Location Where;
   std::set<std::string> Outcomes;
-  Facts Known; ///< The facts at the end; they differ only if End is Learnt.
+  /// The facts at the end. But for sightings, they differ only if End is
+  /// Learnt.
+  Facts Known;
   Path Failing;
   /// The first deadlock met. The search goes on, as it may find worse.
   std::optional<Path> Deadlock;

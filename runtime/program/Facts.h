@@ -60,7 +60,11 @@ struct Fact {
     /// The load at site Subject % 2^32 has a partner of Subject / 2^32 bytes,
     /// at Detail; see graph/Pairs.h.
     Paired,
-    Unpaired ///< The load at site Subject must not have one.
+    Unpaired, ///< The load at site Subject must not have one.
+    /// These three are explained in Sightings.h.
+    InRound,
+    Loose,
+    KeepsRound
   };
 
   Topic About;

@@ -9,6 +9,7 @@
 
 #include "program/Assumptions.h"
 #include "program/Errno.h"
+#include "program/Rounds.h"
 #include "program/Running.h"
 #include "support/Invariant.h"
 
@@ -64,6 +65,8 @@ void waitAtRelease() {
     if (Earlier.Identity != Last.Identity || Earlier.Effects != Last.Effects ||
         releasesWhatItDidNotTake(stepsSince(I + 1)))
       continue;
+    if (keepsRound(*Self.Waits.Locks.OpenLoop, Earlier.Operations))
+      return;
     request(OpKind::Wait, Earlier.Operations);
     --Self.Operations;
     return;
@@ -72,7 +75,7 @@ void waitAtRelease() {
 
 } // namespace
 
-bool letOthersIn(const LoopState &Loop) {
+bool letOthersIn(LoopState &Loop) {
   if (!releasesWhatItDidNotTake(stepsSince(Loop.LockSteps)))
     return false;
   LockLog &Log = Running.Self->Waits.Locks;

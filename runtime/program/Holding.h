@@ -9,7 +9,7 @@ namespace fencepost {
 
 /// For a round that has changed nothing. Whether it let go of a lock that it
 /// held at its start, in which case it is no wait.
-bool letOthersIn(const LoopState &);
+bool letOthersIn(LoopState &);
 
 } // namespace fencepost
 

@@ -26,6 +26,8 @@ public:
     if (Known.insert(New).second)
       Learnt.push_back(New);
   }
+  /// Adds a fact that changes nothing in this search, and says if it is new.
+  bool note(const Fact &New) { return Known.insert(New).second; }
   /// Goes back to the facts that were assumed.
   void forgetLearnt() {
     for (const Fact &Each : std::exchange(Learnt, {}))

@@ -16,6 +16,7 @@
 #include "program/Foreign.h"
 #include "program/Holding.h"
 #include "program/Hooks.h"
+#include "program/Rounds.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
 #include "program/Tables.h"
@@ -143,8 +144,10 @@ void noteBusyLoop(const Site &S) {
     Loop.Description = describeLoop(S, __fencepost_frame);
 }
 
-void waitAfterRound(const LoopState &Loop) {
+void waitAfterRound(LoopState &Loop) {
   Thread &Self = *Running.Self;
+  if (keepsRound(Loop, Loop.Operations))
+    return;
   if (Loop.Restores != Self.Waits.Restores &&
       Running.Mode.Loops == RunMode::LoopRule::WaitOrBound)
     learnAndRestart(

@@ -6,6 +6,7 @@
 #include "program/Audit.h"
 #include "program/Dependencies.h"
 #include "program/Races.h"
+#include "program/Rounds.h"
 #include "program/RunOn.h"
 #include "program/Running.h"
 #include "program/SideCells.h"
@@ -38,10 +39,14 @@ public:
     Running.FollowsLabels = runsOutOfOrder(Mode.MemoryModel);
     Running.WatchesAccesses =
         Running.FollowsLabels || Mode.StandsFor || Running.Reached;
+    Running.SightsRaces = (Running.RacesAreErrors || Running.FollowsLabels) &&
+                          Mode.Loops == RunMode::LoopRule::WaitOrBound &&
+                          Running.Config.Shortcuts;
     resetLabels();
     TheTurn = {.Sets = &TheLabels};
     TheRemarks = {};
     assumeFacts(Assumed);
+    resetSightings();
   }
 
   SuspendedThread &prepareMain() override { return fencepost::prepareMain(); }

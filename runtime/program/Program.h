@@ -137,6 +137,7 @@ struct Turn {
   const int32_t *HappensBefore = nullptr;
   /// The events before it by program order and reads-from.
   const int32_t *PorfPrefix = nullptr;
+  bool IsLoose = false;         ///< The two clocks differ.
   OrderQuery *Orders = nullptr; ///< Under a model that runsOutOfOrder.
   const Labels *Sets = nullptr; ///< Set by the program.
 

@@ -7,6 +7,7 @@
 #include "program/Assumptions.h"
 #include "program/Joins.h"
 #include "program/Recording.h"
+#include "program/Rounds.h"
 #include "program/Running.h"
 #include "program/Scratch.h"
 #include "program/SideCells.h"
@@ -30,6 +31,8 @@ struct Record {
   /// Partner.
   enum Role : uint8_t { Ordinary, Reserved, Scratch, Partner } Is;
   bool IsScheduled;
+  uint32_t Before; ///< The thread's own last record.
+  Address Word;
 };
 
 ReservedStack<Record> Records;
@@ -108,17 +111,27 @@ inline void check(const Record &Old, Address Word, ByteMask Bytes,
   onRace(Old, Word, Bytes, Kind, Atomic);
 }
 
-inline uint32_t push(uint32_t Next, ByteMask Bytes, AccessKind Kind,
-                     int32_t Epoch) {
+inline uint32_t push(uint32_t Next, Address Word, ByteMask Bytes,
+                     AccessKind Kind, int32_t Epoch, bool IsScheduled) {
+  if (TheTurn.IsLoose && Running.SightsRaces) [[unlikely]]
+    sight(Fact::Loose, Word, Bytes, Kind, IsScheduled);
   const Frame *Top = __fencepost_frame;
-  Record &New =
-      *Records.grow() = {Top ? Top->At : nullptr, Next,  Epoch, TheTurn.Index,
-                         Running.Self->Id,        Bytes, Kind};
+  Thread &Self = *Running.Self;
+  Record &New = *Records.grow() = {.At = Top ? Top->At : nullptr,
+                                   .Next = Next,
+                                   .Epoch = Epoch,
+                                   .Index = TheTurn.Index,
+                                   .By = Self.Id,
+                                   .Bytes = Bytes,
+                                   .Kind = Kind,
+                                   .IsScheduled = IsScheduled,
+                                   .Before = Self.LastRecord,
+                                   .Word = Word};
   if (Running.Scratching && Kind == AccessKind::Write) [[unlikely]] {
     New.At = Running.Scratching;
     New.Is = IsReserving ? Record::Reserved : Record::Scratch;
   }
-  return Records.size() - 1;
+  return Self.LastRecord = Records.size() - 1;
 }
 
 /// The list without the records that Covered accepts, in any order.
@@ -191,7 +204,8 @@ void watchPlain(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind) {
   Shadow::Heads New = S.Accesses;
   if (Kind != AccessKind::Read)
     New.Atomic = without(New.Atomic, Covered);
-  New.Plain = push(without(New.Plain, Covered), Bytes, Kind, TheTurn.Epoch);
+  New.Plain = push(without(New.Plain, Covered), Word, Bytes, Kind,
+                   TheTurn.Epoch, false);
   TheMemory.Undo.set(S.Accesses, New);
 }
 
@@ -227,8 +241,19 @@ void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
       Last.IsScheduled && Last.Index == TheTurn.Index && Last.Bytes == Bytes &&
       Last.Kind <= Kind)
     Rest = Last.Next;
-  S.Accesses.Atomic = push(Rest, Bytes, Kind, Epoch);
-  Records.back().IsScheduled = true;
+  S.Accesses.Atomic = push(Rest, Word, Bytes, Kind, Epoch, true);
+}
+
+// The next round repeats what this one did before its first answer. Scratch
+// stores are reserved in every round.
+void sightRound(int32_t FirstEpoch) {
+  for (uint32_t I = Running.Self->LastRecord;
+       I && Records[I].Epoch >= FirstEpoch; I = Records[I].Before)
+    if (const Record &Own = Records[I];
+        Own.Is == Record::Ordinary &&
+        (Own.Epoch > FirstEpoch ||
+         (Own.IsScheduled && Own.Kind == AccessKind::Write)))
+      sight(Fact::InRound, Own.Word, Own.Bytes, Own.Kind, Own.IsScheduled);
 }
 
 uint64_t plainWriteStamp(Address Cell, size_t Size) {

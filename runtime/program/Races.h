@@ -27,6 +27,10 @@ void watchReserved(Shadow &, Address Word, ByteMask, const Site &Loop);
 /// are no partner for the load.
 void watchPartner(Shadow &, ByteMask, const Site &Load);
 
+/// Makes a sighting of each access of the running thread's waiting round that
+/// the next round may not repeat; see Sightings.h.
+void sightRound(int32_t FirstEpoch);
+
 /// A number that changes with each plain write to a cell, even of the same
 /// value, that follows a scheduled access to it. Zero with footprints.
 uint64_t plainWriteStamp(Address Cell, size_t Size);

@@ -35,6 +35,7 @@ struct RunState {
   /// heeds, by their order.
   bool RacesAreErrors = false;
   std::array<bool, raw(Order::SeqCst) + 1> Heeds{};
+  bool SightsRaces = false;   ///< See Sightings.h.
   bool FollowsLabels = false; ///< The model runsOutOfOrder.
   /// It does, or stands for one that does, or sites are watched.
   bool WatchesAccesses = false;

@@ -46,6 +46,7 @@ struct Thread : SuspendedThread {
   int32_t FencedFrom;
   uint32_t Operations; ///< How many have been answered.
   uint32_t History;    ///< The answers since the current library call began.
+  uint32_t LastRecord; ///< Its latest, of the race detector's.
   uint32_t Children;
   uint32_t Joins;
   int Errno;

@@ -109,7 +109,7 @@ inline constexpr uint16_t MostLocksCounted = 8;
 struct LockLog {
   /// The last loop whose rounds changed nothing but let go of a lock, and where
   /// those rounds lie in the log.
-  const LoopState *OpenLoop;
+  LoopState *OpenLoop;
   uint32_t OpenFrom, OpenUntil;
   uint32_t Length;
   uint16_t Held; ///< How many locks the thread holds.

@@ -15,7 +15,9 @@ namespace {
 constexpr std::string_view Magic = "fencepost checkpoint ";
 /// The version also stands for the order in which the search numbers a step's
 /// alternatives. test/workers/released.test holds the search to it.
-constexpr std::string_view Heading = "fencepost checkpoint 2\n";
+constexpr std::string_view Heading = "fencepost checkpoint 3\n";
+/// The searches that wrote these two could miss failures.
+constexpr std::string_view SecondHeading = "fencepost checkpoint 2\n";
 constexpr std::string_view FirstHeading = "fencepost checkpoint 1\n";
 constexpr size_t ChecksumBytes = 8;
 
@@ -80,7 +82,8 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
   };
   if (Bytes.empty())
     return Reject("is empty");
-  bool Doubtful = Bytes.starts_with(FirstHeading);
+  bool IsFirst = Bytes.starts_with(FirstHeading);
+  bool Doubtful = IsFirst || Bytes.starts_with(SecondHeading);
   if (!Doubtful && !Bytes.starts_with(Heading) && !Heading.starts_with(Bytes))
     return Reject(Bytes.starts_with(Magic)
                       ? "is in the format of another version of Fencepost"
@@ -96,7 +99,7 @@ std::optional<Checkpoint> decodeCheckpoint(std::string_view Bytes,
   for (size_t Left = In.count(); Left && !In.failed(); --Left) {
     Content.Searches.push_back(
         {readSettings(In),
-         Doubtful ? readFirstEditionReport(In) : readReport(In)});
+         IsFirst ? readFirstEditionReport(In) : readReport(In)});
     AllDone &= Content.Searches.back().Totals.End == graph::Ending::Done;
   }
   if (!In.complete() || !AllDone)

@@ -3,6 +3,7 @@
 #include "workers/Coordinator.h"
 
 #include "options/Options.h"
+#include "program/Sightings.h"
 #include "support/Interrupt.h"
 
 #include <algorithm>
@@ -174,12 +175,22 @@ void Coordinator::redo(const workers::Crew::Delivery &Lost) {
 void Coordinator::accept(const Unit &Ran, UnitReport Report) {
   Spent += std::max<uint64_t>(Report.Steps, 1);
   if (Report.End == Ending::Learnt) {
+    keepRacingRounds(Report.Known);
     restart(std::move(Report.Known));
     return;
   }
   if (Report.End == Ending::Violation) {
     end(std::move(Report));
     return;
+  }
+
+  if (Report.End == Ending::Done) {
+    size_t Before = Totals.Known.size();
+    Totals.Known.insert(Report.Known.begin(), Report.Known.end());
+    if (Totals.Known.size() > Before && keepRacingRounds(Totals.Known)) {
+      restart(std::move(Totals.Known));
+      return;
+    }
   }
 
   // Any other ending waits for the units before it, as one process would have

@@ -177,7 +177,7 @@ TEST_F(Resuming, AnUnsoundFileIsRefusedWithItsCause) {
   EXPECT_PRED_FORMAT2(IsSubstring, "other kind of file",
                       refusalOf("int main() {}"));
   EXPECT_PRED_FORMAT2(IsSubstring, "version",
-                      refusalOf("fencepost checkpoint 3\n"));
+                      refusalOf("fencepost checkpoint 4\n"));
   EXPECT_PRED_FORMAT2(IsSubstring, "checksum", refusalOf(Sound.substr(0, 60)));
   EXPECT_PRED_FORMAT2(IsSubstring, "another binary",
                       refusalOf(workers::encodeCheckpoint({})));

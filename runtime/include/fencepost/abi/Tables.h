@@ -208,6 +208,7 @@ struct LoopState {
   uint32_t Laps;
   bool HasGoneRound;
   Order OrderOnEntry;
+  bool HasKeptRound; ///< See program/Sightings.h.
 };
 
 /// How the values that a loop carries into the next round compare with those of
