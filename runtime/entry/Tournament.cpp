@@ -24,7 +24,7 @@ namespace {
 constexpr double Favoured = 16, RunnerUp = 3, Minor = 1;
 /// A graph search that is expected to end within so much work gets so many
 /// times its weight.
-constexpr double ShortSearch = 200.0 * TurnWork, Sprint = 4;
+constexpr double ShortSearch = 200.0 * TurnWork, Sprint = 8;
 /// Until a model has had this much work, its two searches get equal shares.
 constexpr uint64_t EvenStart = 5 * TurnWork;
 constexpr uint64_t FirstTurn = TurnWork / 4, LongestTurn = 10 * TurnWork;

@@ -200,6 +200,13 @@ StepResult Builder::file(ThreadIndex T) {
   case OpKind::Pause:
     (X.IsSample ? Ready.Eager : Ready.Parked).insert(T);
     break;
+  case OpKind::Exit:
+    // With no other thread left, only a trace or a script has a use for it.
+    if (X.thread(T).IsAlone && !X.IsSample && !Records.isOn())
+      Ready.Exited = true;
+    else
+      Ready.Eager.insert(T);
+    break;
   case OpKind::Wait:
     Ready.Parked.insert(T);
     break;

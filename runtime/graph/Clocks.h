@@ -29,22 +29,6 @@ inline void joinClocks(int32_t *To, const int32_t *A, const int32_t *B,
   }
 }
 
-/// As joinClocks, but one entry becomes Count. To store that by itself would
-/// stall the next load of the clock.
-inline void joinAndSet(int32_t *To, const int32_t *A, const int32_t *B,
-                       unsigned Width, int32_t Entry, int32_t Count) {
-  FourEntries Indices{0, 1, 2, 3};
-  for (unsigned I = 0; I < Width; I += 4, Indices += 4) {
-    FourEntries X = *reinterpret_cast<const FourEntries *>(A + I);
-    FourEntries Y = *reinterpret_cast<const FourEntries *>(B + I);
-    *reinterpret_cast<FourEntries *>(To + I) = Indices == Entry
-                                                   ? FourEntries{} + Count
-                                               : X > Y ? X
-                                                       : Y;
-    __asm__("");
-  }
-}
-
 inline bool clocksDiffer(const int32_t *A, const int32_t *B, unsigned Width) {
   FourEntries Bits{};
   for (unsigned I = 0; I < Width; I += 4)

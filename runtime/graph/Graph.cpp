@@ -101,9 +101,11 @@ EventId Graph::add() {
   if (E.Where)
     link(E, Id);
   count(E, 1);
-  if (PorfRow)
-    joinAndSet(clock(Id, PorfRow), porfPrefix(Previous),
-               porfPrefix(awaitedBy(E)), Width, raw(E.Thread), E.Position);
+  if (PorfRow) {
+    int32_t *Prefix = clock(Id, PorfRow);
+    joinClocks(Prefix, porfPrefix(Previous), porfPrefix(awaitedBy(E)), Width);
+    Prefix[raw(E.Thread)] = E.Position;
+  }
   if (E.Kind == EventKind::Create)
     openThread(Id);
   else if (E.Kind == EventKind::Join)

@@ -29,8 +29,9 @@ void Rc11Rules::synchronise(EventId Id) {
       E.Kind == EventKind::Join
           ? G.happensBefore(From)
           : G.releaseView(acquires(E.Ordering) ? From : EventId::None);
-  joinAndSet(G.happensBefore(Id), G.happensBefore(G.previous(E)), Acquired,
-             G.clockWidth(), raw(E.Thread), E.Position);
+  int32_t *Own = G.happensBefore(Id);
+  joinClocks(Own, G.happensBefore(G.previous(E)), Acquired, G.clockWidth());
+  Own[raw(E.Thread)] = E.Position;
 
   if (E.Kind == EventKind::Fence) {
     if (acquires(E.Ordering))

@@ -15,11 +15,11 @@ namespace {
 using arena::alignUp;
 using arena::PageBytes;
 
-void popLocals(Address Height) {
+void popLocals(Address Height, bool KeepsContent = false) {
   Thread &Self = *Running.Self;
   if (Height >= Self.LocalsTop)
     return;
-  endLife(Height, Self.LocalsTop - Height, 0);
+  endLife(Height, Self.LocalsTop - Height, 0, KeepsContent);
   Self.LocalsTop = Height;
   Self.Waits.Sums.popLocals(Height);
   Running.FreshLocals = std::min(Running.FreshLocals, Height);
@@ -117,9 +117,13 @@ void *__fencepost_push(Frame *F, const Site *S, const LocalsLayout *Layout,
 
 void *__fencepost_height() { return pointerTo(Running.Self->LocalsTop); }
 
+// Dead locals are zeroed so that states and the rounds of loops compare equal.
+// When a thread leaves the frame that it started with, no round is to come.
 void __fencepost_pop(Frame *F, const Site *S, void *Height) {
   arriveAt(F, S);
-  popLocals(addressOf(Height));
+  popLocals(addressOf(Height),
+            !Running.Mode.Identifies && F->Caller && !F->Caller->Caller &&
+                addressOf(Height) == arena::locals(Running.Self->Id));
 }
 
 // The content stays from one scope to the next, as on a real stack. So the
