@@ -31,7 +31,6 @@ set(rewriting
   platform/InlineAssembly.cpp
   platform/PassPlatform.cpp
   platform/aarch64/Contract.cpp
-  platform/aarch64/Instructions.cpp
   platform/aarch64/Lower.cpp
   platform/aarch64/Operands.cpp
   platform/aarch64/Parser.cpp
@@ -59,6 +58,7 @@ set(emitting
   instrument/Rounds.cpp
   instrument/Scratch.cpp
   instrument/Tallies.cpp
+  platform/aarch64/Instructions.cpp
   tables/SiteTable.cpp
   tables/VariableTable.cpp)
 set_source_files_properties(${rewriting} PROPERTIES UNITY_GROUP rewriting)

@@ -12,8 +12,7 @@ function(fencepost_add_program name)
   target_link_options(${name} PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)
 endfunction()
 
-fencepost_add_program(fencepost
-  fencepost/Binary.cpp fencepost/Help.cpp fencepost/Main.cpp fencepost/OtherBranch.cpp)
+fencepost_add_program(fencepost fencepost/Binary.cpp fencepost/Help.cpp fencepost/Main.cpp)
 fencepost_add_program(fencepost-cc cc/Main.cpp)
 fencepost_add_program(fencepost-c++ cc/Main.cpp)
 target_compile_definitions(fencepost-cc PRIVATE FENCEPOST_DRIVER_IS_CXX=false)

@@ -3,6 +3,7 @@
 
 #include "entry/BufferingHint.h"
 #include "entry/Diagram.h"
+#include "entry/OtherBranch.h"
 #include "entry/Replay.h"
 #include "entry/Sites.h"
 #include "entry/Tournament.h"
@@ -11,7 +12,6 @@
 #include "program/Calls.h"
 #include "program/Native.h"
 #include "program/Tables.h"
-#include "report/Arguments.h"
 #include "report/Publish.h"
 #include "workers/Run.h"
 #include "workers/Signals.h"
@@ -66,14 +66,6 @@ void diagnose(Workbench &Bench, const Options &Opts,
   }
 }
 
-void addDriversNote(std::vector<Result> &Results) {
-  const char *Given = std::getenv(NoteVariable);
-  for (Result &R : Results)
-    if (std::string Start = nameOf(R.MemoryModel) + std::string(" ");
-        Given && std::string_view(Given).starts_with(Start))
-      R.Notes.emplace_back(Given + Start.size());
-}
-
 int explore(Workbench &Bench, const Options &Opts) {
   std::span<const bool> Reached;
   if (!Opts.ReachedFile.empty())
@@ -89,7 +81,7 @@ int explore(Workbench &Bench, const Options &Opts) {
   diagnose(Bench, Opts, Results);
   hintAtLoadBuffering(Bench, Opts, Results);
   addDiagram(Bench, Opts, Results);
-  addDriversNote(Results);
+  noteOtherBranch(Results);
   int Status = Reports.publish(Results);
   if (!Opts.ReachedFile.empty())
     if (auto Error =

@@ -15,6 +15,8 @@ inline constexpr size_t PageBytes = 4096;
 inline constexpr size_t CacheLineBytes = 64;
 inline constexpr unsigned AddressBits = 48;
 inline constexpr Address EndOfUserSpace{uintptr_t{1} << AddressBits};
+inline constexpr unsigned IgnoredAddressBits = 8;
+inline constexpr bool IsAArch64 = true;
 /// Low enough for a kernel with 39 bits of address space.
 inline constexpr Address ArenaStart{0x1000000000};
 inline constexpr Value FreeSpinLock = 0;

@@ -7,6 +7,8 @@
 //   CacheLineBytes
 //   AddressBits          a pointer may carry a tag above these
 //   EndOfUserSpace       no valid pointer lies here or above
+//   IgnoredAddressBits   the top bits of a pointer that an access ignores
+//   IsAArch64            whether programs are AArch64's
 //   ArenaStart           of 17 GB that the kernel and the loader leave free
 //   FreeSpinLock         the C library's pthread_spinlock_t when it is free
 //   CallSlot             the relocation of a call that is bound when first made

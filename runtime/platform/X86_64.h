@@ -14,6 +14,8 @@ inline constexpr size_t PageBytes = 4096;
 inline constexpr size_t CacheLineBytes = 64;
 inline constexpr unsigned AddressBits = 48;
 inline constexpr Address EndOfUserSpace{uintptr_t{1} << 56};
+inline constexpr unsigned IgnoredAddressBits = 0;
+inline constexpr bool IsAArch64 = false;
 inline constexpr Address ArenaStart{0x100000000000};
 inline constexpr Value FreeSpinLock = 1;
 inline constexpr unsigned CallSlot = R_X86_64_JUMP_SLOT;

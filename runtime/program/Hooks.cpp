@@ -39,6 +39,14 @@ Model machineOfSearch() {
   return Running.Mode.StandsFor.value_or(Running.Mode.MemoryModel);
 }
 
+/// Whether a fence of AArch64 assembly is no operation for this search. A proof
+/// under C's model that leaves out an isb holds all the more with it.
+bool ordersNothing(const Site &S) {
+  return S.Exactly == Form::ClearExclusive ||
+         (S.Exactly == Form::InstructionBarrier &&
+          !runsOutOfOrder(Running.Mode.MemoryModel));
+}
+
 /// For a cell that is not aligned to its size.
 [[gnu::cold]] void checkMisalignment(const Site &S, Address Cell) {
   using platform::Misalignment;
@@ -52,14 +60,16 @@ Model machineOfSearch() {
       !TheMemory.shadowOf(Cell) ||
       (IsInstruction && OnProcessor == Misalignment::Harmless))
     return;
+  if (OnProcessor == Misalignment::Tears && S.Exactly != Form::None)
+    refuse("a misaligned access of %d bytes in assembly", S.Size);
   Running.InProgram = false;
   fail(FailureKind::MemoryError,
        "misaligned atomic access of %d bytes at %s, which %s", S.Size,
        keepString(nameOfCell(Cell, S.Size).Name),
-       !IsInstruction                        ? "must be aligned to its size"
-       : OnProcessor == Misalignment::Faults ? "the processor faults on"
-       : !isX86Assembly(S)                   ? "can be torn"
-                           : "crosses a cache line and can be torn");
+       !IsInstruction ? "must be aligned to its size"
+       : OnProcessor == Misalignment::Faults
+           ? "the processor faults on"
+           : "crosses a cache line and can be torn");
 }
 
 void fence(Order Ordering) {
@@ -116,7 +126,7 @@ exchange(const Site &S, void *Cell, Value Expected, Value Desired) {
     if (isX86Assembly(S) || !definitionOf(Machine).RunsAArch64)
       refuse("%s assembly under %s", isX86Assembly(S) ? "x86" : "AArch64",
              nameOf(Machine));
-    if (S.Exactly == Form::ClearExclusive)
+    if (ordersNothing(S))
       return;
     if (Running.Mode.StandsFor && S.Exactly >= Form::WithoutResult)
       denyCarryOver(S);
@@ -137,6 +147,9 @@ inline void beginRange(Frame *F, const Site *S, void *Cell, size_t Size,
   Running.Self->History = 0;
   if (Running.WatchesAccesses) [[unlikely]]
     watchAccess(*F, Cell, From, Size);
+  if (platform::IsAArch64 && Running.Self->ExclusiveCell &&
+      S->Kind != SiteKind::Load && S->Exactly != Form::Exclusive)
+    noteWriteWhileExclusive(addressOf(Cell), Size);
 }
 
 [[gnu::always_inline]] inline void storeAt(const Site &S, void *Cell, Value V) {
@@ -194,7 +207,9 @@ inline Value updateAt(const Site &S, void *Cell, Value Operand) {
 /// For a fence of AArch64 assembly that C has no order for.
 [[gnu::noinline]] void fenceExactly(const Site &S) {
   if (S.Exactly == Form::ClearExclusive)
-    return clearExclusive();
+    clearExclusive();
+  if (ordersNothing(S))
+    return;
   Variety Computes = S.Exactly == Form::StoreBarrier ? Variety::StoreBarrier
                      : S.Exactly == Form::CompletedStores
                          ? Variety::CompletedStores
@@ -202,8 +217,7 @@ inline Value updateAt(const Site &S, void *Cell, Value Operand) {
   if (runsOutOfOrder(machineOfSearch()))
     performFence(
         {.Kind = OpKind::Fence, .Ordering = S.Ordering, .A = raw(Computes)});
-  else if (S.Exactly != Form::InstructionBarrier &&
-           Running.Heeds[raw(S.Ordering)])
+  else if (Running.Heeds[raw(S.Ordering)])
     fence(S.Ordering);
 }
 
@@ -212,6 +226,19 @@ Address beginExclusive(Frame *F, const Site *S, void *Cell) {
   if (raw(addressOf(Cell)) & (S->Size - 1))
     checkMisalignment(*S, addressOf(Cell));
   return addressOf(Cell);
+}
+
+Value wideAt(const uint64_t *Words) {
+  RuntimeScope Scope;
+  return packWide(Words[0], Words[1]);
+}
+
+/// As the hook `wide`, for Form::Exclusive.
+bool accessExclusivePair(Address Cell, const Site &S, uint64_t *Words) {
+  if (S.Kind != SiteKind::Load)
+    return storeExclusive(Cell, S.Size, wideAt(Words + 2), S.Ordering);
+  std::ranges::copy(unpackWide(loadExclusive(Cell, S.Size, S.Ordering)), Words);
+  return false;
 }
 
 } // namespace
@@ -225,6 +252,10 @@ CompareExchangeResult __fencepost_store_exclusive(Frame *F, const Site *S,
                                                   uint64_t New) {
   return {
       0, storeExclusive(beginExclusive(F, S, Cell), S->Size, New, S->Ordering)};
+}
+
+unsigned __fencepost_choose_tearing(unsigned Ways) {
+  return chooseTearing(Ways);
 }
 
 uint64_t __fencepost_load(Frame *F, const Site *S, void *Cell) {
@@ -261,18 +292,16 @@ CompareExchangeResult __fencepost_compare_exchange(Frame *F, const Site *S,
 }
 
 uint64_t __fencepost_wide(Frame *F, const Site *S, void *Cell, void *Operands) {
-  beginRange(F, S, Cell, S->Size);
   auto *Words = static_cast<uint64_t *>(Operands);
+  if (S->Exactly == Form::Exclusive)
+    return accessExclusivePair(beginExclusive(F, S, Cell), *S, Words);
+  beginRange(F, S, Cell, S->Size);
   if (S->Kind == SiteKind::Update && S->Update >= UpdateKind::FAdd)
     refuse("16-byte floating-point atomic arithmetic");
-  auto Pack = [Words](unsigned I) {
-    RuntimeScope Scope;
-    return packWide(Words[I], Words[I + 1]);
-  };
-  Value First = S->Kind == SiteKind::Load ? 0 : Pack(0);
+  Value First = S->Kind == SiteKind::Load ? 0 : wideAt(Words);
   Answer Reply;
   if (S->Kind == SiteKind::CompareExchange)
-    Reply = exchange(*S, Cell, First, Pack(2));
+    Reply = exchange(*S, Cell, First, wideAt(Words + 2));
   else if (S->Kind == SiteKind::Update)
     Reply = access(*S, OpKind::Update, S->Ordering, Cell, First, 0,
                    applyArithmetic);

@@ -40,8 +40,7 @@ static void describe(const Thread &T, bool Named,
   Words.push_back((Named ? raw(T.Id) : 0) | raw(Op.Kind) << 8 |
                   raw(Op.Ordering) << 16 | uint64_t{Op.Size} << 24 |
                   uint64_t{Op.Flags} << 32 | uint64_t{raw(T.Stage)} << 40 |
-                  uint64_t{T.LinkIsCleared} << 41 |
-                  uint64_t{T.AtomicDepth} << 48 |
+                  uint64_t{T.SinceLink} << 44 | uint64_t{T.AtomicDepth} << 48 |
                   uint64_t{Op.Kind == OpKind::Pause ? T.Pauses : 0U} << 56);
   if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit)
     return;

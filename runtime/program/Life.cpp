@@ -31,6 +31,10 @@ const char *nameOfWhole(Address A) {
   if (raw(A) >> 56 == OverrunTag >> 56)
     fail(Invalid, "%s out of the bounds of %s", Verb,
          nameOfWhole(Address{raw(A) - OverrunTag}));
+  if (Address Bare{raw(A) & (UINT64_MAX >> platform::IgnoredAddressBits)};
+      Bare != A &&
+      (TheMemory.shadowOf(Bare) || TheMemory.Loaded.Executable.contains(Bare)))
+    refuse("a %s through a pointer with a tag in its top byte", Verb);
   if (const char *Global = globalBeforeRedZone(A))
     fail(Invalid, "%s past the end of %s", Verb, Global);
   fail(Invalid, "%s through %s", Verb,

@@ -14,11 +14,12 @@ namespace fencepost {
 struct Thread : SuspendedThread {
   /// The thread whose identity it has: its own, or that of one that has gone.
   ThreadId Home;
-  bool HasLink;       ///< Between a load-linked and its store-conditional.
-  bool LinkIsCleared; ///< By a clrex, since its last load-linked.
-  uint8_t Pauses;     ///< Since its last other operation.
-  uint8_t Frees;      ///< Its steps that have freed a block.
-  uint8_t Sections;   ///< How often it has entered one and not yet left.
+  bool HasLink; ///< Between a load-linked and its store-conditional.
+  /// What it has done itself since its last load-linked.
+  enum : uint8_t { KeptLink, ClearedLink, WroteLinkedCell } SinceLink;
+  uint8_t Pauses;   ///< Since its last other operation.
+  uint8_t Frees;    ///< Its steps that have freed a block.
+  uint8_t Sections; ///< How often it has entered one and not yet left.
   bool HasTwins; ///< It has created two threads in a row with one routine and
                  ///< argument.
   bool IsCallingAhead; ///< It has called a library since it last deferred a

@@ -9,8 +9,9 @@ namespace fencepost {
 /// unset if the program got its arguments in another way, or has none.
 inline constexpr const char *ArgumentsVariable = "__FENCEPOST_ARGUMENTS";
 
-/// The one that holds the name of a model, a space, and a note for its result.
-inline constexpr const char *NoteVariable = "__FENCEPOST_NOTE";
+/// The one that names a file, which lists the program's sources and their own
+/// headers, quoted likewise.
+inline constexpr const char *OwnFilesVariable = "__FENCEPOST_OWN_FILES";
 
 } // namespace fencepost
 

@@ -64,17 +64,13 @@ Json stepJson(const Step &S, StepKind Kind) {
 
 /// What decides how a machine that runs steps out of order may move S.
 void setInstruction(Json &Object, const Step &S) {
-  constexpr std::array Varieties{"simple",           "exchange",   "arithmetic",
-                                 "compare-exchange", "no-result",  "dmb-st",
-                                 "dsb-st",           "isb",        "exclusive",
-                                 "library",          "bookkeeping"};
-  constexpr std::array Uses{"address", "data", "control", "forwarded"};
   if (S.Computes != Variety::Simple)
-    Object["computes"] = Varieties.at(raw(S.Computes));
+    Object["computes"] = VarietyNames.at(raw(S.Computes));
   if (S.OtherOrdering != Order::Plain)
     Object["other_order"] = spellingOf(S.OtherOrdering);
   for (const Dependency &Each : S.Needs) {
-    Object["needs"].push_back({{"on", Each.On}, {"for", Uses.at(Each.For)}});
+    Object["needs"].push_back(
+        {{"on", Each.On}, {"for", UseNames.at(Each.For)}});
     setFlag(Object["needs"].back(), "picks", Each.Picks);
   }
 }

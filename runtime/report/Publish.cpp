@@ -57,6 +57,10 @@ void printRefusals(const Report &Run) {
   for (const Result *R : Run.Refusals)
     if (Printed.insert(placedMessage(*R)).second)
       complain("error", placedMessage(*R));
+  for (const Result *R : Run.Refusals)
+    for (const std::string &Note : R->Notes)
+      if (Printed.insert(Note).second)
+        complain("note", Note);
 }
 
 /// If a report file goes to standard output, the text must not go there too.

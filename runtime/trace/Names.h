@@ -30,18 +30,26 @@ constexpr const char *titleOf(FailureKind K) {
                     "Crash"}[raw(K)];
 }
 
-constexpr const char *nameOf(StepKind K) {
-  return std::array{"load",    "store",        "update",     "fence",
-                    "flush",   "create",       "join",       "finish",
-                    "choose",  "enter",        "leave",      "noncritical",
-                    "doorway", "atomic-begin", "atomic-end", "free",
-                    "blocked", "failure",      "run-on"}[raw(K)];
-}
+inline constexpr std::array StepKindNames{
+    "load",   "store",       "update",  "fence",        "flush",
+    "create", "join",        "finish",  "choose",       "enter",
+    "leave",  "noncritical", "doorway", "atomic-begin", "atomic-end",
+    "free",   "blocked",     "failure", "run-on"};
+constexpr const char *nameOf(StepKind K) { return StepKindNames[raw(K)]; }
 
 constexpr const char *spellingOf(Order O) {
   return std::array{"plain",   "relaxed", "acquire",
                     "release", "acq_rel", "seq_cst"}[raw(O)];
 }
+
+/// The JSON's names for the enumerators of Variety and of Dependency::Use.
+inline constexpr std::array VarietyNames{
+    "simple",    "exchange", "arithmetic", "compare-exchange",
+    "no-result", "dmb-st",   "dsb-st",     "isb",
+    "exclusive", "library",  "bookkeeping"};
+inline constexpr std::array UseNames{"address", "data", "control", "forwarded"};
+static_assert(VarietyNames.size() == raw(Variety::Bookkeeping) + 1 &&
+              UseNames.size() == Dependency::Forwarded + 1);
 
 } // namespace fencepost
 

@@ -12,6 +12,8 @@
 // state search must not carry over.
 // RUN: %exits 1 %fencepost run --model=arm --engine=states %t -- noResult
 // RUN: %exits 1 %fencepost run --model=arm --engine=states %t -- loadThenStoreBarrier
+// A proof that leaves out an isb does carry over.
+// RUN: %fencepost run --model=arm --engine=states %t -- isbAsPause
 // RUN: %fencepost run --model=sc,rc11 %t -- barriers
 // RUN: %exits 1 %fencepost run --model=rc11 %t -- controlAndIsb
 // RUN: %fencepost run --model=sc,rc11 --engine=states %t -- sameValueAgain
@@ -75,6 +77,7 @@ READER(control, Allowed, "cbnz x11, 1f; 1:")
 READER(controlAndIsb, Forbidden, "cbnz x11, 1f; 1: isb")
 READER(isbAlone, Allowed, "isb")
 MESSAGE(writerHasLoadBarrier, Allowed, PUBLISH("dmb ishld"), RECEIVE("dmb ish"))
+MESSAGE(isbAsPause, Forbidden, PUBLISH("dmb ish"), RECEIVE("isb; dmb ishld"))
 MESSAGE(halves, Forbidden, "str x9, [%[a]]; stlr x9, [%[b]]", "ldapr x11, [%[a]]; ldr x12, [%[b]]")
 
 COUNTED(result, Forbidden, "ldadd x9, x11, [%[a]]; dmb ishld")
@@ -96,6 +99,9 @@ STORE_LOAD(ldapr, Allowed, "stlr x9, [%[a]]; ldapr x11, [%[b]]")
 LOAD_STORE(loadThenStoreBarrier, Allowed, "ldr x11, [%[a]]; dmb ishst")
 LOAD_STORE(loadThenBranch, Forbidden, "ldr x11, [%[a]]; cbnz x11, 1f; 1:")
 LOAD_STORE(loadThenData, Forbidden, "ldr x11, [%[a]]; and x10, x11, xzr; add x9, x9, x10")
+LOAD_STORE(loadThenPick, Forbidden, "ldr x11, [%[a]]; cmp x11, #0; csel x9, x9, x9, eq")
+LOAD_STORE(loadThenCarry, Forbidden, "ldr x11, [%[a]]; cmp x11, x11; b.hs 1f; 1:")
+LOAD_STORE(loadThenField, Forbidden, "ldr w11, [%[a]]; ubfx x10, x11, #32, #8; add x9, x9, x10")
 LOAD_STORE(status, Allowed, "1: ldxr x11, [%[a]]; stxr w13, x10, [%[a]]; cbnz w13, 1b")
 LITMUS(noResultThenStore, Allowed, "stadd x9, [%[a]]; dmb ishld; str x9, [%[b]]",
        "ldar x11, [%[a]]; str x9, [%[b]]", X == 2 && Seen[1][0])

@@ -20,13 +20,13 @@ int main(void) {
   ASM("svc #0");
 }
 
-void unknown(int *Cell, long A, long B) {
+void unknown(int *Cell, long A) {
   // CHECK-DAG: the inline assembly 'dmb nsh'
   ASM("dmb nsh" :: : "memory");
   // CHECK-DAG: the inline assembly 'mrs %0, tpidr_el0'
   ASM("mrs %0, tpidr_el0" : "=r"(A));
-  // CHECK-DAG: the inline assembly 'ldxp %0, %1, [%2]'
-  ASM("ldxp %0, %1, [%2]" : "=&r"(A), "=&r"(B) : "r"(Cell) : "memory");
+  // CHECK-DAG: the inline assembly 'ldxp %0, %0, [%1]'
+  ASM("ldxp %0, %0, [%1]" : "=&r"(A) : "r"(Cell) : "memory");
   // CHECK-DAG: the inline assembly 'ldr %w0, [%1], #4'
   ASM("ldr %w0, [%1], #4" : "=r"(Word), "+r"(Cell) : : "memory");
   // CHECK-DAG: the inline assembly 'b elsewhere'
@@ -65,6 +65,8 @@ void broken(int *Cell, int In, char Byte) {
   ASM("cbz %w1, 1f; mov %w0, #1; 1:" : "=r"(Word) : "r"(In));
   // CHECK-DAG: reads the flags without setting them
   ASM("cset %w0, eq" : "=r"(Word));
+  // CHECK-DAG: changes the flags (add a
+  ASM("cmp %w1, #1; cset %w0, eq" : "=r"(Word) : "r"(In));
   // CHECK-DAG: writes memory that no operand covers
   ASM("str wzr, %0" : : "Q"(*Cell));
   // CHECK-DAG: reads memory that no operand covers

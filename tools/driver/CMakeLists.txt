@@ -12,7 +12,7 @@ fencepost_find_start_file(FENCEPOST_GCC_DIR crtbeginS.o)
 configure_file(Configuration.h.in Configuration.h @ONLY ESCAPE_QUOTES)
 
 add_library(fencepost_driver STATIC
-  Build.cpp ClangLine.cpp Explore.cpp Flags.cpp Invocation.cpp Main.cpp
+  Build.cpp ClangLine.cpp Explore.cpp Flags.cpp Invocation.cpp Main.cpp OwnFiles.cpp
   Process.cpp Target.cpp Toolchain.cpp Workspace.cpp ../platform/CommandPlatform.cpp)
 fencepost_configure_target(fencepost_driver)
 target_include_directories(fencepost_driver PUBLIC

@@ -3,12 +3,12 @@
 #include "driver/Main.h"
 #include "Binary.h"
 #include "Help.h"
-#include "OtherBranch.h"
 #include "driver/Build.h"
 #include "driver/Configuration.h"
 #include "driver/Explore.h"
 #include "driver/Flags.h"
 #include "driver/Invocation.h"
+#include "driver/OwnFiles.h"
 #include "driver/Toolchain.h"
 #include "options/Files.h"
 #include "options/Words.h"
@@ -50,8 +50,7 @@ int checkCommand(const Arguments &Words) {
   if (Call.has("--keep"))
     keepCopy(Binary, Call.Own["--keep"]);
   setenv(ArgumentsVariable, joinWords(Call.ProgramArguments).c_str(), 1);
-  if (std::string Note = noteOnOtherBranch(Call, Space); !Note.empty())
-    setenv(NoteVariable, Note.c_str(), 1);
+  announceOwnFiles(Call, Space);
   Arguments Program = {Binary};
   return exploreOrDebug(Program += Call.ProgramArguments, Call.Settings);
 }

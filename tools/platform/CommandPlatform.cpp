@@ -28,8 +28,6 @@ const std::vector<Platform> &allPlatforms() {
        .CompileFlags = {"-fno-global-isel"},
        .OtherAbiFlags = {"-m32", "-mbig-endian", "-EB"},
        .DefaultModels = "sc,arm,rc11",
-       .Model = "arm",
-       .Macro = "__aarch64__",
        .Emulator = "qemu-aarch64",
        .SetUp = "tools/setup/quickstart --aarch64"}};
   return All;

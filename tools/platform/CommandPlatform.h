@@ -26,10 +26,6 @@ struct Platform {
   std::vector<std::string> OtherAbiFlags;
   /// The models that are checked if none is asked for, as --model takes them.
   std::string DefaultModels;
-  /// The model that stands for the processor, and the macro that a source tests
-  /// for it. Empty unless another platform's program gets a note on that.
-  std::string Model;
-  std::string Macro;
   /// The program that runs its programs on another platform, and the command
   /// that sets that up. Empty if there is none.
   std::string Emulator;

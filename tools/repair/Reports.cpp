@@ -3,6 +3,7 @@
 #include "repair/Reports.h"
 
 #include "driver/Error.h"
+#include "trace/Names.h"
 
 #include <nlohmann/json.hpp>
 
@@ -37,9 +38,8 @@ std::string text(const json &Object, const char *Name) {
 }
 
 /// Names lists the enumerators in their order.
-template <typename Enum>
-Enum enumerator(const json &Name,
-                std::initializer_list<std::string_view> Names) {
+template <typename Enum, typename List = std::initializer_list<const char *>>
+Enum enumerator(const json &Name, const List &Names) {
   const auto *Found = std::ranges::find(Names, Name.get<std::string>());
   if (Found == Names.end())
     throw std::invalid_argument("unknown name " + Name.dump());
@@ -60,43 +60,33 @@ Location locationOf(const json &Object) {
 std::vector<Dependency> needsOf(const json &Object) {
   std::vector<Dependency> Needs;
   for (const json &Each : field(Object, "needs", json::array()))
-    Needs.push_back(
-        {Each.at("on"),
-         enumerator<Dependency::Use>(
-             Each.at("for"), {"address", "data", "control", "forwarded"}),
-         field(Each, "picks", false)});
+    Needs.push_back({Each.at("on"),
+                     enumerator<Dependency::Use>(Each.at("for"), UseNames),
+                     field(Each, "picks", false)});
   return Needs;
 }
 
 Step stepOf(const json &Object) {
-  return {
-      .Thread = Object.at("thread"),
-      .Kind = enumerator<StepKind>(Object.at("op"),
-                                   {"load", "store", "update", "fence", "flush",
-                                    "create", "join", "finish", "choose",
-                                    "enter", "leave", "noncritical", "doorway",
-                                    "atomic-begin", "atomic-end", "free",
-                                    "blocked", "failure", "run-on"}),
-      .Call = text(Object, "call"),
-      .Where = locationOf(Object),
-      .Cell = Address{field<uintptr_t>(Object, "address", 0)},
-      .Size = field<size_t>(Object, "size", 0),
-      .Variable = text(Object, "variable"),
-      .Ordering = orderOf(Object.at("order")),
-      .Computes = enumerator<Variety>(
-          field<json>(Object, "computes", "simple"),
-          {"simple", "exchange", "arithmetic", "compare-exchange", "no-result",
-           "dmb-st", "dsb-st", "isb", "exclusive", "library", "bookkeeping"}),
-      .OtherOrdering = orderOf(field<json>(Object, "other_order", "plain")),
-      .Volatile = field(Object, "volatile", false),
-      .FailedExchange = field(Object, "failed", false),
-      .Drains = field(Object, "drains", false),
-      .Scheduled = Object.at("scheduled"),
-      .Source = field(Object, "source", Step::None),
-      .Needs = needsOf(Object),
-      .Coherence = field(Object, "coherence", 0U),
-      .OtherThread = field(Object, "other_thread", 0U),
-      .SiteIndex = field(Object, "site", Step::None)};
+  return {.Thread = Object.at("thread"),
+          .Kind = enumerator<StepKind>(Object.at("op"), StepKindNames),
+          .Call = text(Object, "call"),
+          .Where = locationOf(Object),
+          .Cell = Address{field<uintptr_t>(Object, "address", 0)},
+          .Size = field<size_t>(Object, "size", 0),
+          .Variable = text(Object, "variable"),
+          .Ordering = orderOf(Object.at("order")),
+          .Computes = enumerator<Variety>(
+              field<json>(Object, "computes", "simple"), VarietyNames),
+          .OtherOrdering = orderOf(field<json>(Object, "other_order", "plain")),
+          .Volatile = field(Object, "volatile", false),
+          .FailedExchange = field(Object, "failed", false),
+          .Drains = field(Object, "drains", false),
+          .Scheduled = Object.at("scheduled"),
+          .Source = field(Object, "source", Step::None),
+          .Needs = needsOf(Object),
+          .Coherence = field(Object, "coherence", 0U),
+          .OtherThread = field(Object, "other_thread", 0U),
+          .SiteIndex = field(Object, "site", Step::None)};
 }
 
 SiteEntry siteOf(const json &Object) {

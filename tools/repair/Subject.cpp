@@ -5,6 +5,7 @@
 #include "driver/Build.h"
 #include "driver/ClangLine.h"
 #include "driver/Explore.h"
+#include "driver/OwnFiles.h"
 #include "options/Files.h"
 
 #include <algorithm>
@@ -125,7 +126,9 @@ const Sources &Subject::sources() {
 }
 
 Binary Subject::buildOriginal() {
-  return {driver::buildProgram({Call.Files, Call.Rest}, Space)};
+  Binary Built{driver::buildProgram({Call.Files, Call.Rest}, Space)};
+  driver::announceOwnFiles(Call, Space);
+  return Built;
 }
 
 std::optional<Binary> Subject::build(const Edits &Changes, Arguments Flags) {

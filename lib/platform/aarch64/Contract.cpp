@@ -197,6 +197,9 @@ void Checker::step(const Operation &Step) {
     checkMemory(Step);
   for (Slot Result : Step.Results)
     write(Result, ResultBytes);
+  // Unlike on x86-64, a compiler keeps flags across any other statement.
+  if (Step.SetsFlags && !Bound.ClobbersFlags)
+    fault("changes the flags", R"(add a "cc" clobber)");
   Now.HasFlags |= Step.SetsFlags;
 }
 

@@ -7,6 +7,7 @@
 
 #include "Libraries.h"
 #include "Marks.h"
+#include "tables/Abi.h"
 
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
@@ -53,10 +54,62 @@ static Value *emitLoad(Value *Cell, unsigned Size, AtomicOrdering Ordering,
   return Load;
 }
 
+Value *joinPair(Value *Low, Value *High, IRBuilder<> &B) {
+  unsigned Bits = bitsOf(Low->getType());
+  Low = B.CreateZExt(Low, B.getIntNTy(2 * Bits));
+  return B.CreateOr(Low, B.CreateShl(B.CreateZExt(High, Low->getType()), Bits));
+}
+
+Value *partOfPair(Value *Pair, unsigned Index, unsigned Size, IRBuilder<> &B) {
+  return B.CreateTrunc(B.CreateLShr(Pair, uint64_t{8} * Index * Size),
+                       B.getIntNTy(8 * Size));
+}
+
+/// Reads 16 bytes as two accesses, the half First first, and leaves no link.
+static Value *emitTornLoad(Value *Cell, unsigned First, AtomicOrdering Ordering,
+                           IRBuilder<> &B) {
+  std::array<Value *, 2> Halves{};
+  for (unsigned K : {First, 1 - First})
+    Halves[K] = emitLoad(B.CreateConstGEP1_32(B.getInt64Ty(), Cell, K), 8,
+                         Ordering, Form::AsInC, B);
+  emitClearExclusive(B);
+  return joinPair(Halves[0], Halves[1], B);
+}
+
+// A load of 16 bytes is one access only if its store-exclusive succeeds. So the
+// runtime chooses between that access, and two after which the store fails. The
+// two are not ordered, so if they acquire, either may be the first.
 Value *emitLoadExclusive(Value *Cell, unsigned Size, bool Acquires,
                          IRBuilder<> &B) {
-  return emitLoad(Cell, Size, orderingOf(Acquires, Acquires), Form::Exclusive,
-                  B);
+  AtomicOrdering Ordering = orderingOf(Acquires, Acquires);
+  if (Size <= 8)
+    return emitLoad(Cell, Size, Ordering, Form::Exclusive, B);
+
+  const unsigned TornWays = Acquires ? 2 : 1;
+  BasicBlock *Before = B.GetInsertBlock();
+  Function &F = *Before->getParent();
+  Value *Way = B.CreateCall(Hooks::hook_choose_tearing(*F.getParent()),
+                            B.getInt32(TornWays));
+  Instruction *Rest = &*B.GetInsertPoint();
+  BasicBlock *After = Before->splitBasicBlock(Rest);
+  Before->getTerminator()->eraseFromParent();
+  PHINode *Read = PHINode::Create(B.getInt128Ty(), 3, "", After->begin());
+  SwitchInst *Choice = nullptr;
+  for (unsigned K = 0; K <= TornWays; ++K) {
+    auto *Block = BasicBlock::Create(F.getContext(), "", &F, After);
+    B.SetInsertPoint(Before);
+    if (K == 0)
+      Choice = B.CreateSwitch(Way, Block);
+    else
+      Choice->addCase(B.getInt32(K), Block);
+    B.SetInsertPoint(Block);
+    Read->addIncoming(K ? emitTornLoad(Cell, K - 1, Ordering, B)
+                        : emitLoad(Cell, Size, Ordering, Form::Exclusive, B),
+                      Block);
+    B.CreateBr(After);
+  }
+  B.SetInsertPoint(Rest);
+  return Read;
 }
 
 // The runtime goes by the thread's link, and ignores the expected value.
@@ -79,9 +132,7 @@ AllocaInst *Processor::makeLocal(llvm::Type *Shape) {
 }
 
 Processor::Processor(unsigned SlotCount, IRBuilder<> &B)
-    : B(B), Registers(SlotCount) {
-  for (AllocaInst *&Bit : Flags)
-    Bit = makeLocal(B.getInt1Ty());
+    : B(B), Registers(SlotCount), Flags(makeLocal(B.getInt32Ty())) {
   for (AllocaInst *&Register : Registers)
     Register = makeLocal(B.getInt64Ty());
 }
@@ -97,7 +148,8 @@ void Processor::set(Slot Register, Value *New) {
 
 Value *Processor::holds(Cond When) {
   auto Is = [&](Flag Which) {
-    return B.CreateLoad(B.getInt1Ty(), Flags[Which]);
+    Value *All = B.CreateLoad(B.getInt32Ty(), Flags);
+    return B.CreateIsNotNull(B.CreateAnd(All, 1U << Which));
   };
   auto IsNotLess = [&] {
     Value *Sign = Is(Negative);
@@ -161,28 +213,32 @@ Value *Processor::valueOf(const Source &From, unsigned Width) {
              : Read;
 }
 
-/// Result, in a form that depends on Step's source registers even if its value
-/// does not, as after `eor x0, x1, x1`.
-Value *Processor::dependent(Value *Result, const Operation &Step) {
-  SmallVector<Value *, 4> Inputs{Result};
+/// A copy of the first of Inputs that depends on them all, and whose value no
+/// simplification knows.
+static Value *emitOpaqueCopy(ArrayRef<Value *> Inputs, IRBuilder<> &B) {
   std::string Constraints = "=r,0";
-  for (const Source &From : Step.Sources)
-    if (From.Register != ZeroSlot) {
-      Inputs.push_back(get(From.Register));
-      Constraints += ",r";
-    }
-  if (Inputs.size() == 1)
-    return Result;
+  for (size_t K = 1; K < Inputs.size(); ++K)
+    Constraints += ",r";
   SmallVector<llvm::Type *, 4> Shapes(
       map_range(Inputs, std::mem_fn(&Value::getType)));
   CallInst *Copy = B.CreateCall(
-      InlineAsm::get(FunctionType::get(Result->getType(), Shapes, false), "",
+      InlineAsm::get(FunctionType::get(Shapes.front(), Shapes, false), "",
                      Constraints, /*hasSideEffects=*/false),
       Inputs);
   Copy->setDoesNotAccessMemory();
   Copy->setDoesNotThrow();
   Copy->addFnAttr(Attribute::WillReturn);
   return Copy;
+}
+
+/// Result, in a form that depends on Step's source registers even if its value
+/// does not, as after `eor x0, x1, x1`.
+Value *Processor::dependent(Value *Result, const Operation &Step) {
+  SmallVector<Value *, 4> Inputs{Result};
+  for (const Source &From : Step.Sources)
+    if (From.Register != ZeroSlot)
+      Inputs.push_back(get(From.Register));
+  return Inputs.size() == 1 ? Result : emitOpaqueCopy(Inputs, B);
 }
 
 void Processor::keepControl(Value *Condition) {
@@ -205,11 +261,14 @@ void Processor::setFlags(const Operation &Step, Value *First, Value *Second,
     New[Overflow] = B.CreateIsNeg(
         B.CreateAnd(Changed, B.CreateXor(Second, Adds ? Result : First)));
   }
-  Value *Applies = holds(Step.When);
+  Value *All = B.getInt32(0);
   for (auto [Which, Bit] : enumerate(New))
-    B.CreateStore(
-        B.CreateSelect(Applies, Bit, B.getInt1(Step.OtherFlags >> Which & 1)),
-        Flags[Which]);
+    All =
+        B.CreateOr(B.CreateShl(B.CreateZExt(Bit, All->getType()), Which), All);
+  All = dependent(All, Step);
+  B.CreateStore(
+      B.CreateSelect(holds(Step.When), All, B.getInt32(Step.OtherFlags)),
+      Flags);
 }
 
 Value *Processor::compute(const Operation &Step) {
@@ -228,10 +287,12 @@ Value *Processor::compute(const Operation &Step) {
   auto Insert = [&](Value *Field, unsigned Lowest, unsigned Count) {
     APInt Mask = APInt::getBitsSet(Bits, Lowest, Lowest + Count);
     Value *Kept = B.CreateAnd(In[0], ~Mask);
-    return B.CreateOr(Kept, B.CreateAnd(Field, Mask));
+    return dependent(B.CreateOr(Kept, B.CreateAnd(Field, Mask)), Step);
   };
+  // The condition picks even between equal values.
   auto Choose = [&](Value *Otherwise) {
-    return B.CreateSelect(holds(Step.When), In[0], Otherwise);
+    Value *Holds = holds(Step.When);
+    return B.CreateSelect(Holds, emitOpaqueCopy(In[0], B), Otherwise);
   };
   switch (Step.Does) {
   case Op::Add:
@@ -251,9 +312,11 @@ Value *Processor::compute(const Operation &Step) {
   case Op::Shift:
     return dependent(shift(Step.Shift, In[0], In[1]), Step);
   case Op::ExtractField:
-    return shift(Step.Signed ? ShiftKind::RightSigned : ShiftKind::Right,
-                 B.CreateShl(In[0], Bits - Step.Lowest - Step.Bits),
-                 B.getIntN(Bits, Bits - Step.Bits));
+    return dependent(
+        shift(Step.Signed ? ShiftKind::RightSigned : ShiftKind::Right,
+              B.CreateShl(In[0], Bits - Step.Lowest - Step.Bits),
+              B.getIntN(Bits, Bits - Step.Bits)),
+        Step);
   case Op::InsertField:
     return Insert(B.CreateShl(In[1], Step.Lowest), Step.Lowest, Step.Bits);
   case Op::MoveKeeping:
@@ -280,7 +343,8 @@ Value *Processor::isTaken(const Operation &Branch) {
     return holds(Branch.When);
   Value *Tested = valueOf(Branch.Sources[0], Branch.Width);
   if (Branch.Does == Op::BranchOnBit)
-    Tested = B.CreateAnd(Tested, uint64_t{1} << Branch.Sources[1].Number);
+    Tested = dependent(
+        B.CreateAnd(Tested, uint64_t{1} << Branch.Sources[1].Number), Branch);
   return Branch.Inverts ? B.CreateIsNotNull(Tested) : B.CreateIsNull(Tested);
 }
 
@@ -296,15 +360,25 @@ Value *Processor::dataOf(const Operation &Access, unsigned Index) {
   return valueOf(Access.Sources[Index], Access.Size);
 }
 
+/// The source at First, or for a pair that one and the next.
+Value *Processor::allDataOf(const Operation &Access, unsigned First) {
+  Value *Low = dataOf(Access, First);
+  return Access.IsPair ? joinPair(Low, dataOf(Access, First + 1), B) : Low;
+}
+
+void Processor::setResults(const Operation &Access, Value *Read) {
+  for (auto [K, Register] : enumerate(Access.Results))
+    set(Register, partOfPair(Read, K, Access.Size, B));
+}
+
 void Processor::load(const Operation &Step) {
   // ldar and stlr stay in order, as C's seq_cst accesses do.
   AtomicOrdering Ordering =
       orderingOf(Step.Acquires, Step.Acquires && !Step.PassesReleases);
   SmallVector<Value *, 2> Loaded;
   for (unsigned K = 0; K < Step.Results.size(); ++K)
-    Loaded.push_back(emitLoad(
-        addressOf(Step, K * Step.Size), Step.Size, Ordering,
-        Step.Does == Op::LoadExclusive ? Form::Exclusive : Form::AsInC, B));
+    Loaded.push_back(emitLoad(addressOf(Step, K * Step.Size), Step.Size,
+                              Ordering, Form::AsInC, B));
   for (auto [Register, Read] : zip(Step.Results, Loaded))
     set(Register,
         B.CreateIntCast(Read, B.getIntNTy(8 * Step.Width), Step.Signed));
@@ -338,25 +412,16 @@ void Processor::update(const Operation &Step) {
 }
 
 void Processor::compareAndSwap(const Operation &Step) {
-  const unsigned Count = Step.Results.size(), Bits = 8 * Step.Size;
-  auto Join = [&](unsigned First) {
-    Value *Low = B.CreateZExt(dataOf(Step, First), B.getIntNTy(Count * Bits));
-    if (!Step.IsPair)
-      return Low;
-    Value *High = B.CreateZExt(dataOf(Step, First + 1), Low->getType());
-    return B.CreateOr(Low, B.CreateShl(High, Bits));
-  };
+  const unsigned Count = Step.Results.size();
   Value *Cell = addressOf(Step);
-  Value *Expected = Join(0);
-  AtomicCmpXchgInst *Exchange = B.CreateAtomicCmpXchg(
-      Cell, Expected, Join(Count), Align(uint64_t{Count} * Step.Size),
-      orderingOf(Step.Acquires, Step.Releases),
-      orderingOf(Step.Acquires, false));
+  Value *Expected = allDataOf(Step, 0);
+  AtomicCmpXchgInst *Exchange =
+      B.CreateAtomicCmpXchg(Cell, Expected, allDataOf(Step, Count),
+                            Align(uint64_t{Count} * Step.Size),
+                            orderingOf(Step.Acquires, Step.Releases),
+                            orderingOf(Step.Acquires, false));
   setForm(*Exchange, Form::AsInC);
-  Value *Old = B.CreateExtractValue(Exchange, 0);
-  for (auto [K, Register] : enumerate(Step.Results))
-    set(Register,
-        B.CreateTrunc(B.CreateLShr(Old, K * Bits), B.getIntNTy(Bits)));
+  setResults(Step, B.CreateExtractValue(Exchange, 0));
   if (Step.Acquires && Step.Releases) {
     Value *Wrote = B.CreateExtractValue(Exchange, 1);
     IRBuilder<> Then(
@@ -378,14 +443,17 @@ void Processor::run(const Operation &Step) {
   case Op::Barrier:
     return emitBarrier(Step.Barrier, B);
   case Op::Load:
-  case Op::LoadExclusive:
     return load(Step);
+  case Op::LoadExclusive:
+    return setResults(Step, emitLoadExclusive(addressOf(Step),
+                                              Step.Size << Step.IsPair,
+                                              Step.Acquires, B));
   case Op::Store:
     return store(Step);
   case Op::StoreExclusive: {
     Value *Cell = addressOf(Step);
     return set(Step.Results[0],
-               emitStoreExclusive(Cell, dataOf(Step, 0), Step.Releases, B));
+               emitStoreExclusive(Cell, allDataOf(Step, 0), Step.Releases, B));
   }
   case Op::Update:
     return update(Step);

@@ -12,11 +12,20 @@ inline constexpr uint64_t CounterFrequency = 1'000'000'000;
 
 void emitBarrier(BarrierKind Kind, llvm::IRBuilder<> &B);
 void emitClearExclusive(llvm::IRBuilder<> &B);
+/// Size is that of all the registers together. For 16 bytes it splits B's
+/// block.
 llvm::Value *emitLoadExclusive(llvm::Value *Cell, unsigned Size, bool Acquires,
                                llvm::IRBuilder<> &B);
 /// Returns whether it has failed.
 llvm::Value *emitStoreExclusive(llvm::Value *Cell, llvm::Value *New,
                                 bool Releases, llvm::IRBuilder<> &B);
+
+/// The two registers of a pair as one number, as they lie in memory.
+llvm::Value *joinPair(llvm::Value *Low, llvm::Value *High,
+                      llvm::IRBuilder<> &B);
+/// The register of Size bytes that has this Index in such a number.
+llvm::Value *partOfPair(llvm::Value *Pair, unsigned Index, unsigned Size,
+                        llvm::IRBuilder<> &B);
 
 /// The registers and flags of one statement. They are locals of the function,
 /// which the pass promotes later.
@@ -49,6 +58,8 @@ private:
   llvm::Value *compute(const Operation &Step);
   llvm::Value *addressOf(const Operation &Access, unsigned Offset = 0);
   llvm::Value *dataOf(const Operation &Access, unsigned Index);
+  llvm::Value *allDataOf(const Operation &Access, unsigned First);
+  void setResults(const Operation &Access, llvm::Value *Read);
   void load(const Operation &Step);
   void store(const Operation &Step);
   void update(const Operation &Step);
@@ -56,7 +67,7 @@ private:
 
   llvm::IRBuilder<> &B;
   std::vector<llvm::AllocaInst *> Registers;
-  std::array<llvm::AllocaInst *, 4> Flags{};
+  llvm::AllocaInst *Flags; ///< A bit for each Flag.
 };
 
 } // namespace fencepost::aarch64

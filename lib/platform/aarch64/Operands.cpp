@@ -85,6 +85,7 @@ std::optional<Binding> bindOperands(CallInst &Call) {
     std::optional<Slot> Fixed = registerNamedBy(First);
     if (Info.Type == InlineAsm::isClobber) {
       Bound.ClobbersMemory |= First == "{memory}";
+      Bound.ClobbersFlags |= First == "{cc}";
       Bound.Clobbers |= Fixed ? 1U << *Fixed : 0;
       continue;
     }
@@ -103,6 +104,7 @@ std::optional<Binding> bindOperands(CallInst &Call) {
     } else if (First.consume_front("{@cc")) {
       New.Where = BoundOperand::FromFlags;
       New.Test = First.drop_back();
+      Bound.ClobbersFlags = true;
     } else {
       New.Where = placeOf(New, Codes, Info.isIndirect);
     }

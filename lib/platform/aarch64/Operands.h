@@ -39,6 +39,7 @@ struct Binding {
   std::vector<BoundOperand> Operands;
   uint32_t Clobbers = 0; ///< A bit for each of x0 to x30.
   bool ClobbersMemory = false;
+  bool ClobbersFlags = false; ///< By "cc", or by a flag as an output.
   bool IsVolatile = false;
 
   unsigned slotCount() const { return FirstOperandSlot + Operands.size(); }

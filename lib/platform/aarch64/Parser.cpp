@@ -161,6 +161,13 @@ void addLoadsAndStores(FormTable &Forms) {
   addSizes(Forms, "stxr", "wsb", {.Does = Op::StoreExclusive});
   addSizes(Forms, "stlxr", "wsb",
            {.Does = Op::StoreExclusive, .Releases = true});
+  for (bool Orders : {false, true}) {
+    Forms[Orders ? "ldaxp" : "ldxp"] = {
+        "ddb", {.Does = Op::LoadExclusive, .IsPair = true, .Acquires = Orders}};
+    Forms[Orders ? "stlxp" : "stxp"] = {
+        "wssb",
+        {.Does = Op::StoreExclusive, .IsPair = true, .Releases = Orders}};
+  }
 }
 
 /// The atomics of the Large System Extensions.
@@ -514,6 +521,9 @@ bool settle(Operation &Read) {
     Read.Size = Read.Width;
   if (Read.Does == Op::CompareAndSwap)
     return Read.Results.front() != ZeroSlot;
+  // The architecture leaves a load of a pair into one register unpredictable.
+  if (Read.Results.size() == 2)
+    return Read.Results[0] != Read.Results[1];
   if (Read.Does != Op::BranchOnBit && Read.Does != Op::MoveKeeping)
     return true;
   const Source &Last = Read.Sources.back();

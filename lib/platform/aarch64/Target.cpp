@@ -74,6 +74,23 @@ static void lowerOwnIntrinsic(IntrinsicInst &Call) {
         Which == Intrinsic::aarch64_stlxr, B);
     return replaceAndErase(Call, B.CreateZExt(Failed, Call.getType()));
   }
+  case Intrinsic::aarch64_ldxp:
+  case Intrinsic::aarch64_ldaxp: {
+    Value *Read = emitLoadExclusive(Call.getArgOperand(0), 16,
+                                    Which == Intrinsic::aarch64_ldaxp, B);
+    Value *Both = Constant::getNullValue(Call.getType());
+    for (unsigned K = 0; K < 2; ++K)
+      Both = B.CreateInsertValue(Both, partOfPair(Read, K, 8, B), K);
+    return replaceAndErase(Call, Both);
+  }
+  case Intrinsic::aarch64_stxp:
+  case Intrinsic::aarch64_stlxp: {
+    Value *Failed = emitStoreExclusive(
+        Call.getArgOperand(2),
+        joinPair(Call.getArgOperand(0), Call.getArgOperand(1), B),
+        Which == Intrinsic::aarch64_stlxp, B);
+    return replaceAndErase(Call, B.CreateZExt(Failed, Call.getType()));
+  }
   case Intrinsic::aarch64_clrex:
     emitClearExclusive(B);
     return replaceAndErase(Call);

@@ -121,6 +121,9 @@ def accesses(r, size):
         yield f"ldapurs{size} %x0, [%3]"
     else:
         yield f"ldp {d}, {r}4, [%3]; stp {r}4, {a}, [%3]"
+        for load, store in [("ldxp", "stlxp"), ("ldaxp", "stxp")]:
+            yield (f"1: {load} {r}4, {d}, [%3]; {store} w5, {a}, {r}4, [%3];"
+                   "cbnz w5, 1b")
         yield (f"ldp {r}4, {r}5, [%3]; eor {r}5, {r}5, {d}; mov {r}6, {a}; mov {r}7, #9;"
                f"caspal {r}4, {r}5, {r}6, {r}7, [%3]; sub {d}, {r}4, {r}5")
 
