@@ -56,7 +56,8 @@ struct Fact {
     /// These two say which write may take effect early, and with what value;
     /// see graph/EarlyWrites.cpp.
     EarlyWrite,
-    EarlyValue
+    EarlyValue,
+    KeepsLink ///< A link is used after a loop has begun a round.
   };
 
   Topic About;

@@ -1,8 +1,14 @@
 // Asks the search for linked accesses, and keeps what it cannot see of a link.
+//
+// A round of a loop that only makes or loses a link counts as a wait. That
+// holds while no store-conditional uses what was left there before the round
+// began. Once one does, Fact::KeepsLink makes the link a part of what a round
+// changes.
 
 #include "program/Links.h"
 
 #include "program/Access.h"
+#include "program/Assumptions.h"
 #include "program/CarryOver.h"
 #include "program/Races.h"
 #include "program/Running.h"
@@ -22,6 +28,28 @@ Effect applyConditionalStore(const Operation &Op, Value, unsigned Variant) {
 
 uint64_t tagOfCell(Address Cell, uint8_t Size) { return raw(Cell) << 8 | Size; }
 
+/// The thread's link has changed to the one that Term stands for.
+void changeLink(uint64_t Term) {
+  Running.Self->Waits.LinkIsNew = true;
+  if (knowsAbout(Fact::KeepsLink))
+    Running.Self->Waits.Sums.setLink(Term);
+}
+
+/// A load-linked has read Old. If it only repeats the operation before it, that
+/// one could have read the same write, so the link is as good as it was.
+void noteLink(Address Cell, uint8_t Size, Order Ordering, Value Old) {
+  Thread &Self = *Running.Self;
+  auto TermAt = [&](uint64_t Operations) {
+    return fingerprint(
+        Address{fingerprint(Address{tagOfCell(Cell, Size)}, Old)},
+        Operations << 8 | raw(Ordering));
+  };
+  if (std::exchange(Self.NextRepeat, TermAt(Self.Operations + 1)) !=
+      TermAt(Self.Operations))
+    changeLink(TermAt(Self.Operations));
+  Self.Waits.LinkIsNew = true;
+}
+
 } // namespace
 
 Value loadLinked(Address Cell, uint8_t Size, Order Ordering) {
@@ -36,10 +64,13 @@ Value loadLinked(Address Cell, uint8_t Size, Order Ordering) {
                       nullptr)
                   .Old;
   Running.Self->LinkStamp = plainWriteStamp(Cell, Size);
+  noteLink(Cell, Size, Ordering, Old);
   return Old;
 }
 
 bool storeConditional(Address Cell, uint8_t Size, Value New, Order Ordering) {
+  if (!Running.Self->Waits.LinkIsNew && stopsAtWaits())
+    requireFact({Fact::KeepsLink, 0, 0});
   bool Broken = Running.Self->SinceLink == Thread::ClearedLink ||
                 Running.Self->LinkStamp != plainWriteStamp(Cell, Size);
   Running.Self->HasLink = true;
@@ -55,6 +86,7 @@ bool storeConditional(Address Cell, uint8_t Size, Value New, Order Ordering) {
                         nullptr)
                     .Wrote;
   Running.Self->HasLink = false;
+  changeLink(0);
   reconsiderDirectness();
   return Stored;
 }
@@ -75,7 +107,8 @@ bool storeExclusive(Address Cell, uint8_t Size, Value New, Order Ordering) {
 }
 
 void clearExclusive() {
-  Running.Self->ExclusiveCell = 0;
+  Running.Self->ExclusiveCell = Running.Self->NextRepeat = 0;
+  changeLink(0);
   Running.Self->SinceLink = Thread::ClearedLink;
 }
 

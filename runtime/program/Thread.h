@@ -34,6 +34,7 @@ struct Thread : SuspendedThread {
   Frame *ForeignFrame;
   const Site *ForeignSite;
   uint64_t LinkStamp;     ///< The plainWriteStamp of its last load-linked.
+  uint64_t NextRepeat;    ///< See noteLink in Links.cpp.
   uint64_t ExclusiveCell; ///< See Links.cpp.
   uint64_t Sleeps;        ///< See sleepCount.
   /// See CarryOver.cpp.

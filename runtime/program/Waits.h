@@ -11,6 +11,7 @@
 #include "program/Memory.h"
 
 #include <span>
+#include <utility>
 
 namespace fencepost {
 
@@ -67,6 +68,8 @@ public:
   /// These two cancel each other.
   void addLock(Address Cell) { Scheduled += fingerprint(Cell, 0); }
   void removeLock(Address Cell) { Scheduled -= fingerprint(Cell, 0); }
+  /// The thread's link is now the one that Term stands for, or none if zero.
+  void setLink(uint64_t Term) { Scheduled += Term - std::exchange(Link, Term); }
   /// At the release of any lock. The next holder sees the plain writes so far,
   /// even if the old values are written back later.
   void publishPlainWrites(Address LocalsTop) {
@@ -80,6 +83,7 @@ private:
   static constexpr uint64_t Unit = 0x9e3779b97f4a7c15;
 
   uint64_t Scheduled = 0;
+  uint64_t Link = 0; ///< The part of Scheduled that comes from setLink.
   uint64_t Written = 0;
   uint64_t Plain = 0;
   uint64_t PlainAtRelease = 0;
@@ -151,6 +155,7 @@ struct WaitDetector {
   uint32_t CounterChangedAt;
   bool HasScratch; ///< It has made a scratch store since its last other write.
   bool ErrnoIsNew; ///< errno was set since a loop last began a round.
+  bool LinkIsNew;  ///< So was the link; see Links.cpp.
   /// The last cell that was updated and may become a tally, and the part of the
   /// total of Sums that comes from all such updates.
   uint8_t CountedSize;
