@@ -93,8 +93,6 @@ static bool runsNatively(const IntrinsicInst &Call) {
   case Intrinsic::trap:
   case Intrinsic::ubsantrap:
     return true;
-  case Intrinsic::thread_pointer:
-    return false;
   default:
     return isa<ConstrainedFPIntrinsic>(Call) || Call.doesNotAccessMemory();
   }
@@ -360,6 +358,8 @@ void Rewriter::rewriteIntrinsic(IntrinsicInst &Call) {
     Code.callHook(B, Hooks::hook_clobber(M),
                   describe(Call, SiteKind::Range, Size),
                   {Start->getArgList(), B.getInt64(Size)});
+  } else if (Call.getIntrinsicID() == Intrinsic::thread_pointer) {
+    refuse(Call, "__builtin_thread_pointer (pthread_self names a thread)");
   } else if (!runsNatively(Call) &&
              Call.getIntrinsicID() != Intrinsic::threadlocal_address) {
     refuse(Call, "the intrinsic " + Call.getCalledFunction()->getName());

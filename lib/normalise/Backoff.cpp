@@ -269,8 +269,17 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
                      Source IsOptional) {
   SmallVector<SimpleLoop, 4> Loops = simplifyLoops(F);
   Analyses.invalidate(F, PreservedAnalyses::none());
-  auto MustStay = [IsOptional](const Instruction &I) {
-    return hasEffect(I) && !isSleep(I) && !IsOptional(I);
+  // AArch64 code pauses by isb. Deleting one only allows more executions.
+  SmallPtrSet<const Instruction *, 4> Pauses;
+  for (Instruction &I : instructions(F))
+    if (isSleep(I) ||
+        (formOf(I) == Form::InstructionBarrier &&
+         mayRepeatForEver(
+             Analyses.getResult<LoopAnalysis>(F).getLoopFor(I.getParent()),
+             Analyses)))
+      Pauses.insert(&I);
+  auto MustStay = [&](const Instruction &I) {
+    return hasEffect(I) && !Pauses.contains(&I) && !IsOptional(I);
   };
 
   SmallVector<SimpleLoop, 4> Endless, Unbounded;
@@ -308,7 +317,7 @@ static Slice sliceOf(Function &F, FunctionAnalysisManager &Analyses,
   for (Instruction *Sleep : neededSleeps(F, IsOptional))
     Needed.keep(*Sleep);
   for (Instruction &I : instructions(F))
-    if (isSleep(I) || isProbe(I))
+    if (Pauses.contains(&I) || isProbe(I))
       Needed.keepUnlessCounting(I, isProbe(I) ? Loops : Unbounded, IsOptional);
   return Needed;
 }

@@ -30,6 +30,24 @@ std::string describeConstraints(const CallBase &Call) {
          "'";
 }
 
+std::string asWritten(StringRef Line) {
+  std::string Text;
+  while (!Line.empty()) {
+    if (Line.consume_front("$$")) {
+      Text += '$';
+    } else if (Line.consume_front("${")) {
+      auto [Number, Modifier] = Line.split('}').first.split(':');
+      Text += ("%" + Modifier + Number).str();
+      Line = Line.split('}').second;
+    } else {
+      char Next = Line.front();
+      Text += Next == '$' ? '%' : Next == '\t' ? ' ' : Next;
+      Line = Line.drop_front();
+    }
+  }
+  return Text;
+}
+
 static unsigned usedBytes(const Value &Result, unsigned Size, unsigned Depth);
 
 /// How many low bytes of what Writer puts at Address the program may read.

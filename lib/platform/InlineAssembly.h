@@ -27,6 +27,9 @@ std::vector<std::string> codesOf(const llvm::InlineAsm::ConstraintInfo &Info);
 /// What a refusal calls a statement whose constraints are not understood.
 std::string describeConstraints(const llvm::CallBase &Call);
 
+/// A line of LLVM's text, with its operands as the source spells them.
+std::string asWritten(llvm::StringRef Line);
+
 unsigned bitsOf(llvm::Type *Shape);
 /// Whether one general register holds a value of this type.
 bool fitsRegister(llvm::Type *Shape);

@@ -29,13 +29,19 @@ void unknown(int *Cell, long A) {
   ASM("ldxp %0, %0, [%1]" : "=&r"(A) : "r"(Cell) : "memory");
   // CHECK-DAG: the inline assembly 'ldr %w0, [%1], #4'
   ASM("ldr %w0, [%1], #4" : "=r"(Word), "+r"(Cell) : : "memory");
+  // CHECK-DAG: the inline assembly 'stxr %w0, %w0, [%1]'
+  ASM("stxr %w0, %w0, [%1]" : "+&r"(Word) : "r"(Cell) : "memory");
   // CHECK-DAG: the inline assembly 'b elsewhere'
   ASM("b elsewhere");
+  // CHECK-DAG: the inline assembly 'b .+8'
+  ASM("b\t.+8; .align 4; nop");
+  // CHECK-DAG: __builtin_thread_pointer
+  Long = (long)__builtin_thread_pointer();
   // CHECK-DAG: the inline assembly '.inst 0xd503201f'
   ASM(".inst 0xd503201f");
-  // CHECK-DAG: the hint 3
+  // CHECK-DAG: the hint 3 (wfi)
   __wfi();
-  // CHECK-DAG: a barrier with the option 7
+  // CHECK-DAG: a barrier with the option 7 (nsh)
   __dmb(7);
   // CHECK-DAG: a read of the register midr_el1
   Long = __arm_rsr64("midr_el1");
@@ -69,7 +75,7 @@ void broken(int *Cell, int In, char Byte) {
   ASM("cmp %w1, #1; cset %w0, eq" : "=r"(Word) : "r"(In));
   // CHECK-DAG: writes memory that no operand covers
   ASM("str wzr, %0" : : "Q"(*Cell));
-  // CHECK-DAG: reads memory that no operand covers
+  // CHECK-DAG: reads memory that no operand covers (its operand is smaller
   ASM("ldr %0, %1" : "=r"(Long) : "Q"(*Cell));
   // CHECK-DAG: may be deleted since no output is used
   __asm__("swp %w1, %w0, [%2]" : "=r"(Status) : "r"(In), "r"(Cell) : "memory");

@@ -1,4 +1,5 @@
 // Each access becomes a site with its kind, size, order and place.
+// REQUIRES: x86-64
 // RUN: %instrument -mcx16 %s | %describe | FileCheck %s
 // RUN: %instrument -mcx16 -O2 %s | %describe | FileCheck %s
 

@@ -1,4 +1,5 @@
 // The sites that inline assembly becomes.
+// REQUIRES: x86-64
 // RUN: %instrument %s | %describe | FileCheck %s
 
 int Cell;
@@ -51,7 +52,7 @@ long refused(long Value) {
   __asm__ volatile("shll $1, %0" : "+m"(Cell));
   // CHECK: <refusal "the instruction movq with these operands",
   __asm__ volatile("movq %%rsp, %0" : "=r"(Value));
-  // CHECK: <refusal "the inline assembly 'movq %fs:0, $0'",
+  // CHECK: <refusal "the inline assembly 'movq %fs:0, %0'",
   __asm__ volatile("movq %%fs:0, %0" : "=r"(Value));
   // CHECK: <refusal "inline assembly that jumps out (asm goto)",
   __asm__ goto("jmp %l0" : : : : done);

@@ -1,4 +1,5 @@
 // A counter that only decides how long to pause is not carried by its loop.
+// REQUIRES: x86-64
 // RUN: %instrument %s | %describe | FileCheck %s
 
 #include <immintrin.h>

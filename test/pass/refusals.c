@@ -1,4 +1,5 @@
 // What is not modelled still compiles, and is refused where it stands.
+// REQUIRES: x86-64
 // RUN: %instrument -mavx -mrdrnd %s | %describe | FileCheck %s
 
 #include <immintrin.h>

@@ -137,21 +137,23 @@ void Checker::checkMemory(const Operation &Access) {
   Slot Base = Access.Address.front().Register;
   const BoundOperand *Pointer =
       Now.Written[Base] ? nullptr : Bound.inputIn(Base);
-  auto IsCovered = [&](bool Writes) {
+  auto IsCovered = [&](bool Writes, unsigned Bytes) {
     return Pointer && Access.Address.size() == 1 &&
            any_of(Bound.Operands, [&](const BoundOperand &Each) {
              return Each.Where == BoundOperand::InMemory &&
                     Each.IsOutput == Writes &&
-                    (!Each.Size || Each.Size >= Access.Size << Access.IsPair) &&
+                    (!Each.Size || Each.Size >= Bytes) &&
                     areSpelledAlike(Each.Argument, Pointer->Argument);
            });
   };
   for (bool Writes : {false, true})
     if ((Writes ? Access.writes() : Access.reads()) && !Bound.ClobbersMemory &&
-        !IsCovered(Writes))
-      fault(Twine(Writes ? "writes" : "reads") +
-                " memory that no operand covers",
-            R"(add a "+Q" operand or a "memory" clobber)");
+        !IsCovered(Writes, Access.Size << Access.IsPair))
+      fault(
+          Twine(Writes ? "writes" : "reads") + " memory that no operand covers",
+          IsCovered(Writes, 1)
+              ? "its operand is smaller; for 4 bytes, name the register with %w"
+              : R"(add a "+Q" operand or a "memory" clobber)");
 }
 
 /// How many low bytes of one of its sources decide what Step does.
@@ -162,7 +164,8 @@ unsigned neededBytes(const Operation &Step, const Source &From) {
     Bits = 8 * Step.Size;
   else if (Step.Does == Op::BranchOnBit)
     Bits = Last.Number + 1;
-  else if (Step.Does == Op::ExtractField)
+  else if (Step.Does == Op::ExtractField ||
+           (Step.Does == Op::ExtractIntoLow && &From == &Last))
     Bits = Step.Lowest + Step.Bits;
   else if (Step.Does == Op::InsertField && &From == &Last)
     Bits = Step.Bits;
@@ -178,7 +181,7 @@ void Checker::step(const Operation &Step) {
   // Its status may share a register with neither the data nor the address.
   if (Step.Does == Op::StoreExclusive)
     write(Step.Results.front(), Now.SetBytes[Step.Results.front()]);
-  if (Step.When != Cond::Always && !Now.HasFlags)
+  if (Step.readsFlags() && !Now.HasFlags)
     fault("reads the flags without setting them",
           "set and test them in one statement");
 

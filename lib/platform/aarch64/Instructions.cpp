@@ -254,9 +254,13 @@ void Processor::setFlags(const Operation &Step, Value *First, Value *Second,
   std::array<Value *, 4> New{B.getFalse(), B.getFalse(), B.CreateIsNull(Result),
                              B.CreateIsNeg(Result)};
   if (Step.Does != Op::And) {
-    bool Adds = Step.Does == Op::Add;
+    bool Adds = Step.Does != Op::Subtract;
     New[Carry] =
         Adds ? B.CreateICmpULT(Result, First) : B.CreateICmpUGE(First, Second);
+    if (Step.Does == Op::AddWithCarry)
+      New[Carry] =
+          B.CreateOr(New[Carry], B.CreateAnd(B.CreateICmpEQ(Result, First),
+                                             B.CreateIsNotNull(Second)));
     Value *Changed = B.CreateXor(First, Result);
     New[Overflow] = B.CreateIsNeg(
         B.CreateAnd(Changed, B.CreateXor(Second, Adds ? Result : First)));
@@ -297,6 +301,14 @@ Value *Processor::compute(const Operation &Step) {
   switch (Step.Does) {
   case Op::Add:
     return Binary(Instruction::Add);
+  case Op::AddWithCarry: {
+    Value *Sum = B.CreateAdd(In[0], In[1]);
+    Sum = B.CreateAdd(Sum, B.CreateZExt(holds(Cond::Hs), Sum->getType()));
+    Sum = dependent(Sum, Step);
+    if (Step.SetsFlags)
+      setFlags(Step, In[0], In[1], Sum);
+    return Sum;
+  }
   case Op::Subtract:
     return Binary(Instruction::Sub);
   case Op::And:
@@ -319,6 +331,8 @@ Value *Processor::compute(const Operation &Step) {
         Step);
   case Op::InsertField:
     return Insert(B.CreateShl(In[1], Step.Lowest), Step.Lowest, Step.Bits);
+  case Op::ExtractIntoLow:
+    return Insert(B.CreateLShr(In[1], Step.Lowest), 0, Step.Bits);
   case Op::MoveKeeping:
     return Insert(In[1], Step.Sources[1].Amount & ~15U, 16);
   case Op::CountZeros:

@@ -26,6 +26,7 @@ namespace {
 ///   e  the source of sxtb and its kin, whose mnemonic names the extension
 ///   o  a barrier's option       y  a system register
 ///   w  the status of a store-exclusive
+///   h  the number of a hint that does nothing here
 ///   *  anything, which is ignored
 ///
 /// These stand for operands that an alias leaves out:
@@ -47,6 +48,10 @@ void addArithmetic(FormTable &Forms) {
     Add("add" + S, "dsf", {.Does = Op::Add, .SetsFlags = Sets});
     Add("sub" + S, "dsf", {.Does = Op::Subtract, .SetsFlags = Sets});
     Add("neg" + S, "d0f", {.Does = Op::Subtract, .SetsFlags = Sets});
+    Add("adc" + S, "dss", {.Does = Op::AddWithCarry, .SetsFlags = Sets});
+    for (auto [Name, Operands] : {std::pair{"sbc", "dss"}, {"ngc", "d0s"}})
+      Add(Name + S, Operands,
+          {.Does = Op::AddWithCarry, .Inverts = true, .SetsFlags = Sets});
     Add("and" + S, "dsf", {.Does = Op::And, .SetsFlags = Sets});
     Add("bic" + S, "dsf",
         {.Does = Op::And, .Inverts = true, .SetsFlags = Sets});
@@ -78,6 +83,7 @@ void addArithmetic(FormTable &Forms) {
   Add("ubfx", "dsi", {.Does = Op::ExtractField});
   Add("sbfx", "dsi", {.Does = Op::ExtractField, .Signed = true});
   Add("bfi", "xsi", {.Does = Op::InsertField});
+  Add("bfxil", "xsi", {.Does = Op::ExtractIntoLow});
   Add("ubfiz", "d0si", {.Does = Op::InsertField});
   Add("clz", "ds", {.Does = Op::CountZeros});
   Add("rbit", "ds", {.Does = Op::ReverseBits});
@@ -113,10 +119,11 @@ void addControl(FormTable &Forms) {
   Forms["cbnz"] = {"sl", {.Does = Op::BranchOnZero, .Inverts = true}};
   Forms["tbz"] = {"ssl", {.Does = Op::BranchOnBit}};
   Forms["tbnz"] = {"ssl", {.Does = Op::BranchOnBit, .Inverts = true}};
-  for (StringRef Name : {"nop", "yield", "wfe", "sev", "sevl"})
+  for (StringRef Name : {"nop", "yield", "wfe", "sev", "sevl", "csdb", "sb"})
     Forms[Name] = {"", {}};
-  for (StringRef Name : {"prfm", "prfum", ".arch", ".arch_extension", ".cpu",
-                         ".align", ".balign", ".p2align"})
+  Forms["hint"] = {"h", {}};
+  for (StringRef Name : {"prfm", "prfum", "bti", ".arch", ".arch_extension",
+                         ".cpu", ".align", ".balign", ".p2align"})
     Forms[Name] = {"*", {}};
   Forms["clrex"] = {"*", {.Does = Op::ClearExclusive}};
   Forms["dmb"] = Forms["dsb"] = {"o", {.Does = Op::Barrier}};
@@ -241,6 +248,8 @@ public:
 private:
   StringRef take() { return Next++ < Words.size() ? Words[Next - 1] : ""; }
   const BoundOperand *operandNamed(StringRef Word, StringRef &Modifier) const;
+  std::optional<uint64_t> takeTerm(StringRef &Text) const;
+  std::optional<uint64_t> takeExpression(StringRef &Text, unsigned Level) const;
   std::optional<uint64_t> numberOf(StringRef Word) const;
   std::optional<Source> registerOf(StringRef Word) const;
   bool readNumber(unsigned &Number, unsigned Limit);
@@ -256,6 +265,25 @@ private:
   const Binding &Bound;
   Operation &Into;
 };
+
+uint64_t applyOperator(char Sign, uint64_t Left, uint64_t Right) {
+  switch (Sign) {
+  case '+':
+    return Left + Right;
+  case '-':
+    return Left - Right;
+  case '|':
+    return Left | Right;
+  case '&':
+    return Left & Right;
+  case '^':
+    return Left ^ Right;
+  case '*':
+    return Left * Right;
+  default:
+    return Left << Right;
+  }
+}
 
 bool applyExtension(StringRef Name, Source &To) {
   To.Signed = Name.starts_with("s");
@@ -281,34 +309,58 @@ const BoundOperand *LineReader::operandNamed(StringRef Word,
              : &Bound.Operands[Number];
 }
 
-/// A literal or an operand, or one of them shifted left by another.
+/// Takes a literal, a constant operand or a term in brackets, with its signs.
+std::optional<uint64_t> LineReader::takeTerm(StringRef &Text) const {
+  Text = Text.ltrim();
+  if (bool Negates = Text.consume_front("-");
+      Negates || Text.consume_front("~")) {
+    std::optional<uint64_t> Rest = takeTerm(Text);
+    return Rest ? std::optional(~*Rest + Negates) : Rest;
+  }
+  if (Text.consume_front("(")) {
+    std::optional<uint64_t> Inner = takeExpression(Text, 0);
+    return Text.consume_front(")") ? Inner : std::nullopt;
+  }
+  StringRef Word = Text.take_while(
+      [](char C) { return isAlnum(C) || StringRef("${:}").contains(C); });
+  Text = Text.drop_front(Word.size());
+  StringRef Modifier;
+  const BoundOperand *Named = operandNamed(Word, Modifier);
+  if (uint64_t Number = 0; !Named)
+    return Word.getAsInteger(0, Number) ? std::nullopt : std::optional(Number);
+  if (Named->Where != BoundOperand::AsNumber ||
+      !is_contained({"", "w", "x", "c"}, Modifier))
+    return std::nullopt;
+  const auto *Known = cast<ConstantInt>(Named->Argument);
+  return Known->getBitWidth() == 1 ? Known->isOne() : Known->getSExtValue();
+}
+
+/// Takes terms and the operators from Level on. The assembler binds + and -
+/// least, then the bitwise operators, then * and <<.
+std::optional<uint64_t> LineReader::takeExpression(StringRef &Text,
+                                                   unsigned Level) const {
+  static constexpr std::array<StringLiteral, 3> Operators{"+-", "|&^", "*<"};
+  if (Level == Operators.size())
+    return takeTerm(Text);
+  std::optional<uint64_t> Left = takeExpression(Text, Level + 1);
+  for (Text = Text.ltrim();
+       Left && !Text.empty() && Operators[Level].contains(Text.front());
+       Text = Text.ltrim()) {
+    const char Sign = Text.front();
+    if (!Text.consume_front(Sign == '<' ? "<<" : Text.take_front()))
+      return std::nullopt;
+    std::optional<uint64_t> Right = takeExpression(Text, Level + 1);
+    if (!Right || (Sign == '<' && *Right >= 64))
+      return std::nullopt;
+    Left = applyOperator(Sign, *Left, *Right);
+  }
+  return Left;
+}
+
 std::optional<uint64_t> LineReader::numberOf(StringRef Word) const {
   Word.consume_front("#");
-  if (Word.consume_front("(") && !Word.consume_back(")"))
-    return std::nullopt;
-  auto Single = [&](StringRef Text) -> std::optional<uint64_t> {
-    Text = Text.trim();
-    bool Negated = Text.consume_front("-");
-    uint64_t Number = 0;
-    StringRef Modifier;
-    if (const BoundOperand *Named = operandNamed(Text, Modifier)) {
-      if (Named->Where != BoundOperand::AsNumber ||
-          !is_contained({"", "w", "x", "c"}, Modifier))
-        return std::nullopt;
-      const auto *Known = cast<ConstantInt>(Named->Argument);
-      Number =
-          Known->getBitWidth() == 1 ? Known->isOne() : Known->getSExtValue();
-    } else if (Text.getAsInteger(0, Number)) {
-      return std::nullopt;
-    }
-    return Negated ? -Number : Number;
-  };
-  auto [Left, Right] = Word.split("<<");
-  std::optional<uint64_t> Number = Single(Left);
-  std::optional<uint64_t> Amount = Word.contains("<<") ? Single(Right) : 0;
-  if (!Number || !Amount || *Amount >= 64)
-    return std::nullopt;
-  return *Number << *Amount;
+  std::optional<uint64_t> Number = takeExpression(Word, 0);
+  return Word.empty() ? Number : std::nullopt;
 }
 
 std::optional<Source> LineReader::registerOf(StringRef Word) const {
@@ -454,6 +506,8 @@ bool LineReader::readOperand(char Letter) {
            readNumber(Into.Bits, 8 * Into.Width - Into.Lowest) && Into.Bits > 0;
   case 'o':
     return readBarrier();
+  case 'h':
+    return isIdleHint(numberOf(take()).value_or(UINT64_MAX));
   case 'y':
     Into.Does = readingOf(take()).value_or(Op::Hint);
     return Into.Does != Op::Hint && Into.Width == 8;
@@ -515,36 +569,50 @@ std::optional<unsigned> resolveLabel(const LabelUse &Branch,
   return Found;
 }
 
+/// The target of a branch to ".", or to a distance from there such as ".+8".
+std::optional<unsigned> resolveDistance(const LabelUse &Branch,
+                                        ArrayRef<Operation> Code) {
+  std::string Packed = Branch.Name;
+  llvm::erase(Packed, ' ');
+  StringRef Text = Packed;
+  if (!Text.consume_front("."))
+    return std::nullopt;
+  bool Back = Text.consume_front("-");
+  unsigned Bytes = 0;
+  if (!Text.empty() && ((!Back && !Text.consume_front("+")) ||
+                        Text.getAsInteger(0, Bytes) || Bytes % 4))
+    return std::nullopt;
+  unsigned Count = Bytes / 4;
+  if (Count > (Back ? Branch.Index : Code.size() - Branch.Index))
+    return std::nullopt;
+  unsigned First = Back ? Branch.Index - Count : Branch.Index;
+  // A directive need not take four bytes.
+  if (any_of(Code.slice(First, Count), [](const Operation &Each) {
+        return Each.Mnemonic.front() == '.';
+      }))
+    return std::nullopt;
+  return Back ? First : First + Count;
+}
+
 /// Completes what the operands decide. False if they do not suit the mnemonic.
 bool settle(Operation &Read) {
   if (Read.accesses() && !Read.Size)
     Read.Size = Read.Width;
   if (Read.Does == Op::CompareAndSwap)
     return Read.Results.front() != ZeroSlot;
-  // The architecture leaves a load of a pair into one register unpredictable.
+  // The architecture leaves these uses of one register unpredictable.
   if (Read.Results.size() == 2)
     return Read.Results[0] != Read.Results[1];
+  if (Read.Does == Op::StoreExclusive)
+    return none_of(
+        concat<Source>(Read.Sources, Read.Address), [&](const Source &Each) {
+          return Each.Register != ZeroSlot && Each.Register == Read.Results[0];
+        });
   if (Read.Does != Op::BranchOnBit && Read.Does != Op::MoveKeeping)
     return true;
   const Source &Last = Read.Sources.back();
   return Last.Register == ZeroSlot &&
          Last.Number < (Read.branches() ? 8 * Read.Width : 0x10000);
-}
-
-/// Line with its operands as the source spells them.
-std::string asWritten(StringRef Line) {
-  std::string Text;
-  while (Line.contains('$')) {
-    auto [Before, Rest] = Line.split('$');
-    Text += Before.str() + "%";
-    Line = Rest;
-    if (Rest.consume_front("{")) {
-      auto [Number, Modifier] = Rest.split('}').first.split(':');
-      Text += (Modifier + Number).str();
-      Line = Rest.split('}').second;
-    }
-  }
-  return Text + Line.str();
 }
 
 } // namespace
@@ -564,6 +632,18 @@ std::optional<BarrierKind> barrierNumbered(uint64_t Option, bool Completes) {
   if ((Option & 3) == 2)
     return Completes ? BarrierKind::CompletedStores : BarrierKind::Stores;
   return (Option & 3) == 1 ? BarrierKind::Loads : BarrierKind::Full;
+}
+
+bool isIdleHint(uint64_t Number) {
+  // These are nop, yield, wfe, sev, sevl, csdb and the four forms of bti.
+  return is_contained({0U, 1U, 2U, 4U, 5U, 20U, 32U, 34U, 36U, 38U}, Number);
+}
+
+bool looksLikeAArch64(StringRef Line) {
+  auto Found = allForms().find(Line.take_while(isOfName).lower());
+  return Found != allForms().end() && Found->first() != "nop" &&
+         !Line.starts_with(".") &&
+         Found->second.Meaning.Does >= Op::ReadCounter;
 }
 
 std::optional<Op> readingOf(StringRef SystemRegister) {
@@ -607,6 +687,8 @@ Listing parseListing(StringRef Text, const Binding &Bound) {
   }
   for (const LabelUse &Branch : Branches) {
     std::optional<unsigned> Target = resolveLabel(Branch, Labels);
+    if (!Target)
+      Target = resolveDistance(Branch, Read.Code);
     if (!Target)
       return {.Unknown = asWritten(Spellings[Branch.Index])};
     Read.Code[Branch.Index].Target = *Target;

@@ -18,9 +18,11 @@ enum class Op : uint8_t {
   MultiplyAdd,
   MultiplySubtract,
 
+  AddWithCarry, ///< And sbc, which Inverts.
   Shift,
   ExtractField,
   InsertField,
+  ExtractIntoLow, ///< bfxil
   MoveKeeping,
   CountZeros,
   ReverseBits,
@@ -81,6 +83,9 @@ enum class BarrierKind : uint8_t {
 /// orders nothing among processors.
 std::optional<BarrierKind> barrierNumbered(uint64_t Option, bool Completes);
 
+/// Whether `hint #Number` is an instruction that does nothing here.
+bool isIdleHint(uint64_t Number);
+
 /// Op::ReadCounter or Op::ReadFrequency, for a system register that has one.
 std::optional<Op> readingOf(llvm::StringRef SystemRegister);
 
@@ -125,6 +130,9 @@ struct Operation {
   /// Of a branch: the index of an operation, or their count for the end.
   unsigned Target = 0;
 
+  bool readsFlags() const {
+    return When != Cond::Always || Does == Op::AddWithCarry;
+  }
   bool branches() const {
     return Does >= Op::Branch && Does <= Op::BranchOnBit;
   }
@@ -140,6 +148,10 @@ struct Listing {
   /// If not empty, the first line that is not understood.
   std::string Unknown;
 };
+
+/// Whether Line starts with the mnemonic of an access, a barrier or a hint that
+/// this reader knows. No instruction that x86-64 locks use has such a name.
+bool looksLikeAArch64(llvm::StringRef Line);
 
 /// Text is as LLVM's IR has it, with $0 or ${0:w} for an operand.
 Listing parseListing(llvm::StringRef Text, const Binding &Bound);

@@ -51,14 +51,15 @@ static void lowerOwnIntrinsic(IntrinsicInst &Call) {
     if (std::optional<BarrierKind> Kind =
             barrierNumbered(Option(), Which == Intrinsic::aarch64_dsb))
       return replaceByBarrier(Call, *Kind);
-    return refuseInstead(Call, "a barrier with the option " + Twine(Option()));
+    return refuseInstead(Call, "a barrier with the option " + Twine(Option()) +
+                                   (Option() >> 2 == 1 ? " (nsh)" : ""));
   case Intrinsic::aarch64_isb:
     return replaceByBarrier(Call, BarrierKind::Instructions);
   case Intrinsic::aarch64_hint:
-    // These are nop, yield, wfe, sev and sevl.
-    if (is_contained({0U, 1U, 2U, 4U, 5U}, Option()))
+    if (isIdleHint(Option()))
       return replaceAndErase(Call);
-    return refuseInstead(Call, "the hint " + Twine(Option()));
+    return refuseInstead(Call, "the hint " + Twine(Option()) +
+                                   (Option() == 3 ? " (wfi)" : ""));
   case Intrinsic::aarch64_ldxr:
   case Intrinsic::aarch64_ldaxr: {
     Value *Read = emitLoadExclusive(Call.getArgOperand(0),

@@ -64,6 +64,11 @@ def arithmetic(r, bits):
         yield f"{name} {d}, {a}, {b}"
     for name in "adds subs ands bics".split():
         yield f"{name} {d}, {a}, {b}; {flags}"
+    for name in "adc adcs sbc sbcs".split():
+        yield f"cmp {d}, {a}; {name} {d}, {a}, {b}; {flags}"
+    yield f"cmp {a}, {b}; ngcs {d}, {a}; {flags}"
+    yield f"cbz {a}, .+12; hint #1; mvn {d}, {d}; eor {r}4, {a}, {a}; cbnz {r}4, ."
+    yield f"and {r}4, {a}, #7; add {d}, {d}, {b}; subs {r}4, {r}4, #1; b.pl . - 8"
     for name in "cmp cmn tst".split():
         yield f"{name} {a}, {b}; {flags}"
         yield f"{name} {a}, #1; {flags}"
@@ -80,12 +85,13 @@ def arithmetic(r, bits):
             yield f"{name} {d}, %w1"
     for name in "madd msub".split():
         yield f"{name} {d}, {a}, {b}, {d}"
-    for name in "ubfx sbfx bfi ubfiz".split():
+    for name in "ubfx sbfx bfi bfxil ubfiz".split():
         lowest = amount()
         yield f"{name} {d}, {a}, #{lowest}, #{random.randint(1, bits - lowest)}"
     for name in "movz movn movk".split():
         yield f"{name} {d}, #0xbeef, lsl #{bits - 16}"
     yield f"add {d}, {a}, #5, lsl 12; and {d}, {d}, #0xffff0"
+    yield f"and {d}, {a}, #~0xff; add {d}, {d}, #1 + 6 | 3 * 2 << 1 ^ 9 - -(7 & 5 - 1)"
     yield f"mov {d}, #(1 << 16); sub {d}, {d}, {a}; orr {d}, {d}, {r}zr"
     for condition in CONDITIONS:
         select = random.choice("csel csinc csinv csneg".split())

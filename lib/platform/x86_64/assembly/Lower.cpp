@@ -4,6 +4,7 @@
 #include "platform/x86_64/assembly/Lower.h"
 
 #include "Marks.h"
+#include "platform/aarch64/Parser.h"
 #include "platform/x86_64/assembly/Forms.h"
 #include "platform/x86_64/assembly/Instructions.h"
 
@@ -76,8 +77,14 @@ void lower(CallBase &Call) {
   if (!Plain)
     return refuseInstead(Call, "inline assembly that jumps out (asm goto)");
   Parsed Code = parse(StringRef(Text->getAsmString()));
+  if (aarch64::looksLikeAArch64(Code.Unknown))
+    return refuseInstead(Call, "the AArch64 assembly '" +
+                                   asWritten(Code.Unknown) +
+                                   "' in a program for x86-64 (add -- "
+                                   "--target=aarch64-linux-gnu)");
   if (!Code.Unknown.empty())
-    return refuseInstead(Call, "the inline assembly '" + Code.Unknown + "'");
+    return refuseInstead(Call, "the inline assembly '" +
+                                   asWritten(Code.Unknown) + "'");
   if (Text->getDialect() == InlineAsm::AD_Intel &&
       any_of(Code.Statements,
              [](const Statement &S) { return !S.Operands.empty(); }))
