@@ -4,6 +4,7 @@ Run a part of it as `build/lit -sv build/test/tools`. RUN lines go to bash.
 With `--param aarch64`, the tests build their programs for AArch64.
 """
 import os
+import platform
 import shlex
 import shutil
 import sys
@@ -71,6 +72,8 @@ for name, path in [
 
 features = config.available_features
 features.add("llvm-" + config.llvm_major)
+if platform.machine() == "x86_64" and not emulates:
+    features.add("x86-64")
 if config.has_mpi and shutil.which("mpirun"):
     features.add("mpi")
 if config.has_aarch64 and shutil.which("qemu-aarch64"):

@@ -66,6 +66,21 @@ void diagnose(Workbench &Bench, const Options &Opts,
   }
 }
 
+/// Says which result counts, where C's model objects to a program with AArch64
+/// assembly.
+void noteAssembly(std::vector<Result> &Results) {
+  bool HasAssembly = false;
+  for (size_t I = 0; I < siteCount(); ++I)
+    HasAssembly |= siteAt(I).Exactly != Form::None;
+  for (Result &R : Results)
+    if (HasAssembly && racesAreErrors(R.MemoryModel) && !R.ImpliedBy &&
+        (R.Answer == Verdict::Violation || R.Answer == Verdict::Refused))
+      R.Notes.push_back(
+          std::string("C gives assembly no meaning; what the processor does "
+                      "with this program is the result under ") +
+          nameOf(ownMachine()));
+}
+
 int explore(Workbench &Bench, const Options &Opts) {
   std::span<const bool> Reached;
   if (!Opts.ReachedFile.empty())
@@ -82,6 +97,7 @@ int explore(Workbench &Bench, const Options &Opts) {
   hintAtLoadBuffering(Bench, Opts, Results);
   addDiagram(Bench, Opts, Results);
   noteOtherBranch(Results);
+  noteAssembly(Results);
   int Status = Reports.publish(Results);
   if (!Opts.ReachedFile.empty())
     if (auto Error =

@@ -1,4 +1,4 @@
-// Looks through the program's own files for a test of __aarch64__.
+// Looks through the program's own files for a test of AArch64's macros.
 //
 // A command that has compiled the program lists those files. Of any other
 // binary only the files with a site are known, and those that they include from
@@ -39,13 +39,43 @@ void addFilesOfSites(std::vector<std::string> &Files) {
                             : std::string(At->Directory) + "/" + At->File);
 }
 
-/// The line of the first #if or #elif that names the macro, or else zero. Adds
-/// the files that File includes in quotes to Files.
+/// Blanks out the comments of a source, and keeps its lines.
+void eraseComments(std::string &Text) {
+  for (size_t At = 0; (At = Text.find_first_of("\"'/", At)) < Text.size();) {
+    if (Text[At] != '/') {
+      const std::array<char, 4> Stops{Text[At], '\n', '\\', 0};
+      At = Text.find_first_of(Stops.data(), At + 1);
+      while (At < Text.size() && Text[At] == '\\')
+        At = Text.find_first_of(Stops.data(), At + 2);
+      At += At < Text.size();
+      continue;
+    }
+    size_t End = At;
+    if (Text.compare(At, 2, "//") == 0)
+      End = std::min(Text.find('\n', At), Text.size());
+    else if (Text.compare(At, 2, "/*") == 0)
+      End = std::min(Text.find("*/", At + 2), Text.size() - 2) + 2;
+    else
+      ++At;
+    for (; At < End; ++At)
+      Text[At] = Text[At] == '\n' ? '\n' : ' ';
+  }
+}
+
+bool namesMacro(std::string_view Line) {
+  return std::ranges::any_of(
+      std::array{"__aarch64__", "__ARM_ARCH", "__ARM_FEATURE_"},
+      [Line](const char *Start) { return Line.find(Start) < Line.size(); });
+}
+
+/// The line of the first #if or #elif that names such a macro, or else zero.
+/// Adds the files that File includes in quotes to Files.
 unsigned lineOfBranch(const std::string &File,
                       std::vector<std::string> &Files) {
   std::string Text;
   if (readFile(File, Text))
     return 0;
+  eraseComments(Text);
   bool InTest = false;
   unsigned Number = 0;
   for (auto Whole : std::views::split(Text, '\n')) {
@@ -60,7 +90,7 @@ unsigned lineOfBranch(const std::string &File,
                           .append(Name.substr(0, Name.find('"'))));
     }
     InTest |= Line.starts_with("#if") || Line.starts_with("#elif");
-    if (InTest && Line.find("__aarch64__") < Line.find("//"))
+    if (InTest && namesMacro(Line))
       return Number;
     InTest &= Line.ends_with('\\');
   }

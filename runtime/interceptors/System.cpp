@@ -172,6 +172,8 @@ FENCEPOST_INTERPOSE(int, __register_atfork,
 
 // The other entries are addresses, or differ from one machine to the next.
 FENCEPOST_INTERPOSE(unsigned long, getauxval, (unsigned long Entry), (Entry)) {
+  if (Entry == AT_HWCAP || Entry == AT_HWCAP2)
+    refuse("getauxval(AT_HWCAP%s)", Entry == AT_HWCAP ? "" : "2");
   if (Entry != AT_PAGESZ && Entry != AT_CLKTCK && Entry != AT_SECURE &&
       Entry != AT_MINSIGSTKSZ)
     refuse("getauxval(%lu)", Entry);

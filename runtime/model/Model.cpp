@@ -36,15 +36,21 @@ std::vector<Model> allModels() {
   return All;
 }
 
+Model ownMachine() {
+#ifdef __aarch64__
+  return Model::Arm;
+#else
+  return Model::TSO;
+#endif
+}
+
 std::vector<Model> defaultModels() {
   std::vector<Model> Models = allModels();
-#ifdef __aarch64__
   std::erase_if(Models, [](Model M) {
-    return reorders(M) && M != Model::Arm && M != languageModel();
+    return runsOutOfOrder(ownMachine())
+               ? reorders(M) && M != ownMachine() && M != languageModel()
+               : runsOutOfOrder(M);
   });
-#else
-  std::erase_if(Models, runsOutOfOrder);
-#endif
   return Models;
 }
 

@@ -89,6 +89,8 @@ const ModelDefinition &definitionOf(Model);
 std::vector<Model> allModels();
 /// Those that are checked if none is asked for, in the same order.
 std::vector<Model> defaultModels();
+/// The model of the processor that programs are compiled for.
+Model ownMachine();
 std::optional<Model> modelNamed(std::string_view);
 inline const char *nameOf(Model M) { return definitionOf(M).Name; }
 /// As --model takes them: "sc,tso".

@@ -114,7 +114,8 @@ void prepareRefusal(const LibraryCall &Call, const std::string &Deed) {
   prepareHalt({Halt::Refusal,
                {},
                describe(Call) + " " + Deed + "; build that library's sources " +
-                   "with fencepost-cc, and link them in statically",
+                   "with fencepost-cc, and link them in statically; assembly "
+                   "is read only where it is inline in a function",
                Call.Where});
 }
 

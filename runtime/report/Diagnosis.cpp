@@ -247,7 +247,8 @@ private:
         Volatile
             ? "Make " + Name +
                   " atomic. To see what the hardware does with it as it "
-                  "is, use --model=tso or --volatile=relaxed."
+                  "is, use --model=" +
+                  nameOf(ownMachine()) + " or --volatile=relaxed."
             : "If threads signal through " + Name +
                   ", make it atomic; otherwise hold one lock around both.");
   }

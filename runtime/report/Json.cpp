@@ -1,5 +1,6 @@
 // Renders the JSON report, which docs/reports.md defines.
 
+#include "platform/Platform.h"
 #include "report/Escape.h"
 #include "report/Report.h"
 #include "report/Wording.h"
@@ -256,6 +257,8 @@ std::string renderJson(const Report &Run) {
   Json Document{{"schema", Schema},
                 {"results", std::move(Results)},
                 {"refused", std::move(Refused)}};
+  if (platform::IsAArch64)
+    Document["target"] = "aarch64-linux-gnu";
   setText(Document, "arguments", Run.ProgramArguments);
   // ASCII alone, so that no reader needs to know the encoding and no character
   // can act on a terminal.

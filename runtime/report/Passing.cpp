@@ -50,10 +50,9 @@ public:
     if (const int I =
             findInside([](const Step &S) { return S.Kind == StepKind::Fence; });
         I != Step::None)
-      return (Graph[I].Call.empty()
-                  ? std::string("the ") + spellingOf(Graph[I].Ordering) +
-                        " fence"
-                  : "the " + nounOf(Graph[I])) +
+      return "the " +
+             (Graph[I].Call.empty() ? nameOfFence(Graph[I])
+                                    : nounOf(Graph[I])) +
              " at " + Place(I) + " does not order " +
              (Pair.FirstWrites ? "a store" : "a load") + " before " +
              (Pair.LastWrites ? "a store" : "a load");

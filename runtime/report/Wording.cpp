@@ -47,6 +47,19 @@ std::string threadTitle(const Trace &T, unsigned Thread) {
   return threadName(Thread) + " (" + T.ThreadFunctions[Thread] + ")";
 }
 
+std::string nameOfFence(const Step &S) {
+  switch (S.Computes) {
+  case Variety::StoreBarrier:
+    return "dmb st";
+  case Variety::CompletedStores:
+    return "dsb st";
+  case Variety::InstructionBarrier:
+    return "isb";
+  default:
+    return spellingOf(S.Ordering) + std::string(" fence");
+  }
+}
+
 std::string phraseOf(const Step &S, FailureKind Kind) {
   const auto Access = [&](const char *Verb, const char *Sign,
                           const std::string &Content) {
@@ -64,8 +77,7 @@ std::string phraseOf(const Step &S, FailureKind Kind) {
   case StepKind::Flush:
     return "flush " + Access("", " = ", S.Written);
   case StepKind::Fence:
-    return S.Call.empty() ? spellingOf(S.Ordering) + std::string(" fence")
-                          : callOf(S);
+    return S.Call.empty() ? nameOfFence(S) : callOf(S);
   case StepKind::Create:
     return "create " + threadName(S.OtherThread);
   case StepKind::Join:
@@ -73,6 +85,8 @@ std::string phraseOf(const Step &S, FailureKind Kind) {
   case StepKind::Finish:
     return "finish";
   case StepKind::Choose:
+    if (S.Call == "ldxp")
+      return S.Spurious ? "ldxp is torn" : "ldxp is whole";
     return S.Call.empty() || S.Call == "fencepost_choose" ? "choose " + S.Read
                                                           : callOf(S);
   case StepKind::Enter:

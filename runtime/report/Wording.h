@@ -28,6 +28,9 @@ std::string capitalised(std::string Text);
 void extend(std::string &List, std::string_view Separator,
             std::string_view Item);
 
+/// "release fence", or the instruction if C has no fence for it.
+std::string nameOfFence(const Step &);
+
 } // namespace fencepost::report
 
 #endif

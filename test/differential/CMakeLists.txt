@@ -5,6 +5,11 @@ fencepost_configure_target(fencepost-oracle)
 set_target_properties(fencepost-oracle PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test)
 
+# The harness of real runs judges tso, and so needs a processor that has it.
+if(NOT FENCEPOST_PROCESSOR STREQUAL X86_64)
+  return()
+endif()
+
 # Linked into programs that plain Clang builds, so it has no sanitizer, and is
 # optimised in every build because its delays must be short.
 add_library(fencepost-native STATIC

@@ -1,4 +1,5 @@
 // The instructions that read the time-stamp counter and describe the processor.
+// REQUIRES: x86-64
 // RUN: %fencepost-cc -O2 -D_GNU_SOURCE %s -o %t && %cases %t
 
 #include "Inputs/Cases.h"

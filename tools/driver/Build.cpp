@@ -116,6 +116,10 @@ public:
     for (const std::string &File : inputsOf(Request)) {
       Inputs.push_back(classify(File, Line));
       checkInput(Inputs.back());
+      if (const Platform &Its = targetOfProgram(File);
+          !Its.isNative() && &Its != &targetOf(Line))
+        throw Error("'" + File + "' is for " + Its.Name +
+                    "; add -- --target=" + Its.Triple);
     }
     compile();
     if (!linkDirectly())

@@ -63,6 +63,7 @@ std::vector<Access> findAccesses(const std::vector<LocatedSite> &Sites,
                        S.Orders.Ordering, S.Orders.Failure, S.Assembly}];
     A.Kind = S.Kind;
     A.Orders = S.Orders;
+    A.IsAssembly = S.Assembly;
     A.SitesAt[S.Point].push_back(S.Index);
   }
 
@@ -70,7 +71,7 @@ std::vector<Access> findAccesses(const std::vector<LocatedSite> &Sites,
   // computes an order and cannot be replaced by one.
   std::vector<Access> All;
   for (auto &[Key, A] : Alike) {
-    if (!std::get<bool>(Key))
+    if (!A.IsAssembly)
       A.Spellings = spellingsOf(A, Parsed);
     Access &Next = A;
     std::erase_if(Next.Spellings, [&](const Spelling &S) {

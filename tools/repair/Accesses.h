@@ -15,6 +15,7 @@ namespace fencepost::repair {
 struct Access {
   SiteKind Kind = SiteKind::Load;
   Strength Orders;
+  bool IsAssembly = false;
   std::map<SourcePoint, std::vector<unsigned>> SitesAt;
   std::vector<Spelling> Spellings; ///< Empty if the orders cannot be changed.
 

@@ -27,6 +27,8 @@ std::string reasonToKeep(const Access &A, const std::set<unsigned> &Reached,
       return A.SitesAt.size() == 1 && A.Spellings.size() <= 1
                  ? "no execution reaches it"
                  : "its macro also makes accesses that no execution reaches";
+  if (A.IsAssembly)
+    return "it is inline assembly";
   if (A.Spellings.empty())
     return "it is in a library, or written in a way that cannot be changed";
   for (const Spelling &S : A.Spellings)
