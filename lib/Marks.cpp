@@ -20,12 +20,12 @@ namespace fencepost {
 static constexpr StringLiteral InstrumentedAttribute = "fencepost-instrumented";
 
 static StringRef metadataName(Mark Which) {
-  static constexpr std::array<StringLiteral, 13> Names = {
+  static constexpr std::array<StringLiteral, 14> Names = {
       "fencepost.volatile",    "fencepost.assembly", "fencepost.member",
       "fencepost.refusal",     "fencepost.signed",   "fencepost.guard",
       "fencepost.declaration", "fencepost.decides",  "fencepost.passes",
       "fencepost.idle",        "fencepost.printed",  "fencepost.counts",
-      "fencepost.controls"};
+      "fencepost.controls", "fencepost.depends"};
   return Names[static_cast<size_t>(Which)];
 }
 

@@ -41,7 +41,8 @@ enum class Mark : uint8_t {
   Printed,
   Counts,
   /// An empty assembly statement, whose operand gives a control dependency.
-  Controls
+  Controls,
+  Depends ///< One whose result depends on all its operands.
 };
 
 /// False if the environment says FENCEPOST_SHORTCUTS=off.

@@ -80,6 +80,11 @@ bool Branches::mayPublish(const Instruction &I) const {
       Info->Kind);
 }
 
+/// Whether I's result depends on all its operands.
+static bool passesOperandsOn(const Instruction &I) {
+  return !isa<CallBase>(I) || hasMark(I, Mark::Depends);
+}
+
 bool Branches::reachesControl(const Instruction &Read, const Instruction *From,
                               Values Dependent, unsigned &Budget) const {
   auto IsDependent = [&](const Value *V) { return Dependent.contains(V); };
@@ -87,10 +92,12 @@ bool Branches::reachesControl(const Instruction &Read, const Instruction *From,
   for (const Instruction *I = From; I; I = I->getNextNode()) {
     if (I == &Read || mayPublish(*I))
       return false;
+    if (hasMark(*I, Mark::Controls) && IsDependent(I->getOperand(0)))
+      return true;
     // A select need not take the value of the operand that is dependent.
     if (isa<SelectInst>(I)
             ? IsDependent(I->getOperand(0))
-            : !isa<CallBase>(I) && any_of(I->operand_values(), IsDependent))
+            : passesOperandsOn(*I) && any_of(I->operand_values(), IsDependent))
       Dependent.insert(I);
     else
       Dependent.erase(I);

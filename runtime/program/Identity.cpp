@@ -59,6 +59,8 @@ static void describe(const Thread &T, bool Named,
        std::min<uint64_t>(T.Waits.Locks.Held, MostLocksCounted) << 8 |
            T.Sections});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
+  if (platform::IsAArch64)
+    Words.push_back(T.ExclusiveCell);
   if (Running.Mode.StandsFor)
     Words.push_back(T.LooseRead ? raw(T.LooseCell) + 1 : 0);
   std::span<const char> Whole = snapshotOf(T);

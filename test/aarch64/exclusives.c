@@ -17,6 +17,7 @@
 // RUN: %exits 1 %{run} --model=arm --engine=states -- read
 
 // RUN: %exits 2 %{run} --model=arm -- ownStore 2>&1 | FileCheck %s --check-prefix=OWN
+// RUN: %exits 2 %{run} --model=sc --engine=states -- moved 2>&1 | grep 'to other bytes'
 // RUN: %exits 2 %{run} --model=sc -- tagged 2>&1 | FileCheck %s --check-prefix=TAGGED
 // RUN: %exits 2 %{run} --model=sc -- misaligned 2>&1 | FileCheck %s --check-prefix=ALIGN
 
@@ -37,12 +38,12 @@ static int Guarded;
     long Low, High;                                                            \
     int Failed;                                                                \
     ASM("1: " LOAD " %0, %1, %3; cbnz %0, 1b; add %1, %1, #1;"                 \
-        "stxp %w2, %4, %1, %3; cbnz %w2, 1b"                                   \
-        : "=&r"(Low), "=&r"(High), "=&r"(Failed), "+Q"(Pair)                   \
-        : "r"(1L));                                                            \
+        "stxp %w2, %4, %1, %3; cbnz %w2, 1b" : "=&r"(Low),                     \
+        "=&r"(High), "=&r"(Failed), "+Q"(Pair) : "r"(1L));                     \
     assert(Guarded++ == High - 1);                                             \
-    ASM("1: ldxp %0, %1, %3;" STORE " %w2, xzr, %1, %3; cbnz %w2, 1b"          \
-        : "=&r"(Low), "=&r"(High), "=&r"(Failed), "+Q"(Pair));                 \
+    ASM("1: ldxp %0, %1, %3;" STORE                                            \
+        " %w2, xzr, %1, %3; cbnz %w2, 1b" : "=&r"(Low),                        \
+        "=&r"(High), "=&r"(Failed), "+Q"(Pair));                               \
   }
 COUNT(count, "ldaxp", "stlxp")
 COUNT(countRelaxed, "ldxp", "stlxp")
@@ -82,6 +83,16 @@ static void ownStore(int Me) {
   assert(__builtin_arm_strex(Old, Cell));
 }
 
+// The thread's state is the same after a round, but for its link.
+static void moved(int Me) {
+  if (Me)
+    return __atomic_store_n(&Guarded, 1, __ATOMIC_RELAXED);
+  __builtin_arm_ldrex((int *)&Pair);
+  while (!__atomic_load_n(&Guarded, __ATOMIC_RELAXED))
+    __builtin_arm_ldrex(&Guarded);
+  __builtin_arm_strex(1, (int *)&Pair);
+}
+
 static void tagged(int Me) {
   // TAGGED: exclusives.c:[[@LINE+1]]: a read through a pointer with a tag
   assert(!*(int *)((long)&Guarded | 5L << 56));
@@ -98,7 +109,8 @@ static const struct {
   void (*Side)(int);
 } Cases[] = {NAMED(count),    NAMED(countRelaxed), NAMED(countByIntrinsics),
              NAMED(read),     NAMED(readAndStore), NAMED(print),
-             NAMED(ownStore), NAMED(tagged),       NAMED(misaligned)},
+             NAMED(ownStore), NAMED(tagged),       NAMED(misaligned),
+             NAMED(moved)},
   *Case = Cases;
 
 static void *second(void *Unused) {

@@ -14,6 +14,8 @@
 // RUN: %exits 1 %fencepost run --model=arm --engine=states %t -- loadThenStoreBarrier
 // A proof that leaves out an isb does carry over.
 // RUN: %fencepost run --model=arm --engine=states %t -- isbAsPause
+// So does one with a branch to the next line, on flags.
+// RUN: %fencepost run --model=arm --engine=states %t -- loadThenCarry | grep "implied by rc11\|states"
 // RUN: %fencepost run --model=sc,rc11 %t -- barriers
 // RUN: %exits 1 %fencepost run --model=rc11 %t -- controlAndIsb
 // RUN: %fencepost run --model=sc,rc11 --engine=states %t -- sameValueAgain

@@ -225,6 +225,7 @@ static Value *emitOpaqueCopy(ArrayRef<Value *> Inputs, IRBuilder<> &B) {
       InlineAsm::get(FunctionType::get(Shapes.front(), Shapes, false), "",
                      Constraints, /*hasSideEffects=*/false),
       Inputs);
+  setMark(*Copy, Mark::Depends);
   Copy->setDoesNotAccessMemory();
   Copy->setDoesNotThrow();
   Copy->addFnAttr(Attribute::WillReturn);
