@@ -25,7 +25,7 @@ static StringRef metadataName(Mark Which) {
       "fencepost.refusal",     "fencepost.signed",   "fencepost.guard",
       "fencepost.declaration", "fencepost.decides",  "fencepost.passes",
       "fencepost.idle",        "fencepost.printed",  "fencepost.counts",
-      "fencepost.controls", "fencepost.depends"};
+      "fencepost.controls",    "fencepost.depends"};
   return Names[static_cast<size_t>(Which)];
 }
 

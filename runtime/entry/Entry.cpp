@@ -69,6 +69,10 @@ void diagnose(Workbench &Bench, const Options &Opts,
 /// Says which result counts, where C's model objects to a program with AArch64
 /// assembly.
 void noteAssembly(std::vector<Result> &Results) {
+  if (std::ranges::any_of(Results, [](const Result &R) {
+        return R.MemoryModel == ownMachine() && R.Answer == Verdict::Refused;
+      }))
+    return;
   bool HasAssembly = false;
   for (size_t I = 0; I < siteCount(); ++I)
     HasAssembly |= siteAt(I).Exactly != Form::None;

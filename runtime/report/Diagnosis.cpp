@@ -448,12 +448,16 @@ private:
   }
 
   std::string spuriousEvent() const {
-    for (const int I : Graph.steps())
-      if (Graph[I].Spurious)
-        return (Graph[I].Call.empty()
-                    ? " The exchange at " + place(I) + " fails"
-                    : " The " + noun(I) + " returns") +
-               " spuriously, as it may.";
+    for (const int I : Graph.steps()) {
+      if (!Graph[I].Spurious)
+        continue;
+      if (Graph[I].Call == "ldxp")
+        return " The ldxp at " + place(I) +
+               " reads its halves apart, as it may unless its store succeeds.";
+      return (Graph[I].Call.empty() ? " The exchange at " + place(I) + " fails"
+                                    : " The " + noun(I) + " returns") +
+             " spuriously, as it may.";
+    }
     return {};
   }
 

@@ -11,6 +11,8 @@
 // RUN: %exits 1 %{run} --model=sc,arm -- read | FileCheck %s --check-prefix=TORN
 // TORN: sc verified
 // TORN: arm violation assertion
+// TORN: ldxp is torn
+// TORN: The ldxp at line
 // RUN: %{run} --model=arm --outcomes -- print | FileCheck %s --check-prefix=HALVES
 // HALVES-DAG: low 0, high 1
 // HALVES-DAG: low 1, high 0
