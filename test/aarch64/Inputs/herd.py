@@ -81,8 +81,10 @@ def by_herd(herd, library, threads, folder):
         "AArch64 test\n{ 0:X0=x; 0:X1=y; 0:X2=z; 0:X3=1; 1:X0=x; 1:X1=y; 1:X3=2; }\n"
         "P0 | P1 ;\n" + "".join(row + " ;\n" for row in rows) +
         "locations [0:X4; 0:X5; 1:X4; 1:X5; x; y;]\nexists (x=9)\n")
-    run = subprocess.run([herd, "-set-libdir", library, folder / "test.litmus"],
-                         capture_output=True, text=True, check=False)
+    # A few tests would take herd7 many minutes.
+    run = subprocess.run(
+        ["timeout", "10", herd, "-set-libdir", library, folder / "test.litmus"],
+        capture_output=True, text=True, check=False)
     return {" ".join(re.findall(r"=(\d+);", line))
             for line in run.stdout.splitlines() if line.startswith("0:X4")}
 
