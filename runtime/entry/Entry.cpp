@@ -3,6 +3,7 @@
 
 #include "entry/BufferingHint.h"
 #include "entry/Diagram.h"
+#include "entry/OtherBranch.h"
 #include "entry/Replay.h"
 #include "entry/Sites.h"
 #include "entry/Tournament.h"
@@ -11,7 +12,6 @@
 #include "program/Calls.h"
 #include "program/Native.h"
 #include "program/Tables.h"
-#include "report/Arguments.h"
 #include "report/Publish.h"
 #include "workers/Run.h"
 #include "workers/Signals.h"
@@ -66,12 +66,23 @@ void diagnose(Workbench &Bench, const Options &Opts,
   }
 }
 
-void addDriversNote(std::vector<Result> &Results) {
-  const char *Given = std::getenv(NoteVariable);
+/// Says which result counts, where C's model objects to a program with AArch64
+/// assembly.
+void noteAssembly(std::vector<Result> &Results) {
+  if (std::ranges::any_of(Results, [](const Result &R) {
+        return R.MemoryModel == ownMachine() && R.Answer == Verdict::Refused;
+      }))
+    return;
+  bool HasAssembly = false;
+  for (size_t I = 0; I < siteCount(); ++I)
+    HasAssembly |= siteAt(I).Exactly != Form::None;
   for (Result &R : Results)
-    if (std::string Start = nameOf(R.MemoryModel) + std::string(" ");
-        Given && std::string_view(Given).starts_with(Start))
-      R.Notes.emplace_back(Given + Start.size());
+    if (HasAssembly && racesAreErrors(R.MemoryModel) && !R.ImpliedBy &&
+        (R.Answer == Verdict::Violation || R.Answer == Verdict::Refused))
+      R.Notes.push_back(
+          std::string("C gives assembly no meaning; what the processor does "
+                      "with this program is the result under ") +
+          nameOf(ownMachine()));
 }
 
 int explore(Workbench &Bench, const Options &Opts) {
@@ -89,7 +100,8 @@ int explore(Workbench &Bench, const Options &Opts) {
   diagnose(Bench, Opts, Results);
   hintAtLoadBuffering(Bench, Opts, Results);
   addDiagram(Bench, Opts, Results);
-  addDriversNote(Results);
+  noteOtherBranch(Results);
+  noteAssembly(Results);
   int Status = Reports.publish(Results);
   if (!Opts.ReachedFile.empty())
     if (auto Error =

@@ -57,6 +57,7 @@ struct Fact {
     /// see graph/EarlyWrites.cpp.
     EarlyWrite,
     EarlyValue,
+    KeepsLink, ///< A link is used after a loop has begun a round.
     /// The load at site Subject % 2^32 has a partner of Subject / 2^32 bytes,
     /// at Detail; see graph/Pairs.h.
     Paired,

@@ -40,8 +40,7 @@ static void describe(const Thread &T, bool Named,
   Words.push_back((Named ? raw(T.Id) : 0) | raw(Op.Kind) << 8 |
                   raw(Op.Ordering) << 16 | uint64_t{Op.Size} << 24 |
                   uint64_t{Op.Flags} << 32 | uint64_t{raw(T.Stage)} << 40 |
-                  uint64_t{T.LinkIsCleared} << 41 |
-                  uint64_t{T.AtomicDepth} << 48 |
+                  uint64_t{T.SinceLink} << 44 | uint64_t{T.AtomicDepth} << 48 |
                   uint64_t{Op.Kind == OpKind::Pause ? T.Pauses : 0U} << 56);
   if (Op.Kind == OpKind::Finish || Op.Kind == OpKind::Exit)
     return;
@@ -60,6 +59,8 @@ static void describe(const Thread &T, bool Named,
        std::min<uint64_t>(T.Waits.Locks.Held, MostLocksCounted) << 8 |
            T.Sections});
   Words.push_back(reinterpret_cast<uintptr_t>(T.Entry));
+  if (platform::IsAArch64)
+    Words.push_back(T.ExclusiveCell);
   if (Running.Mode.StandsFor)
     Words.push_back(T.LooseRead ? raw(T.LooseCell) + 1 : 0);
   std::span<const char> Whole = snapshotOf(T);

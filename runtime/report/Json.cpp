@@ -1,5 +1,6 @@
 // Renders the JSON report, which docs/reports.md defines.
 
+#include "platform/Platform.h"
 #include "report/Escape.h"
 #include "report/Report.h"
 #include "report/Wording.h"
@@ -64,17 +65,13 @@ Json stepJson(const Step &S, StepKind Kind) {
 
 /// What decides how a machine that runs steps out of order may move S.
 void setInstruction(Json &Object, const Step &S) {
-  constexpr std::array Varieties{"simple",           "exchange",   "arithmetic",
-                                 "compare-exchange", "no-result",  "dmb-st",
-                                 "dsb-st",           "isb",        "exclusive",
-                                 "library",          "bookkeeping"};
-  constexpr std::array Uses{"address", "data", "control", "forwarded"};
   if (S.Computes != Variety::Simple)
-    Object["computes"] = Varieties.at(raw(S.Computes));
+    Object["computes"] = VarietyNames.at(raw(S.Computes));
   if (S.OtherOrdering != Order::Plain)
     Object["other_order"] = spellingOf(S.OtherOrdering);
   for (const Dependency &Each : S.Needs) {
-    Object["needs"].push_back({{"on", Each.On}, {"for", Uses.at(Each.For)}});
+    Object["needs"].push_back(
+        {{"on", Each.On}, {"for", UseNames.at(Each.For)}});
     setFlag(Object["needs"].back(), "picks", Each.Picks);
   }
 }
@@ -260,6 +257,8 @@ std::string renderJson(const Report &Run) {
   Json Document{{"schema", Schema},
                 {"results", std::move(Results)},
                 {"refused", std::move(Refused)}};
+  if (platform::IsAArch64)
+    Document["target"] = "aarch64-linux-gnu";
   setText(Document, "arguments", Run.ProgramArguments);
   // ASCII alone, so that no reader needs to know the encoding and no character
   // can act on a terminal.

@@ -51,14 +51,15 @@ static void lowerOwnIntrinsic(IntrinsicInst &Call) {
     if (std::optional<BarrierKind> Kind =
             barrierNumbered(Option(), Which == Intrinsic::aarch64_dsb))
       return replaceByBarrier(Call, *Kind);
-    return refuseInstead(Call, "a barrier with the option " + Twine(Option()));
+    return refuseInstead(Call, "a barrier with the option " + Twine(Option()) +
+                                   (Option() >> 2 == 1 ? " (nsh)" : ""));
   case Intrinsic::aarch64_isb:
     return replaceByBarrier(Call, BarrierKind::Instructions);
   case Intrinsic::aarch64_hint:
-    // These are nop, yield, wfe, sev and sevl.
-    if (is_contained({0U, 1U, 2U, 4U, 5U}, Option()))
+    if (isIdleHint(Option()))
       return replaceAndErase(Call);
-    return refuseInstead(Call, "the hint " + Twine(Option()));
+    return refuseInstead(Call, "the hint " + Twine(Option()) +
+                                   (Option() == 3 ? " (wfi)" : ""));
   case Intrinsic::aarch64_ldxr:
   case Intrinsic::aarch64_ldaxr: {
     Value *Read = emitLoadExclusive(Call.getArgOperand(0),
@@ -72,6 +73,23 @@ static void lowerOwnIntrinsic(IntrinsicInst &Call) {
         Call.getArgOperand(1),
         B.CreateTrunc(Call.getArgOperand(0), Call.getParamElementType(1)),
         Which == Intrinsic::aarch64_stlxr, B);
+    return replaceAndErase(Call, B.CreateZExt(Failed, Call.getType()));
+  }
+  case Intrinsic::aarch64_ldxp:
+  case Intrinsic::aarch64_ldaxp: {
+    Value *Read = emitLoadExclusive(Call.getArgOperand(0), 16,
+                                    Which == Intrinsic::aarch64_ldaxp, B);
+    Value *Both = Constant::getNullValue(Call.getType());
+    for (unsigned K = 0; K < 2; ++K)
+      Both = B.CreateInsertValue(Both, partOfPair(Read, K, 8, B), K);
+    return replaceAndErase(Call, Both);
+  }
+  case Intrinsic::aarch64_stxp:
+  case Intrinsic::aarch64_stlxp: {
+    Value *Failed = emitStoreExclusive(
+        Call.getArgOperand(2),
+        joinPair(Call.getArgOperand(0), Call.getArgOperand(1), B),
+        Which == Intrinsic::aarch64_stlxp, B);
     return replaceAndErase(Call, B.CreateZExt(Failed, Call.getType()));
   }
   case Intrinsic::aarch64_clrex:
