@@ -60,7 +60,7 @@ bool MixedSizes::followsOtherSizes(ThreadIndex T, const Cells::Entry &C) {
              "atomic accesses of different sizes to " +
                  X.Subject.nameOf(std::min(C.At, Other->At), 0) +
                  " have no meaning in C and are not modelled under " +
-                 nameOf(Rules) + "; use --model=tso",
+                 nameOf(Rules) + "; use --model=" + nameOf(ownMachine()),
              T);
     } else {
       learnBoundaries(C, *Other);

@@ -41,7 +41,7 @@ constexpr uint64_t AloneFactor = 10;
 [[gnu::always_inline]] inline void beginRound(LoopState &Loop, Thread &Self) {
   WaitDetector &Waits = Self.Waits;
   Waits.Locks.IsKept |= Waits.Locks.Held && stopsAtWaits();
-  Waits.ErrnoIsNew = false;
+  Waits.ErrnoIsNew = Waits.LinkIsNew = false;
   Loop.LockSteps = Waits.Locks.Length;
   Loop.Effects = effectsOf(Self);
   Loop.Counted = Waits.Counted;

@@ -4,9 +4,6 @@
 
 namespace fencepost::states {
 
-/// Load-linked is of an int.
-constexpr size_t LinkBytes = sizeof(int);
-
 /// A write reaches memory.
 inline void BufferMachine::commit(State &S, unsigned Slot, Address Cell,
                                   unsigned Size, Value V, WordId Word) {
@@ -17,11 +14,11 @@ inline void BufferMachine::commit(State &S, unsigned Slot, Address Cell,
     Processor P = processor(S, Other);
     // A byte that was read from the thread's own buffer comes after this write.
     bool Broken = false;
-    for (Address Byte = P.Link; Byte < P.Link + LinkBytes; Byte = Byte + 1)
+    for (Address Byte = P.Link; Byte < P.Link + P.LinkBytes; Byte = Byte + 1)
       Broken |= Byte - Cell < Size && !newestFor(Stores[P.Stores], Byte, 1);
     if (Other == Slot || !Broken)
       continue;
-    P.Link = Address::Null;
+    P = {P.At, P.Stores};
     S.Parts[Other] = number(P);
   }
 }
@@ -97,12 +94,12 @@ void BufferMachine::breakLinks(State &S, unsigned Slot, Processor &Own,
     Processor P = Other == Slot ? Own : processor(S, Other);
     bool Broken = false;
     if (P.Link != Address::Null)
-      forEachPiece(P.Link, LinkBytes, [&](Address A, size_t Size) {
+      forEachPiece(P.Link, P.LinkBytes, [&](Address A, size_t Size) {
         Broken |= Threads.touchOf(Touched, wordOf(A)).Written & maskOf(A, Size);
       });
     if (!Broken)
       continue;
-    P.Link = Address::Null;
+    P = {P.At, P.Stores};
     if (Other == Slot)
       Own = P;
     else
@@ -173,11 +170,12 @@ bool BufferMachine::apply(State &S, const Move &M, uint8_t &Flags) {
       return false;
     if (Op.Flags & Operation::Linked) {
       P.Link = Op.Cell;
+      P.LinkBytes = Op.Size;
       UsesLinks = true;
     } else if ((Op.Flags & Operation::Conditional) ||
                (M.Reply.Wrote && P.Link < Op.Cell + Op.Size &&
-                Op.Cell < P.Link + LinkBytes)) {
-      P.Link = Address::Null;
+                Op.Cell < P.Link + P.LinkBytes)) {
+      P = {P.At, P.Stores};
     }
     if (M.Reply.Wrote && !isBuffered(L)) {
       MemoryId Before = S.memory();

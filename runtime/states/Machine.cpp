@@ -39,7 +39,7 @@ uint32_t Machine::numberAnew(const Processor &P) {
   uint32_t Index = IsIdle ? raw(P.At)
                           : BusyKeys.intern(std::array{
                                 uint64_t{raw(P.At)} << 32 | raw(P.Stores),
-                                raw(P.Link), P.Linked});
+                                raw(P.Link) << 8 | P.LinkBytes, P.Linked});
   if (Index >= Table.size())
     Table.resize(size_t{2} * Index + 1);
   if (!Table[Index]) {

@@ -33,6 +33,7 @@ struct Processor {
   BufferId Stores = BufferId::Empty;
   Address Link = Address::Null;
   Value Linked = 0; ///< What the load-linked read, if the machine needs that.
+  uint8_t LinkBytes = 0; ///< Its size, likewise.
 
   bool holdsLink(Address Cell, Value Old) const {
     return Link == Cell && Linked == Old;
