@@ -22,6 +22,7 @@ function(fencepost_add_unit_test name)
   fencepost_add_test_program(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE GTest::gtest_main)
   fencepost_unite(${name})
+  fencepost_precompile(${name} <gtest/gtest.h>)
   # Optimising GoogleTest's macros takes far longer than running the tests.
   target_compile_options(${name} PRIVATE -O0)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

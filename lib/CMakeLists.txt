@@ -68,6 +68,8 @@ add_library(FencepostPass MODULE Plugin.cpp ${rewriting} ${emitting})
 fencepost_configure_target(FencepostPass)
 set_target_properties(FencepostPass PROPERTIES
   PREFIX "" UNITY_BUILD ${FENCEPOST_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+fencepost_precompile(FencepostPass <llvm/IR/Dominators.h> <llvm/IR/IRBuilder.h>
+  <llvm/IR/InstIterator.h> <llvm/IR/IntrinsicInst.h> <llvm/IR/Module.h>)
 target_include_directories(FencepostPass SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(FencepostPass PRIVATE
   FENCEPOST_PLUGIN_VERSION="${PROJECT_VERSION}")
