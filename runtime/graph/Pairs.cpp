@@ -22,7 +22,7 @@ bool hasWriteFrom(const Graph &G, const Cell &C, EventId Floor) {
 
 void Pairs::reset(bool Allowed) {
   IsAllowed = Allowed;
-  LoadsToWatch = 0;
+  AccessesToWatch = 0;
   Partners.clear();
   Program &Subject = X.Subject;
   for (const Fact &Each : Subject.Known.on(Fact::Paired)) {
@@ -69,9 +69,9 @@ bool Pairs::prepare(ThreadIndex T, const Cells::Entry &C, EventId &Floor) {
 
 void Pairs::noteAccess(EventId Id) {
   const Event &E = G[Id];
-  if (!LoadsToWatch)
+  if (!AccessesToWatch)
     return;
-  --LoadsToWatch;
+  --AccessesToWatch;
   Sites[Id] = X.next(E.Thread).Kind == OpKind::Load && E.Block == EventId::None
                   ? X.Subject.siteOfLoad(X.thread(E.Thread))
                   : Step::None;
@@ -127,7 +127,7 @@ StepResult Pairs::judge(EventId Id, StepResult Result, bool IsSecond,
     return Awaited ? judgeLoad(Id, *Awaited) : Result;
   }
   if (!IsSecond)
-    return LoadsToWatch ? learnFrom(Id, RoundStart) : Result;
+    return AccessesToWatch ? learnFrom(Id, RoundStart) : Result;
   if (RoundStart == E.Position - 1)
     return unpair(G.previous(E));
   return Result;

@@ -38,10 +38,12 @@ public:
   /// them are ignored.
   void reset(bool Allowed);
   /// Lets this search learn pairs from its first steps, while a restart costs
-  /// little.
-  void startLearning() { LoadsToWatch = IsAllowed ? LoadsWatched : 0; }
+  /// little. One with next to no budget is only a sample, which cannot restart.
+  void startLearning(uint64_t Budget) {
+    AccessesToWatch = IsAllowed ? std::min(MostWatched, Budget / 4) : 0;
+  }
   /// If not, none of the functions below need be called.
-  bool matter() const { return LoadsToWatch || !Partners.empty(); }
+  bool matter() const { return AccessesToWatch || !Partners.empty(); }
 
   /// Precedes the alternatives of an access to a cell, and may lift its floor.
   /// False if the search must stop.
@@ -59,7 +61,7 @@ public:
   StepResult judge(EventId, StepResult, bool IsSecond, int32_t RoundStart);
 
 private:
-  static constexpr unsigned LoadsWatched = 10000;
+  static constexpr uint64_t MostWatched = 10000;
 
   struct Partner {
     int Site;
@@ -78,7 +80,7 @@ private:
   const Symmetry &Groups;
   std::vector<Partner> Partners;
   PerEvent<int> Sites; ///< Of each load, as Program::siteOfLoad gives it.
-  unsigned LoadsToWatch = 0;
+  uint64_t AccessesToWatch = 0;
   bool IsAllowed = false;
 };
 

@@ -280,7 +280,7 @@ UnitReport Search::explore(const Settings &How, const Facts &Known,
   bool AtLeaf = true;
   StepResult Result = begin(How, Known, Unit.Prefix, nullptr);
   if (Unit.Prefix.empty() && !MostStale)
-    B.Twos.startLearning();
+    B.Twos.startLearning(Budget);
   while (true) {
     if (Result == StepResult::Made)
       Result = descend();
