@@ -13,10 +13,10 @@
 namespace fencepost {
 namespace {
 
-bool isDead(Region R) {
+bool isDead(Region R, bool MustBeZero = true) {
   for (Address Word = R.Start; Word < R.end(); Word = Word + 8) {
     const Shadow &S = *TheMemory.shadowOf(Word);
-    if (S.Life || loadBytes(Word, 8))
+    if (S.Life || (MustBeZero && loadBytes(Word, 8)))
       return false;
   }
   return true;
@@ -34,7 +34,8 @@ void auditThread(const Thread &T) {
   // The locals above the top are dead, and so make no difference to a state.
   FENCEPOST_INVARIANT(isDead(
       {T.LocalsTop, std::min<size_t>(Base + extentOf(T.Id).Locals - T.LocalsTop,
-                                     arena::PageBytes)}));
+                                     arena::PageBytes)},
+      Running.Mode.Identifies));
   FENCEPOST_INVARIANT(T.Next.Kind != OpKind::Finish || T.LocalsTop == Base);
   FENCEPOST_INVARIANT((T.Next.Kind == OpKind::Update) == !!T.Next.Apply);
   FENCEPOST_INVARIANT((T.Next.Kind <= OpKind::Update) == !!T.Next.Size);

@@ -65,7 +65,8 @@ void waitAtRelease() {
     if (Earlier.Identity != Last.Identity || Earlier.Effects != Last.Effects ||
         releasesWhatItDidNotTake(stepsSince(I + 1)))
       continue;
-    if (keepsRound(*Self.Waits.Locks.OpenLoop, Earlier.Operations))
+    if (keepsRound(*Self.Waits.Locks.OpenLoop, Earlier.Operations,
+                   /*Repeats=*/true))
       return;
     request(OpKind::Wait, Earlier.Operations);
     --Self.Operations;

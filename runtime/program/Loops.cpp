@@ -144,9 +144,9 @@ void noteBusyLoop(const Site &S) {
     Loop.Description = describeLoop(S, __fencepost_frame);
 }
 
-void waitAfterRound(LoopState &Loop) {
+void waitAfterRound(LoopState &Loop, bool Same) {
   Thread &Self = *Running.Self;
-  if (keepsRound(Loop, Loop.Operations))
+  if (keepsRound(Loop, Loop.Operations, Same))
     return;
   if (Loop.Restores != Self.Waits.Restores &&
       Running.Mode.Loops == RunMode::LoopRule::WaitOrBound)
@@ -206,7 +206,7 @@ bool loadCanReplaceRound(const LoopState &Loop) {
   if (MayWait && Loop.Effects == effectsOf(Self) && (Local || stopsAtWaits()) &&
       !Running.Retrying &&
       !(Self.Waits.Locks.IsKept && !Running.Direct && letOthersIn(Loop))) {
-    waitAfterRound(Loop);
+    waitAfterRound(Loop, Same);
   } else if (Local || Running.RunningOn) {
     ++Loop.LocalRounds;
     if (++Running.LocalRounds >= Running.NextCheck) [[unlikely]]

@@ -244,14 +244,14 @@ void watchAtomic(Shadow &S, Address Word, ByteMask Bytes, AccessKind Kind,
   S.Accesses.Atomic = push(Rest, Word, Bytes, Kind, Epoch, true);
 }
 
-// The next round repeats what this one did before its first answer. Scratch
-// stores are reserved in every round.
-void sightRound(int32_t FirstEpoch) {
+// A next round that begins alike does all that this one did before its first
+// answer. Scratch stores are reserved in every round.
+void sightRound(int32_t FirstEpoch, bool Repeats) {
   for (uint32_t I = Running.Self->LastRecord;
        I && Records[I].Epoch >= FirstEpoch; I = Records[I].Before)
     if (const Record &Own = Records[I];
         Own.Is == Record::Ordinary &&
-        (Own.Epoch > FirstEpoch ||
+        (!Repeats || Own.Epoch > FirstEpoch ||
          (Own.IsScheduled && Own.Kind == AccessKind::Write)))
       sight(Fact::InRound, Own.Word, Own.Bytes, Own.Kind, Own.IsScheduled);
 }

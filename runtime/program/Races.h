@@ -29,7 +29,7 @@ void watchPartner(Shadow &, ByteMask, const Site &Load);
 
 /// Makes a sighting of each access of the running thread's waiting round that
 /// the next round may not repeat; see Sightings.h.
-void sightRound(int32_t FirstEpoch);
+void sightRound(int32_t FirstEpoch, bool Repeats);
 
 /// A number that changes with each plain write to a cell, even of the same
 /// value, that follows a scheduled access to it. Zero with footprints.

@@ -55,14 +55,20 @@ void sight(Fact::Topic About, Address Word, ByteMask Bytes, AccessKind Kind,
   addSighting({About, subjectOf(Word), Detail});
 }
 
-bool keepsRound(LoopState &Loop, uint32_t Operations) {
-  if (!Running.SightsRaces || Operations == Running.Self->Operations)
+bool roundMayRace(uint32_t Operations, bool Repeats) {
+  if (!Running.SightsRaces)
     return false;
   if (knowsAbout(Fact::KeepsRound) &&
       knows({Fact::KeepsRound, placeOfWait(), 0}))
-    return !std::exchange(Loop.HasKeptRound, true);
-  sightRound(static_cast<int32_t>(Operations) + 1);
+    return true;
+  sightRound(static_cast<int32_t>(Operations) + 1, Repeats);
   return false;
+}
+
+bool keepsRound(LoopState &Loop, uint32_t Operations, bool Repeats) {
+  return Operations != Running.Self->Operations &&
+         roundMayRace(Operations, Repeats) &&
+         !std::exchange(Loop.HasKeptRound, true);
 }
 
 } // namespace fencepost

@@ -10,6 +10,7 @@
 
 #include "program/Assumptions.h"
 #include "program/Errno.h"
+#include "program/Rounds.h"
 #include "program/Running.h"
 
 namespace fencepost {
@@ -44,7 +45,8 @@ bool chooseSpurious(const char *Call) {
   // and read the same. With a scheduled read that is not so: the read could see
   // a later store, and the notification would no longer be lost.
   if (Repeats && Self.Waits.Sums.scheduled() == Self.Waits.Spurious.Scheduled &&
-      Self.Operations == Self.Waits.Spurious.Operations)
+      Self.Operations == Self.Waits.Spurious.Operations &&
+      !roundMayRace(Self.Operations, /*Repeats=*/false))
     drop(Drop::SpuriousReturn);
 
   uint32_t Count = Repeats ? Self.Waits.Spurious.Count + 1 : 1;
