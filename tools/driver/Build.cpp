@@ -200,7 +200,12 @@ private:
       Words += {"-lstdc++", "-lgcc_s"};
     Words += {"-lgcc", "--as-needed", "-lm", "-lgcc_s", "--no-as-needed"};
     Words += {"-lc", Gcc + "/crtendS.o", Libc + "/crtn.o"};
-    bool Linked = run({.Words = Words, .Streams = {"/dev/null", "/dev/null"}})
+    // Much of a link is page faults, so its heap is to be made of huge pages.
+    const std::string Heap =
+        "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
+    bool Linked = run({.Words = Words,
+                       .Environment = {{"GLIBC_TUNABLES", Heap}},
+                       .Streams = {"/dev/null", "/dev/null"}})
                       .succeeded();
     throwIfInterrupted();
     return Linked;
