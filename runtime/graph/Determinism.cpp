@@ -13,20 +13,26 @@ constexpr unsigned MostSteps = 10000;
 std::vector<uint64_t> observe(Builder &B, const Settings &How,
                               const Facts &Known) {
   std::vector<uint64_t> Seen;
+  auto Note = [&](ThreadIndex T) {
+    const SuspendedThread &Its = B.X.thread(T);
+    const Operation &Op = Its.Next;
+    Seen.insert(Seen.end(), {raw(Its.Id), raw(Op.Kind), raw(Op.Cell), Op.A,
+                             Op.B, B.X.Subject.plainWritesOf(Its)});
+  };
   StepResult Result = B.begin(How, Known, Purpose::Exhaust, nullptr);
   for (unsigned Steps = 0; Steps < MostSteps && Result <= StepResult::Waited &&
                            B.pick() != ThreadIndex::None;
        ++Steps) {
     ThreadIndex T = B.pick();
-    const SuspendedThread &Its = B.X.thread(T);
-    const Operation &Op = Its.Next;
-    Seen.insert(Seen.end(), {raw(Its.Id), raw(Op.Kind), raw(Op.Cell), Op.A,
-                             Op.B, B.X.Subject.plainWritesOf(Its)});
+    Note(T);
     auto Choices = B.Options.listOnce(T);
     if (!Choices)
       break;
     Result = Choices->empty() ? B.wait(T) : B.take(T, Choices->front());
   }
+  // The exit of a main thread that is alone is no step.
+  if (B.X.Ready.Exited)
+    Note(ThreadIndex{0});
   B.end();
   return Seen;
 }

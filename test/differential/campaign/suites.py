@@ -47,6 +47,9 @@ def units_of_test(path, folder):
     """Only a program that verifies on tso or a weaker model is worth building."""
     parts = re.split(r"^#--- (.*)\n", path.read_text(), flags=re.M)[1:]
     files = dict(zip(parts[::2], parts[1::2]))
+    # Its headers must not stand in for those of another test.
+    folder = folder / path.stem
+    folder.mkdir(exist_ok=True)
     for name, text in files.items():
         if name.endswith(".h"):
             (folder / name).write_text(text)
